@@ -26,6 +26,11 @@ _SETTINGS = {
     "@jupyterlab/apputils-extension:notification": {"fetchNews": "false", "checkForUpdates": False},
     "@jupyterlab/notebook-extension:tracker": {"windowingMode": "none"},
 }
+_LOG = "errors.log"
+#: Every kernel runs this first. A widget only logs an unexpected error, where no page would see it.
+_STARTUP = """import logging
+logging.getLogger("tptwidgets").addHandler(logging.FileHandler({!r}, encoding="utf-8", delay=True))
+"""
 _EXECUTE = """async (code) => {
   const kernel = jupyterapp.shell.currentWidget.sessionContext.session.kernel;
   const future = kernel.requestExecute({ code, store_history: false });
@@ -128,8 +133,9 @@ class Lab:
 
     @contextmanager
     def notebook(self, *cells: str, column: int = 900, scale: float = 1, run: bool = True) -> Iterator[Notebook]:
-        """A notebook of these cells, all run, with outputs `column` pixels wide."""
-        name = self.write(*cells)
+        """A notebook of these cells, all run, with outputs `column` pixels wide. Logged errors are raised."""
+        name, log = self.write(*cells), self.folder.parent / _LOG
+        log.unlink(missing_ok=True)
         context = self.browser.new_context(viewport={"width": 1400, "height": 1100}, device_scale_factor=scale)
         page = context.new_page()
         notebook = Notebook(page)
@@ -140,6 +146,8 @@ class Lab:
             if run:
                 notebook.run_all()
             yield notebook
+            if log.exists():
+                raise RuntimeError(log.read_text(encoding="utf-8"))
         finally:
             headers = {"Authorization": f"token {self.token}"}
             page.close()
@@ -162,6 +170,8 @@ def server(browser: Browser, command: tuple[str, ...] = (sys.executable, "-m", "
             file.parent.mkdir(parents=True)
             file.write_text(json.dumps(values))
         (home / "work").mkdir()
+        (startup := home / "ipython" / "profile_default" / "startup").mkdir(parents=True)
+        (startup / "log.py").write_text(_STARTUP.format(str(home / _LOG)), encoding="utf-8")
         folders = {"JUPYTER_CONFIG_DIR": "config", "JUPYTER_DATA_DIR": "data", "IPYTHONDIR": "ipython"}
         options = [
             "--no-browser", "--allow-root", "--ip=127.0.0.1", f"--port={port}", f"--IdentityProvider.token={token}",

@@ -1,7 +1,10 @@
+import logging
+
 import pytest
 
 import tptwidgets as tw
 from tests.cases import alpha_beta_labels
+from tptwidgets.widgets.view import View
 
 
 @pytest.fixture(scope="session")
@@ -25,3 +28,31 @@ def peptide():
     from benchmarks.workloads import workload
 
     return workload("peptide")
+
+
+@pytest.fixture(autouse=True)
+def logged_errors():
+    """A widget shows an unexpected error as a status line, and logs it. Here that fails the test.
+
+    A test that means to cause one takes it out of this list.
+    """
+    records, opened, start = [], [], View.__init__
+    handler, logger = logging.Handler(logging.ERROR), logging.getLogger("tptwidgets")
+    handler.emit = records.append
+
+    def noted(self, *args, **kwargs):
+        start(self, *args, **kwargs)
+        opened.append(self)
+
+    logger.addHandler(handler)
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(View, "__init__", noted)
+        yield records
+    # A widget left open would go on computing in the background, and its errors would be blamed on a later test.
+    for widget in opened:
+        widget.close()
+    for widget in opened:
+        widget._background.join()
+    logger.removeHandler(handler)
+    if records:
+        pytest.fail("\n".join(map(logging.Formatter().format, records)), pytrace=False)

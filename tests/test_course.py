@@ -11,6 +11,7 @@ NOTEBOOKS = sorted((Path(__file__).parents[1] / "notebooks").glob("*.ipynb"))
 ANSWER = re.compile(r"<details><summary>Answer</summary>(.*?)</details>", re.DOTALL)
 CODE = re.compile(r"```python\n(.*?)\n```", re.DOTALL)
 PROGRESS_BAR = re.compile(r"\d+%\|")
+LOG_TO_CELLS = "import logging, sys; logging.getLogger('tptwidgets').addHandler(logging.StreamHandler(sys.stderr))"
 
 each_notebook = pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem)
 
@@ -45,6 +46,7 @@ def test_notebook_runs_and_its_answers_hold(path, tmp_path):
     notebook.cells = [
         each for cell in notebook.cells for each in (cell, *map(nbformat.v4.new_code_cell, answers(cell)))
     ]
+    notebook.cells.insert(0, nbformat.v4.new_code_cell(LOG_TO_CELLS))
     NotebookClient(notebook, timeout=600, resources={"metadata": {"path": tmp_path}}).execute()
 
     outputs = [output for cell in notebook.cells for output in cell.get("outputs", [])]

@@ -6,7 +6,6 @@ from pathlib import Path
 import pytest
 
 import tptwidgets as tw
-from tptwidgets.widgets.view import View
 
 ROOT = Path(__file__).parents[1]
 DOCS = ROOT / "docs"
@@ -25,25 +24,8 @@ def anchors(page):
     return {re.sub(r"[^\w -]", "", heading).lower().replace(" ", "-") for heading in headings}
 
 
-@pytest.fixture
-def closing_widgets(monkeypatch):
-    """A widget left open would go on computing in the background during later tests."""
-    opened, start = [], View.__init__
-
-    def noted(self, *args, **kwargs):
-        start(self, *args, **kwargs)
-        opened.append(self)
-
-    monkeypatch.setattr(View, "__init__", noted)
-    yield
-    for widget in opened:
-        widget.close()
-    for widget in opened:
-        widget._background.join()
-
-
 @each_page
-def test_examples_run(page, tmp_path, monkeypatch, closing_widgets):
+def test_examples_run(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     text, namespace = page.read_text(encoding="utf-8"), {"__name__": "__main__"}
     for block in FENCE.finditer(text):

@@ -1,8 +1,11 @@
 import json
 
+import pytest
 from playwright.sync_api import expect
 
 from tests.browser.actions import assert_table_is, downloaded, molecule
+
+STEPPER = "import tptwidgets as tw\nview = tw.widgets.PathwayStepper()\nview"
 
 
 def test_without_a_kernel_there_is_a_still_picture(lab):
@@ -69,3 +72,8 @@ def test_by_keyboard_alone(explorer):
     assert nb.value("[app.lag > 10, app.source, app.selected != 'ααα']") == [True, ["ααα"], True]
     keys.press("Enter")
     expect(nb.page.locator("tr[aria-current]")).to_have_count(1)
+
+
+def test_an_error_that_the_kernel_logs_fails_a_test(lab):
+    with pytest.raises(RuntimeError, match="ZeroDivisionError"), lab.notebook(STEPPER) as nb:
+        nb.run("view._draw = lambda: 1 / 0\nview.step = 1")
