@@ -9,6 +9,7 @@ demo: build
 
 test: lint build
 	$(BIN)/python scripts/ensure_browser.py --latex
+	$(BIN)/npm test --silent
 	$(BIN)/pytest
 
 lint: node_modules/.package-lock.json
@@ -20,6 +21,7 @@ lint: node_modules/.package-lock.json
 	$(BIN)/npm run --silent types
 
 unit: build
+	$(BIN)/npm test --silent
 	$(BIN)/pytest --ignore tests/browser
 
 browser: build

@@ -1,4 +1,5 @@
-// What Python sends. Each type mirrors the dataclass of the same name in tptwidgets/scenes.
+// What Python sends. Each type mirrors the dataclass of the same name in tptwidgets/scenes,
+// and tests/widgets/test_schema.py checks real messages against it.
 
 export type Point = [number, number];
 export type Value = string | number | boolean | null;
@@ -177,9 +178,17 @@ export interface ColourBar {
   high: string;
 }
 
+export interface Panel {
+  name: string;
+  chart: Chart;
+  box: [left: number, top: number, width: number, height: number];
+  column: number;
+}
+
 export interface Board {
   kind: "board";
-  panels: { name: string; chart: Chart; box: [left: number, top: number, width: number, height: number] }[];
+  panels: Panel[];
+  least_height: number;
   hint: string;
   findings: [tone: string, text: string][];
   legend: Mark[];
@@ -213,7 +222,6 @@ export interface TabView {
   sliders: string[];
 }
 
-/** The synced traits that views read. */
 export interface Handle {
   states: number[];
   title: string;
@@ -250,6 +258,7 @@ export interface Walk {
   seed: number;
 }
 
+/** The synced traits that views read. */
 export interface Parts {
   _diagram: Diagram;
   _ground: Ground;
@@ -271,7 +280,7 @@ export interface Parts {
   _state: StateScene;
   _molecule: MoleculeScene;
   /** Structures that Python wants snapshots of. */
-  _sitters: { scenes: Record<string, MoleculeScene> };
+  _sitters: { request: number; scenes: Record<string, MoleculeScene> };
   _atoms: string;
   _viewer: string;
   ensemble: boolean;

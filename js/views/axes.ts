@@ -2,7 +2,7 @@
 import { clamp, svg } from "../lib/dom";
 import type { Axis, Chart, Point } from "../lib/schema";
 
-function scale({ low, high, log }: Axis, from: number, to: number) {
+export function scale({ low, high, log }: Axis, from: number, to: number) {
   const warp = log ? (value: number) => Math.log(Math.max(value, 1e-300)) : (value: number) => value;
   const slope = (to - from) / (warp(high) - warp(low));
   return {
