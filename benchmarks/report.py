@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from tptwidgets.data.units import number
+from tptwidgets._base.units import number
 
 
 @dataclass(frozen=True)

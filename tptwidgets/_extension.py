@@ -7,8 +7,8 @@ from pathlib import Path
 from typing import Any
 
 from .data import read, read_matrix
-from .data.formats.sniffing import expand, kind_of
 from .errors import InputError
+from .io.formats.sniffing import expand, kind_of
 from .markov import MSM, RateModel
 from .markov.bridges import deeptime_flux
 from .widgets import explore, load

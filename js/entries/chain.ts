@@ -1,10 +1,10 @@
-import { Attention } from "../lib/attention";
 import { dropdown, segments, slider } from "../lib/controls";
 import { div } from "../lib/dom";
 import { widget } from "../lib/frame";
+import { Attention } from "../lib/selection";
 import { diagramView } from "../views/diagram";
-import { figuresView } from "../views/figures";
 import { networkView } from "../views/network";
+import { figuresView } from "../views/readouts";
 import { tableView } from "../views/table";
 
 export default widget("Chain editor", (link, messages) => {

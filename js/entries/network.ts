@@ -1,6 +1,6 @@
-import { Attention } from "../lib/attention";
 import { div } from "../lib/dom";
 import { widget } from "../lib/frame";
+import { Attention } from "../lib/selection";
 import { networkView } from "../views/network";
 
 export default widget("Network", (link) => {

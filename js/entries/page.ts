@@ -1,13 +1,13 @@
 // The page that `to_html` writes: the Explorer's views on recorded results, with NGL bundled in.
 import { Stage as NglStage } from "ngl";
-import { Attention } from "../lib/attention";
 import { slider } from "../lib/controls";
 import { div } from "../lib/dom";
 import { widget } from "../lib/frame";
 import { Recording } from "../lib/recording";
-import { figuresView } from "../views/figures";
+import { Attention } from "../lib/selection";
 import { networkView } from "../views/network";
 import type { Stage } from "../views/ngl-stage";
+import { figuresView } from "../views/readouts";
 import { stateView } from "../views/state";
 import { stepper } from "../views/stepper";
 import { tableView } from "../views/table";

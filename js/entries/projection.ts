@@ -1,7 +1,7 @@
-import { Attention } from "../lib/attention";
 import { div } from "../lib/dom";
 import { widget } from "../lib/frame";
-import { boardView } from "../views/board";
+import { Attention } from "../lib/selection";
+import { boardView } from "../views/chart-grid";
 import { nglviewStage } from "../views/ngl-stage";
 import { stateView } from "../views/state";
 import { tabBody } from "../views/tab-body";

@@ -1,7 +1,7 @@
-import { Attention } from "../lib/attention";
 import { checkbox } from "../lib/controls";
 import { button, div, fill, html, set } from "../lib/dom";
 import { widget } from "../lib/frame";
+import { Attention } from "../lib/selection";
 import { networkView } from "../views/network";
 
 const PHASES = ["Subtract", "Bottleneck", "Path"];

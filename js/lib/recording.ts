@@ -1,4 +1,4 @@
-// Stands in for Python on a page with no kernel, by answering from results that widgets/standalone.py recorded.
+// Stands in for Python on a page with no kernel, by answering from results that export/web_page.py recorded.
 import type { Model } from "./link";
 import type { Actions, Slider } from "./schema";
 

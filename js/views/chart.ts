@@ -1,9 +1,10 @@
 // An x–y chart that fills its box. The pointer or the keyboard can set its parameter, pick a point or draw a lasso.
-import type { Attention } from "../lib/attention";
+
 import { clamp, div, fill, onResize, set, svg } from "../lib/dom";
 import type { Link } from "../lib/link";
 import { commands } from "../lib/popover";
 import type { Chart, Point } from "../lib/schema";
+import type { Attention } from "../lib/selection";
 import { axes, type Plot } from "./axes";
 import { drawMark, imageUrl } from "./marks";
 

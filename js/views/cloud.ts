@@ -1,7 +1,8 @@
 // A network with too many states for SVG. The bulk is on a canvas, and what is singled out is drawn over it.
-import type { Attention } from "../lib/attention";
+
 import { clamp, fill, html, percent, set, svg } from "../lib/dom";
 import type { CloudScene } from "../lib/schema";
+import type { Attention } from "../lib/selection";
 import type { Viewport } from "../lib/viewport";
 
 export function cloud(attention: Attention, port: Viewport) {

@@ -1,8 +1,9 @@
 // Changing macrostates from the Explorer: their names, and which are source and sink.
-import type { Attention } from "../lib/attention";
+
 import { button, div, html } from "../lib/dom";
 import type { Link } from "../lib/link";
 import type { End } from "../lib/schema";
+import type { Attention } from "../lib/selection";
 import type { NodeCommands } from "./graph";
 
 export function editor(link: Link, attention: Attention) {

@@ -1,14 +1,15 @@
 // Puts the views together.
-import { Attention } from "../lib/attention";
+
 import { checkbox, dropdown, segments, slider } from "../lib/controls";
 import { div } from "../lib/dom";
 import type { Link } from "../lib/link";
-import { boardView } from "./board";
+import { Attention } from "../lib/selection";
+import { boardView } from "./chart-grid";
 import { editor } from "./editor";
 import { endsView } from "./ends";
-import { figuresView } from "./figures";
 import { networkView } from "./network";
 import type { StageMaker } from "./ngl-stage";
+import { figuresView } from "./readouts";
 import { stateView } from "./state";
 import { stepper } from "./stepper";
 import { tabBody } from "./tab-body";

@@ -1,9 +1,10 @@
 // Nodes and arrows in SVG. They keep their elements from scene to scene, so focus stays and changes can glide.
-import type { Attention } from "../lib/attention";
+
 import { calm, clamp, set, svg } from "../lib/dom";
 import type { Link } from "../lib/link";
 import { type Command, commands } from "../lib/popover";
 import type { Edge, Node } from "../lib/schema";
+import type { Attention } from "../lib/selection";
 import type { Viewport } from "../lib/viewport";
 
 const GLIDE_MS = 160;

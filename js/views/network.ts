@@ -1,11 +1,12 @@
 // The flux network, with its committor axis and legend.
-import type { Attention } from "../lib/attention";
+
 import { dropdown } from "../lib/controls";
 import { button, div, fill, html, onResize, svg } from "../lib/dom";
 import { exportMenu, exports, PICTURES } from "../lib/exports";
 import type { Link } from "../lib/link";
 import type { Command } from "../lib/popover";
 import type { FluxScene, Key, Ruler } from "../lib/schema";
+import type { Attention } from "../lib/selection";
 import { viewport } from "../lib/viewport";
 import { cloud } from "./cloud";
 import { graph, type NodeCommands } from "./graph";

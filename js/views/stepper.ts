@@ -1,6 +1,7 @@
 // Walks through the states of a clicked pathway, selecting each in turn.
-import type { Attention } from "../lib/attention";
+
 import { button, calm, div, html } from "../lib/dom";
+import type { Attention } from "../lib/selection";
 import type { Stop } from "./table";
 
 const PAUSE_MS = 1100;

@@ -1,10 +1,11 @@
 // The pathway table. Of a long one, only the rows in sight exist.
-import type { Attention } from "../lib/attention";
+
 import { dropdown, slider } from "../lib/controls";
 import { button, clamp, div, fill, html, percent, set, swatch } from "../lib/dom";
 import { exportMenu, exports, PICTURES } from "../lib/exports";
 import type { Link } from "../lib/link";
 import type { TableScene } from "../lib/schema";
+import type { Attention } from "../lib/selection";
 
 const ROW_HEIGHT = 24;
 const ALL_ROWS_UP_TO = 200;

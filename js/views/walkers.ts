@@ -1,10 +1,11 @@
 // Walkers drawn over a chart, beside their running estimates.
-import { Attention } from "../lib/attention";
+
 import { slider } from "../lib/controls";
-import { Crowd } from "../lib/crowd";
 import { button, calm, div, fill, html, onResize, set } from "../lib/dom";
 import type { Link } from "../lib/link";
 import type { Ground, Mark, Parts, Walk } from "../lib/schema";
+import { Attention } from "../lib/selection";
+import { Crowd } from "../lib/walker-simulation";
 import { chartView } from "./chart";
 import { markKeys } from "./marks";
 

@@ -8,8 +8,8 @@ import pytest
 from numpy.testing import assert_allclose
 
 import tptwidgets as tw
-from tptwidgets.data.formats import lines
 from tptwidgets.errors import DataWarning
+from tptwidgets.io.formats import lines
 
 CSV = "time (ps),d,angle\n0,1.5,-2\n2,2.25,3\n4,1000.5,4\n6,0.125,5\n"
 VALUES = [[1.5, -2], [2.25, 3], [1000.5, 4], [0.125, 5]]

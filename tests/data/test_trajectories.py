@@ -2,9 +2,9 @@ import numpy as np
 import pytest
 
 import tptwidgets as tw
-from tptwidgets.data.tables import Table
+from tptwidgets._base.units import format_rate, format_time, lag_in_frames
 from tptwidgets.data.trajectories import as_trajectories
-from tptwidgets.data.units import format_rate, format_time, lag_in_frames
+from tptwidgets.io.tables import Table
 
 
 @pytest.mark.parametrize(

@@ -13,7 +13,7 @@ from pypdf import PdfReader
 
 import tptwidgets as tw
 from tests.cases import AWKWARD_NAMES
-from tptwidgets.scenes.sketch import sketch
+from tptwidgets.scenes.molecule.sketch import sketch
 
 NAMES = [
     "network",

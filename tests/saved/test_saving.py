@@ -7,7 +7,7 @@ import pytest
 
 import tptwidgets as tw
 from tests.cases import AWKWARD_NAMES, RING, four_state_signal, walk
-from tptwidgets.data import archive
+from tptwidgets.io import archive
 
 
 def again(thing, tmp_path):

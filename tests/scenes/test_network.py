@@ -5,10 +5,10 @@ import pytest
 
 import tptwidgets as tw
 from tests.cases import DIAMOND, staying
-from tptwidgets.scenes.arrows import arrows
-from tptwidgets.scenes.looks import plain_looks
-from tptwidgets.scenes.network import network_scene, text_boxes
-from tptwidgets.scenes.placement import Memory
+from tptwidgets.scenes.network.arrows import arrows
+from tptwidgets.scenes.network.node_styles import plain_looks
+from tptwidgets.scenes.network.placement import Memory
+from tptwidgets.scenes.network.scene import network_scene, text_boxes
 
 
 def scene_of(flux, memory=None):

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import tptwidgets as tw
-from tptwidgets.analysis.peeling import moment
+from tptwidgets.teaching.pathway_steps import moment
 
 KT = 0.0019872043 * 300
 

@@ -37,3 +37,11 @@ def write_text(path: PathLike | None, text: str) -> str:
         with replacing(path) as temporary:
             temporary.write_text(text, encoding="utf-8", newline="")
     return text
+
+
+def bundle(name: str) -> str:
+    """A built script or style sheet of the front end."""
+    path = Path(__file__).parents[1] / "widgets" / "static" / name
+    if not path.is_file():
+        raise ImportError(f"The front end is not built: {path} is missing. In a checkout, run `make build`.")
+    return path.read_text(encoding="utf-8")

@@ -14,12 +14,12 @@ from .._base.parallel import each
 from .._base.provenance import Call
 from .._base.types import Array
 from ..errors import DataWarning, InputError
+from ..io.formats import binary
+from ..io.formats.columns import Content
+from ..io.formats.sniffing import MOLECULAR, expand, kind_of
+from ..io.formats.tabular import read_text
+from ..io.formats.text import TextOptions
 from . import arrays
-from .formats import binary
-from .formats.columns import Content
-from .formats.sniffing import MOLECULAR, expand, kind_of
-from .formats.tabular import read_text
-from .formats.text import TextOptions
 from .molecules import molecular_content
 from .structures import Structures
 from .trajectories import Trajectories, from_contents

@@ -9,7 +9,7 @@ import numpy as np
 
 from .._base.labels import listing
 from ..errors import InputError
-from .archive import CODECS, Codec, Record
+from ..io.archive import CODECS, Codec, Record
 from .structures import Structures
 from .trajectories import Trajectories
 

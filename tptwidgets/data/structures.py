@@ -15,8 +15,8 @@ from .._base import checks
 from .._base.results import Result, Summary, counted
 from .._base.types import Floats, Ints
 from ..errors import InputError
-from .formats.sniffing import existing, expand, kind_of, plain_file
-from .universes import as_mdtraj, is_universe
+from ..io.formats.sniffing import existing, expand, kind_of, plain_file
+from ..io.universes import as_mdtraj, is_universe
 
 if TYPE_CHECKING:
     import mdtraj

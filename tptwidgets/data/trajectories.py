@@ -14,15 +14,16 @@ from .._base.labels import listing
 from .._base.provenance import Call
 from .._base.results import Result, Summary, counted
 from .._base.types import Array, Floats, Ints
+from .._base.units import checked_unit, format_time, number, seconds
 from ..errors import InputError
+from ..io.archive import Saveable
+from ..io.formats.columns import Content
+from ..io.formats.tabular import frame_content, is_frame
+from ..io.time_steps import chosen_time, common_step
+from ..io.universes import is_universe
 from . import arrays
-from .archive import Saveable
-from .formats.columns import Content
-from .formats.tabular import frame_content, is_frame
-from .molecules import chosen_time, common_step, molecular_content
+from .molecules import molecular_content
 from .structures import Structures
-from .units import checked_unit, format_time, number, seconds
-from .universes import is_universe
 
 
 class Trajectories(Result, Saveable):

@@ -13,10 +13,10 @@ from scipy import constants
 from .._base import checks
 from .._base.results import Result, Summary, counted
 from .._base.types import Floats, Ints, States
-from ..data.graphs import Graphical
-from ..data.tables import Table, Tabular
-from ..data.units import seconds
+from .._base.units import seconds
 from ..errors import InputError
+from ..io.graphs import Graphical
+from ..io.tables import Table, Tabular
 from ..lumping.macrostates import Macrostates, require_model
 from ..markov.model import Model
 from .pair_flux import pair_fluxes

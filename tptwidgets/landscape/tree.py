@@ -10,7 +10,7 @@ import numpy as np
 
 from .._base.matrices import sum_blocks
 from .._base.types import Floats, States
-from ..data.units import lag_in_frames
+from .._base.units import lag_in_frames
 from ..errors import ConnectivityError, InputError
 from ..lumping.macrostates import Macrostates
 from ..markov.model import Model

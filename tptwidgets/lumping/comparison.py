@@ -11,9 +11,9 @@ from .._base import checks
 from .._base.labels import Labels
 from .._base.results import Result, Summary
 from .._base.types import Floats, States
-from ..data.tables import Table, Tabular
-from ..data.units import seconds, singular
+from .._base.units import seconds, singular
 from ..errors import InputError
+from ..io.tables import Table, Tabular
 from ..markov.model import Model
 from .macrostates import require_model
 

@@ -11,9 +11,9 @@ from .._base import checks
 from .._base.results import Result, Summary
 from .._base.threads import single_threaded
 from .._base.types import Floats, Ints
-from ..data.archive import Saveable
-from ..data.tables import Table, Tabular
-from ..data.units import number
+from .._base.units import number
+from ..io.archive import Saveable
+from ..io.tables import Table, Tabular
 from ..markov.model import Model
 from .gaps import spectral_gaps
 from .macrostates import Macrostates, require_model

@@ -12,9 +12,9 @@ from .._base.matrices import group_sums, off_diagonal, scale_rows, submatrix, su
 from .._base.results import TABLE_ROWS, Result, Summary, counted, percent, read_only
 from .._base.types import Array, Floats, Ints, Sparse, States
 from ..data import arrays
-from ..data.archive import Saveable
-from ..data.tables import Table, Tabular
 from ..errors import InputError, StateError
+from ..io.archive import Saveable
+from ..io.tables import Table, Tabular
 from ..markov.model import Model
 from ..states.fuzzy import FuzzyPartition
 from ..states.microstates import Microstates

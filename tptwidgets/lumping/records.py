@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from ..data.archive import CODECS, Codec, Record
+from ..io.archive import CODECS, Codec, Record
 from .levels import Hierarchy, hierarchy
 from .macrostates import Macrostates
 

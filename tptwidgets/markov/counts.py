@@ -19,7 +19,7 @@ from .._base.parallel import each
 from .._base.results import Result, Summary, counted
 from .._base.threads import single_threaded
 from .._base.types import Array, Floats, Ints, Sparse
-from ..data.units import format_time, lag_in_frames, number
+from .._base.units import format_time, lag_in_frames, number
 from ..errors import ConnectivityError, InputError
 from ..states.embedding import Embedding
 from ..states.fuzzy import FuzzyPartition

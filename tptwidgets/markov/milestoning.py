@@ -16,9 +16,9 @@ from .._base.labels import Labels, label_array, listing, plain
 from .._base.matrices import off_diagonal, pruned, row_sums, scale_rows, submatrix
 from .._base.results import Result, Summary, counted, read_only
 from .._base.types import Array, Floats, Ints, Sparse, States
-from ..data.archive import Saveable
-from ..data.units import checked_unit
+from .._base.units import checked_unit
 from ..errors import ConnectivityError, InputError
+from ..io.archive import Saveable
 from ..tpt.committors import committor, passage_times
 from ..tpt.dominant import GraphPath
 from . import milestone_graphs

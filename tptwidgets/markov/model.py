@@ -13,11 +13,11 @@ from .._base.matrices import scale_rows, submatrix, transposed
 from .._base.provenance import recorded
 from .._base.results import Result, counted, read_only
 from .._base.types import Array, Floats, Ints, Sparse, States
-from ..data.archive import Saveable
-from ..data.graphs import Graphical
-from ..data.tables import Table, Tabular
-from ..data.units import format_time
+from .._base.units import format_time
 from ..errors import ConnectivityError
+from ..io.archive import Saveable
+from ..io.graphs import Graphical
+from ..io.tables import Table, Tabular
 from ..tpt.committors import passage_times
 from ..tpt.flux import Equilibrium, FluxNetwork, reactive_flux
 from .spectrum import Spectrum, block_size, spectrum

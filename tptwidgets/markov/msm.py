@@ -16,9 +16,9 @@ from .._base.matrices import off_diagonal, row_sums, scale_rows, submatrix
 from .._base.provenance import recorded
 from .._base.results import Summary, counted, percent
 from .._base.types import Array, Floats, Ints, Sparse
-from ..data.formats.tabular import is_frame
-from ..data.units import checked_unit, format_time, lag_in_frames
+from .._base.units import checked_unit, format_time, lag_in_frames
 from ..errors import InputError
+from ..io.formats.tabular import is_frame
 from ..states.fuzzy import FuzzyPartition
 from ..states.microstates import Microstates, as_microstates
 from .bridges import deeptime_parts

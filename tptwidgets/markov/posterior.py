@@ -15,7 +15,7 @@ from .._base.parallel import progress
 from .._base.results import TABLE_ROWS, Result, Summary, counted
 from .._base.threads import single_threaded
 from .._base.types import Floats, States
-from ..data.units import format_time, number, singular
+from .._base.units import format_time, number, singular
 from ..errors import InputError
 from ..states.fuzzy import FuzzyPartition
 from ..tpt.events import OUTCOMES

@@ -17,9 +17,9 @@ from .._base.matrices import off_diagonal, pruned, row_sums, submatrix
 from .._base.provenance import recorded
 from .._base.results import Summary, counted
 from .._base.types import Array, Floats, Ints, Sparse
-from ..data.formats.pathsample import read_pathsample
-from ..data.units import checked_unit
+from .._base.units import checked_unit
 from ..errors import InputError
+from ..io.formats.pathsample import read_pathsample
 from .counts import connected_rows
 from .model import Model
 from .msm import MSM, given_labels

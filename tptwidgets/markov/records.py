@@ -8,7 +8,7 @@ import numpy as np
 
 from .._base import checks
 from .._base.labels import Labels
-from ..data.archive import CODECS, Codec, Record
+from ..io.archive import CODECS, Codec, Record
 from ..tpt.flux import FluxNetwork
 from ..tpt.grouping import Groups
 from .estimators import Estimate

@@ -11,10 +11,10 @@ import numpy as np
 from .._base import checks
 from .._base.results import TABLE_ROWS, Result, Summary, counted
 from .._base.types import Array, Floats
-from ..data.tables import Table, Tabular
+from .._base.units import format_time, lag_in_frames
 from ..data.trajectories import Trajectories
-from ..data.units import format_time, lag_in_frames
 from ..errors import InputError
+from ..io.tables import Table, Tabular
 from ..states.fuzzy import FuzzyPartition
 from ..states.microstates import Microstates, as_microstates
 from .counts import COUNTINGS

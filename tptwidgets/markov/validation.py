@@ -13,7 +13,7 @@ from .._base.labels import listing
 from .._base.matrices import row_sums
 from .._base.results import Result, Summary
 from .._base.types import Array, Floats, Ints, States
-from ..data.units import format_time
+from .._base.units import format_time
 from ..errors import InputError
 from ..tpt.grouping import membership
 from .msm import MSM

@@ -4,7 +4,7 @@ Each function takes what its widget takes, or an Explorer, and returns a `Figure
 "slide". With `ax`, the picture is fitted into those axes instead.
 """
 
-from .twins import (
+from .api import (
     barriers,
     comparison,
     disconnectivity,

@@ -11,14 +11,14 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from .._base import checks
-from ..analysis.analysis import Analysis
 from ..errors import InputError
-from ..scenes.looks import shown_looks
-from ..scenes.portraits import portrait_scene
-from ..scenes.sketch import Sketch, sketch
-from ..scenes.tabs.all import TABS
-from ..scenes.tabs.network import NetworkTab
-from ..scenes.tabs.tab import Tab
+from ..scenes.molecule.sketch import Sketch, sketch
+from ..scenes.network.molecule_nodes import portrait_scene
+from ..scenes.network.node_styles import shown_looks
+from ..tabs.all import TABS
+from ..tabs.network import NetworkTab
+from ..tabs.tab import Tab
+from ..workspace.workspace import Analysis
 from .networks import draw_network
 from .page import Page
 from .routes import draw_routes

@@ -9,9 +9,9 @@ from functools import partial
 import numpy as np
 from matplotlib.patches import Circle, Rectangle
 
-from ..scenes.board import Board
 from ..scenes.chart import Mark
-from ..scenes.network import Key
+from ..scenes.chart_grid import Board
+from ..scenes.network.scene import Key
 from ..scenes.style import SMALL_FONT, ramp, text_width
 from .page import ALERT, DASHES, Page, paint
 

@@ -13,7 +13,7 @@ from matplotlib.image import imread
 from matplotlib.patches import Circle
 
 from .._base.results import percent
-from ..scenes.sketch import Sketch
+from ..scenes.molecule.sketch import Sketch
 from ..scenes.style import fitted
 from .page import Page
 

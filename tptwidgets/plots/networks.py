@@ -10,10 +10,10 @@ from matplotlib.colors import to_rgba
 from matplotlib.figure import Figure
 from matplotlib.patches import Circle, Polygon, Rectangle
 
-from ..scenes.cloud import CloudScene
-from ..scenes.network import NECK, Edge, NetworkScene, Node, Ruler
-from ..scenes.portraits import PortraitScene
-from ..scenes.sketch import Sketch
+from ..scenes.molecule.sketch import Sketch
+from ..scenes.network.cloud import CloudScene
+from ..scenes.network.molecule_nodes import PortraitScene
+from ..scenes.network.scene import NECK, Edge, NetworkScene, Node, Ruler
 from ..scenes.style import FONT
 from .legend import Legend, bottleneck_entry, key_entries
 from .molecules import common_reach, draw_portrait

@@ -9,10 +9,10 @@ from matplotlib.patches import Polygon
 
 from .._base.results import percent
 from ..scenes.mechanism import cumulative_chart
-from ..scenes.sketch import Sketch
+from ..scenes.molecule.sketch import Sketch
 from ..scenes.style import Look, fitted
 from ..tpt.pathways import Pathways
-from .boards import NARROW, draw_chart
+from .chart_grids import NARROW, draw_chart
 from .legend import Legend, bottleneck_entry
 from .molecules import common_reach, draw_portrait
 from .page import ALERT, Page, paint

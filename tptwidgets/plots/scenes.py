@@ -9,8 +9,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from ..errors import InputError
-from ..scenes.board import Board
-from .boards import draw_board
+from ..scenes.chart_grid import Board
+from .chart_grids import draw_board
 from .networks import draw_network
 from .page import Page
 

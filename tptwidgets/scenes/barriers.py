@@ -8,8 +8,8 @@ import numpy as np
 
 from .._base.types import Floats
 from ..landscape import Barriers, Disconnectivity
-from .board import Board, ColourBar, Panel
 from .chart import Axis, Chart, Mark, linear_axis, raster
+from .chart_grid import Board, ColourBar, Panel
 from .style import SEQUENTIAL, Look, ramp, shortened
 
 GRAPH, TABLE, TREE, COMPARISON = "Barrier graph", "All barriers", "Disconnectivity tree", "Two kinds of barrier"

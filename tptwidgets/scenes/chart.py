@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from .._base.types import Array, Floats
-from ..data.units import number
+from .._base.units import number
 
 
 @dataclass(frozen=True)

@@ -5,10 +5,10 @@ from __future__ import annotations
 import numpy as np
 
 from .._base.types import Floats
-from ..data.units import singular
+from .._base.units import singular
 from ..lumping.comparison import Comparison
-from .board import Board, Panel
 from .chart import Axis, Chart, Mark, linear_axis, log_axis
+from .chart_grid import Board, Panel
 from .style import colour, shortened
 
 

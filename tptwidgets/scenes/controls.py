@@ -8,16 +8,16 @@ from dataclasses import dataclass
 from typing import Any
 
 from .._base.results import percent
-from ..analysis import parameters
-from ..analysis.analysis import Analysis
+from .._base.units import format_rate, format_time, number
 from ..data.trajectories import Trajectories
-from ..data.units import format_rate, format_time, number
 from ..lumping.methods import METHODS
 from ..markov.estimators import ESTIMATORS
 from ..markov.posterior import Interval
+from ..pipeline import parameters
 from ..tpt.flux import FluxNetwork
-from .board import Menu
-from .looks import macro_looks
+from ..workspace.workspace import Analysis
+from .chart_grid import Menu
+from .network.node_styles import macro_looks
 
 _SLIDERS = {"lag": "Lag time", "sigma": "Mixture width", "n_macrostates": "Macrostates", "fraction": "Flux covered"}
 

@@ -11,11 +11,11 @@ import numpy as np
 from .._base.matrices import group_sums, sum_blocks
 from .._base.results import percent
 from .._base.types import Floats, Ints
-from ..analysis.roster import Lineup
-from ..data.units import number, singular
+from .._base.units import number, singular
 from ..lumping.levels import Hierarchy
-from .board import Board, ColourBar, Panel, named_marks
+from ..workspace.choices import Lineup
 from .chart import Axis, Chart, Mark, linear_axis, log_axis, raster
+from .chart_grid import Board, ColourBar, Panel, named_marks
 from .style import SEQUENTIAL, colour, ramp, shortened
 
 MATRIX = "Transition matrix"

@@ -7,13 +7,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from .._base.results import counted, percent
-from ..data.units import format_rate, number
+from .._base.units import format_rate, number
 from ..markov.posterior import Interval
 from ..tpt.flux import FluxNetwork
 from ..tpt.pathways import Pathways
 from ..tpt.traps import MAX_SHARE, MIN_POPULATION, Traps
-from .board import Board, Panel, named_marks
 from .chart import Axis, Chart, Mark, linear_axis, log_axis
+from .chart_grid import Board, Panel, named_marks
 from .style import Look, shortened
 
 TRAPS = "Traps"

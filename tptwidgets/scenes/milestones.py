@@ -8,14 +8,14 @@ from typing import Any
 import numpy as np
 
 from .._base.labels import refuse_overlap
-from ..data.units import format_rate, format_time
+from .._base.units import format_rate, format_time
 from ..errors import InputError
 from ..markov.milestone_graphs import KINDS
 from ..markov.milestoning import Milestoning
 from ..tpt.dominant import GraphPath
 from ..tpt.pathways import route_text
-from .board import Board, Panel
 from .chart import Axis, Chart, Mark
+from .chart_grid import Board, Panel
 from .style import colour, shortened
 
 KIND_NAMES = {"anchor": "Anchor flux", "milestone": "Milestone flux", "rate": "Local rates"}

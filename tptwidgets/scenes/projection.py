@@ -7,13 +7,13 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from .._base.types import Array, Floats, Ints
-from ..analysis.projection import Bins, Projector
-from ..analysis.roster import Lineup
 from ..data.trajectories import Trajectories
 from ..states.fuzzy import FuzzyPartition
 from ..states.microstates import Microstates
-from .board import Board, ColourBar, Panel, named_marks
+from ..workspace.choices import Lineup
+from .binning import Bins, Projector
 from .chart import Axis, Chart, Mark, Raster, linear_axis, raster
+from .chart_grid import Board, ColourBar, Panel, named_marks
 from .style import DIVERGING, SEQUENTIAL, colour, ramp, rgb, shortened
 
 COLOURINGS = {"energy": "Free energy", "macrostate": "Macrostate", "committor": "Committor"}

@@ -7,12 +7,12 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from .._base.types import Array, Floats
-from ..data.units import format_time
+from .._base.units import format_time
 from ..markov.model import Model
 from ..markov.posterior import Interval
 from ..markov.timescales import LagPoint
-from .board import Board, Panel, named_marks
 from .chart import Chart, Mark, linear_axis, log_axis
+from .chart_grid import Board, Panel, named_marks
 from .style import colour
 
 #: More bands or dashed lines than this would hide one another.

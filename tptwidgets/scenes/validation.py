@@ -10,8 +10,8 @@ import numpy as np
 from .._base.types import Floats
 from ..markov.correlation import CorrelationTest
 from ..markov.validation import TOLERANCE, ChapmanKolmogorov, Test
-from .board import Board, Panel
 from .chart import Axis, Chart, Mark, linear_axis
+from .chart_grid import Board, Panel
 from .style import Look, shortened
 
 _MOST_PANELS = 9

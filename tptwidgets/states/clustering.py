@@ -14,8 +14,8 @@ from .._base.parallel import each
 from .._base.provenance import recorded
 from .._base.results import Summary, counted, percent
 from .._base.types import Array, Floats, Ints
+from .._base.units import number
 from ..data.trajectories import Trajectories, as_trajectories, is_molecular
-from ..data.units import number
 from ..errors import InputError
 from .centres import MAX_CLUSTERS, move_medoids, spread_centres
 from .metrics import FeatureMetric, Metric, RmsdMetric

@@ -16,8 +16,8 @@ from .._base.provenance import recorded
 from .._base.results import Summary, counted, percent, read_only
 from .._base.threads import single_threaded
 from .._base.types import Array, Floats, Ints
+from .._base.units import number
 from ..data.trajectories import Trajectories, as_trajectories
-from ..data.units import number
 from ..errors import InputError, LimitError
 from .embedding import Embedding
 from .microstates import Microstates

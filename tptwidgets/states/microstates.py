@@ -11,9 +11,9 @@ import numpy as np
 from .._base.limits import MAX_STATES, require_at_most
 from .._base.results import Result, Summary, counted, read_only
 from .._base.types import Array, Ints
-from ..data.archive import Saveable
 from ..data.trajectories import Trajectories, as_trajectories
 from ..errors import InputError
+from ..io.archive import Saveable
 
 #: Small enough that the temporary arrays stay in the processor's cache.
 _CHUNK = 1 << 16

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..data.archive import CODECS, Codec, Record
+from ..io.archive import CODECS, Codec, Record
 from .clustering import Clustering
 from .fuzzy import FuzzyPartition, family_of
 from .metrics import FeatureMetric, RmsdMetric

@@ -14,7 +14,7 @@ from .._base import checks
 from .._base.labels import Labels, listing
 from .._base.matrices import entry_rows
 from .._base.types import Floats, Ints, States
-from ..data.units import number
+from .._base.units import number
 from ..errors import ConnectivityError, InputError
 from .pathways import Route, route_text
 

@@ -14,8 +14,8 @@ from .._base.labels import Labels, listing
 from .._base.matrices import row_sums, submatrix
 from .._base.results import TABLE_ROWS, Result, Summary, percent
 from .._base.types import Array, Floats, States
-from ..data.tables import Table, Tabular
 from ..errors import InputError
+from ..io.tables import Table, Tabular
 
 if TYPE_CHECKING:
     from .flux import FluxNetwork

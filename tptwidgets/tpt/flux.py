@@ -23,10 +23,10 @@ from .._base.matrices import (
 )
 from .._base.results import Result, Summary, counted
 from .._base.types import Array, Floats, Ints, Sparse, States
-from ..data.archive import Saveable
-from ..data.graphs import Graphical
-from ..data.tables import Table, Tabular
-from ..data.units import format_rate, format_time
+from .._base.units import format_rate, format_time
+from ..io.archive import Saveable
+from ..io.graphs import Graphical
+from ..io.tables import Table, Tabular
 from .committors import committor
 from .events import EventOrder, along_flux
 from .grouping import Groups, split_at_ends

@@ -10,9 +10,9 @@ import numpy as np
 
 from .._base.results import TABLE_ROWS, Result, Summary, counted, percent
 from .._base.types import Floats, States
-from ..data.tables import Table, Tabular
-from ..data.units import format_rate, singular
+from .._base.units import format_rate, singular
 from ..errors import InputError
+from ..io.tables import Table, Tabular
 from .events import EventOrder, along_pathways
 from .peeling import Routes, peel
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from .._base.results import TABLE_ROWS, Result, Summary, counted, percent
 from .._base.types import Ints
-from ..data.units import format_rate
+from .._base.units import format_rate
 from ..errors import ConnectivityError
 
 if TYPE_CHECKING:

@@ -6,7 +6,7 @@ import threading
 from collections.abc import Callable
 from typing import Any
 
-from ..analysis.jobs import Job
+from ..pipeline.jobs import Job
 
 
 class Background:

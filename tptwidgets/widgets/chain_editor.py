@@ -10,17 +10,17 @@ import traitlets
 
 from .._base import checks
 from .._base.cache import Cache
-from ..analysis import chain
 from ..errors import InputError
 from ..markov import RateModel
 from ..scenes import controls
-from ..scenes.board import Menu
-from ..scenes.chain import chain_scene, diagram
-from ..scenes.looks import plain_looks
-from ..scenes.placement import Memory
+from ..scenes.chart_grid import Menu
+from ..scenes.network.node_styles import plain_looks
+from ..scenes.network.placement import Memory
 from ..scenes.table import table_scene
+from ..teaching import chain_model
+from ..teaching.chain_scene import chain_scene, diagram
 from ..tpt import FluxNetwork, Pathways
-from .network_host import NetworkHost
+from .network_base import NetworkHost
 from .view import parameter, part
 
 
@@ -56,10 +56,10 @@ class ChainEditor(NetworkHost):
         temperature: float = 300,
         circuit: bool = False,
     ) -> None:
-        levels = chain.checked_energies(chain.ENERGIES if energies is None else energies)
+        levels = chain_model.checked_energies(chain_model.ENERGIES if energies is None else energies)
         if barriers is None:
-            line = {(a, b): chain.usual_top(levels, a, b) for a, b in pairwise(levels)}
-            barriers = chain.TOPS if energies is None else line
+            line = {(a, b): chain_model.usual_top(levels, a, b) for a, b in pairwise(levels)}
+            barriers = chain_model.TOPS if energies is None else line
         first, *_, last = levels
         self._cache: Cache[Pathways] = Cache(1)
         ends = {"source": first if source is None else source, "sink": last if sink is None else sink}
@@ -70,7 +70,7 @@ class ChainEditor(NetworkHost):
         """All the pathways."""
 
         def make() -> Pathways:
-            model = chain.chain_model(self.energies, self.barriers, self.temperature)
+            model = chain_model.chain_model(self.energies, self.barriers, self.temperature)
             return model.flux([self.source], [self.sink]).pathways(1)
 
         with self._lock:
@@ -90,7 +90,11 @@ class ChainEditor(NetworkHost):
             return checks.choice(value, name, self.energies)
         if name == "temperature" and not 50 <= checks.positive(value, name) <= 5000:
             raise InputError(f"temperature must be from 50 to 5000 K, not {value}.")
-        checkers: dict[str, Any] = {"energies": chain.checked_energies, "barriers": chain.checked_tops, "circuit": bool}
+        checkers: dict[str, Any] = {
+            "energies": chain_model.checked_energies,
+            "barriers": chain_model.checked_tops,
+            "circuit": bool,
+        }
         return checkers.get(name, float)(value)
 
     def _scene(self, size: tuple[float, float], memory: Memory) -> Any:
@@ -125,9 +129,9 @@ class ChainEditor(NetworkHost):
     def _on_edge(self, rows: list[int]) -> None:
         pair, tops = self._joining(rows), dict(self.barriers)
         if tops.pop(pair, None) is None:
-            tops[pair] = chain.usual_top(self.energies, *pair)
+            tops[pair] = chain_model.usual_top(self.energies, *pair)
         try:
-            chain.chain_model(self.energies, chain.checked_tops(tops), self.temperature)
+            chain_model.chain_model(self.energies, chain_model.checked_tops(tops), self.temperature)
         except InputError:
             raise InputError(f"Cutting {pair[0]}–{pair[1]} would split the model. Add another edge first.") from None
         self.barriers = tops

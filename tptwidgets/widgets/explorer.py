@@ -10,28 +10,28 @@ from typing import Any
 from .._base.files import PathLike, write_text
 from .._base.parallel import silenced
 from .._base.threads import single_threaded
-from ..analysis.analysis import Analysis
-from ..analysis.examples import Example
-from ..analysis.jobs import Job
-from ..analysis.report import methods
-from ..analysis.script import script
-from ..analysis.subject import subject_of
-from ..data import archive
 from ..errors import InputError
+from ..export.methods_text import methods
+from ..export.script import script
+from ..export.web_page import page
+from ..io import archive
 from ..markov.milestoning import Milestoning
+from ..pipeline.inputs import subject_of
+from ..pipeline.jobs import Job
 from ..scenes import controls
-from ..scenes.looks import shown_looks
-from ..scenes.placement import Memory
-from ..scenes.state import molecule_scene
+from ..scenes.molecule.panel import molecule_scene
+from ..scenes.network.node_styles import shown_looks
+from ..scenes.network.placement import Memory
 from ..scenes.table import table_scene
-from ..scenes.tabs.all import TABS
-from ..scenes.tabs.network import NetworkTab
-from .analysis_view import AnalysisView
+from ..scenes.wire import encode
+from ..tabs.all import TABS
+from ..tabs.network import NetworkTab
+from ..workspace.representatives import Example
+from ..workspace.workspace import Analysis
+from .hosts.progress_line import progress_line
 from .milestoning_view import MilestoningView
-from .standalone import page
-from .startup import progress_line
 from .view import STILL_SIZE, part
-from .wire import encode
+from .workspace_view import AnalysisView
 
 
 class Explorer(AnalysisView):

@@ -8,17 +8,17 @@ import traitlets
 
 from .._base import checks
 from .._base.cache import Cache
-from ..analysis.analysis import MAX_PATHS
 from ..errors import InputError
 from ..scenes import controls
-from ..scenes.arrows import QUANTITIES, quantity_names
-from ..scenes.board import Menu
-from ..scenes.cloud import flux_scene
-from ..scenes.looks import plain_looks
-from ..scenes.placement import Memory
+from ..scenes.chart_grid import Menu
+from ..scenes.network.arrows import QUANTITIES, quantity_names
+from ..scenes.network.cloud import flux_scene
+from ..scenes.network.node_styles import plain_looks
+from ..scenes.network.placement import Memory
 from ..scenes.table import table_scene
 from ..tpt import FluxNetwork, Pathways
-from .network_host import NetworkHost
+from ..workspace.workspace import MAX_PATHS
+from .network_base import NetworkHost
 from .view import View, parameter, part
 
 

@@ -5,10 +5,10 @@ from __future__ import annotations
 from typing import Any
 
 from .._base import checks
-from ..data.archive import Saveable
+from ..io.archive import Saveable
 from ..markov.milestone_graphs import KINDS
 from ..markov.milestoning import Milestoning
-from ..scenes.board import Board, Menu
+from ..scenes.chart_grid import Board, Menu
 from ..scenes.controls import end_menus
 from ..scenes.milestones import KIND_NAMES, anchor_of, anchor_spots, dominant_paths_scene, paths_of, usual_anchors
 from ..tpt import GraphPath
@@ -34,7 +34,7 @@ class MilestoningView(View, Saveable):
         self._stones, self._spots = stones, anchor_spots(stones)
         self._anchors = [] if stones.anchors is None else stones.anchors.tolist()
         super().__init__(
-            "board", source=first if source is None else source, sink=last if sink is None else sink, kind=kind
+            "charts", source=first if source is None else source, sink=last if sink is None else sink, kind=kind
         )
 
     @property

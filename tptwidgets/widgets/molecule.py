@@ -12,9 +12,9 @@ from ipywidgets import widget_serialization
 from .._base import checks
 from .._base.files import PathLike
 from .._base.types import Array
-from ..analysis.examples import Example, Examples, write_structures
 from ..errors import InputError
-from ..scenes.state import molecule_scene, topology_text
+from ..scenes.molecule.panel import molecule_scene, topology_text
+from ..workspace.representatives import Example, Examples, write_structures
 from .view import View, parameter, part
 
 if TYPE_CHECKING:
@@ -44,7 +44,7 @@ class MoleculeView(View):
         if examples is None:
             return
         if self._viewer is None:
-            from .ngl import new_viewer
+            from .hosts.ngl import new_viewer
 
             self._viewer, self._atoms = new_viewer(), topology_text(examples)
         example = self._example

@@ -8,15 +8,15 @@ import numpy as np
 
 from .._base import checks
 from .._base.results import percent
-from ..analysis.peeling import moment
 from ..errors import InputError
 from ..markov import RateModel
-from ..scenes.arrows import share_arrows
-from ..scenes.looks import plain_looks
-from ..scenes.network import MOST_NODES, network_scene
-from ..scenes.placement import Memory
+from ..scenes.network.arrows import share_arrows
+from ..scenes.network.node_styles import plain_looks
+from ..scenes.network.placement import Memory
+from ..scenes.network.scene import MOST_NODES, network_scene
+from ..teaching.pathway_steps import moment
 from ..tpt import FluxNetwork, Pathways
-from .network_host import NetworkHost
+from .network_base import NetworkHost
 from .view import parameter, part
 
 

@@ -6,11 +6,11 @@ from typing import Any
 
 from .._base.files import PathLike
 from .._base.provenance import Call
-from ..analysis import records as _  # noqa: F401  # registers its codec
-from ..data import archive
-from ..data.archive import CODECS, Codec, Record
-from ..data.formats.sniffing import existing
-from ..scenes.placement import Memory
+from ..io import archive
+from ..io.archive import CODECS, Codec, Record
+from ..io.formats.sniffing import existing
+from ..scenes.network.placement import Memory
+from ..workspace import records as _  # noqa: F401  # registers its codec
 from .explorer import Explorer
 from .milestoning_view import MilestoningView
 

@@ -5,13 +5,13 @@ from __future__ import annotations
 from typing import Any
 
 from .._base.types import Array
-from ..analysis.examples import Examples, examples_of
-from ..analysis.subject import subject_of
 from ..errors import InputError
 from ..lumping import Macrostates
-from ..scenes.board import Menu
-from ..scenes.state import state_scene
+from ..pipeline.inputs import subject_of
+from ..scenes.chart_grid import Menu
+from ..scenes.molecule.panel import state_scene
 from ..scenes.style import Look, colour
+from ..workspace.representatives import Examples, examples_of
 from .molecule import MoleculeView
 from .view import part
 

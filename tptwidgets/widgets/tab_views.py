@@ -9,19 +9,19 @@ from __future__ import annotations
 from collections.abc import Iterable
 from typing import Any
 
-from ..analysis.analysis import SETTINGS, Analysis
-from ..analysis.roster import ROLES
-from ..analysis.subject import subject_of
 from ..errors import InputError
-from ..scenes.tabs.barriers import BarriersTab
-from ..scenes.tabs.hierarchy import HierarchyTab
-from ..scenes.tabs.mechanism import MechanismTab
-from ..scenes.tabs.projection import ProjectionTab
-from ..scenes.tabs.tab import Tab
-from ..scenes.tabs.timescales import TimescalesTab
-from ..scenes.tabs.validation import ValidationTab
-from .analysis_view import AnalysisView
-from .startup import progress_line
+from ..pipeline.inputs import subject_of
+from ..tabs.barriers import BarriersTab
+from ..tabs.hierarchy import HierarchyTab
+from ..tabs.mechanism import MechanismTab
+from ..tabs.projection import ProjectionTab
+from ..tabs.tab import Tab
+from ..tabs.timescales import TimescalesTab
+from ..tabs.validation import ValidationTab
+from ..workspace.choices import ROLES
+from ..workspace.workspace import SETTINGS, Analysis
+from .hosts.progress_line import progress_line
+from .workspace_view import AnalysisView
 
 
 class _TabView(AnalysisView):
@@ -41,7 +41,7 @@ class _TabView(AnalysisView):
             raise InputError(f"{type(self).__name__} has no parameter {unknown[0]!r}.")
         if not self._with_molecule:
             analysis.examples = None
-        super().__init__("projection" if self._with_molecule else "board", analysis, [tab], **values)
+        super().__init__("projection" if self._with_molecule else "charts", analysis, [tab], **values)
 
     def _tab(self, analysis: Analysis) -> Tab:
         return self._kind(analysis)

@@ -8,32 +8,24 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from difflib import get_close_matches
-from pathlib import Path
 from typing import Any
 
 import anywidget
 import traitlets
 
+from .._base.files import bundle
 from .._base.parallel import silenced
 from .._base.threads import single_threaded
-from ..analysis.jobs import Job
 from ..errors import InputError
+from ..pipeline.jobs import Job
+from ..scenes.wire import encode
 from .background import Background
-from .exports import exported
-from .still import Still
-from .wire import encode
+from .downloads import exported
+from .hosts.still import Still
 
-_STATIC = Path(__file__).parent / "static"
 _MOMENT = 0.15
 #: The room that a figure of two columns has for a scene.
 STILL_SIZE = (705.6, 339.0)
-
-
-def bundle(name: str) -> str:
-    path = _STATIC / name
-    if not path.is_file():
-        raise ImportError(f"The front end is not built: {path} is missing. In a checkout, run `make build`.")
-    return path.read_text(encoding="utf-8")
 
 
 def part() -> Any:

@@ -8,12 +8,12 @@ from typing import Any
 import numpy as np
 
 from .._base import checks
-from ..data.units import number
+from .._base.units import number
 from ..errors import InputError
-from ..scenes.board import Board, Panel
 from ..scenes.chart import Chart, Mark
+from ..scenes.chart_grid import Board, Panel
 from ..scenes.controls import Slider
-from ..scenes.walkers import gauges, ground, walk
+from ..teaching.walkers_scene import gauges, ground, walk
 from ..tpt import FluxNetwork
 from .view import View, parameter, part
 

@@ -1,1 +1,0 @@
-"""Parameters in, cached results out. Private: the Explorer is its public face."""

@@ -1,0 +1,1 @@
+"""Other programs' files, tables, graphs and the archive. Private."""

@@ -1,0 +1,177 @@
+"""What an analysis starts from, worked out from whatever the user passed."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from .._base import checks
+from ..data import arrays
+from ..data.structures import Structures
+from ..data.trajectories import Trajectories, as_trajectories, is_molecular
+from ..errors import InputError
+from ..io.formats.tabular import is_frame
+from ..lumping.levels import Hierarchy
+from ..lumping.macrostates import Macrostates
+from ..markov.bridges import is_deeptime
+from ..markov.model import Model
+from ..markov.msm import MSM
+from ..markov.posterior import Posterior
+from ..markov.rate_model import RateModel
+from ..states.clustering import cluster
+from ..states.fuzzy import FuzzyPartition
+from ..states.microstates import GivenStates, Microstates
+from ..tpt.flux import FluxNetwork
+from ..tpt.pathways import Pathways
+
+_COMPONENTS = 25
+#: In more dimensions, so few Gaussians can't resolve the states.
+_MOST_MIXTURE_FEATURES = 12
+_CLUSTERED_FRAMES = 50_000
+
+
+@dataclass(frozen=True)
+class Subject:
+    #: None for a model that has no trajectories behind it.
+    micro: Microstates | None = None
+    #: A given model. Otherwise models are estimated from `micro`.
+    model: Model | None = None
+    #: Per frame if there is `micro`, and else one per state.
+    structures: Structures | None = None
+    #: Given macrostates, which take the place of lumping.
+    sets: dict[str, list[Any]] | None = None
+    #: Starting values that came with the object.
+    start: dict[str, Any] = field(default_factory=dict)
+    #: The ends that the model's author had in mind, as a name and states. Used if the user gives neither.
+    usual_ends: dict[str, tuple[str, list[Any]]] = field(default_factory=dict)
+
+    #: Structures of a saved file that are gone, and why.
+    lost_structures: Structures | None = None
+    notices: tuple[str, ...] = ()
+
+    @property
+    def data(self) -> Trajectories | None:
+        return None if self.micro is None else self.micro.data
+
+    @property
+    def has_width(self) -> bool:
+        return self.model is None and isinstance(self.micro, FuzzyPartition)
+
+    @property
+    def n_microstates(self) -> int:
+        if self.model is not None:
+            return self.model.n_states
+        assert self.micro is not None
+        return len(self.micro._labels)
+
+
+def subject_of(
+    given: Any, structures: Any, dt: float | None, unit: str | None, report: Callable[[str], None]
+) -> Subject:
+    if is_deeptime(given) or _is_matrix(given):
+        given = _model_of(given, 1.0 if dt is None else dt, unit or ("steps" if dt is None else "ps"))
+        dt = unit = None
+    subject = _of_result(given)
+    if subject is None:
+        subject = Subject(_microstates(given, structures, dt, unit, report))
+    elif dt is not None or unit is not None:
+        raise InputError("A model has its own time unit, so dt= and unit= don't apply. Set them when you make it.")
+
+    data = subject.data
+    found = Structures._of(structures) if structures is not None or data is None else data.structures
+    if found is not None and data is not None:
+        found._check_against(data.lengths)
+    elif found is not None and sum(found.lengths) != subject.n_microstates:
+        raise InputError(
+            f"A model without trajectories needs one structure per state, in the order of its states. "
+            f"It has {subject.n_microstates:,} states, and there are {sum(found.lengths):,} structures."
+        )
+    return replace(subject, structures=found)
+
+
+def _model_of(given: Any, dt: float, unit: str) -> Model:
+    if is_deeptime(given):
+        return MSM.from_deeptime(given, dt, unit)
+    matrix = checks.square_matrix(given, "matrix", negative_diagonal=True)
+    if (matrix.diagonal() < 0).any():
+        return RateModel(given, unit)
+    whole = (matrix.data == np.trunc(matrix.data)).all() and matrix.data.max(initial=0) > 1
+    return MSM.from_counts(given, lag_time=dt, unit=unit) if whole else MSM(given, dt, unit)
+
+
+def _of_result(given: Any) -> Subject | None:
+    if isinstance(given, Model):
+        usual = [(name, labels.tolist()) for name, labels in given.sets.items() if len(labels)]
+        ends = dict(zip(("source", "sink"), usual, strict=False))
+        return Subject(getattr(given, "_micro", None), given, usual_ends=ends)
+    if isinstance(given, Macrostates):
+        return _with(given._model, sets={str(name): given[name].tolist() for name in given})
+    if isinstance(given, Hierarchy):
+        return _with(given._model, start={"method": given.method, "n_macrostates": given.suggested_levels[0]})
+    if isinstance(given, Posterior):
+        return _with(given._model, start={"error_bars": True})
+    if isinstance(given, Pathways):
+        subject = _with(given._network)
+        return replace(subject, start={**subject.start, "fraction": given._fraction})
+    if not isinstance(given, FluxNetwork):
+        return None
+    network, of_state = given._finest()
+    start = {"source": network.source.tolist(), "sink": network.sink.tolist()}
+    if network is given:
+        return _with(network._origin, start=start)
+    sets = {str(name): network.states[of_state == row].tolist() for row, name in enumerate(given.states.tolist())}
+    return _with(
+        network._origin, sets=sets, start={"source": list(map(str, given.source)), "sink": list(map(str, given.sink))}
+    )
+
+
+def _with(result: Any, **changes: Any) -> Subject:
+    subject = _of_result(result)
+    assert subject is not None
+    return replace(subject, **changes)
+
+
+def _is_matrix(given: Any) -> bool:
+    if sparse.issparse(given):
+        return True
+    if is_frame(given):
+        return list(map(str, given.index)) == list(map(str, given.columns))
+    if is_molecular(given) or not (isinstance(given, list | tuple) or hasattr(given, "__array__")):
+        return False
+    if isinstance(given, list | tuple) and any(map(is_frame, given)):
+        return False
+    found, single = arrays.split(given)
+    array = found[0]
+    if not single or array.ndim != 2 or array.shape[0] != array.shape[1] or len(array) < 2:
+        return False
+    if array.dtype.kind in "iu" and not (array.sum(axis=1) == 1).all():
+        raise InputError(
+            "A square array of integers could be counts or trajectories. Pass tw.MSM.from_counts(array) for counts, "
+            "or a list of arrays for trajectories."
+        )
+    return array.dtype.kind in "fiu"
+
+
+def _microstates(
+    given: Any, structures: Any, dt: float | None, unit: str | None, report: Callable[[str], None]
+) -> Microstates:
+    if isinstance(given, Microstates):
+        return given._on(given.data._replace(dt=dt, unit=unit, structures=structures))
+    data = as_trajectories(given, dt, unit, structures)
+    if data.states is not None:
+        return GivenStates(data)
+    if data.features is None or len(data._names) > _MOST_MIXTURE_FEATURES:
+        report("Clustering")
+        n_states = min(max(round(data.n_frames**0.5), 2), 1000, data.n_frames)
+        return cluster(data, n_states, stride=-(-data.n_frames // _CLUSTERED_FRAMES))
+    report("Fitting the Gaussian mixture")
+    sample = data._features_at(data._spread_frames(10_000))
+    if (sample == np.round(sample)).all() and sample.shape[1] == 1 and not isinstance(given, Trajectories):
+        # Labels read by numpy.loadtxt are floats.
+        return GivenStates(Trajectories(states=data.features, structures=structures, dt=data.dt, unit=data.unit))
+    distinct = len(np.unique(sample, axis=0))
+    return FuzzyPartition.fit(data, min(_COMPONENTS, max(data.n_frames // 20, 2), max(distinct // 2, 2)))

@@ -1,0 +1,178 @@
+"""The public plotting functions."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import Any
+
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from .._base import checks
+from ..errors import InputError
+from ..lumping.comparison import Comparison
+from ..lumping.macrostates import Macrostates
+from ..markov.milestone_graphs import KINDS
+from ..markov.milestoning import Milestoning
+from ..markov.timescales import ImpliedTimescales
+from ..pipeline.inputs import subject_of
+from ..scenes.comparison import comparison_scene
+from ..scenes.milestones import anchor_of, anchor_spots, dominant_paths_scene, usual_anchors
+from ..scenes.molecule.sketch import sketch
+from ..scenes.network.arrows import QUANTITIES
+from ..scenes.network.cloud import flux_scene
+from ..scenes.network.node_styles import plain_looks
+from ..scenes.network.placement import Memory
+from ..scenes.style import colour
+from ..scenes.timescales import scan_scene
+from ..tabs.timescales import TimescalesTab
+from ..tpt import FluxNetwork, Pathways
+from ..workspace.choices import ROLES
+from ..workspace.representatives import examples_of
+from ..workspace.workspace import MAX_PATHS, SETTINGS, Analysis
+from .chart_grids import draw_board
+from .figures import analysis_figure, tab_kind
+from .molecules import draw_gallery
+from .page import Page
+from .routes import draw_routes
+from .scenes import figure_of
+
+
+def _figure(
+    name: str, data: Any, ax: Axes | None, preset: str, values: dict[str, Any], molecules: bool | None = None
+) -> Figure:
+    if hasattr(data, "figure") and hasattr(data, "_analysis"):
+        if values:
+            raise InputError(f"An Explorer is drawn as it stands. Set its {next(iter(values))} first.")
+        return data.figure(name, preset, ax=ax, molecules=molecules)
+    given, dt, unit = (values.pop(key, None) for key in ("structures", "dt", "unit"))
+    subject = subject_of(data, given, dt, unit, lambda _: None)
+    analysis = Analysis(subject, lambda _: None, {key: values.pop(key) for key in (*SETTINGS, *ROLES) if key in values})
+    tab = tab_kind(name, analysis)(analysis)
+    if isinstance(tab, TimescalesTab):
+        tab.scan(values.pop("lags", None))
+    for option in sorted(values, key=lambda option: option == "cutoff"):  # a change of unit resets the cut-off
+        if option not in tab.options:
+            raise InputError(f"The {name} figure has no parameter {option!r}.")
+        tab.options[option] = tab.checked(option, values[option])
+    return analysis_figure(name, analysis, {tab.name: tab}, preset, ax, molecules, {})
+
+
+def _pathways_of(data: FluxNetwork | Pathways, fraction: float | None) -> Pathways:
+    if isinstance(data, Pathways):
+        return data if fraction is None else data._network.pathways(fraction, MAX_PATHS)
+    return data.pathways(0.9 if fraction is None else fraction, MAX_PATHS)
+
+
+def network(
+    data: Any, *, molecules: bool = False, ax: Axes | None = None, preset: str = "page", **values: Any
+) -> Figure:
+    """The flux network, with `fraction` and `quantity` as in `NetworkView`.
+
+    With `molecules`, each macrostate's typical structure is drawn at its node, and traps are set apart.
+    """
+    if molecules or not isinstance(data, FluxNetwork | Pathways) or values.keys() - {"fraction", "quantity"}:
+        return _figure("network", data, ax, preset, values, molecules)
+    found = _pathways_of(data, values.get("fraction"))
+    quantity = checks.choice(values.get("quantity", "net"), "quantity", QUANTITIES)
+    looks = plain_looks(found._network)
+    return figure_of(lambda room: flux_scene(found, looks, quantity, room, Memory(widens=False)), preset, ax)
+
+
+def pathways(
+    data: Any, *, molecules: bool | None = None, ax: Axes | None = None, preset: str = "page", **values: Any
+) -> Figure:
+    """The cumulative flux beside the five strongest pathways.
+
+    They are rows of structures if there are any; for a bare flux network or its pathways, only with `molecules`.
+    """
+    if molecules or not isinstance(data, FluxNetwork | Pathways) or values.keys() - {"fraction"}:
+        return _figure("pathways", data, ax, preset, values, molecules)
+    if not len(found := _pathways_of(data, values.get("fraction"))):
+        raise InputError("There are no pathways to draw.")
+    return draw_routes(Page(preset, ax), found, plain_looks(found._network), None)
+
+
+def timescales(
+    data: Any, lags: Iterable[int | str] | None = None, *, ax: Axes | None = None, preset: str = "page", **values: Any
+) -> Figure:
+    """Implied timescales against the lag time, or a given model's in order. It also takes `tw.implied_timescales`."""
+    values |= {} if lags is None else {"lags": lags}
+    if not isinstance(data, ImpliedTimescales):
+        return _figure("timescales", data, ax, preset, values)
+    if values:
+        raise InputError(f"These timescales are already computed, so {next(iter(values))} doesn't apply.")
+    return figure_of(
+        lambda _: scan_scene(data._points, data.lags.tolist(), None, data._dt, data.unit, {}, ""), preset, ax
+    )
+
+
+def projection(data: Any, *, ax: Axes | None = None, preset: str = "page", **values: Any) -> Figure:
+    """The free energy over `x_feature` and `y_feature`, or what `color_by` names."""
+    return _figure("projection", data, ax, preset, values)
+
+
+def hierarchy(data: Any, *, ax: Axes | None = None, preset: str = "page", **values: Any) -> Figure:
+    """The levels of a lumping `method`, with their scores."""
+    return _figure("hierarchy", data, ax, preset, values)
+
+
+def validation(data: Any, *, ax: Axes | None = None, preset: str = "page", **values: Any) -> Figure:
+    """The Chapman–Kolmogorov and correlation tests."""
+    return _figure("validation", data, ax, preset, values)
+
+
+def mechanism(data: Any, *, ax: Axes | None = None, preset: str = "page", **values: Any) -> Figure:
+    """The cumulative flux, the traps, and the order of `event_a` and `event_b`."""
+    return _figure("mechanism", data, ax, preset, values)
+
+
+def barriers(data: Any, *, ax: Axes | None = None, preset: str = "page", **values: Any) -> Figure:
+    """The graph and the table of barriers between macrostates, at `temperature`, in `energy_unit`, up to `cutoff`."""
+    return _figure("barriers", data, ax, preset, values)
+
+
+def disconnectivity(data: Any, *, ax: Axes | None = None, preset: str = "page", **values: Any) -> Figure:
+    """The disconnectivity tree of macrostates, at `temperature` and in `energy_unit`."""
+    return _figure("disconnectivity", data, ax, preset, values)
+
+
+def structures(macro: Macrostates, structures: Any = None, *, ax: Axes | None = None, preset: str = "page") -> Figure:
+    """The typical structure of each macrostate, with its population."""
+    if not isinstance(macro, Macrostates):
+        raise InputError(f"Expected macrostates from tw.lump or tw.Macrostates, not a {type(macro).__name__}.")
+    subject = subject_of(macro, structures, None, None, lambda _: None)
+    if (examples := examples_of(subject)) is None:
+        raise InputError("There are no structures to draw. Pass structures= along with the macrostates.")
+    found = [examples.of(examples.members(macro._model, subject.micro, labels)) for labels in macro.values()]
+    entries = [
+        (str(name), float(macro.populations[at]), colour(at), None if example is None else sketch(example.trajectory))
+        for at, (name, example) in enumerate(zip(macro, found, strict=True))
+    ]
+    return draw_gallery(Page(preset, ax), entries)
+
+
+def milestoning(
+    stones: Milestoning,
+    source: Any = None,
+    sink: Any = None,
+    kind: str = "all",
+    *,
+    ax: Axes | None = None,
+    preset: str = "page",
+) -> Figure:
+    """The dominant paths between two anchors, as in `MilestoningView`."""
+    first, last = usual_anchors(stones)
+    ends = [
+        anchor_of(stones, end, name)
+        for end, name in ((first if source is None else source, "source"), (last if sink is None else sink, "sink"))
+    ]
+    checks.choice(kind, "kind", ("all", *KINDS))
+    return figure_of(
+        lambda room: dominant_paths_scene(stones, anchor_spots(stones), ends[0], ends[1], kind, room), preset, ax
+    )
+
+
+def comparison(compared: Comparison, *, ax: Axes | None = None, preset: str = "page") -> Figure:
+    """The populations, timescales and rates of several systems, from `tw.compare`."""
+    return draw_board(Page(preset, ax), comparison_scene(compared))

@@ -1,0 +1,151 @@
+"""Boards of charts, drawn by matplotlib."""
+
+from __future__ import annotations
+
+import textwrap
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import NullLocator
+
+from ..scenes.chart import Axis, Chart, Mark
+from ..scenes.chart_grid import Board, Panel
+from ..scenes.style import SMALL_FONT, text_width
+from .legend import Legend, board_entries
+from .page import BACKING, DASHES, Page, paint
+
+NARROW = 480
+_LINE = 14.0
+_TEXT_PLACES = {"": ("left", 8, 0), "before": ("right", -8, 0), "below": ("center", 0, -11)}
+
+
+def _draw_mark(page: Page, ax: Axes, mark: Mark) -> None:
+    tint, scale = paint(mark.colour), page.scale
+    line: dict[str, Any] = {
+        "color": tint,
+        "linewidth": (mark.size or 1.6) * scale,
+        "linestyle": DASHES.get(mark.style, "-"),
+    }
+    if mark.kind == "line":
+        ax.plot(mark.x, mark.y, **line, solid_capstyle="butt", zorder=2)
+    elif mark.kind == "rule":
+        ax.vlines(mark.x, 0, 1, transform=ax.get_xaxis_transform(), **line, zorder=2)
+    elif mark.kind == "bars":
+        ax.vlines(mark.x, mark.y, mark.y2, **line, zorder=2)
+    elif mark.kind == "band":
+        ax.fill_between(mark.x, mark.y, mark.y2, facecolor=tint, alpha=0.18 * (mark.size or 1), linewidth=0, zorder=2)
+    elif mark.kind == "dots":
+        hollow = mark.style == "hollow"
+        size, edge = 2 * (mark.size or 3) * scale, 1.3 * scale * hollow
+        ax.plot(
+            mark.x,
+            mark.y,
+            "o",
+            color=tint,
+            markerfacecolor="white" if hollow else tint,
+            markersize=size,
+            markeredgewidth=edge,
+            zorder=2,
+        )
+    else:
+        align, dx, dy = _TEXT_PLACES.get(mark.style, ("center", 0, 0))
+        for x, y, text in zip(mark.x, mark.y, mark.tips, strict=True):
+            offset = (dx * scale, dy * scale)
+            ax.annotate(
+                text,
+                (x, y),
+                offset,
+                textcoords="offset points",
+                ha=align,
+                va="center_baseline",
+                bbox=None if mark.style == "plain" else BACKING,
+                **page.font(),
+            )
+
+
+def _widest(axis: Axis) -> float:
+    return max((text_width(text, SMALL_FONT) for _, text in axis.ticks), default=0)
+
+
+def _spaced(axis: Axis, length: float, room: float) -> list[str]:
+    """The ticks' texts, less those that would touch the one before."""
+    warp = np.log if axis.log else np.positive
+    texts, last = [], -np.inf
+    for value, text in axis.ticks:
+        place = length * abs((warp(value) - warp(axis.low)) / (warp(axis.high) - warp(axis.low)))
+        clear = bool(text) and abs(place - last) >= room
+        texts.append(text if clear else "")
+        last = place if clear else last
+    return texts
+
+
+def draw_chart(page: Page, chart: Chart, box: tuple[float, float, float, float]) -> Axes:
+    left = chart.left or (24 if chart.y.title else 8) + _widest(chart.y)
+    top, bottom = 17 if chart.title else 7, 5 + 16 * bool(chart.x.title) + 14 * bool(_widest(chart.x))
+    width, height = max(box[2] - left - 14, 1), max(box[3] - top - bottom, 1)
+    corner = ((box[0] + left) / page.width, 1 - (box[1] + top + height) / page.height)
+    ax = page.ax.inset_axes((*corner, width / page.width, height / page.height), facecolor="none")
+    ax.set(xscale="log" if chart.x.log else "linear", yscale="log" if chart.y.log else "linear", axisbelow=True)
+    if image := chart.image:
+        pixels = image.pixels.reshape(image.height, image.width, 4)
+        ax.imshow(
+            pixels, extent=(chart.x.low, chart.x.high, chart.y.low, chart.y.high), aspect="auto", interpolation="none"
+        )
+    for mark in chart.marks:
+        _draw_mark(page, ax, mark)
+    for own, axis, length, room in (
+        (ax.xaxis, chart.x, width, _widest(chart.x) + 2),
+        (ax.yaxis, chart.y, height, 12.5),
+    ):
+        own.set_ticks([value for value, _ in axis.ticks], _spaced(axis, length, room), **page.font(colour="muted"))
+        own.set_minor_locator(NullLocator())
+        own.set_label_text(axis.title, **page.font(11))
+        own.labelpad = 2 * page.scale
+    ax.set(xlim=(chart.x.low, chart.x.high), ylim=(chart.y.low, chart.y.high))
+    ax.tick_params(length=2.5 * page.scale, width=0.8 * page.scale, pad=2 * page.scale, color=paint("arrow"))
+    ax.grid(False)
+    if chart.grid:
+        ax.grid(True, color=paint("faint"), linewidth=0.8 * page.scale)
+    for side, spine in ax.spines.items():
+        shown = side in ("left", "bottom") and bool(chart.x.ticks or chart.y.ticks)
+        spine.set(visible=shown, color=paint("arrow"), linewidth=0.8 * page.scale)
+    if chart.title:
+        page.text(box[0] + left, box[1] + 9, chart.title, 11, fontweight="bold")
+    return ax
+
+
+def _stacked(panels: list[Panel]) -> tuple[list[tuple[float, float, float, float]], float]:
+    """For a narrow page: columns of panels go under one another. Returns boxes, and the height as a multiple."""
+    columns = sorted({panel.column for panel in panels})
+    boxes: dict[int, tuple[float, float, float, float]] = {}
+    top = 0.0
+    for column in columns:
+        own = {at: panel.box for at, panel in enumerate(panels) if panel.column == column}
+        low = np.min([box[:2] for box in own.values()], axis=0)
+        span = np.max([(box[0] + box[2], box[1] + box[3]) for box in own.values()], axis=0) - low
+        for at, box in own.items():
+            boxes[at] = ((box[0] - low[0]) / span[0], top + box[1] - low[1], box[2] / span[0], box[3])
+        top += span[1]
+    return [boxes[at] for at in range(len(panels))], top
+
+
+def draw_board(page: Page, board: Board) -> Figure:
+    legend = Legend(board_entries(board), page.width)
+    lines = [line for _, text in board.findings for line in textwrap.wrap(text, int((page.width - 12) / 6.1))]
+    below = legend.height + _LINE * len(lines) + 2
+    boxes, multiple = [panel.box for panel in board.panels], 1.0
+    if page.width < NARROW and page.can_grow:
+        boxes, multiple = _stacked(board.panels)
+    unit = max(page.height - (20 if page.can_grow else below), board.least_height)
+    unit *= 0.6 if multiple > 2.5 else 1
+    page.open(page.width, unit * multiple + below)
+    width = page.width
+    for panel, (left, top, across, down) in zip(board.panels, boxes, strict=True):
+        draw_chart(page, panel.chart, (left * width, top * unit, across * width, down * unit))
+    legend.draw(page, unit * multiple)
+    for at, line in enumerate(lines):
+        page.text(6, unit * multiple + legend.height + _LINE * (at + 0.5), line)
+    page.ax.set(xlim=(0, page.width), ylim=(page.height, 0))
+    return page.figure

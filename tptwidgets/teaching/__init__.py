@@ -1,0 +1,1 @@
+"""The models and scenes of the teaching widgets. Private."""

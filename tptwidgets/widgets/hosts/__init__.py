@@ -1,0 +1,1 @@
+"""What widgets need of the notebook that they are in."""

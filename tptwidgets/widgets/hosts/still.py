@@ -1,0 +1,64 @@
+"""A still picture beside each widget, for where the widget can't run: on a web page, or with no kernel."""
+
+from __future__ import annotations
+
+import base64
+import threading
+from collections.abc import Callable
+from typing import Any
+
+from ...errors import InputError
+
+#: Without a kernel, JupyterLab puts an error where the widget was. That output is hidden; with a kernel, the still is.
+_STYLE = (
+    "<style>.jp-OutputArea-child:has(+ .jp-OutputArea-child .tpt-still):not(:has(.tpt)){display:none}"
+    ".jp-OutputArea-child:has(.tpt) + .jp-OutputArea-child:has(.tpt-still){display:none}</style>"
+)
+#: The picture is redrawn once the controls have rested for this many seconds.
+_REST = 3.0
+
+
+class Still:
+    def __init__(self, lock: threading.RLock, content: Callable[[], tuple[Any, list[Any]]]) -> None:
+        self._lock, self._content = lock, content
+        self._handle: Any = None
+        self._timer: threading.Timer | None = None
+
+    def html(self) -> str:
+        from ...plots.scenes import figure_of
+
+        try:
+            with self._lock:
+                scene, results = self._content()
+        except InputError:
+            scene, results = None, []
+        parts = [result._repr_html_() for result in results]
+        if scene is not None:
+            png = base64.b64encode(figure_of(lambda _: scene).to_bytes("png", dpi=160)).decode()  # type: ignore[attr-defined]
+            parts.insert(
+                0, f'<img alt="The widget" width="760" style="max-width:100%" src="data:image/png;base64,{png}">'
+            )
+        note = '<div style="opacity:.7">A still picture. Run the cell to make it live.</div>'
+        return f'{_STYLE}<div class="tpt-still">{"".join(parts)}{note}</div>'
+
+    def display(self) -> None:
+        from IPython.display import display
+
+        self._handle = display(
+            {"text/html": self.html(), "text/plain": ""},
+            raw=True,
+            display_id=self._handle.display_id if self._handle else True,
+        )
+
+    def refresh_soon(self) -> None:
+        self.stop()
+        if self._handle is not None:
+            self._timer = threading.Timer(
+                _REST, lambda: self._handle.update({"text/html": self.html(), "text/plain": ""}, raw=True)
+            )
+            self._timer.daemon = True
+            self._timer.start()
+
+    def stop(self) -> None:
+        if self._timer is not None:
+            self._timer.cancel()

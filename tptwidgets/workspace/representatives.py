@@ -1,0 +1,146 @@
+"""Structures that stand for a set of microstates."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from .._base.cache import Cache
+from .._base.files import PathLike, replacing
+from .._base.types import Array, Ints
+from ..data.structures import Structures, backbone_atoms
+from ..data.trajectories import Trajectories
+from ..errors import InputError
+from ..markov.model import Model
+from ..pipeline.inputs import Subject
+from ..states.microstates import Microstates
+
+if TYPE_CHECKING:
+    import mdtraj
+
+ENSEMBLE = 12
+_CANDIDATES = 36
+_MOST_FRAMES = 2_000_000
+_SOLVENT = {"NA", "CL", "K", "NA+", "CL-", "K+", "SOD", "CLA", "POT"}
+
+
+@dataclass(frozen=True, eq=False)
+class Example:
+    """Superposed structures, the typical one first, with the (trajectory, frame) that each came from."""
+
+    trajectory: mdtraj.Trajectory
+    frames: Ints
+    #: Positions among the frames that have structures.
+    slots: Ints
+
+
+class Examples:
+    def __init__(self, structures: Structures, data: Trajectories | None) -> None:
+        """Without `data`, there is one structure per state."""
+        self.structures, self._data = structures, data
+        self._cache: Cache[Example] = Cache(60)
+
+    @cached_property
+    def numbers(self) -> Ints:
+        """The frames to choose from, counted through all trajectories."""
+        assert self._data is not None
+        frames = self._data._frames_with_structures()
+        return frames[:: -(-len(frames) // _MOST_FRAMES)].copy()
+
+    @cached_property
+    def _frames(self) -> Ints:
+        """The (trajectory, frame) of each."""
+        if self._data is not None:
+            return np.column_stack(self._data._locate(self.numbers))
+        stride = self.structures.stride
+        return np.array(
+            [(run, at * stride) for run, count in enumerate(self.structures.lengths) for at in range(count)]
+        )
+
+    @cached_property
+    def _shown_atoms(self) -> list[int]:
+        atoms = list(self.structures.topology.atoms)
+        solute = [atom for atom in atoms if not atom.residue.is_water and atom.residue.name.upper() not in _SOLVENT]
+        return [atom.index for atom in solute or atoms]
+
+    @cached_property
+    def _topology(self) -> mdtraj.Topology:
+        return self.structures.topology.subset(self._shown_atoms)
+
+    @cached_property
+    def reference(self) -> mdtraj.Trajectory:
+        """The structure that all others are turned to match, with its long axis along x."""
+        first = self._load(np.array([0]))
+        xyz = first.xyz[0] - first.xyz[0].mean(axis=0)
+        axes = np.linalg.eigh(xyz.T @ xyz)[1][:, ::-1]
+        first.xyz = (xyz @ (axes * [1, 1, np.sign(np.linalg.det(axes))]))[None]
+        return first
+
+    @cached_property
+    def _fitted_atoms(self) -> Ints:
+        return backbone_atoms(self._topology)
+
+    def _load(self, slots: Ints) -> mdtraj.Trajectory:
+        import mdtraj
+
+        loaded = self.structures.load(self._frames[slots])
+        found = mdtraj.Trajectory(loaded.xyz[:, self._shown_atoms], self._topology)
+        if loaded.unitcell_lengths is not None and (loaded.unitcell_lengths > 0.5).all() and self._topology.n_bonds:
+            found.unitcell_vectors = loaded.unitcell_vectors
+            found.make_molecules_whole(inplace=True)
+        return mdtraj.Trajectory(found.xyz, self._topology)
+
+    def members(self, model: Model, micro: Microstates | None, labels: Array) -> Array:
+        """Which of the structures are in these microstates."""
+        if micro is None:
+            return np.isin(np.arange(len(self._frames)), model._labels.find(labels))
+        return np.append(np.isin(micro._labels, labels), False)[micro._codes[self.numbers]]
+
+    def of(self, members: Array) -> Example | None:
+        """Of a random sample of the members, the one with the least RMSD to the others, then more of the sample."""
+        slots = np.flatnonzero(members)
+        if not len(slots):
+            return None
+        sample = np.random.default_rng(0).choice(slots, min(len(slots), _CANDIDATES), replace=False)
+        return self._cache.get(sample.tobytes(), lambda: self._superposed(sample))
+
+    def _superposed(self, slots: Ints) -> Example:
+        import mdtraj
+
+        found, atoms = self._load(slots), self._fitted_atoms
+        fitted = mdtraj.Trajectory(found.xyz[:, atoms], None).center_coordinates()
+        spread = [mdtraj.rmsd(fitted, fitted, at, parallel=False, precentered=True).sum() for at in range(len(slots))]
+        typical = int(np.argmin(spread))
+        order = [typical, *(at for at in range(len(slots)) if at != typical)][:ENSEMBLE]
+        found = mdtraj.Trajectory(found.xyz[order], self._topology)
+        if len(atoms) >= 3:
+            first = mdtraj.Trajectory(found.xyz[:1].copy(), self._topology)
+            first.superpose(self.reference, atom_indices=atoms, parallel=False)
+            found.superpose(first, atom_indices=atoms, parallel=False)
+        return Example(found, self._frames[slots[order]], slots[order])
+
+    def origin(self, run: int, frame: int) -> tuple[str, str]:
+        """Where a structure came from: in short, and in full."""
+        source, index = self.structures._runs[run], frame // self.structures.stride
+        file = f" of {source.name}" if isinstance(source, Path) else f" of trajectory {run}"
+        if self._data is None:
+            return f"structure {index}{file}", "Structures count from 0."
+        detail = f"In Python, trajectory {run}, frame {frame}. It is structure {index}{file}, counting from 0."
+        return f"run {run + 1}, frame {frame}", detail
+
+
+def examples_of(subject: Subject) -> Examples | None:
+    if subject.structures is None:
+        return None
+    return Examples(subject.structures, subject.data and subject.data._replace(structures=subject.structures))
+
+
+def write_structures(trajectory: mdtraj.Trajectory, path: PathLike) -> None:
+    if Path(path).suffix.lower() not in (".pdb", ".xtc", ".dcd", ".gro"):
+        raise InputError(f"Can't tell the format of {path}. End the name in .pdb, .xtc, .dcd or .gro.")
+    with replacing(path) as temporary:
+        trajectory.save(str(temporary))
