@@ -4,10 +4,10 @@ import { slider } from "../lib/controls";
 import { div } from "../lib/dom";
 import { widget } from "../lib/frame";
 import { Recording } from "../lib/recording";
-import { Attention } from "../lib/selection";
+import { LiveSelection } from "../lib/selection";
 import { networkView } from "../views/network";
 import type { Stage } from "../views/ngl-stage";
-import { figuresView } from "../views/readouts";
+import { readoutsView } from "../views/readouts";
 import { stateView } from "../views/state";
 import { stepper } from "../views/stepper";
 import { tableView } from "../views/table";
@@ -15,16 +15,16 @@ import { tableView } from "../views/table";
 const model = new Recording(document.querySelector("#analysis")?.textContent ?? "");
 
 widget("Explorer", (link, messages) => {
-  const [attention, name] = [new Attention(link), div("caption")];
-  const [network, steps] = [networkView(link, attention), stepper(attention, link.signal)];
+  const [selection, name] = [new LiveSelection(link), div("caption")];
+  const [network, steps] = [networkView(link, selection), stepper(selection, link.signal)];
   link.show("_network", network.show);
   link.watch("_state", (state) => name.replaceChildren(state?.name ?? ""));
   const state = stateView(link, async (_, host) => new NglStage(host, { tooltip: false }) as unknown as Stage, name);
   return [
     div("controls", slider(link, "lag")),
     div("main", div("panel", network.el), state),
-    div("status", figuresView(link)),
+    div("status", readoutsView(link)),
     messages,
-    tableView(link, attention, { stepper: steps.el, onPin: steps.start }),
+    tableView(link, selection, { stepper: steps.el, onPin: steps.start }),
   ];
 }).render({ model, el: document.querySelector("main") as HTMLElement });

@@ -1,13 +1,13 @@
 import { checkbox } from "../lib/controls";
 import { button, div, fill, html, set } from "../lib/dom";
 import { widget } from "../lib/frame";
-import { Attention } from "../lib/selection";
+import { LiveSelection } from "../lib/selection";
 import { networkView } from "../views/network";
 
 const PHASES = ["Subtract", "Bottleneck", "Path"];
 
 export default widget("Pathway stepper", (link) => {
-  const network = networkView(link, new Attention(link, true));
+  const network = networkView(link, new LiveSelection(link, true));
   const [back, next] = [button("Back", () => link.act("advance", -1)), button("Next", () => link.act("advance", 1))];
   const [place, taken] = [div("caption"), div("facts tpt-taken")];
   const caption = html("div", { class: "tpt-lesson", role: "status" });

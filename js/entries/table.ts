@@ -1,5 +1,5 @@
 import { widget } from "../lib/frame";
-import { Attention } from "../lib/selection";
+import { LiveSelection } from "../lib/selection";
 import { tableView } from "../views/table";
 
-export default widget("Pathway table", (link) => [tableView(link, new Attention(link, true))]);
+export default widget("Pathway table", (link) => [tableView(link, new LiveSelection(link, true))]);

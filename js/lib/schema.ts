@@ -34,7 +34,7 @@ export interface Ends extends Record<Role, string[]> {
   suggested: Role[];
 }
 
-export interface Figure {
+export interface Readout {
   name: string;
   value: string;
   explanation: string;
@@ -185,8 +185,8 @@ export interface Panel {
   column: number;
 }
 
-export interface Board {
-  kind: "board";
+export interface ChartGrid {
+  kind: "charts";
   panels: Panel[];
   least_height: number;
   hint: string;
@@ -210,7 +210,7 @@ export interface MoleculeScene {
   origins: [short: string, full: string][];
 }
 
-export type Scene = FluxScene | Board;
+export type Scene = FluxScene | ChartGrid;
 
 export interface TabView {
   tab: string;
@@ -272,7 +272,7 @@ export interface Parts {
   _sliders: Record<string, Slider | null>;
   _menus: Record<string, Menu>;
   _ends: Ends;
-  _figures: Figure[];
+  _readouts: Readout[];
   _selection: Selection;
   _view: TabView;
   _network: FluxScene;
@@ -280,7 +280,7 @@ export interface Parts {
   _state: StateScene;
   _molecule: MoleculeScene;
   /** Structures that Python wants snapshots of. */
-  _sitters: { request: number; scenes: Record<string, MoleculeScene> };
+  _to_photograph: { request: number; scenes: Record<string, MoleculeScene> };
   _atoms: string;
   _viewer: string;
   ensemble: boolean;
@@ -308,7 +308,7 @@ export interface Actions {
   advance: number;
   export: [what: string, suffix: string];
   take_snapshots: null;
-  /** PNG files in base 64, under the keys of `_sitters`. */
+  /** PNG files in base 64, under the keys of `_to_photograph`. */
   snapshots: Record<string, string>;
   save_structures: string;
 }

@@ -1,7 +1,7 @@
 // What the user is pointing at. Views in one widget share it without a trip to Python.
 import type { Link } from "./link";
 
-export class Attention {
+export class LiveSelection {
   /** The selected macrostate, and within it perhaps one microstate. */
   group: string | null = null;
   node: string | null = null;
@@ -20,11 +20,11 @@ export class Attention {
     private readonly synced = false,
   ) {
     const follow = () => {
-      const selection = link.get("_selection");
-      if (!selection) return;
-      const pinned = synced ? selection.route : this.pinned;
-      if (selection.group !== this.group || selection.node !== this.node || `${pinned}` !== `${this.pinned}`) {
-        this.update({ group: selection.group, node: selection.node, pinned });
+      const told = link.get("_selection");
+      if (!told) return;
+      const pinned = synced ? told.route : this.pinned;
+      if (told.group !== this.group || told.node !== this.node || `${pinned}` !== `${this.pinned}`) {
+        this.update({ group: told.group, node: told.node, pinned });
       }
     };
     link.onIdle(follow);
@@ -35,7 +35,7 @@ export class Attention {
     return this.hovered.length ? this.hovered : this.pinned;
   }
 
-  update(change: Partial<Pick<Attention, "group" | "node" | "pinned" | "hovered" | "pointed">>): void {
+  update(change: Partial<Pick<LiveSelection, "group" | "node" | "pinned" | "hovered" | "pointed">>): void {
     Object.assign(this, change);
     for (const listener of this.listeners) listener();
   }

@@ -34,7 +34,7 @@ function generator(seed: number): () => number {
   return next;
 }
 
-export class Crowd {
+export class WalkerSimulation {
   time = 0;
   readonly walkers: Walker[];
   /** The reactive pieces that were finished last, the newest first. */

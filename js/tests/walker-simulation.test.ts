@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
-import { Crowd } from "../lib/walker-simulation";
+import { WalkerSimulation } from "../lib/walker-simulation";
 
 /** Four states in a line, with 0.1 to each neighbour. From end to end, q⁺ is 0, ⅓, ⅔, 1 and 1/k is 60. */
 const line = (lag_time, seed = 1) => ({
@@ -17,17 +17,17 @@ const line = (lag_time, seed = 1) => ({
 });
 
 function run(walk, duration) {
-  const crowd = new Crowd(walk);
-  crowd.watch(1);
-  for (let part = 0; part < 10; part++) crowd.advance(duration / 10);
-  return crowd;
+  const simulation = new WalkerSimulation(walk);
+  simulation.watch(1);
+  for (let part = 0; part < 10; part++) simulation.advance(duration / 10);
+  return simulation;
 }
 
 for (const lag of [0, 1]) {
   test(`the counts converge on the exact committor and rate, with a lag time of ${lag}`, () => {
-    const crowd = run(line(lag), 300_000);
-    assert.ok(Math.abs(crowd.committor - 1 / 3) < 0.01, `${crowd.committor}`);
-    assert.ok(Math.abs(60 * crowd.rate - 1) < 0.02, `${crowd.rate}`);
+    const simulation = run(line(lag), 300_000);
+    assert.ok(Math.abs(simulation.committor - 1 / 3) < 0.01, `${simulation.committor}`);
+    assert.ok(Math.abs(60 * simulation.rate - 1) < 0.02, `${simulation.rate}`);
   });
 }
 

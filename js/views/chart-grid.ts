@@ -4,8 +4,8 @@ import { dropdown, slider } from "../lib/controls";
 import { div, fill, html } from "../lib/dom";
 import { exportMenu, exports, PICTURES } from "../lib/exports";
 import type { Link } from "../lib/link";
-import type { Board, ColourBar, TabView } from "../lib/schema";
-import type { Attention } from "../lib/selection";
+import type { ChartGrid, ColourBar, TabView } from "../lib/schema";
+import type { LiveSelection } from "../lib/selection";
 import { chartView } from "./chart";
 import { picker } from "./ends";
 import { markKeys } from "./marks";
@@ -15,8 +15,8 @@ function colourKey({ title, colours, low, high }: ColourBar): HTMLElement {
   return div("keys", title, div("key", low, gradient, high));
 }
 
-export function boardView(link: Link, attention: Attention, { tab, menus, sliders }: TabView) {
-  const [hint, area, findings, legend] = [div("muted"), div("area tpt-board"), html("div"), div("legend")];
+export function chartGridView(link: Link, selection: LiveSelection, { tab, menus, sliders }: TabView) {
+  const [hint, area, findings, legend] = [div("muted"), div("area tpt-charts"), html("div"), div("legend")];
   const charts: ReturnType<typeof chartView>[] = [];
   const events = tab === "mechanism" ? [picker(link, "event_a"), picker(link, "event_b")] : [];
   const toolbar = div(
@@ -30,18 +30,18 @@ export function boardView(link: Link, attention: Attention, { tab, menus, slider
   );
   return {
     el: div("view", toolbar, area, findings, legend),
-    show(board: Board): void {
-      hint.textContent = hint.title = board.hint;
-      fill(findings, ...board.findings.map(([tone, text]) => div(`finding tpt-${tone || "plain"}`, text)));
-      fill(legend, board.colour_bar && colourKey(board.colour_bar), ...markKeys(board.legend));
-      for (const [at, { name, chart, box }] of board.panels.entries()) {
-        charts[at] ??= chartView(link, attention);
+    show(grid: ChartGrid): void {
+      hint.textContent = hint.title = grid.hint;
+      fill(findings, ...grid.findings.map(([tone, text]) => div(`finding tpt-${tone || "plain"}`, text)));
+      fill(legend, grid.colour_bar && colourKey(grid.colour_bar), ...markKeys(grid.legend));
+      for (const [at, { name, chart, box }] of grid.panels.entries()) {
+        charts[at] ??= chartView(link, selection);
         const [left, top, width, height] = box.map((share) => `${100 * share}%`);
         Object.assign(charts[at].el.style, { left, top, width, height });
         if (!charts[at].el.parentNode) area.append(charts[at].el);
         charts[at].show(name, chart);
       }
-      for (const unused of charts.slice(board.panels.length)) unused.el.remove();
+      for (const unused of charts.slice(grid.panels.length)) unused.el.remove();
     },
   };
 }

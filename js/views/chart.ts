@@ -4,13 +4,13 @@ import { clamp, div, fill, onResize, set, svg } from "../lib/dom";
 import type { Link } from "../lib/link";
 import { commands } from "../lib/popover";
 import type { Chart, Point } from "../lib/schema";
-import type { Attention } from "../lib/selection";
+import type { LiveSelection } from "../lib/selection";
 import { axes, type Plot } from "./axes";
 import { drawMark, imageUrl } from "./marks";
 
 const ARROWS: Record<string, Point> = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, -1], ArrowDown: [0, 1] };
 
-export function chartView(link: Link, attention: Attention) {
+export function chartView(link: Link, selection: LiveSelection) {
   const root = svg("svg", { class: "tpt-canvas" });
   const area = div("area", root);
   const clip = `tpt-clip-${Math.random().toString(36).slice(2)}`;
@@ -82,7 +82,7 @@ export function chartView(link: Link, attention: Attention) {
   root.addEventListener("pointerdown", (event) => {
     const key = (event.target as SVGElement).dataset.key;
     if (event.button) return;
-    if (key !== undefined) attention.select(key);
+    if (key !== undefined) selection.select(key);
     else choose(nearest(locate(event)));
     pressed = key === undefined || !!chart?.choices.length;
     root.setPointerCapture(event.pointerId);

@@ -2,10 +2,10 @@
 
 import { clamp, fill, html, percent, set, svg } from "../lib/dom";
 import type { CloudScene } from "../lib/schema";
-import type { Attention } from "../lib/selection";
+import type { LiveSelection } from "../lib/selection";
 import type { Viewport } from "../lib/viewport";
 
-export function cloud(attention: Attention, port: Viewport) {
+export function cloud(selection: LiveSelection, port: Viewport) {
   const canvas = html("canvas", { class: "tpt-cloud" });
   const [overlay, tip] = [svg("g", { class: "tpt-overlay" }), svg("title")];
   const surface = svg("rect", { class: "tpt-surface", role: "img", tabindex: 0 }, tip);
@@ -34,20 +34,20 @@ export function cloud(attention: Attention, port: Viewport) {
       context.stroke();
     }
     for (let row = 0; row < x.length; row++) {
-      context.globalAlpha = groups[group_of[row]] === attention.group ? 1 : 0.7;
+      context.globalAlpha = groups[group_of[row]] === selection.group ? 1 : 0.7;
       context.fillStyle = colours[group_of[row]];
       context.beginPath();
       context.arc(x[row], y[row], r[row] * shrink, 0, 2 * Math.PI);
       context.fill();
     }
-    paintedFor = `${attention.group}`;
+    paintedFor = `${selection.group}`;
   }
 
   function emphasize(): void {
     if (!scene) return;
     const { x, y, r, names } = scene;
-    const route = attention.route.flatMap((id) => rows.get(id) ?? []);
-    const selected = rows.get(attention.node ?? attention.group ?? "");
+    const route = selection.route.flatMap((id) => rows.get(id) ?? []);
+    const selected = rows.get(selection.node ?? selection.group ?? "");
     const ring = (row: number, name: string) => svg("circle", { class: name, cx: x[row], cy: y[row], r: r[row] + 1.5 });
     const singled = selected === undefined ? route : [selected, ...route];
     const named: number[] = [];
@@ -63,7 +63,7 @@ export function cloud(attention: Attention, port: Viewport) {
       ...singled.map((row) => ring(row, "tpt-stop")),
       ...named.map((row) => svg("text", { class: "tpt-label", x: x[row], y: y[row] + r[row] + 14 }, names[row])),
     );
-    if (paintedFor !== `${attention.group}`) paint();
+    if (paintedFor !== `${selection.group}`) paint();
   }
 
   function nearest(event: MouseEvent): number {
@@ -78,16 +78,16 @@ export function cloud(attention: Attention, port: Viewport) {
   }
 
   const select = (row: number) =>
-    scene && row >= 0 && attention.select(scene.ids[row], scene.groups[scene.group_of[row]]);
+    scene && row >= 0 && selection.select(scene.ids[row], scene.groups[scene.group_of[row]]);
   surface.addEventListener("click", (event) => select(nearest(event)));
-  surface.addEventListener("pointerleave", () => attention.update({ pointed: [] }));
+  surface.addEventListener("pointerleave", () => selection.update({ pointed: [] }));
   surface.addEventListener("pointermove", (event) => {
     const row = nearest(event);
-    if (!scene || scene.ids[row] === attention.pointed[0]) return;
+    if (!scene || scene.ids[row] === selection.pointed[0]) return;
     const facts = () =>
       `population ${percent(scene?.populations[row] ?? 0)}, committor ${scene?.committors[row].toFixed(2)}`;
     tip.textContent = row < 0 ? "" : `State ${scene.names[row]}\n${facts()}`;
-    attention.update({ pointed: row < 0 ? [] : [scene.ids[row]] });
+    selection.update({ pointed: row < 0 ? [] : [scene.ids[row]] });
   });
   surface.addEventListener("keydown", (event) => {
     const step = { ArrowLeft: -1, ArrowRight: 1 }[event.key];
@@ -95,10 +95,10 @@ export function cloud(attention: Attention, port: Viewport) {
     event.preventDefault();
     const { x } = scene;
     const order = [...x.keys()].sort((a, b) => x[a] - x[b]);
-    const at = order.indexOf(rows.get(attention.node ?? attention.group ?? "") ?? -1);
+    const at = order.indexOf(rows.get(selection.node ?? selection.group ?? "") ?? -1);
     select(order[clamp(at + step, 0, order.length - 1)]);
   });
-  attention.onChange(emphasize);
+  selection.onChange(emphasize);
 
   return {
     canvas,

@@ -3,10 +3,10 @@
 import { button, div, html } from "../lib/dom";
 import type { Link } from "../lib/link";
 import type { End } from "../lib/schema";
-import type { Attention } from "../lib/selection";
+import type { LiveSelection } from "../lib/selection";
 import type { NodeCommands } from "./graph";
 
-export function editor(link: Link, attention: Attention) {
+export function editor(link: Link, selection: LiveSelection) {
   const name = html("input", { class: "tpt-name", "aria-label": "Name", title: "Rename", spellcheck: "false" });
   let [owner, renaming]: (string | null)[] = [null, null];
 
@@ -35,7 +35,7 @@ export function editor(link: Link, attention: Attention) {
     if (id !== null) link.act("end", [end, [...new Set([...kept, id])]]);
   }
   const make = (end: End) => {
-    const el = button(`Make ${end}`, (event) => assign(end, attention.group, event.shiftKey));
+    const el = button(`Make ${end}`, (event) => assign(end, selection.group, event.shiftKey));
     el.title = `Shift-click to add it to the ${end}`;
     return el;
   };
@@ -48,7 +48,7 @@ export function editor(link: Link, attention: Attention) {
 
   const merge = (group: string): ReturnType<NodeCommands>[number] => [
     `Merge with ${link.get("_state")?.name}`,
-    () => link.act("merge", [`${attention.group}`, group]),
+    () => link.act("merge", [`${selection.group}`, group]),
     "m",
   ];
   const commands: NodeCommands = ({ id, group }) => [
@@ -57,12 +57,12 @@ export function editor(link: Link, attention: Attention) {
     ["Make sink", () => assign("sink", group, false), "t"],
     ["Add to sink", () => assign("sink", group, true), "T"],
     ["Switch off or on", () => link.act("switch", group), "x"],
-    ...(attention.group === null || attention.group === group ? [] : [merge(group)]),
+    ...(selection.group === null || selection.group === group ? [] : [merge(group)]),
     [
       "Rename",
       () => {
         renaming = group;
-        attention.select(id, group);
+        selection.select(id, group);
       },
       "F2",
     ],

@@ -4,7 +4,7 @@ import { calm, clamp, set, svg } from "../lib/dom";
 import type { Link } from "../lib/link";
 import { type Command, commands } from "../lib/popover";
 import type { Edge, Node } from "../lib/schema";
-import type { Attention } from "../lib/selection";
+import type { LiveSelection } from "../lib/selection";
 import type { Viewport } from "../lib/viewport";
 
 const GLIDE_MS = 160;
@@ -70,7 +70,7 @@ function reconcile<T>(
   }
 }
 
-export function graph(link: Link, attention: Attention, port: Viewport, nodeCommands: NodeCommands) {
+export function graph(link: Link, selection: LiveSelection, port: Viewport, nodeCommands: NodeCommands) {
   const [edgeLayer, labelLayer, nodeLayer] = [svg("g"), svg("g", { "aria-hidden": true }), svg("g")];
   const nodes = new Map<string, Drawn<Node>>();
   const edges = new Map<string, Drawn<Edge>>();
@@ -125,7 +125,7 @@ export function graph(link: Link, attention: Attention, port: Viewport, nodeComm
       const next = order[clamp(order.indexOf(node) + step, 0, order.length - 1)];
       next.el.focus({ preventScroll: true });
       port.reveal(next.item.x, next.item.y);
-    } else if (event.key === "Enter" || event.key === " ") attention.select(node.item.id, node.item.group);
+    } else if (event.key === "Enter" || event.key === " ") selection.select(node.item.id, node.item.group);
     else if (command) command[1]();
     else return;
     event.preventDefault();
@@ -159,7 +159,7 @@ export function graph(link: Link, attention: Attention, port: Viewport, nodeComm
       grip = null;
     });
     el.addEventListener("click", () => {
-      if (!moved) attention.select(id, self().item.group);
+      if (!moved) selection.select(id, self().item.group);
       moved = false;
     });
     el.addEventListener("dblclick", () => nodeCommands(self().item).find(([, , key]) => key === "F2")?.[1]());
@@ -186,22 +186,22 @@ export function graph(link: Link, attention: Attention, port: Viewport, nodeComm
   }
 
   function pointable(el: Element, ids: () => string[]): void {
-    el.addEventListener("pointerenter", () => attention.update({ pointed: ids() }));
-    el.addEventListener("pointerleave", () => attention.update({ pointed: [] }));
+    el.addEventListener("pointerenter", () => selection.update({ pointed: ids() }));
+    el.addEventListener("pointerleave", () => selection.update({ pointed: [] }));
   }
 
   function emphasize(): void {
-    const route = attention.route.every((id) => nodes.has(id)) ? attention.route : [];
+    const route = selection.route.every((id) => nodes.has(id)) ? selection.route : [];
     const steps = new Set(route.slice(1).map((id, at) => JSON.stringify([route[at], id])));
     root.classList.toggle("tpt-tracing", route.length > 0);
     let stop: Element | undefined;
     for (const { el, item } of nodes.values()) {
-      const selected = attention.isSelected(item.id, item.group);
+      const selected = selection.isSelected(item.id, item.group);
       set(el, { "aria-pressed": selected, tabindex: -1 }).classList.toggle("tpt-lit", route.includes(item.id));
       if (selected || !stop) stop = el;
     }
     stop?.setAttribute("tabindex", "0");
-    const neck = JSON.stringify(attention.necks.get(`${route}`));
+    const neck = JSON.stringify(selection.necks.get(`${route}`));
     for (const [key, { el, item }] of edges) {
       el.classList.toggle("tpt-lit", steps.has(key));
       el.classList.toggle("tpt-limiting", route.length && neck ? key === neck : item.bottleneck);
@@ -210,7 +210,7 @@ export function graph(link: Link, attention: Attention, port: Viewport, nodeComm
   }
 
   const root = svg("g", {}, edgeLayer, labelLayer, nodeLayer);
-  attention.onChange(emphasize);
+  selection.onChange(emphasize);
   link.signal.addEventListener("abort", () => cancelAnimationFrame(frame));
   return {
     root,

@@ -76,12 +76,12 @@ export function moleculeView(link: Link, makeStage: StageMaker): HTMLElement {
     stage ??= open();
     const ready = await stage;
     if (link.signal.aborted) return;
-    const sitters = link.get("_sitters");
-    if (sitters && wanted) {
+    const request = link.get("_to_photograph");
+    if (request && wanted) {
       wanted = false;
       for (const component of shown.splice(0)) ready.removeComponent(component);
       const pictures: Record<string, string> = {};
-      for (const [key, each] of Object.entries(sitters.scenes)) {
+      for (const [key, each] of Object.entries(request.scenes)) {
         ready.viewerControls.center([0, 0, 0]);
         ready.viewerControls.distance(fittingDistance(each, host));
         pictures[key] = await snapshot(ready, atoms, each);
@@ -119,7 +119,7 @@ export function moleculeView(link: Link, makeStage: StageMaker): HTMLElement {
   }
 
   link.watch("_molecule", refresh);
-  link.show("_sitters", () => {
+  link.show("_to_photograph", () => {
     wanted = true;
     refresh();
   });

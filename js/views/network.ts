@@ -6,7 +6,7 @@ import { exportMenu, exports, PICTURES } from "../lib/exports";
 import type { Link } from "../lib/link";
 import type { Command } from "../lib/popover";
 import type { FluxScene, Key, Ruler } from "../lib/schema";
-import type { Attention } from "../lib/selection";
+import type { LiveSelection } from "../lib/selection";
 import { viewport } from "../lib/viewport";
 import { cloud } from "./cloud";
 import { graph, type NodeCommands } from "./graph";
@@ -35,10 +35,10 @@ function areaKey({ title, samples }: Key, scale: number): HTMLElement {
   return div("keys", title, ...samples.map(sample));
 }
 
-export function networkView(link: Link, attention: Attention, nodeCommands: NodeCommands = () => []) {
+export function networkView(link: Link, selection: LiveSelection, nodeCommands: NodeCommands = () => []) {
   const port = viewport("Flux network", () => many.paint());
   const [axis, legend] = [svg("g", { "aria-hidden": true }), div("legend")];
-  const [few, many] = [graph(link, attention, port, nodeCommands), cloud(attention, port)];
+  const [few, many] = [graph(link, selection, port, nodeCommands), cloud(selection, port)];
   const area = div("area", many.canvas, port.root);
   port.layer.append(axis, many.root, few.root);
   let room: [number, number] | null = null;

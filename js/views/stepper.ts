@@ -1,12 +1,12 @@
 // Walks through the states of a clicked pathway, selecting each in turn.
 
 import { button, calm, div, html } from "../lib/dom";
-import type { Attention } from "../lib/selection";
+import type { LiveSelection } from "../lib/selection";
 import type { Stop } from "./table";
 
 const PAUSE_MS = 1100;
 
-export function stepper(attention: Attention, signal: AbortSignal) {
+export function stepper(selection: LiveSelection, signal: AbortSignal) {
   let route: Stop[] = [];
   let [at, timer] = [0, 0];
   const text = html("span", { "aria-live": "polite" });
@@ -18,11 +18,11 @@ export function stepper(attention: Attention, signal: AbortSignal) {
     clearTimeout(timer);
     at = (to + route.length) % route.length;
     text.textContent = `Step ${at + 1} of ${route.length}`;
-    attention.select(route[at][0], route[at][1]);
+    selection.select(route[at][0], route[at][1]);
     if (playing && at < route.length - 1) timer = window.setTimeout(() => go(at + 1, true), PAUSE_MS);
   }
 
-  attention.onChange(() => route.length && !attention.isSelected(route[at][0], route[at][1]) && clearTimeout(timer));
+  selection.onChange(() => route.length && !selection.isSelected(route[at][0], route[at][1]) && clearTimeout(timer));
   signal.addEventListener("abort", () => clearTimeout(timer));
   return {
     el,

@@ -5,7 +5,7 @@ import { button, clamp, div, fill, html, percent, set, swatch } from "../lib/dom
 import { exportMenu, exports, PICTURES } from "../lib/exports";
 import type { Link } from "../lib/link";
 import type { TableScene } from "../lib/schema";
-import type { Attention } from "../lib/selection";
+import type { LiveSelection } from "../lib/selection";
 
 const ROW_HEIGHT = 24;
 const ALL_ROWS_UP_TO = 200;
@@ -20,7 +20,7 @@ interface Extras {
   onPin?: (route: Stop[]) => void;
 }
 
-export function tableView(link: Link, attention: Attention, { stepper, level, onPin }: Extras = {}) {
+export function tableView(link: Link, selection: LiveSelection, { stepper, level, onPin }: Extras = {}) {
   let scene: TableScene | null = null;
   let [order, cumulative]: number[][] = [[], []];
   let sorting = { column: 0, descending: false };
@@ -70,7 +70,7 @@ export function tableView(link: Link, attention: Attention, { stepper, level, on
   function row(path: number, position: number): HTMLElement {
     const { shares, bottlenecks, intervals } = scene as TableScene;
     const stops = route(path);
-    attention.necks.set(
+    selection.necks.set(
       `${ids(path)}`,
       neck(path).map(([id]) => id),
     );
@@ -111,7 +111,7 @@ export function tableView(link: Link, attention: Attention, { stepper, level, on
     const last = order.length <= ALL_ROWS_UP_TO ? order.length : first + WINDOW;
     cursor = clamp(cursor, first, last - 1);
     rows.clear();
-    if (!kept.size) attention.necks.clear();
+    if (!kept.size) selection.necks.clear();
     for (let position = first; position < last; position++) {
       rows.set(
         position,
@@ -126,25 +126,25 @@ export function tableView(link: Link, attention: Attention, { stepper, level, on
   }
 
   function emphasize(): void {
-    const { pointed, pinned } = attention;
+    const { pointed, pinned } = selection;
     for (const [position, el] of rows) {
       const along = ids(order[position]);
       const at = along.indexOf(pointed[0]);
       el.classList.toggle("tpt-lit", at >= 0 && (pointed.length === 1 || along[at + 1] === pointed[1]));
       set(el, { "aria-current": `${along}` === `${pinned}` ? "true" : null });
       for (const stop of el.querySelectorAll<HTMLElement>(".tpt-stop")) {
-        stop.classList.toggle("tpt-selected", attention.isSelected(stop.dataset.id ?? "", stop.dataset.group ?? ""));
+        stop.classList.toggle("tpt-selected", selection.isSelected(stop.dataset.id ?? "", stop.dataset.group ?? ""));
       }
     }
   }
 
   const positionOf = (event: Event) => Number((event.target as Element).closest("tr")?.dataset.position ?? -1);
-  const hover = (position: number) => attention.update({ hovered: position < 0 ? [] : ids(order[position]) });
+  const hover = (position: number) => selection.update({ hovered: position < 0 ? [] : ids(order[position]) });
 
   function pin(position: number): void {
     if (position < 0) return;
-    const again = `${ids(order[position])}` === `${attention.pinned}`;
-    attention.pin(again ? [] : ids(order[position]));
+    const again = `${ids(order[position])}` === `${selection.pinned}`;
+    selection.pin(again ? [] : ids(order[position]));
     onPin?.(again ? [] : route(order[position]));
   }
 
@@ -168,7 +168,7 @@ export function tableView(link: Link, attention: Attention, { stepper, level, on
     event.preventDefault();
   });
   scroller.addEventListener("scroll", () => windowStart() !== first && render(new Map(rows)));
-  attention.onChange(emphasize);
+  selection.onChange(emphasize);
 
   link.show("_table", (next) => {
     scene = next;
@@ -180,10 +180,10 @@ export function tableView(link: Link, attention: Attention, { stepper, level, on
     caption.textContent = next.caption;
     set(table, { "aria-rowcount": next.shares.length + 1, "data-intervals": next.intervals.length > 0 });
     arrange();
-    const pinned = `${attention.pinned}`;
-    attention.update({ hovered: [] });
+    const pinned = `${selection.pinned}`;
+    selection.update({ hovered: [] });
     if (onPin && pinned && !order.some((path) => `${ids(path)}` === pinned)) {
-      attention.pin([]);
+      selection.pin([]);
       onPin([]);
     }
   });

@@ -4,8 +4,8 @@ import { slider } from "../lib/controls";
 import { button, calm, div, fill, html, onResize, set } from "../lib/dom";
 import type { Link } from "../lib/link";
 import type { Ground, Mark, Parts, Walk } from "../lib/schema";
-import { Attention } from "../lib/selection";
-import { Crowd } from "../lib/walker-simulation";
+import { LiveSelection } from "../lib/selection";
+import { WalkerSimulation } from "../lib/walker-simulation";
 import { chartView } from "./chart";
 import { markKeys } from "./marks";
 
@@ -19,13 +19,13 @@ const mark = (kind: Mark["kind"], colour: string, rest: Partial<Mark>): Mark => 
 });
 
 export function walkersView(link: Link): Element[] {
-  const attention = new Attention(link);
-  const [map, ...charts] = [0, 1, 2].map(() => chartView(link, attention));
-  const canvas = html("canvas", { class: "tpt-cloud tpt-crowd" });
+  const selection = new LiveSelection(link);
+  const [map, ...charts] = [0, 1, 2].map(() => chartView(link, selection));
+  const canvas = html("canvas", { class: "tpt-cloud tpt-simulation" });
   const readings = [div("finding"), div("finding")];
   const walk = link.get("_walk") as Walk;
   let [ground, gauges] = [link.get("_ground") as Ground, link.get("_gauges") as Parts["_gauges"]];
-  let crowd = new Crowd(walk);
+  let simulation = new WalkerSimulation(walk);
   let histories: [number[], number[]][] = [];
   let [frame, last, charted, visible] = [0, 0, 0, false];
 
@@ -44,17 +44,17 @@ export function walkersView(link: Link): Element[] {
       return [plot.x(ground.x[state] + dx), plot.y(ground.y[state] + dy)];
     };
     Object.assign(pen, { strokeStyle: REACTIVE, lineJoin: "round" });
-    for (const [age, piece] of crowd.pieces.entries()) {
+    for (const [age, piece] of simulation.pieces.entries()) {
       Object.assign(pen, { globalAlpha: age ? 0.4 - 0.045 * age : 1, lineWidth: age ? 1.2 : 2 });
       pen.beginPath();
-      for (const state of piece) pen.lineTo(...place(state, (crowd.transitions - age) % 16, 16));
+      for (const state of piece) pen.lineTo(...place(state, (simulation.transitions - age) % 16, 16));
       pen.stroke();
     }
     const glide = calm() ? 0 : 0.25 * walk.pause * Number(link.get("speed"));
     Object.assign(pen, { globalAlpha: 1, strokeStyle: "#fff", lineWidth: 0.8 });
-    for (const [seat, { state, previous, since, until, fromSource }] of crowd.walkers.entries()) {
+    for (const [seat, { state, previous, since, until, fromSource }] of simulation.walkers.entries()) {
       const [from, to] = [place(previous, seat, walk.count), place(state, seat, walk.count)];
-      const share = glide ? Math.min((crowd.time - since) / Math.min(glide, until - since), 1) : 1;
+      const share = glide ? Math.min((simulation.time - since) / Math.min(glide, until - since), 1) : 1;
       pen.fillStyle = fromSource ? COMING : GOING;
       pen.beginPath();
       pen.arc(from[0] + share * (to[0] - from[0]), from[1] + share * (to[1] - from[1]), 3.4, 0, 7);
@@ -64,8 +64,8 @@ export function walkersView(link: Link): Element[] {
   }
 
   function report(): void {
-    const counts = [crowd.visits, crowd.transitions];
-    for (const [at, estimate] of [crowd.committor, crowd.rate].entries()) {
+    const counts = [simulation.visits, simulation.transitions];
+    for (const [at, estimate] of [simulation.committor, simulation.rate].entries()) {
       const [{ chart, text, scale, unit }, [x, y]] = [gauges.gauges[at], histories[at]];
       if (counts[at] > 1.01 * (x.at(-1) ?? 0)) {
         x.push(counts[at]);
@@ -85,7 +85,7 @@ export function walkersView(link: Link): Element[] {
 
   function tick(now: number): void {
     const jumps = Number(link.get("speed")) * Math.min((now - last) / 1000, 0.1);
-    crowd.advance(walk.pause * Math.min(Math.max(jumps, 0), MOST_JUMPS / walk.count));
+    simulation.advance(walk.pause * Math.min(Math.max(jumps, 0), MOST_JUMPS / walk.count));
     last = now;
     // With reduced motion, the picture changes only once a second.
     const due = now - charted > (calm() ? 1000 : 200);
@@ -105,8 +105,8 @@ export function walkersView(link: Link): Element[] {
   }
 
   function restart(): void {
-    crowd = new Crowd(walk);
-    crowd.watch(gauges.probe);
+    simulation = new WalkerSimulation(walk);
+    simulation.watch(gauges.probe);
     histories = charts.map(() => [[], []]);
     sync();
   }
@@ -119,7 +119,7 @@ export function walkersView(link: Link): Element[] {
   });
   link.show("_gauges", (next) => {
     gauges = next;
-    crowd.watch(next.probe);
+    simulation.watch(next.probe);
     histories[0] = [[], []];
     report();
   });

@@ -6,13 +6,13 @@ import pytest
 import tptwidgets as tw
 from tests.cases import DIAMOND, staying
 from tptwidgets.scenes.network.arrows import arrows
-from tptwidgets.scenes.network.node_styles import plain_looks
+from tptwidgets.scenes.network.node_styles import plain_styles
 from tptwidgets.scenes.network.placement import Memory
 from tptwidgets.scenes.network.scene import network_scene, text_boxes
 
 
 def scene_of(flux, memory=None):
-    return network_scene(flux.pathways(), plain_looks(flux), "net", (600, 330), memory or Memory())
+    return network_scene(flux.pathways(), plain_styles(flux), "net", (600, 330), memory or Memory())
 
 
 def assert_no_overlap(scene):

@@ -12,7 +12,7 @@ from ..pipeline.error_bars import N_SAMPLES
 from ..states.clustering import Clustering
 from ..states.fuzzy import FuzzyPartition
 from ..states.microstates import Microstates
-from ..workspace.workspace import Analysis
+from ..workspace.workspace import Workspace
 
 _SCHULTHEIS = "Schultheis et al., J. Chem. Theory Comput. 2005"
 _LUMPING = {
@@ -73,14 +73,14 @@ def _model(model: Model) -> list[str]:
     return sentences
 
 
-def methods(analysis: Analysis) -> str:
-    settings, micro, macro = analysis.settings, analysis.stage().micro, analysis.lineup().macro
+def methods(analysis: Workspace) -> str:
+    settings, micro, macro = analysis.settings, analysis.stage().micro, analysis.named().macro
     flux, pathways, lumped = analysis.flux(), analysis.pathways(), analysis.lumping()
     sentences = [*([] if micro is None else [_microstates(micro)]), *_model(analysis.model())]
     if lumped is None or settings.method is None:
         sentences.append(f"The states were grouped into {len(macro)} given macrostates.")
     else:
-        own = [name for name in analysis.roster.custom if name in macro]
+        own = [name for name in analysis.choices.custom if name in macro]
         edits = f", and {', '.join(own)} then defined by hand, giving {len(macro)} in all" if own else ""
         sentences.append(
             f"The states were lumped into {len(lumped)} macrostates by {_LUMPING[settings.method]}{edits}."

@@ -7,7 +7,7 @@ import numpy as np
 from .._base.types import Array
 from ..lumping.macrostates import Macrostates
 from ..pipeline.code_writer import Writer, wrapped
-from ..workspace.workspace import MAX_PATHS, Analysis
+from ..workspace.workspace import MAX_PATHS, Workspace
 
 
 def _listed(labels: Array) -> str:
@@ -40,15 +40,15 @@ def _sets(macro: Macrostates, lumped: Macrostates | None, custom: set[str]) -> t
     return ["# Microstates that were picked by hand.", wrapped("picked = {", picked, "}"), taken], entries
 
 
-def script(analysis: Analysis) -> str:
-    writer, settings, lineup, lumped = Writer(), analysis.settings, analysis.lineup(), analysis.lumping()
+def script(analysis: Workspace) -> str:
+    writer, settings, named, lumped = Writer(), analysis.settings, analysis.named(), analysis.lumping()
     analysis.pathways()  # Settings that have no result have no script either.
     writer.variable(analysis.model(), "msm")
     lines = [*writer.statements, ""]
     if lumped is not None:
         n = min(settings.n_macrostates or 0, analysis.model().n_states)
         lines.append(f"lumped = tw.lump(msm, {n}, method={settings.method!r})")
-    statements, entries = _sets(lineup.macro, lumped, set(analysis.roster.custom))
+    statements, entries = _sets(named.macro, lumped, set(analysis.choices.custom))
     lines += [*statements, wrapped("macrostates = tw.Macrostates(msm, {", entries, "})"), ""]
     for end, names in zip(("source", "sink"), analysis.ends(), strict=True):
         lines.append(f"{end} = {_joined([f'macrostates[{name!r}]' for name in names])}")

@@ -17,11 +17,11 @@ from ..pipeline import parameters
 from ..scenes import controls
 from ..scenes.molecule.panel import molecule_scene, state_scene, topology_text
 from ..scenes.network.cloud import flux_scene
-from ..scenes.network.node_styles import macro_looks, shown_looks
+from ..scenes.network.node_styles import macro_styles, shown_styles
 from ..scenes.network.placement import Memory
 from ..scenes.table import table_scene
 from ..scenes.wire import encode
-from ..workspace.workspace import Analysis
+from ..workspace.workspace import Workspace
 from .methods_text import methods
 
 _SIZE = (760.0, 360.0)
@@ -48,37 +48,39 @@ _PAGE = """<!doctype html>
 """
 
 
-def _usual_lags(analysis: Analysis) -> list[int]:
+def _usual_lags(analysis: Workspace) -> list[int]:
     slider = controls.sliders(analysis).get("lag")
     return [] if slider is None else slider.values[:: -(-len(slider.values) // _MOST_LAGS)]
 
 
-def _frame(analysis: Analysis, quantity: str, memory: Memory, molecules: dict[str, Any]) -> dict[str, Any]:
+def _frame(analysis: Workspace, quantity: str, memory: Memory, molecules: dict[str, Any]) -> dict[str, Any]:
     """The parts that change with the lag. Structures go to `molecules`, once each."""
-    lineup, pathways, looks = analysis.lineup(), analysis.pathways(), shown_looks(analysis)
+    named, pathways, styles = analysis.named(), analysis.pathways(), shown_styles(analysis)
     states = {}
-    for at, look in enumerate(macro_looks(lineup)):
-        example, key = analysis.example(lineup.macro[look.name]), None
-        if example is not None and analysis.examples is not None:
-            key, whole = str(example.slots.tolist()), example.trajectory.n_atoms <= _MOST_ENSEMBLE_ATOMS
-            scene = molecule_scene(analysis.examples, example, whole)
+    for at, style in enumerate(macro_styles(named)):
+        representative, key = analysis.representative(named.macro[style.name]), None
+        if representative is not None and analysis.representatives is not None:
+            key, whole = str(representative.slots.tolist()), representative.trajectory.n_atoms <= _MOST_ENSEMBLE_ATOMS
+            scene = molecule_scene(analysis.representatives, representative, whole)
             molecules[key] = replace(scene, coordinates=scene.coordinates.astype(np.float32))
-        states[look.id] = (state_scene(lineup.macro, at, look, analysis.macro_flux()), key)
+        states[style.id] = (state_scene(named.macro, at, style, analysis.macro_flux()), key)
     parts = {
-        "_network": flux_scene(pathways, looks, quantity, _SIZE, memory),
-        "_table": table_scene(pathways, looks),
-        "_figures": controls.figures(analysis.flux(), getattr(analysis.model(), "coverage", None), None, False),
+        "_network": flux_scene(pathways, styles, quantity, _SIZE, memory),
+        "_table": table_scene(pathways, styles),
+        "_readouts": controls.readouts(analysis.flux(), getattr(analysis.model(), "coverage", None), None, False),
     }
     return {"parts": parts, "states": states, "notices": [*pathways.notices, *analysis.notices()]}
 
 
-def page(original: Analysis, quantity: str, memory: Memory, lags: Iterable[int | str] | None, title: str | None) -> str:
+def page(
+    original: Workspace, quantity: str, memory: Memory, lags: Iterable[int | str] | None, title: str | None
+) -> str:
     analysis, frames = original.fork(level="macro"), {}
     present, molecules = analysis.settings.lag, dict[str, Any]()
     if lags is not None and present is None:
         raise InputError("This model has a fixed lag, so lags= doesn't apply.")
     asked = _usual_lags(analysis) if lags is None else lags
-    wanted = {parameters.checked(analysis.subject, "lag", lag) for lag in asked}
+    wanted = {parameters.checked(analysis.inputs, "lag", lag) for lag in asked}
     frames[present or 0] = _frame(analysis, quantity, memory, molecules)
     # Outwards from the present lag, as a user would drag, so that names and places carry over from step to step.
     for side in (sorted(lag for lag in wanted if lag > (present or 0)), sorted(wanted, reverse=True)):
@@ -91,16 +93,16 @@ def page(original: Analysis, quantity: str, memory: Memory, lags: Iterable[int |
                 if lags is not None:
                     raise InputError(f"There is no result at lag {lag}. {error}") from None
 
-    stops, data, lineup = sorted(frames), analysis.subject.data, analysis.lineup()
+    stops, data, named = sorted(frames), analysis.inputs.data, analysis.named()
     texts = [controls.lag_text(lag, data) for lag in stops] if data is not None else []
     selected = analysis.selected()
     content = {
         "slider": controls.Slider("Lag time", stops, texts, present) if len(stops) > 1 else None,
         "lag": present or 0,
         "frames": {str(lag): frames[lag] for lag in stops},
-        "selected": None if selected is None else str(lineup.keys[lineup.names.index(selected)]),
+        "selected": None if selected is None else str(named.keys[named.names.index(selected)]),
         "molecules": molecules,
-        "atoms": analysis.examples and topology_text(analysis.examples),
+        "atoms": analysis.representatives and topology_text(analysis.representatives),
     }
     source, sink = (", ".join(names) for names in analysis.ends())
     return _PAGE.format(

@@ -35,7 +35,7 @@ _CLUSTERED_FRAMES = 50_000
 
 
 @dataclass(frozen=True)
-class Subject:
+class Inputs:
     #: None for a model that has no trajectories behind it.
     micro: Microstates | None = None
     #: A given model. Otherwise models are estimated from `micro`.
@@ -69,28 +69,26 @@ class Subject:
         return len(self.micro._labels)
 
 
-def subject_of(
-    given: Any, structures: Any, dt: float | None, unit: str | None, report: Callable[[str], None]
-) -> Subject:
+def inputs_of(given: Any, structures: Any, dt: float | None, unit: str | None, report: Callable[[str], None]) -> Inputs:
     if is_deeptime(given) or _is_matrix(given):
         given = _model_of(given, 1.0 if dt is None else dt, unit or ("steps" if dt is None else "ps"))
         dt = unit = None
-    subject = _of_result(given)
-    if subject is None:
-        subject = Subject(_microstates(given, structures, dt, unit, report))
+    inputs = _of_result(given)
+    if inputs is None:
+        inputs = Inputs(_microstates(given, structures, dt, unit, report))
     elif dt is not None or unit is not None:
         raise InputError("A model has its own time unit, so dt= and unit= don't apply. Set them when you make it.")
 
-    data = subject.data
+    data = inputs.data
     found = Structures._of(structures) if structures is not None or data is None else data.structures
     if found is not None and data is not None:
         found._check_against(data.lengths)
-    elif found is not None and sum(found.lengths) != subject.n_microstates:
+    elif found is not None and sum(found.lengths) != inputs.n_microstates:
         raise InputError(
             f"A model without trajectories needs one structure per state, in the order of its states. "
-            f"It has {subject.n_microstates:,} states, and there are {sum(found.lengths):,} structures."
+            f"It has {inputs.n_microstates:,} states, and there are {sum(found.lengths):,} structures."
         )
-    return replace(subject, structures=found)
+    return replace(inputs, structures=found)
 
 
 def _model_of(given: Any, dt: float, unit: str) -> Model:
@@ -103,11 +101,11 @@ def _model_of(given: Any, dt: float, unit: str) -> Model:
     return MSM.from_counts(given, lag_time=dt, unit=unit) if whole else MSM(given, dt, unit)
 
 
-def _of_result(given: Any) -> Subject | None:
+def _of_result(given: Any) -> Inputs | None:
     if isinstance(given, Model):
         usual = [(name, labels.tolist()) for name, labels in given.sets.items() if len(labels)]
         ends = dict(zip(("source", "sink"), usual, strict=False))
-        return Subject(getattr(given, "_micro", None), given, usual_ends=ends)
+        return Inputs(getattr(given, "_micro", None), given, usual_ends=ends)
     if isinstance(given, Macrostates):
         return _with(given._model, sets={str(name): given[name].tolist() for name in given})
     if isinstance(given, Hierarchy):
@@ -115,8 +113,8 @@ def _of_result(given: Any) -> Subject | None:
     if isinstance(given, Posterior):
         return _with(given._model, start={"error_bars": True})
     if isinstance(given, Pathways):
-        subject = _with(given._network)
-        return replace(subject, start={**subject.start, "fraction": given._fraction})
+        inputs = _with(given._network)
+        return replace(inputs, start={**inputs.start, "fraction": given._fraction})
     if not isinstance(given, FluxNetwork):
         return None
     network, of_state = given._finest()
@@ -129,10 +127,10 @@ def _of_result(given: Any) -> Subject | None:
     )
 
 
-def _with(result: Any, **changes: Any) -> Subject:
-    subject = _of_result(result)
-    assert subject is not None
-    return replace(subject, **changes)
+def _with(result: Any, **changes: Any) -> Inputs:
+    inputs = _of_result(result)
+    assert inputs is not None
+    return replace(inputs, **changes)
 
 
 def _is_matrix(given: Any) -> bool:

@@ -19,7 +19,7 @@ from ..states.microstates import Microstates
 from ..tpt.flux import FluxNetwork
 from ..tpt.pathways import Pathways
 from .error_bars import timescale_bars
-from .inputs import Subject
+from .inputs import Inputs
 from .jobs import Job
 
 N_TIMESCALES = 9
@@ -66,15 +66,15 @@ class Stage:
 
 
 class Stages:
-    def __init__(self, subject: Subject, report: Callable[[str], None]) -> None:
-        self._subject, self._report = subject, report
+    def __init__(self, inputs: Inputs, report: Callable[[str], None]) -> None:
+        self._inputs, self._report = inputs, report
         self._partitions: Cache[FuzzyPartition] = Cache(64)
         self._stages: Cache[Stage] = Cache(2)
         self._points: Cache[Job[LagPoint]] = Cache(2000)
         self._bars: Cache[Job[Interval]] = Cache(200)
 
     def microstates(self, sigma: float | None) -> Microstates | None:
-        micro = self._subject.micro
+        micro = self._inputs.micro
         if sigma is None or not isinstance(micro, FuzzyPartition):
             return micro
 
@@ -90,7 +90,7 @@ class Stages:
 
     def stage(self, settings: Settings) -> Stage:
         def make() -> Stage:
-            micro, model = self.microstates(settings.sigma), self._subject.model
+            micro, model = self.microstates(settings.sigma), self._inputs.model
             if model is None:
                 assert micro is not None and settings.lag is not None and settings.estimator is not None
                 self._report("Estimating the model")
@@ -115,7 +115,7 @@ class Stages:
 
     def timescale_bars(self, settings: Settings, lag: int | None) -> Job[Interval]:
         def make() -> Job[Interval]:
-            given, micro = self._subject.model, self.microstates(settings.sigma)
+            given, micro = self._inputs.model, self.microstates(settings.sigma)
 
             def model() -> MSM:
                 if isinstance(given, MSM):

@@ -15,22 +15,22 @@ from ..lumping.macrostates import Macrostates
 from ..markov.milestone_graphs import KINDS
 from ..markov.milestoning import Milestoning
 from ..markov.timescales import ImpliedTimescales
-from ..pipeline.inputs import subject_of
+from ..pipeline.inputs import inputs_of
 from ..scenes.comparison import comparison_scene
 from ..scenes.milestones import anchor_of, anchor_spots, dominant_paths_scene, usual_anchors
 from ..scenes.molecule.sketch import sketch
 from ..scenes.network.arrows import QUANTITIES
 from ..scenes.network.cloud import flux_scene
-from ..scenes.network.node_styles import plain_looks
+from ..scenes.network.node_styles import plain_styles
 from ..scenes.network.placement import Memory
 from ..scenes.style import colour
 from ..scenes.timescales import scan_scene
 from ..tabs.timescales import TimescalesTab
 from ..tpt import FluxNetwork, Pathways
 from ..workspace.choices import ROLES
-from ..workspace.representatives import examples_of
-from ..workspace.workspace import MAX_PATHS, SETTINGS, Analysis
-from .chart_grids import draw_board
+from ..workspace.representatives import representatives_of
+from ..workspace.workspace import MAX_PATHS, SETTINGS, Workspace
+from .chart_grids import draw_chart_grid
 from .figures import analysis_figure, tab_kind
 from .molecules import draw_gallery
 from .page import Page
@@ -46,8 +46,8 @@ def _figure(
             raise InputError(f"An Explorer is drawn as it stands. Set its {next(iter(values))} first.")
         return data.figure(name, preset, ax=ax, molecules=molecules)
     given, dt, unit = (values.pop(key, None) for key in ("structures", "dt", "unit"))
-    subject = subject_of(data, given, dt, unit, lambda _: None)
-    analysis = Analysis(subject, lambda _: None, {key: values.pop(key) for key in (*SETTINGS, *ROLES) if key in values})
+    inputs = inputs_of(data, given, dt, unit, lambda _: None)
+    analysis = Workspace(inputs, lambda _: None, {key: values.pop(key) for key in (*SETTINGS, *ROLES) if key in values})
     tab = tab_kind(name, analysis)(analysis)
     if isinstance(tab, TimescalesTab):
         tab.scan(values.pop("lags", None))
@@ -75,8 +75,8 @@ def network(
         return _figure("network", data, ax, preset, values, molecules)
     found = _pathways_of(data, values.get("fraction"))
     quantity = checks.choice(values.get("quantity", "net"), "quantity", QUANTITIES)
-    looks = plain_looks(found._network)
-    return figure_of(lambda room: flux_scene(found, looks, quantity, room, Memory(widens=False)), preset, ax)
+    styles = plain_styles(found._network)
+    return figure_of(lambda room: flux_scene(found, styles, quantity, room, Memory(widens=False)), preset, ax)
 
 
 def pathways(
@@ -90,7 +90,7 @@ def pathways(
         return _figure("pathways", data, ax, preset, values, molecules)
     if not len(found := _pathways_of(data, values.get("fraction"))):
         raise InputError("There are no pathways to draw.")
-    return draw_routes(Page(preset, ax), found, plain_looks(found._network), None)
+    return draw_routes(Page(preset, ax), found, plain_styles(found._network), None)
 
 
 def timescales(
@@ -141,13 +141,20 @@ def structures(macro: Macrostates, structures: Any = None, *, ax: Axes | None = 
     """The typical structure of each macrostate, with its population."""
     if not isinstance(macro, Macrostates):
         raise InputError(f"Expected macrostates from tw.lump or tw.Macrostates, not a {type(macro).__name__}.")
-    subject = subject_of(macro, structures, None, None, lambda _: None)
-    if (examples := examples_of(subject)) is None:
+    inputs = inputs_of(macro, structures, None, None, lambda _: None)
+    if (representatives := representatives_of(inputs)) is None:
         raise InputError("There are no structures to draw. Pass structures= along with the macrostates.")
-    found = [examples.of(examples.members(macro._model, subject.micro, labels)) for labels in macro.values()]
+    found = [
+        representatives.of(representatives.members(macro._model, inputs.micro, labels)) for labels in macro.values()
+    ]
     entries = [
-        (str(name), float(macro.populations[at]), colour(at), None if example is None else sketch(example.trajectory))
-        for at, (name, example) in enumerate(zip(macro, found, strict=True))
+        (
+            str(name),
+            float(macro.populations[at]),
+            colour(at),
+            None if representative is None else sketch(representative.trajectory),
+        )
+        for at, (name, representative) in enumerate(zip(macro, found, strict=True))
     ]
     return draw_gallery(Page(preset, ax), entries)
 
@@ -175,4 +182,4 @@ def milestoning(
 
 def comparison(compared: Comparison, *, ax: Axes | None = None, preset: str = "page") -> Figure:
     """The populations, timescales and rates of several systems, from `tw.compare`."""
-    return draw_board(Page(preset, ax), comparison_scene(compared))
+    return draw_chart_grid(Page(preset, ax), comparison_scene(compared))

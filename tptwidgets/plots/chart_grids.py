@@ -1,4 +1,4 @@
-"""Boards of charts, drawn by matplotlib."""
+"""Grids of charts, drawn by matplotlib."""
 
 from __future__ import annotations
 
@@ -11,9 +11,9 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import NullLocator
 
 from ..scenes.chart import Axis, Chart, Mark
-from ..scenes.chart_grid import Board, Panel
+from ..scenes.chart_grid import ChartGrid, Panel
 from ..scenes.style import SMALL_FONT, text_width
-from .legend import Legend, board_entries
+from .legend import Legend, grid_entries
 from .page import BACKING, DASHES, Page, paint
 
 NARROW = 480
@@ -131,18 +131,18 @@ def _stacked(panels: list[Panel]) -> tuple[list[tuple[float, float, float, float
     return [boxes[at] for at in range(len(panels))], top
 
 
-def draw_board(page: Page, board: Board) -> Figure:
-    legend = Legend(board_entries(board), page.width)
-    lines = [line for _, text in board.findings for line in textwrap.wrap(text, int((page.width - 12) / 6.1))]
+def draw_chart_grid(page: Page, grid: ChartGrid) -> Figure:
+    legend = Legend(grid_entries(grid), page.width)
+    lines = [line for _, text in grid.findings for line in textwrap.wrap(text, int((page.width - 12) / 6.1))]
     below = legend.height + _LINE * len(lines) + 2
-    boxes, multiple = [panel.box for panel in board.panels], 1.0
+    boxes, multiple = [panel.box for panel in grid.panels], 1.0
     if page.width < NARROW and page.can_grow:
-        boxes, multiple = _stacked(board.panels)
-    unit = max(page.height - (20 if page.can_grow else below), board.least_height)
+        boxes, multiple = _stacked(grid.panels)
+    unit = max(page.height - (20 if page.can_grow else below), grid.least_height)
     unit *= 0.6 if multiple > 2.5 else 1
     page.open(page.width, unit * multiple + below)
     width = page.width
-    for panel, (left, top, across, down) in zip(board.panels, boxes, strict=True):
+    for panel, (left, top, across, down) in zip(grid.panels, boxes, strict=True):
         draw_chart(page, panel.chart, (left * width, top * unit, across * width, down * unit))
     legend.draw(page, unit * multiple)
     for at, line in enumerate(lines):

@@ -10,7 +10,7 @@ import numpy as np
 from matplotlib.patches import Circle, Rectangle
 
 from ..scenes.chart import Mark
-from ..scenes.chart_grid import Board
+from ..scenes.chart_grid import ChartGrid
 from ..scenes.network.scene import Key
 from ..scenes.style import SMALL_FONT, ramp, text_width
 from .page import ALERT, DASHES, Page, paint
@@ -59,9 +59,9 @@ def bottleneck_entry() -> Entry:
     return mark_entries([Mark("rule", [], colour=ALERT, size=2.5, name="bottleneck")])[0]
 
 
-def board_entries(board: Board) -> list[Entry]:
-    entries = mark_entries(board.legend)
-    if bar := board.colour_bar:
+def grid_entries(grid: ChartGrid) -> list[Entry]:
+    entries = mark_entries(grid.legend)
+    if bar := grid.colour_bar:
 
         def gradient(page: Page, x: float, y: float) -> None:
             pixels = ramp(bar.colours, np.linspace(0, 1, 64))[None]

@@ -47,7 +47,7 @@ def draw_molecule(page: Page, sketch: Sketch, x: float, y: float, radius: float,
     page.ax.add_collection(LineCollection(lines, colors=colours, linewidths=widths, capstyle="round", zorder=4))
 
 
-def draw_portrait(
+def draw_ringed_molecule(
     page: Page, sketch: Sketch | None, colour: str, x: float, y: float, radius: float, reach: float
 ) -> Circle:
     """A molecule in a ring of its state's colour; or, with none, a disc."""
@@ -69,7 +69,7 @@ def draw_gallery(page: Page, entries: list[tuple[str, float, str, Sketch | None]
     page.open(page.width, rows * (2 * radius + 42))
     for at, (name, population, colour, sketch) in enumerate(entries):
         x, y = cell * (at % columns + 0.5), (at // columns) * (2 * radius + 42) + radius + 4
-        draw_portrait(page, sketch, colour, x, y, radius, reach)
+        draw_ringed_molecule(page, sketch, colour, x, y, radius, reach)
         page.text(x, y + radius + 11, fitted(name, cell - 4), ha="center")
         page.text(x, y + radius + 25, percent(population), colour="muted", ha="center")
     return page.figure

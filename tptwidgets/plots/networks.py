@@ -12,11 +12,11 @@ from matplotlib.patches import Circle, Polygon, Rectangle
 
 from ..scenes.molecule.sketch import Sketch
 from ..scenes.network.cloud import CloudScene
-from ..scenes.network.molecule_nodes import PortraitScene
+from ..scenes.network.molecule_nodes import MoleculeNodesScene
 from ..scenes.network.scene import NECK, Edge, NetworkScene, Node, Ruler
 from ..scenes.style import FONT
 from .legend import Legend, bottleneck_entry, key_entries
-from .molecules import common_reach, draw_portrait
+from .molecules import common_reach, draw_ringed_molecule
 from .page import ALERT, BACKING, Page, paint
 
 
@@ -74,7 +74,7 @@ def draw_network(page: Page, scene: NetworkScene | CloudScene, sketches: Sequenc
     legend = Legend(entries, scene.width, max([19, *(2 * radius + 3 for radius, _ in scene.areas.samples)]))
     page.open(scene.width, scene.height + legend.height)
     _draw_ruler(page, scene.ruler)
-    if isinstance(scene, PortraitScene) and scene.band is not None:
+    if isinstance(scene, MoleculeNodesScene) and scene.band is not None:
         top, bottom = scene.band
         page.ax.add_patch(Rectangle((2, top), scene.width - 4, bottom - top, color="#F4F1EC", linewidth=0, zorder=-1))
         page.text(8, top + 9, "Traps: populated, but off the main routes", colour="muted")
@@ -85,7 +85,9 @@ def draw_network(page: Page, scene: NetworkScene | CloudScene, sketches: Sequenc
             _draw_edge(page, edge)
         for row, node in enumerate(scene.nodes):
             if sketches:
-                ring = draw_portrait(page, sketches[row], node.colour, node.x, node.y, node.r, common_reach(sketches))
+                ring = draw_ringed_molecule(
+                    page, sketches[row], node.colour, node.x, node.y, node.r, common_reach(sketches)
+                )
                 ring.set_gid(f"node-{node.id}")
             else:
                 _draw_disc(page, node)

@@ -10,11 +10,11 @@ from matplotlib.patches import Polygon
 from .._base.results import percent
 from ..scenes.mechanism import cumulative_chart
 from ..scenes.molecule.sketch import Sketch
-from ..scenes.style import Look, fitted
+from ..scenes.style import NodeStyle, fitted
 from ..tpt.pathways import Pathways
 from .chart_grids import NARROW, draw_chart
 from .legend import Legend, bottleneck_entry
-from .molecules import common_reach, draw_portrait
+from .molecules import common_reach, draw_ringed_molecule
 from .page import ALERT, Page, paint
 
 _ROWS = 5
@@ -33,7 +33,7 @@ def _draw_step(page: Page, start: float, stop: float, y: float, neck: bool) -> N
 
 
 def draw_routes(
-    page: Page, pathways: Pathways, looks: list[Look], sketch_of: Callable[[int], Sketch | None] | None
+    page: Page, pathways: Pathways, styles: list[NodeStyle], sketch_of: Callable[[int], Sketch | None] | None
 ) -> Figure:
     """`sketch_of` takes a row of the network."""
     found, stacked = pathways._routes, page.width < NARROW
@@ -63,8 +63,8 @@ def draw_routes(
             if row is None:
                 page.text(x, y, "…", ha="center")
             else:
-                draw_portrait(page, sketches.get(row), looks[row].colour, x, y, radius, reach)
-                page.text(x, y + radius + 9, fitted(looks[row].name, cell - 4), ha="center")
+                draw_ringed_molecule(page, sketches.get(row), styles[row].colour, x, y, radius, reach)
+                page.text(x, y + radius + 9, fitted(styles[row].name, cell - 4), ha="center")
     legend.draw(page, top + 22 + pitch * len(routes), left + _SHARE_WIDTH)
     page.ax.set(xlim=(0, page.width), ylim=(page.height, 0))
     return page.figure

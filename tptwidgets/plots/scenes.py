@@ -9,8 +9,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from ..errors import InputError
-from ..scenes.chart_grid import Board
-from .chart_grids import draw_board
+from ..scenes.chart_grid import ChartGrid
+from .chart_grids import draw_chart_grid
 from .networks import draw_network
 from .page import Page
 
@@ -19,8 +19,8 @@ def figure_of(make_scene: Callable[[tuple[float, float]], Any], preset: str = "p
     """`make_scene` gets the room that there is."""
     page = Page(preset, ax)
     scene = make_scene(page.room)
-    if not isinstance(scene, Board):
+    if not isinstance(scene, ChartGrid):
         return draw_network(page, scene)
     if not scene.panels:
         raise InputError(" ".join([scene.hint, *(text for _, text in scene.findings)]).strip())
-    return draw_board(page, scene)
+    return draw_chart_grid(page, scene)

@@ -9,8 +9,8 @@ import numpy as np
 from .._base.types import Floats
 from ..landscape import Barriers, Disconnectivity
 from .chart import Axis, Chart, Mark, linear_axis, raster
-from .chart_grid import Board, ColourBar, Panel
-from .style import SEQUENTIAL, Look, ramp, shortened
+from .chart_grid import ChartGrid, ColourBar, Panel
+from .style import SEQUENTIAL, NodeStyle, ramp, shortened
 
 GRAPH, TABLE, TREE, COMPARISON = "Barrier graph", "All barriers", "Disconnectivity tree", "Two kinds of barrier"
 _HINT = "Click a pair to set the ends."
@@ -18,7 +18,7 @@ Pair = tuple[int, int]
 
 
 @dataclass(frozen=True)
-class Landscape:
+class BarrierLandscape:
     barriers: Barriers
     tree: Disconnectivity
 
@@ -66,9 +66,9 @@ def _short(name: str) -> str:
 
 
 def _graph(
-    land: Landscape, looks: list[Look], cutoff: float, pair: Pair | None, selected: str | None
+    land: BarrierLandscape, styles: list[NodeStyle], cutoff: float, pair: Pair | None, selected: str | None
 ) -> tuple[Chart, list[Mark]]:
-    barriers, spots, n = land.barriers, land.spots(), len(looks)
+    barriers, spots, n = land.barriers, land.spots(), len(styles)
     tops, energies = _tops(barriers), barriers.free_energies
     low, span = tops.min(), max(min(cutoff, tops.max()) - tops.min(), 1e-9)
     thickest = 6 if n <= 20 else 3
@@ -84,19 +84,19 @@ def _graph(
                 Mark("line", spots[[a, b], 0].tolist(), spots[[a, b], 1].tolist(), colour=tint, size=thickness(top))
             )
     sizes = min(13, 150 / n) * (1 - 0.65 * (energies - energies.min()) / max(np.ptp(energies), 1e-9))
-    for at, look in enumerate(looks):
-        (x, y), tip = spots[at].tolist(), f"{look.name}: {energies[at]:.2f} {barriers.unit}"
-        if look.name == selected:
+    for at, style in enumerate(styles):
+        (x, y), tip = spots[at].tolist(), f"{style.name}: {energies[at]:.2f} {barriers.unit}"
+        if style.name == selected:
             marks.append(Mark("dots", [x], [y], style="hollow", size=sizes[at] + 2.5))
-        marks.append(Mark("dots", [x], [y], colour=look.colour, size=sizes[at], tips=[tip], keys=[look.id]))
+        marks.append(Mark("dots", [x], [y], colour=style.colour, size=sizes[at], tips=[tip], keys=[style.id]))
         away = 1.27 if n <= 20 else 1.17 + 0.17 * (land.order.index(at) % 2)
         marks.append(
             Mark(
                 "text",
-                [x * away * (1.02 + 0.012 * len(_short(look.name)))],
+                [x * away * (1.02 + 0.012 * len(_short(style.name)))],
                 [y * away],
                 style="centred",
-                tips=[_short(look.name)],
+                tips=[_short(style.name)],
             )
         )
     legend = [Mark("line", [], colour="arrow", size=thickness(top), name=f"{top:.1f}") for top in (low, low + span)]
@@ -104,8 +104,8 @@ def _graph(
     return Chart(Axis("", -1.62, 1.62, []), Axis("", -1.45, 1.45, []), marks, grid=False, pickable=True), legend
 
 
-def _table(land: Landscape, looks: list[Look], pair: Pair | None) -> tuple[Chart, ColourBar]:
-    order, n, tops = land.order, len(looks), _tops(land.barriers)
+def _table(land: BarrierLandscape, styles: list[NodeStyle], pair: Pair | None) -> tuple[Chart, ColourBar]:
+    order, n, tops = land.order, len(styles), _tops(land.barriers)
     values = land.barriers.matrix[np.ix_(order, order)]
     # One remote macrostate shouldn't leave all the others a single colour.
     first, third = np.quantile(tops, [0.25, 0.75])
@@ -129,7 +129,7 @@ def _table(land: Landscape, looks: list[Look], pair: Pair | None) -> tuple[Chart
     if pair is not None:
         y, x = (order.index(end) for end in pair)
         marks.append(Mark("line", [x, x + 1, x + 1, x, x], [y, y, y + 1, y + 1, y], size=2))
-    ticks = [(at + 0.5, _short(looks[leaf].name)) for at, leaf in enumerate(order)]
+    ticks = [(at + 0.5, _short(styles[leaf].name)) for at, leaf in enumerate(order)]
     chart = Chart(
         Axis("Diagonal: free energy" * (n <= 10), 0, n, ticks),
         Axis("", n, 0, ticks),
@@ -146,14 +146,16 @@ def _table(land: Landscape, looks: list[Look], pair: Pair | None) -> tuple[Chart
     )
 
 
-def graph_scene(land: Landscape, looks: list[Look], cutoff: float, pair: Pair | None, selected: str | None) -> Board:
-    (graph, legend), (table, bar) = _graph(land, looks, cutoff, pair, selected), _table(land, looks, pair)
+def graph_scene(
+    land: BarrierLandscape, styles: list[NodeStyle], cutoff: float, pair: Pair | None, selected: str | None
+) -> ChartGrid:
+    (graph, legend), (table, bar) = _graph(land, styles, cutoff, pair, selected), _table(land, styles, pair)
     panels = [Panel(GRAPH, graph, (0, 0, 0.48, 1)), Panel(TABLE, table, (0.48, 0.02, 0.52, 0.96), 1)]
-    return Board(panels, _HINT, legend=legend, colour_bar=bar, least_height=280)
+    return ChartGrid(panels, _HINT, legend=legend, colour_bar=bar, least_height=280)
 
 
-def tree_scene(land: Landscape, looks: list[Look], pair: Pair | None, selected: str | None) -> Board:
-    tree, n, unit = land.tree, len(looks), land.tree.unit
+def tree_scene(land: BarrierLandscape, styles: list[NodeStyle], pair: Pair | None, selected: str | None) -> ChartGrid:
+    tree, n, unit = land.tree, len(styles), land.tree.unit
     lines = [
         point
         for x, y, _, below in land.forks()
@@ -161,22 +163,28 @@ def tree_scene(land: Landscape, looks: list[Look], pair: Pair | None, selected: 
     ]
     marks = [Mark("line", [x for x, _ in lines], [y for _, y in lines], colour="muted", size=1.4)]
     for x, leaf in enumerate(land.order):
-        look, y = looks[leaf], [float(tree.free_energies[leaf])]
-        size = min(6.5 if look.name == selected else 4.5, 140 / n)
+        style, y = styles[leaf], [float(tree.free_energies[leaf])]
+        size = min(6.5 if style.name == selected else 4.5, 140 / n)
         marks.append(
             Mark(
-                "dots", [x], y, colour=look.colour, size=size, tips=[f"{look.name}: {y[0]:.2f} {unit}"], keys=[look.id]
+                "dots",
+                [x],
+                y,
+                colour=style.colour,
+                size=size,
+                tips=[f"{style.name}: {y[0]:.2f} {unit}"],
+                keys=[style.id],
             )
         )
         if n <= 14:
-            marks.append(Mark("text", [x], y, style="below", tips=[_short(look.name)]))
+            marks.append(Mark("text", [x], y, style="below", tips=[_short(style.name)]))
     left = Chart(
         Axis("", -0.7, n - 0.3, []), linear_axis(f"Free energy ({unit})", tree.matrix, 0.09), marks, pickable=True
     )
 
     cut, tpt, found = _tops(tree), _tops(land.barriers), land.barriers.compare(tree)
     x_axis, y_axis = (linear_axis(f"{kind} barrier ({unit})", [*cut, *tpt], 0.08, 4) for kind in ("Min-cut", "TPT"))
-    tips = [f"{shortened(looks[a].name)} – {shortened(looks[b].name)}" for a, b in tree._pairs()]
+    tips = [f"{shortened(styles[a].name)} – {shortened(styles[b].name)}" for a, b in tree._pairs()]
     dots = [
         Mark("line", [x_axis.low, x_axis.high], [x_axis.low, x_axis.high], colour="muted", style="dashed", size=1),
         Mark("dots", cut.tolist(), tpt.tolist(), colour="accent", size=2.8 if n <= 20 else 1.5, tips=tips),
@@ -192,10 +200,10 @@ def tree_scene(land: Landscape, looks: list[Look], pair: Pair | None, selected: 
         Panel(COMPARISON, Chart(x_axis, y_axis, dots, pickable=True), (0.6, 0, 0.4, 1), 1),
     ]
     legend = [Mark("dots", [], style="hollow", name="source and sink")] if pair is not None else []
-    return Board(panels, _HINT, [("", finding)], legend)
+    return ChartGrid(panels, _HINT, [("", finding)], legend)
 
 
-def picked_pair(land: Landscape, panel: str, x: float, y: float, cutoff: float) -> Pair | None:
+def picked_pair(land: BarrierLandscape, panel: str, x: float, y: float, cutoff: float) -> Pair | None:
     pairs, n = land.barriers._pairs(), len(land.order)
     if panel == TABLE:
         a, b = (land.order[int(np.clip(value, 0, n - 1))] for value in (y, x))

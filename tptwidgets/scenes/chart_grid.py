@@ -21,7 +21,7 @@ class Panel:
     #: Its accessible name.
     name: str
     chart: Chart
-    #: Left, top, width and height, as shares of the board.
+    #: Left, top, width and height, as shares of the grid.
     box: tuple[float, float, float, float] = (0, 0, 1, 1)
     #: On a narrow page, the panels of each column keep their arrangement, and the columns go under one another.
     column: int = 0
@@ -36,7 +36,7 @@ class ColourBar:
 
 
 @dataclass(frozen=True)
-class Board:
+class ChartGrid:
     panels: list[Panel]
     #: How to use it. Only the screen shows this.
     hint: str = ""
@@ -46,7 +46,7 @@ class Board:
     colour_bar: ColourBar | None = None
     #: A figure is made at least this tall.
     least_height: float = 0
-    kind: str = "board"
+    kind: str = "charts"
 
 
 def named_marks(*charts: Chart) -> list[Mark]:

@@ -8,11 +8,11 @@ from .._base.types import Floats
 from .._base.units import singular
 from ..lumping.comparison import Comparison
 from .chart import Axis, Chart, Mark, linear_axis, log_axis
-from .chart_grid import Board, Panel
+from .chart_grid import ChartGrid, Panel
 from .style import colour, shortened
 
 
-def comparison_scene(comparison: Comparison) -> Board:
+def comparison_scene(comparison: Comparison) -> ChartGrid:
     count = len(comparison.systems)
 
     def chart(values: Floats, names: list[str], title: str, y_axis: Axis) -> Chart:
@@ -52,4 +52,4 @@ def comparison_scene(comparison: Comparison) -> Board:
         Mark("dots", [], colour=colour(row), style="hollow" if row % 2 else "", name=name)
         for row, name in enumerate(comparison.systems)
     ]
-    return Board(panels, legend=legend)
+    return ChartGrid(panels, legend=legend)

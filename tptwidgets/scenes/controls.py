@@ -15,9 +15,9 @@ from ..markov.estimators import ESTIMATORS
 from ..markov.posterior import Interval
 from ..pipeline import parameters
 from ..tpt.flux import FluxNetwork
-from ..workspace.workspace import Analysis
+from ..workspace.workspace import Workspace
 from .chart_grid import Menu
-from .network.node_styles import macro_looks
+from .network.node_styles import macro_styles
 
 _SLIDERS = {"lag": "Lag time", "sigma": "Mixture width", "n_macrostates": "Macrostates", "fraction": "Flux covered"}
 
@@ -43,7 +43,7 @@ class Ends:
 
 
 @dataclass(frozen=True)
-class Figure:
+class Readout:
     """A number in the status line."""
 
     name: str
@@ -61,8 +61,8 @@ def lag_text(lag: int, data: Trajectories) -> str:
     return format_time(lag * data.dt, data.unit, 6)
 
 
-def sliders(analysis: Analysis) -> dict[str, Slider]:
-    subject, data = analysis.subject, analysis.subject.data
+def sliders(analysis: Workspace) -> dict[str, Slider]:
+    inputs, data = analysis.inputs, analysis.inputs.data
 
     def text(name: str, value: Any) -> str:
         if name == "n_macrostates" or data is None:
@@ -75,13 +75,13 @@ def sliders(analysis: Analysis) -> dict[str, Slider]:
     for name in ("lag", "sigma", "n_macrostates"):
         if (value := getattr(analysis.settings, name)) is not None:
             suggested = analysis.suggested.get(name)
-            values = sorted({*parameters.stops(subject, name), value, suggested or value})
+            values = sorted({*parameters.stops(inputs, name), value, suggested or value})
             if len(values) > 1:
                 result[name] = Slider(_SLIDERS[name], values, [text(name, stop) for stop in values], value, suggested)
     return result
 
 
-def menus(analysis: Analysis) -> dict[str, Menu]:
+def menus(analysis: Workspace) -> dict[str, Menu]:
     settings = analysis.settings
     result = {"level": Menu("Pathways between", [("macro", "macro"), ("micro", "micro")], settings.level)}
     if settings.method is not None:
@@ -91,17 +91,17 @@ def menus(analysis: Analysis) -> dict[str, Menu]:
     return result
 
 
-def ends(analysis: Analysis) -> Ends:
-    lineup, (source, sink) = analysis.lineup(), analysis.ends()
-    looks = macro_looks(lineup)
+def ends(analysis: Workspace) -> Ends:
+    named, (source, sink) = analysis.named(), analysis.ends()
+    styles = macro_styles(named)
     states = [
-        (look.id, look.name, look.colour, percent(population))
-        for look, population in zip(looks, lineup.macro.populations.tolist(), strict=True)
+        (style.id, style.name, style.colour, percent(population))
+        for style, population in zip(styles, named.macro.populations.tolist(), strict=True)
     ]
     events = [[], []] if set(source) & set(sink) else [names for _, names in analysis.events()]
-    ids = [[look.id for look in looks if look.name in names] for names in (source, sink, *events)]
+    ids = [[style.id for style in styles if style.name in names] for names in (source, sink, *events)]
     unchosen = [role for role in ("event_a", "event_b") if not analysis.members(role)]
-    return Ends(states, ids[0], ids[1], ids[2], ids[3], sorted(analysis.roster.suggested) + unchosen)
+    return Ends(states, ids[0], ids[1], ids[2], ids[3], sorted(analysis.choices.suggested) + unchosen)
 
 
 def end_menus(states: list[Any], source: Any, sink: Any) -> dict[str, Menu]:
@@ -111,16 +111,16 @@ def end_menus(states: list[Any], source: Any, sink: Any) -> dict[str, Menu]:
     }
 
 
-def through_menu(analysis: Analysis) -> Menu:
-    options = [(None, "all routes"), *((name, f"via {name}") for name in analysis.lineup().names)]
+def through_menu(analysis: Workspace) -> Menu:
+    options = [(None, "all routes"), *((name, f"via {name}") for name in analysis.named().names)]
     return Menu("Routes through", options, analysis.chosen("through"))
 
 
-def without_figure(flux: FluxNetwork, names: list[str], rate: float) -> Figure:
+def without_readout(flux: FluxNetwork, names: list[str], rate: float) -> Readout:
     title = f"without {names[0] if len(names) == 1 else f'{len(names)} states'}"
     if math.isnan(rate):
-        return Figure(title, "no path", "Nothing leads from the source to the sink without " + ", ".join(names))
-    return Figure(
+        return Readout(title, "no path", "Nothing leads from the source to the sink without " + ", ".join(names))
+    return Readout(
         title, format_rate(rate, flux.unit), "The rate without " + ", ".join(names), f"(×{rate / flux.rate:.2f})"
     )
 
@@ -132,20 +132,20 @@ def _span(written: Callable[[float, str], str], value: float, low: float, high: 
     return f"({number(low * scale, 2)}–{number(high * scale, 2)})"
 
 
-def figures(flux: FluxNetwork, coverage: float | None, rate: Interval | None, waiting: bool) -> list[Figure]:
+def readouts(flux: FluxNetwork, coverage: float | None, rate: Interval | None, waiting: bool) -> list[Readout]:
     rates = times = "(…)" if waiting else ""
     if rate is not None:
         rates = _span(format_rate, flux.rate, rate.low, rate.high, flux.unit)
         times = _span(format_time, 1 / flux.rate, 1 / rate.high, 1 / rate.low, flux.unit)
     total = f"The total flux F at equilibrium is {format_rate(flux.total_flux, flux.unit)}."
     result = [
-        Figure(
+        Readout(
             "rate",
             format_rate(flux.rate, flux.unit),
             f"k: transitions per time spent coming from the source. {total}",
             rates,
         ),
-        Figure(
+        Readout(
             "mean time",
             format_time(1 / flux.rate, flux.unit),
             "1/k, which is not quite the mean first passage time",
@@ -153,17 +153,17 @@ def figures(flux: FluxNetwork, coverage: float | None, rate: Interval | None, wa
         ),
     ]
     if coverage is not None:
-        result.append(Figure("frames in the model", percent(coverage), "The rest are unassigned or in trimmed states"))
+        result.append(Readout("frames in the model", percent(coverage), "The rest are unassigned or in trimmed states"))
     return result
 
 
-def circuit_figures(flux: FluxNetwork, circuit: bool) -> list[Figure]:
-    total, usual = format_rate(flux.total_flux, flux.unit), figures(flux, None, None, False)
+def circuit_readouts(flux: FluxNetwork, circuit: bool) -> list[Readout]:
+    total, usual = format_rate(flux.total_flux, flux.unit), readouts(flux, None, None, False)
     if not circuit:
-        return [*usual, Figure("total flux", total, "F: transitions from source to sink per time, at equilibrium")]
+        return [*usual, Readout("total flux", total, "F: transitions from source to sink per time, at equilibrium")]
     resistance = format_time(1 / flux.total_flux, flux.unit)
     return [
         *usual,
-        Figure("current at 1 V", total, "The total flux F. An edge conducts π_i k_ij."),
-        Figure("resistance", resistance, "1/F: the mean time of a round trip"),
+        Readout("current at 1 V", total, "The total flux F. An edge conducts π_i k_ij."),
+        Readout("resistance", resistance, "1/F: the mean time of a round trip"),
     ]

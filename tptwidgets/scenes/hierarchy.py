@@ -13,9 +13,9 @@ from .._base.results import percent
 from .._base.types import Floats, Ints
 from .._base.units import number, singular
 from ..lumping.levels import Hierarchy
-from ..workspace.choices import Lineup
+from ..workspace.choices import NamedMacrostates
 from .chart import Axis, Chart, Mark, linear_axis, log_axis, raster
-from .chart_grid import Board, ColourBar, Panel, named_marks
+from .chart_grid import ChartGrid, ColourBar, Panel, named_marks
 from .style import SEQUENTIAL, colour, ramp, shortened
 
 MATRIX = "Transition matrix"
@@ -35,9 +35,9 @@ def _ordered_levels(tree: Hierarchy, weights: Floats) -> list[Ints]:
     return levels
 
 
-def _tint(lineup: Lineup, members: Ints, weights: Floats) -> str:
-    shares = np.bincount(lineup.macro._of_state[members], weights[members])
-    return colour(lineup.colours[shares.argmax()]) if shares.max() >= 0.8 * shares.sum() else "muted"
+def _tint(named: NamedMacrostates, members: Ints, weights: Floats) -> str:
+    shares = np.bincount(named.macro._of_state[members], weights[members])
+    return colour(named.colours[shares.argmax()]) if shares.max() >= 0.8 * shares.sum() else "muted"
 
 
 def _mark(kind: str, rows: Floats, tint: str, size: float = 0) -> Mark:
@@ -45,7 +45,9 @@ def _mark(kind: str, rows: Floats, tint: str, size: float = 0) -> Mark:
     return Mark(kind, x, y, y2[0] if y2 else [], tint, size=size)
 
 
-def _dendrogram(levels: list[Ints], lineup: Lineup, weights: Floats, chosen: int) -> tuple[list[Mark], list[Floats]]:
+def _dendrogram(
+    levels: list[Ints], named: NamedMacrostates, weights: Floats, chosen: int
+) -> tuple[list[Mark], list[Floats]]:
     leaves = levels[-1]
     one_each = np.unique(leaves, return_index=True)[1]
     places = (np.arange(len(one_each)) + 0.5) / len(one_each)
@@ -57,12 +59,12 @@ def _dendrogram(levels: list[Ints], lineup: Lineup, weights: Floats, chosen: int
         for group, y in enumerate(heights[n - 1].tolist()):
             members = np.flatnonzero(groups == group)
             origin = heights[n - 2][levels[n - 2][members[0]]] if n > 1 else y
-            tint = _tint(lineup, members, weights) if n >= chosen else "muted"
+            tint = _tint(named, members, weights) if n >= chosen else "muted"
             lines[tint] += [(n - 0.5, origin), (n - 0.5, y), (n + 0.5, y), (np.nan, np.nan)]
     return [_mark("line", np.array(points).T, tint) for tint, points in lines.items()], heights
 
 
-def _flows(levels: list[Ints], lineup: Lineup, weights: Floats) -> tuple[list[Mark], list[Floats]]:
+def _flows(levels: list[Ints], named: NamedMacrostates, weights: Floats) -> tuple[list[Mark], list[Floats]]:
     """Sets as bars as tall as their populations, joined by the population that they share."""
     sizes = [0.75 * group_sums(groups, weights, 0) for groups in levels]
     tops = [np.cumsum(size) - size + 0.25 * (np.arange(len(size)) + 0.5) / len(size) for size in sizes]
@@ -76,25 +78,25 @@ def _flows(levels: list[Ints], lineup: Lineup, weights: Floats) -> tuple[list[Ma
             source, target = divmod(key, n + 1)
             members = np.flatnonzero((before == source) & (after == target))
             size, y = 0.75 * weights[members].sum(), left[source] + (right[target] - left[source]) * ease
-            bands[_tint(lineup, members, weights)] += [np.array([n + along, y, y + size]), np.full((3, 1), np.nan)]
+            bands[_tint(named, members, weights)] += [np.array([n + along, y, y + size]), np.full((3, 1), np.nan)]
             left[source], right[target] = left[source] + size, right[target] + size
     for n, groups in enumerate(levels, start=1):
         for group, (top, size) in enumerate(zip(tops[n - 1], sizes[n - 1], strict=True)):
-            bars[_tint(lineup, np.flatnonzero(groups == group), weights)].append((n, top, top + max(size, 0.006)))
+            bars[_tint(named, np.flatnonzero(groups == group), weights)].append((n, top, top + max(size, 0.006)))
     marks = [_mark("band", np.hstack(parts), tint, 2) for tint, parts in bands.items()]
     marks += [_mark("bars", np.array(parts).T, tint, 4) for tint, parts in bars.items()]
     return marks, [top + size / 2 for top, size in zip(tops, sizes, strict=True)]
 
 
-def matrix_order(lineup: Lineup) -> Ints:
+def matrix_order(named: NamedMacrostates) -> Ints:
     """States by macrostate, and within each by population."""
-    return np.lexsort((-lineup.stage.model.stationary_distribution, lineup.macro._of_state))
+    return np.lexsort((-named.stage.model.stationary_distribution, named.macro._of_state))
 
 
-def _heat_map(lineup: Lineup, selected: str | None) -> tuple[Chart, ColourBar]:
-    process, n = lineup.stage.model._process, lineup.stage.model.n_states
+def _heat_map(named: NamedMacrostates, selected: str | None) -> tuple[Chart, ColourBar]:
+    process, n = named.stage.model._process, named.stage.model.n_states
     size = min(n, _PIXELS)
-    pixel = np.argsort(matrix_order(lineup)) * size // n
+    pixel = np.argsort(matrix_order(named)) * size // n
     values = sum_blocks(process.traffic, pixel, size).toarray() / group_sums(pixel, process.populations, size)[:, None]
     np.fill_diagonal(values, 0)
     if process.lag_time is None:
@@ -106,10 +108,10 @@ def _heat_map(lineup: Lineup, selected: str | None) -> tuple[Chart, ColourBar]:
         depth = np.nan_to_num(np.log10(top / values) / _DECADES, nan=np.inf, posinf=np.inf)
     image = raster(np.dstack([ramp(SEQUENTIAL, depth), depth < 1.2]))
 
-    edges = np.concatenate([[0], np.cumsum(np.bincount(lineup.macro._of_state))]).tolist()
+    edges = np.concatenate([[0], np.cumsum(np.bincount(named.macro._of_state))]).tolist()
     ticks: list[tuple[float, str]] = []
     marks = []
-    for name, tint, (low, high) in zip(lineup.names, lineup.colours, pairwise(edges), strict=True):
+    for name, tint, (low, high) in zip(named.names, named.colours, pairwise(edges), strict=True):
         if not ticks or (low + high) / 2 - ticks[-1][0] > n / 22:
             ticks.append(((low + high) / 2, name if len(name) < 7 else name[:5] + "…"))
         square = [low, high, high, low, low], [low, low, high, high, low]
@@ -119,14 +121,14 @@ def _heat_map(lineup: Lineup, selected: str | None) -> tuple[Chart, ColourBar]:
     return chart, ColourBar(title, SEQUENTIAL[::-1], number(top / 10**_DECADES), number(top))
 
 
-def hierarchy_scene(tree: Hierarchy, lineup: Lineup, chosen: int, selected: str | None) -> Board:
-    weights, top = lineup.stage.model.stationary_distribution, int(tree.levels[-1])
+def hierarchy_scene(tree: Hierarchy, named: NamedMacrostates, chosen: int, selected: str | None) -> ChartGrid:
+    weights, top = named.stage.model.stationary_distribution, int(tree.levels[-1])
     levels, chosen = _ordered_levels(tree, weights), min(chosen, top)
-    marks, heights = _dendrogram(levels, lineup, weights, chosen) if tree.nested else _flows(levels, lineup, weights)
+    marks, heights = _dendrogram(levels, named, weights, chosen) if tree.nested else _flows(levels, named, weights)
     cut = Mark("rule", [chosen], colour="accent", name="cut")
     marks.append(cut)
-    for position, (name, key, tint) in enumerate(zip(lineup.names, lineup.keys, lineup.colours, strict=True)):
-        members = lineup.macro._of_state == position
+    for position, (name, key, tint) in enumerate(zip(named.names, named.keys, named.colours, strict=True)):
+        members = named.macro._of_state == position
         y = [float(heights[chosen - 1][np.bincount(levels[chosen - 1][members], weights[members]).argmax()])]
         size = 5.5 if name == selected else 4 if chosen <= 20 else 2
         marks.append(Mark("dots", [chosen], y, colour=colour(tint), size=size, tips=[name], keys=[str(key)]))
@@ -158,14 +160,14 @@ def hierarchy_scene(tree: Hierarchy, lineup: Lineup, chosen: int, selected: str 
         ),
     ]
     lower = replace(upper, x=x_axis, y=y_axis, marks=points, title=tree.score_name, grid=True)
-    heat, bar = _heat_map(lineup, selected)
+    heat, bar = _heat_map(named, selected)
     panels = [
         Panel("Hierarchy", upper, (0, 0, 0.56, 0.6)),
         Panel("Level scores", lower, (0, 0.6, 0.56, 0.4)),
         Panel(MATRIX, heat, (0.56, 0.06, 0.44, 0.84), 1),
     ]
-    kept = lineup.macro.timescale_ratios(len(lineup.names) - 1)
+    kept = named.macro.timescale_ratios(len(named.names) - 1)
     quality = f"This level keeps {percent(min(kept[0], 1))} of the slowest timescale"
-    if lineup.stage.model._process.lag_time is not None:
-        quality += f"; metastability {lineup.macro.metastability:.2f} of {len(lineup.names)}"
-    return Board(panels, f"Drag the cut. {quality}.", legend=named_marks(lower), colour_bar=bar, least_height=320)
+    if named.stage.model._process.lag_time is not None:
+        quality += f"; metastability {named.macro.metastability:.2f} of {len(named.names)}"
+    return ChartGrid(panels, f"Drag the cut. {quality}.", legend=named_marks(lower), colour_bar=bar, least_height=320)

@@ -13,8 +13,8 @@ from ..tpt.flux import FluxNetwork
 from ..tpt.pathways import Pathways
 from ..tpt.traps import MAX_SHARE, MIN_POPULATION, Traps
 from .chart import Axis, Chart, Mark, linear_axis, log_axis
-from .chart_grid import Board, Panel, named_marks
-from .style import Look, shortened
+from .chart_grid import ChartGrid, Panel, named_marks
+from .style import NodeStyle, shortened
 
 TRAPS = "Traps"
 _PERCENT = [(float(value), f"{value}") for value in (0, 25, 50, 75, 100)]
@@ -69,17 +69,19 @@ def trap_points(flux: FluxNetwork) -> tuple[list[float], list[float]]:
     ).tolist()
 
 
-def _trap_chart(flux: FluxNetwork, looks: list[Look], traps: Traps, off: list[str]) -> Chart:
+def _trap_chart(flux: FluxNetwork, styles: list[NodeStyle], traps: Traps, off: list[str]) -> Chart:
     x, y = trap_points(flux)
     x_axis = log_axis("Population (%)", [*x, 1, 50], 0.08)
     zone = [100 * MIN_POPULATION, x_axis.high]
     marks = [Mark("band", zone, [-6, -6], [100 * MAX_SHARE] * 2, "#D55E00", size=1.3, name="traps")]
-    for look, across, up in zip(looks, x, y, strict=True):
-        tip = f"{look.name}: {number(across)}% of the population, {number(up, 2)}% of the flux"
+    for style, across, up in zip(styles, x, y, strict=True):
+        tip = f"{style.name}: {number(across)}% of the population, {number(up, 2)}% of the flux"
         marks.append(
-            Mark("dots", [across], [up], colour=look.colour, style="hollow" * (look.name in off), size=4.5, tips=[tip])
+            Mark(
+                "dots", [across], [up], colour=style.colour, style="hollow" * (style.name in off), size=4.5, tips=[tip]
+            )
         )
-    named = [at for at, look in enumerate(looks) if look.name in traps or look.name in off]
+    named = [at for at, style in enumerate(styles) if style.name in traps or style.name in off]
     if 0 < len(named) <= 3:
         heights = [y[at] + 9 + 7 * rank for rank, at in enumerate(named)]
         marks.append(
@@ -88,7 +90,7 @@ def _trap_chart(flux: FluxNetwork, looks: list[Look], traps: Traps, off: list[st
                 [x[at] for at in named],
                 heights,
                 style="centred",
-                tips=[shortened(looks[at].name) for at in named],
+                tips=[shortened(styles[at].name) for at in named],
             )
         )
     if off:
@@ -125,17 +127,17 @@ def mechanism_scene(
     pathways: Pathways,
     fraction: float,
     flux: FluxNetwork,
-    looks: list[Look],
+    styles: list[NodeStyle],
     traps: Traps,
     off: list[str],
     titles: list[str],
     outcomes: dict[str, float],
     bars: MechanismBars | None,
-) -> Board:
-    """`pathways` go beyond `fraction`; `flux` and `looks` are of the macrostates."""
+) -> ChartGrid:
+    """`pathways` go beyond `fraction`; `flux` and `styles` are of the macrostates."""
     charts = [
         cumulative_chart(pathways, fraction, None if bars is None else bars.cumulative),
-        _trap_chart(flux, looks, traps, off),
+        _trap_chart(flux, styles, traps, off),
         _order_chart(outcomes, None if bars is None else bars.outcomes),
     ]
     boxes = [(0, 0, 0.33, 1), (0.33, 0, 0.35, 1), (0.68, 0, 0.32, 1)]
@@ -152,4 +154,4 @@ def mechanism_scene(
         ("", verdict),
         ("", f"Event A: {titles[0]}. Event B: {titles[1]}. Each counts once the path stays in its states."),
     ]
-    return Board(panels, "Click a trap to switch it off." if traps or off else "", findings, named_marks(*charts))
+    return ChartGrid(panels, "Click a trap to switch it off." if traps or off else "", findings, named_marks(*charts))

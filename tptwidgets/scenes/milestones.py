@@ -15,7 +15,7 @@ from ..markov.milestoning import Milestoning
 from ..tpt.dominant import GraphPath
 from ..tpt.pathways import route_text
 from .chart import Axis, Chart, Mark
-from .chart_grid import Board, Panel
+from .chart_grid import ChartGrid, Panel
 from .style import colour, shortened
 
 KIND_NAMES = {"anchor": "Anchor flux", "milestone": "Milestone flux", "rate": "Local rates"}
@@ -37,9 +37,9 @@ def _line(points: list[complex], **style: Any) -> Mark:
     return Mark("line", [point.real for point in points], [point.imag for point in points], **style)
 
 
-def _board(
+def _grid(
     stones: Milestoning, spots: dict[Any, complex], paths: dict[str, GraphPath], summary: str, size: tuple[float, float]
-) -> Board:
+) -> ChartGrid:
     gap = complex(np.nan, np.nan)
     ordered = {frozenset(pair): pair for pair in stones.milestones.tolist()}.values()
     marks = [_line([point for a, b in ordered for point in (spots[a], spots[b], gap)], colour="arrow", size=0.7)]
@@ -71,7 +71,7 @@ def _board(
     marks.append(Mark("text", x, [value - 0.02 for value in y], style="below", tips=shown))
     chart = Chart(Axis("", -0.12, 1.12, []), Axis("", -0.15, 1.08, []), marks, grid=False, pickable=True)
     legend.append(Mark("dots", [], style="hollow", name="bottleneck"))
-    return Board([Panel("Anchor network", chart)], "Click an anchor to make it the sink.", findings, legend)
+    return ChartGrid([Panel("Anchor network", chart)], "Click an anchor to make it the sink.", findings, legend)
 
 
 def usual_anchors(stones: Milestoning) -> tuple[Any, Any]:
@@ -97,10 +97,10 @@ def paths_of(stones: Milestoning, source: Any, sink: Any, kind: str) -> dict[str
 
 def dominant_paths_scene(
     stones: Milestoning, spots: dict[Any, complex], source: Any, sink: Any, kind: str, size: tuple[float, float]
-) -> Board:
+) -> ChartGrid:
     paths = paths_of(stones, source, sink, kind)
     summary = f"The mean first passage time is {format_time(stones.mfpt(source, sink), stones.unit)}"
     if stones._runs is not None:
         ends = stones.sample(60).mfpt(source, sink)
         summary += " (95%: " + " to ".join(format_time(end, stones.unit) for end in ends) + ")"
-    return _board(stones, spots, paths, f"{summary}.", size)
+    return _grid(stones, spots, paths, f"{summary}.", size)

@@ -10,10 +10,10 @@ from .._base.types import Array, Floats, Ints
 from ..data.trajectories import Trajectories
 from ..states.fuzzy import FuzzyPartition
 from ..states.microstates import Microstates
-from ..workspace.choices import Lineup
+from ..workspace.choices import NamedMacrostates
 from .binning import Bins, Projector
 from .chart import Axis, Chart, Mark, Raster, linear_axis, raster
-from .chart_grid import Board, ColourBar, Panel, named_marks
+from .chart_grid import ChartGrid, ColourBar, Panel, named_marks
 from .style import DIVERGING, SEQUENTIAL, colour, ramp, rgb, shortened
 
 COLOURINGS = {"energy": "Free energy", "macrostate": "Macrostate", "committor": "Committor"}
@@ -23,7 +23,7 @@ _MOST_CENTRES = 200
 
 
 @dataclass(frozen=True)
-class Landscape:
+class ProjectedEnergy:
     """What is in each cell of a projection."""
 
     across: Bins
@@ -43,16 +43,16 @@ class Landscape:
         return np.tile(self.across.centres, self.up.count), np.repeat(self.up.centres, self.across.count)
 
 
-def landscape(projector: Projector, lineup: Lineup, x: int, y: int) -> Landscape:
+def landscape(projector: Projector, named: NamedMacrostates, x: int, y: int) -> ProjectedEnergy:
     """Each frame is weighted so that its microstate has the model's equilibrium population."""
-    model, micro = lineup.stage.model, lineup.stage.micro
+    model, micro = named.stage.model, named.stage.micro
     assert micro is not None
     joint = projector.joint(micro, x, y)[:, np.searchsorted(micro._labels, model.states)]
     frames = micro._visits[np.searchsorted(micro._labels, model.states)]
     weights = joint.multiply(model.stationary_distribution / frames).tocsr()
     totals = weights.sum(axis=1)
     with np.errstate(divide="ignore"):
-        return Landscape(projector.bins(x), projector.bins(y), np.log(totals.max() / totals), weights)
+        return ProjectedEnergy(projector.bins(x), projector.bins(y), np.log(totals.max() / totals), weights)
 
 
 def _axis(data: Trajectories, bins: Bins) -> Axis:
@@ -65,22 +65,22 @@ def _axis(data: Trajectories, bins: Bins) -> Axis:
 
 
 def _cell_colours(
-    land: Landscape, lineup: Lineup, colouring: str, committors: Floats | None, top: float
+    land: ProjectedEnergy, named: NamedMacrostates, colouring: str, committors: Floats | None, top: float
 ) -> tuple[Floats, ColourBar | None]:
     if colouring == "energy":
         return ramp(SEQUENTIAL, land.energies / top), ColourBar("Free energy (kT)", SEQUENTIAL, "0", f"{top:g}")
     if committors is not None:
         means = land.weights @ committors / np.maximum(land.weights.sum(axis=1), 1e-300)
         return ramp(DIVERGING, means), ColourBar("Committor q⁺", DIVERGING, "0", "1")
-    shares = land.weights @ np.eye(len(lineup.names))[lineup.macro._of_state]
-    return _macro_colours(lineup)[shares.argmax(axis=1)], None
+    shares = land.weights @ np.eye(len(named.names))[named.macro._of_state]
+    return _macro_colours(named)[shares.argmax(axis=1)], None
 
 
-def _macro_colours(lineup: Lineup) -> Floats:
-    return np.array([rgb(colour(tint)) for tint in lineup.colours])
+def _macro_colours(named: NamedMacrostates) -> Floats:
+    return np.array([rgb(colour(tint)) for tint in named.colours])
 
 
-def _centre_marks(micro: Microstates, land: Landscape, selected: Array, tint: str) -> list[Mark]:
+def _centre_marks(micro: Microstates, land: ProjectedEnergy, selected: Array, tint: str) -> list[Mark]:
     centres = getattr(micro, "centers", None)
     if centres is None or centres.ndim != 2 or len(centres) > _MOST_CENTRES:
         return []
@@ -100,9 +100,11 @@ def _centre_marks(micro: Microstates, land: Landscape, selected: Array, tint: st
     return marks
 
 
-def _map(land: Landscape, lineup: Lineup, colours: Floats, faint: Floats, top: float, marks: list[Mark]) -> Chart:
-    assert lineup.stage.micro is not None
-    data, seen = lineup.stage.micro.data, np.isfinite(land.energies)
+def _map(
+    land: ProjectedEnergy, named: NamedMacrostates, colours: Floats, faint: Floats, top: float, marks: list[Mark]
+) -> Chart:
+    assert named.stage.micro is not None
+    data, seen = named.stage.micro.data, np.isfinite(land.energies)
     if not land.is_curve:
         image = raster(np.column_stack([colours, seen * faint]).reshape(land.up.count, -1, 4)[::-1])
         return Chart(
@@ -116,14 +118,14 @@ def _map(land: Landscape, lineup: Lineup, colours: Floats, faint: Floats, top: f
     return Chart(_axis(data, land.across), y_axis, [curve, *marks], image=image, pickable=True, lasso=True)
 
 
-def _loads(lineup: Lineup, micro: Microstates) -> Chart:
+def _loads(named: NamedMacrostates, micro: Microstates) -> Chart:
     loads = micro._visits / micro.data.n_frames
-    groups = lineup.macro._of_labels(micro._labels)
+    groups = named.macro._of_labels(micro._labels)
     order = np.lexsort((-loads, groups))
     x, marks = np.argsort(order) + 0.5, []
     for position in np.unique(groups).tolist():
         own = groups == position
-        tint = "muted" if position < 0 else colour(lineup.colours[position])
+        tint = "muted" if position < 0 else colour(named.colours[position])
         heights = (100 * loads[own]).tolist()
         marks.append(
             Mark("bars", x[own].tolist(), [0] * len(heights), heights, tint, size=float(np.clip(130 / len(x), 0.5, 9)))
@@ -133,9 +135,11 @@ def _loads(lineup: Lineup, micro: Microstates) -> Chart:
     return Chart(Axis(f"{len(x):,} microstates", 0, len(x), []), y_axis, marks, grid=False)
 
 
-def _series(land: Landscape, lineup: Lineup, micro: Microstates, run: int) -> tuple[Raster, list[tuple[float, str]]]:
+def _series(
+    land: ProjectedEnergy, named: NamedMacrostates, micro: Microstates, run: int
+) -> tuple[Raster, list[tuple[float, str]]]:
     """Each column shows where all the frames of its stretch of time are, and their commonest macrostate."""
-    data, n = micro.data, len(lineup.names)
+    data, n = micro.data, len(named.names)
     features = data._needs_features("")[run]
     width = min(len(features), _COLUMNS)
     columns: Ints = np.arange(len(features)) * width // len(features)
@@ -147,32 +151,32 @@ def _series(land: Landscape, lineup: Lineup, micro: Microstates, run: int) -> tu
         strips += [np.dstack([np.full((_ROWS, width, 3), rgb("#7C8794")), alpha]), np.zeros((_GAP, width, 4))]
         ticks.append((height + _ROWS / 2, data._names[bins.column][:7]))
         height += _ROWS + _GAP
-    groups = np.append(lineup.macro._of_labels(micro._labels), -1)[micro._codes[slice(*data._bounds[run : run + 2])]]
+    groups = np.append(named.macro._of_labels(micro._labels), -1)[micro._codes[slice(*data._bounds[run : run + 2])]]
     commonest = (
         np.bincount(columns * (n + 1) + groups % (n + 1), minlength=width * (n + 1)).reshape(width, -1).argmax(axis=1)
     )
-    tints = np.vstack([np.column_stack([_macro_colours(lineup), np.ones(n)]), np.zeros(4)])
+    tints = np.vstack([np.column_stack([_macro_colours(named), np.ones(n)]), np.zeros(4)])
     strips.append(np.broadcast_to(tints[commonest], (_STRIP, width, 4)))
     return raster(np.vstack(strips)), [*ticks, (height + _STRIP / 2, "state")]
 
 
 def projection_scene(
-    land: Landscape,
-    lineup: Lineup,
+    land: ProjectedEnergy,
+    named: NamedMacrostates,
     colouring: str,
     committors: Floats | None,
     run: int,
     selected: str | None,
     picked: int | None,
-) -> Board:
+) -> ChartGrid:
     """`picked` is a frame, counted through all trajectories."""
-    micro = lineup.stage.micro
+    micro = named.stage.micro
     assert micro is not None
     data = micro.data
     top = float(np.clip(np.ceil(land.energies[np.isfinite(land.energies)].max()), 1, 12))
-    colours, bar = _cell_colours(land, lineup, colouring, committors, top)
+    colours, bar = _cell_colours(land, named, colouring, committors, top)
     faint = np.ones(len(colours)) if colouring == "energy" else np.clip(1.15 - land.energies / top, 0.2, 1)
-    in_selected = np.isin(micro._labels, lineup.macro[selected] if selected is not None else [])
+    in_selected = np.isin(micro._labels, named.macro[selected] if selected is not None else [])
     marks, moments = _centre_marks(micro, land, in_selected, "#F0559B" if colouring == "energy" else "ink"), []
     if picked is not None:
         values, (picked_run, frame) = data._features_at(np.array([picked]))[0], data._locate(np.array([picked]))
@@ -181,8 +185,8 @@ def projection_scene(
         marks.append(Mark("dots", x.tolist(), y.tolist(), style="hollow", size=4, name="frame shown"))
         moments = [Mark("rule", [float(frame[0] * data.dt)], size=1)] if picked_run[0] == run else []
 
-    charts = [_map(land, lineup, colours, faint, top, marks), _loads(lineup, micro)]
-    image, ticks = _series(land, lineup, micro, run)
+    charts = [_map(land, named, colours, faint, top, marks), _loads(named, micro)]
+    image, ticks = _series(land, named, micro, run)
     time = linear_axis(f"Time in run {run + 1} ({data.unit})", [0, data.lengths[run] * data.dt], 0, 8)
     series = Chart(time, Axis("", image.height, 0, ticks), moments, image=image, grid=False, pickable=True, left=52)
     panels = [
@@ -196,4 +200,4 @@ def projection_scene(
             replace(mark, name=f"σ = {micro.data._width_text(micro.sigma)}") if mark.name == "width σ" else mark
             for mark in legend
         ]
-    return Board(panels, "Click for a frame; drag a lasso.", legend=legend, colour_bar=bar, least_height=320)
+    return ChartGrid(panels, "Click for a frame; drag a lasso.", legend=legend, colour_bar=bar, least_height=320)

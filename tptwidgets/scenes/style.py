@@ -62,7 +62,7 @@ def _advance(character: str) -> float:
 
 
 @dataclass(frozen=True)
-class Look:
+class NodeStyle:
     """How one state of a network is presented."""
 
     #: Stays the same while the state is "the same" to the user.

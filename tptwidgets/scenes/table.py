@@ -10,7 +10,7 @@ from .._base.results import counted, percent
 from .._base.types import Floats, Ints
 from ..markov.posterior import Interval
 from ..tpt.pathways import Pathways
-from .style import Look
+from .style import NodeStyle
 
 
 @dataclass(frozen=True)
@@ -26,10 +26,10 @@ class TableScene:
     intervals: list[tuple[float, float]]
 
 
-def table_scene(pathways: Pathways, looks: list[Look], bars: Interval | None = None) -> TableScene:
+def table_scene(pathways: Pathways, styles: list[NodeStyle], bars: Interval | None = None) -> TableScene:
     routes = pathways._routes
     used, nodes = np.unique(routes.nodes, return_inverse=True)
-    states = [(look.id, look.group, look.name, look.colour) for look in (looks[row] for row in used.tolist())]
+    states = [(style.id, style.group, style.name, style.colour) for style in (styles[row] for row in used.tolist())]
     shares = routes.fluxes / pathways._network.total_flux
     caption = f"{counted(len(pathways), 'pathway')}, {percent(pathways.covered)} of the flux"
     intervals = [] if bars is None else list(zip(bars.low.tolist(), bars.high.tolist(), strict=True))

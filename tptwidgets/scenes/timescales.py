@@ -12,7 +12,7 @@ from ..markov.model import Model
 from ..markov.posterior import Interval
 from ..markov.timescales import LagPoint
 from .chart import Chart, Mark, linear_axis, log_axis
-from .chart_grid import Board, Panel, named_marks
+from .chart_grid import ChartGrid, Panel, named_marks
 from .style import colour
 
 #: More bands or dashed lines than this would hide one another.
@@ -29,14 +29,14 @@ def _dots(x: Floats, times: Floats, oscillating: Array, tint: str, tips: list[st
     ]
 
 
-def _board(chart: Chart, hint: str, **keys: bool) -> Board:
+def _grid(chart: Chart, hint: str, **keys: bool) -> ChartGrid:
     samples = {
         "oscillating": Mark("dots", [], style="hollow", name="oscillating"),
         "corrected": Mark("line", [], style="dashed", name="without overlap"),
         "intervals": Mark("bars", [], name="95% interval"),
     }
     legend = named_marks(chart) + [samples[name] for name, present in keys.items() if present]
-    return Board([Panel("Implied timescales", chart)], hint, legend=legend)
+    return ChartGrid([Panel("Implied timescales", chart)], hint, legend=legend)
 
 
 def scan_scene(
@@ -47,7 +47,7 @@ def scan_scene(
     unit: str,
     bars: Mapping[int, Interval],
     hint: str,
-) -> Board:
+) -> ChartGrid:
     """`points` and `bars` are those known so far, and `lags` all that can be chosen."""
     x_axis = log_axis(f"Lag time ({unit})", np.array(lags) * dt)
     x = np.array([point.lag * dt for point in points])
@@ -85,7 +85,7 @@ def scan_scene(
         marks += _dots(x, column, oscillating[:, index].astype(bool), tint, tips)
     choices = [(lag * dt, lag, format_time(lag * dt, unit, 6)) for lag in lags]
     chart = Chart(x_axis, y_axis, marks, parameter="lag", choices=choices, chosen=chosen)
-    return _board(
+    return _grid(
         chart,
         hint,
         oscillating=bool(oscillating.any()),
@@ -94,7 +94,7 @@ def scan_scene(
     )
 
 
-def spectrum_scene(model: Model, k: int, bars: Interval | None) -> Board:
+def spectrum_scene(model: Model, k: int, bars: Interval | None) -> ChartGrid:
     """For a model whose lag is fixed: its timescales in order."""
     times, oscillating, lag_time = model.timescales(k), model.oscillating(k), model._process.lag_time
     x = np.arange(1.0, len(times) + 1)
@@ -107,6 +107,6 @@ def spectrum_scene(model: Model, k: int, bars: Interval | None) -> Board:
         marks.append(Mark("band", span, [y_axis.low] * 2, [lag_time] * 2, colour="muted", name="faster than the lag"))
     tips = [f"t{index} = {format_time(time, model.unit)}" for index, time in enumerate(times, start=1)]
     chart = Chart(x_axis, y_axis, marks + _dots(x, times, oscillating, colour(0), tips))
-    return _board(
+    return _grid(
         chart, "The model's slowest relaxation times.", oscillating=bool(oscillating.any()), intervals=bars is not None
     )

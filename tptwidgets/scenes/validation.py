@@ -11,8 +11,8 @@ from .._base.types import Floats
 from ..markov.correlation import CorrelationTest
 from ..markov.validation import TOLERANCE, ChapmanKolmogorov, Test
 from .chart import Axis, Chart, Mark, linear_axis
-from .chart_grid import Board, Panel
-from .style import Look, shortened
+from .chart_grid import ChartGrid, Panel
+from .style import NodeStyle, shortened
 
 _MOST_PANELS = 9
 _LEGEND = [
@@ -31,7 +31,9 @@ def _marks(times: Floats, predicted: Floats, estimated: Floats, errors: Floats, 
     ]
 
 
-def _kolmogorov_panels(test: ChapmanKolmogorov, looks: list[Look], width: float, selected: str | None) -> list[Panel]:
+def _kolmogorov_panels(
+    test: ChapmanKolmogorov, styles: list[NodeStyle], width: float, selected: str | None
+) -> list[Panel]:
     excess = test._excess.max(axis=1)
     rows = np.sort(np.argsort(-excess, kind="stable")[:_MOST_PANELS]).tolist()
     across = math.ceil(math.sqrt(len(rows)))
@@ -42,18 +44,18 @@ def _kolmogorov_panels(test: ChapmanKolmogorov, looks: list[Look], width: float,
     y_axis = Axis("", -0.04, 1.06, [(0, "0"), (0.5, ""), (1, "1")])
     panels = []
     for place, row in enumerate(rows):
-        look, (line, column) = looks[row], divmod(place, across)
+        style, (line, column) = styles[row], divmod(place, across)
         last = place + across >= len(rows)
         chart = Chart(
             x_axis if last else replace(x_axis, title="", ticks=[(value, "") for value, _ in x_axis.ticks]),
             replace(y_axis, title="Probability") if (line, column) == (down // 2, 0) else y_axis,
-            _marks(test.times, test.predicted[row], test.estimated[row], test.errors[row], look.colour),
-            title=("▸ " if look.name == selected else "") + shortened(look.name) + (" ✗" if excess[row] > 1 else ""),
+            _marks(test.times, test.predicted[row], test.estimated[row], test.errors[row], style.colour),
+            title=("▸ " if style.name == selected else "") + shortened(style.name) + (" ✗" if excess[row] > 1 else ""),
             pickable=True,
             left=18 if column else 31,
         )
         box = (column * width / across, line * height, width / across, height + 0.12 * last)
-        panels.append(Panel(f"Staying in {look.name}", chart, box))
+        panels.append(Panel(f"Staying in {style.name}", chart, box))
     return panels
 
 
@@ -66,14 +68,17 @@ def _finding(title: str, test: Test | str) -> tuple[str, str]:
 
 
 def validation_scene(
-    kolmogorov: ChapmanKolmogorov | str, correlation: CorrelationTest | str, looks: list[Look], selected: str | None
-) -> Board:
+    kolmogorov: ChapmanKolmogorov | str,
+    correlation: CorrelationTest | str,
+    styles: list[NodeStyle],
+    selected: str | None,
+) -> ChartGrid:
     """In place of a test that isn't there, a text says why."""
     panels, hint = [], "The chance of being in each macrostate, some time after starting in it."
     if not isinstance(kolmogorov, str):
-        panels = _kolmogorov_panels(kolmogorov, looks, 0.62, selected)
-        if len(looks) > _MOST_PANELS:
-            hint = f"The {_MOST_PANELS} of {len(looks)} macrostates that fit worst."
+        panels = _kolmogorov_panels(kolmogorov, styles, 0.62, selected)
+        if len(styles) > _MOST_PANELS:
+            hint = f"The {_MOST_PANELS} of {len(styles)} macrostates that fit worst."
     if not isinstance(correlation, str):
         test = correlation
         y_axis = linear_axis("Correlation", [0, 1, *test.predicted, *test.estimated], 0.05, 4)
@@ -81,4 +86,4 @@ def validation_scene(
         chart = Chart(linear_axis(f"Time ({test.unit})", test.times, 0.03, 4), y_axis, marks, "Autocorrelation")
         panels.append(Panel(f"Autocorrelation of {test.observable}", chart, (0.64, 0.1, 0.36, 0.7), 1))
     findings = [_finding("Chapman–Kolmogorov", kolmogorov), _finding("Correlation", correlation)]
-    return Board(panels, hint, findings, _LEGEND)
+    return ChartGrid(panels, hint, findings, _LEGEND)

@@ -16,12 +16,12 @@ from ..landscape.pair_flux import pair_fluxes
 from ..landscape.tree import minimum_cuts
 from ..markov.validation import Steps
 from ..pipeline.jobs import Job
-from ..scenes.barriers import Landscape, graph_scene, picked_pair, tree_scene
-from ..scenes.chart_grid import Board, Menu
+from ..scenes.barriers import BarrierLandscape, graph_scene, picked_pair, tree_scene
+from ..scenes.chart_grid import ChartGrid, Menu
 from ..scenes.controls import Slider
-from ..scenes.network.node_styles import macro_looks
-from ..workspace.choices import Lineup
-from ..workspace.workspace import Analysis
+from ..scenes.network.node_styles import macro_styles
+from ..workspace.choices import NamedMacrostates
+from ..workspace.workspace import Workspace
 from .tab import Pick, Size, Tab
 
 _TEMPERATURES = (150, 200, 250, 277, 298, 300, 310, 330, 360, 400, 500, 600)
@@ -33,20 +33,20 @@ class _Fluxes:
     cuts: Floats
 
 
-def _fluxes(lineup: Lineup) -> Steps[_Fluxes]:
-    model = lineup.stage.model
+def _fluxes(named: NamedMacrostates) -> Steps[_Fluxes]:
+    model = named.stage.model
     Scale.of(model, 300, "kT", "deepest")
-    reactive = pair_fluxes(model, macrostate_rows(model, lineup.macro)[1])
+    reactive = pair_fluxes(model, macrostate_rows(model, named.macro)[1])
     yield
-    return _Fluxes(reactive, minimum_cuts(lineup.macro, model))
+    return _Fluxes(reactive, minimum_cuts(named.macro, model))
 
 
 class BarriersTab(Tab):
     name, title = "barriers", "Barriers"
 
-    def __init__(self, analysis: Analysis) -> None:
+    def __init__(self, analysis: Workspace) -> None:
         super().__init__(analysis)
-        usual = getattr(analysis.subject.model, "_temperature", 300)
+        usual = getattr(analysis.inputs.model, "_temperature", 300)
         self.options = {"barrier_view": "graph", "temperature": float(usual), "energy_unit": "kcal/mol", "cutoff": None}
         self._jobs: Cache[Job[_Fluxes]] = Cache(2)
 
@@ -85,20 +85,20 @@ class BarriersTab(Tab):
         return value
 
     def jobs(self) -> list[Job[Any]]:
-        lineup = self.analysis.lineup()
-        return [self._jobs.get(lineup, lambda: Job(_fluxes(lineup)))]
+        named = self.analysis.named()
+        return [self._jobs.get(named, lambda: Job(_fluxes(named)))]
 
-    def landscape(self) -> Landscape | None:
+    def landscape(self) -> BarrierLandscape | None:
         if (found := self.jobs()[0].result) is None:
             return None
-        lineup = self.analysis.lineup()
-        scale = Scale.of(lineup.stage.model, self.options["temperature"], self.options["energy_unit"], "deepest")
-        names, populations = tuple(lineup.names), lineup.macro.populations
-        return Landscape(
+        named = self.analysis.named()
+        scale = Scale.of(named.stage.model, self.options["temperature"], self.options["energy_unit"], "deepest")
+        names, populations = tuple(named.names), named.macro.populations
+        return BarrierLandscape(
             Barriers(names, populations, found.reactive, scale), Disconnectivity(names, populations, found.cuts, scale)
         )
 
-    def _cutoff(self, land: Landscape) -> float:
+    def _cutoff(self, land: BarrierLandscape) -> float:
         if self.options["cutoff"] is not None:
             return float(self.options["cutoff"])
         # Enough to join the graph; but one far outlier may stay apart, rather than turn the rest into a tangle.
@@ -109,21 +109,21 @@ class BarriersTab(Tab):
     def inputs(self) -> Any:
         return self.analysis.ends(), self.analysis.selected(), [(job, job.done) for job in self.jobs()]
 
-    def scene(self, size: Size) -> Board | None:
-        land, problem, lineup = self.landscape(), self.jobs()[0].problem, self.analysis.lineup()
+    def scene(self, size: Size) -> ChartGrid | None:
+        land, problem, named = self.landscape(), self.jobs()[0].problem, self.analysis.named()
         if land is None:
-            return Board([], findings=[("", problem)]) if problem else None
+            return ChartGrid([], findings=[("", problem)]) if problem else None
         source, sink = self.analysis.ends()
         pair = (
-            (lineup.names.index(source[0]), lineup.names.index(sink[0]))
+            (named.names.index(source[0]), named.names.index(sink[0]))
             if len(source + sink) == 2 and source != sink
             else None
         )
         if self.options["barrier_view"] == "tree":
-            return tree_scene(land, macro_looks(lineup), pair, self.analysis.selected())
-        return graph_scene(land, macro_looks(lineup), self._cutoff(land), pair, self.analysis.selected())
+            return tree_scene(land, macro_styles(named), pair, self.analysis.selected())
+        return graph_scene(land, macro_styles(named), self._cutoff(land), pair, self.analysis.selected())
 
     def pick(self, panel: str, x: float, y: float) -> Pick:
-        land, names = self.landscape(), self.analysis.lineup().names
+        land, names = self.landscape(), self.analysis.named().names
         pair = None if land is None else picked_pair(land, panel, x, y, self._cutoff(land))
         return Pick() if pair is None else Pick(ends=(names[pair[0]], names[pair[1]]))

@@ -9,9 +9,9 @@ from ..lumping.levels import Hierarchy
 from ..lumping.methods import MERGING
 from ..markov.validation import Steps
 from ..pipeline.jobs import Job
-from ..scenes.chart_grid import Board
+from ..scenes.chart_grid import ChartGrid
 from ..scenes.hierarchy import MATRIX, hierarchy_scene, matrix_order
-from ..workspace.workspace import Analysis
+from ..workspace.workspace import Workspace
 from .tab import Pick, Size, Tab
 
 
@@ -25,13 +25,13 @@ def _filled(tree: Hierarchy) -> Steps[Hierarchy]:
 class HierarchyTab(Tab):
     name, title = "hierarchy", "Hierarchy"
 
-    def __init__(self, analysis: Analysis) -> None:
+    def __init__(self, analysis: Workspace) -> None:
         super().__init__(analysis)
         self._jobs: Cache[Job[Hierarchy]] = Cache(2)
 
     @classmethod
-    def lacks(cls, analysis: Analysis) -> str | None:
-        return None if analysis.subject.sets is None else "a model to lump, rather than given macrostates"
+    def lacks(cls, analysis: Workspace) -> str | None:
+        return None if analysis.inputs.sets is None else "a model to lump, rather than given macrostates"
 
     def jobs(self) -> list[Job[Any]]:
         model, method, n = self.analysis.model(), self.analysis.settings.method, self.analysis.settings.n_macrostates
@@ -41,16 +41,16 @@ class HierarchyTab(Tab):
         return [self._jobs.get((model, method, top), lambda: Job(_filled(Hierarchy(model, method, top))))]
 
     def inputs(self) -> Any:
-        return self.analysis.lineup(), self.analysis.selected(), [(job, job.done) for job in self.jobs()]
+        return self.analysis.named(), self.analysis.selected(), [(job, job.done) for job in self.jobs()]
 
-    def scene(self, size: Size) -> Board | None:
+    def scene(self, size: Size) -> ChartGrid | None:
         (job,), analysis = self.jobs(), self.analysis
         if job.result is None:
-            return Board([], job.problem) if job.problem else None
-        return hierarchy_scene(job.result, analysis.lineup(), analysis.settings.n_macrostates or 2, analysis.selected())
+            return ChartGrid([], job.problem) if job.problem else None
+        return hierarchy_scene(job.result, analysis.named(), analysis.settings.n_macrostates or 2, analysis.selected())
 
     def pick(self, panel: str, x: float, y: float) -> Pick:
-        lineup = self.analysis.lineup()
-        order = matrix_order(lineup)
+        named = self.analysis.named()
+        order = matrix_order(named)
         state = order[int(np.clip(y, 0, len(order) - 1))]
-        return Pick(lineup.names[lineup.macro._of_state[state]] if panel == MATRIX else None)
+        return Pick(named.names[named.macro._of_state[state]] if panel == MATRIX else None)

@@ -10,13 +10,13 @@ from ..markov.posterior import Interval, cumulative_shares
 from ..markov.validation import Steps
 from ..pipeline.error_bars import flux_interval
 from ..pipeline.jobs import Job
-from ..scenes.chart_grid import Board
+from ..scenes.chart_grid import ChartGrid
 from ..scenes.mechanism import TRAPS, MechanismBars, mechanism_scene, trap_points
-from ..scenes.network.node_styles import macro_looks
+from ..scenes.network.node_styles import macro_styles
 from ..tpt.flux import FluxNetwork
 from ..tpt.pathways import Pathways
 from ..tpt.traps import rate_without, trap_rows
-from ..workspace.workspace import Analysis
+from ..workspace.workspace import Workspace
 from .tab import Pick, Size, Tab
 
 _MOST_RANKS_WITH_BARS = 100
@@ -25,7 +25,7 @@ _MOST_RANKS_WITH_BARS = 100
 class MechanismTab(Tab):
     name, title = "mechanism", "Mechanism"
 
-    def __init__(self, analysis: Analysis) -> None:
+    def __init__(self, analysis: Workspace) -> None:
         super().__init__(analysis)
         self._jobs: Cache[Job[MechanismBars]] = Cache(4)
 
@@ -38,10 +38,10 @@ class MechanismTab(Tab):
 
     def _events(self) -> dict[str, Any]:
         """As states of the network that the table is on."""
-        lineup, names = self.analysis.lineup(), [names for _, names in self.analysis.events()]
+        named, names = self.analysis.named(), [names for _, names in self.analysis.events()]
         micro = self.analysis.settings.level == "micro"
         return {
-            key: lineup.stage.model.states[lineup.rows(own)] if micro else own
+            key: named.stage.model.states[named.rows(own)] if micro else own
             for key, own in zip("ab", names, strict=True)
         }
 
@@ -51,7 +51,7 @@ class MechanismTab(Tab):
             return []
         shown, events, macro = analysis.shown_flux(), self._events(), analysis.macro_flux()
         n = min(len(self._curve()), _MOST_RANKS_WITH_BARS)
-        rows = trap_rows(macro) if shown is macro else analysis.lineup().rows(macro.states[trap_rows(macro)].tolist())
+        rows = trap_rows(macro) if shown is macro else analysis.named().rows(macro.states[trap_rows(macro)].tolist())
 
         def measure(flux: FluxNetwork) -> list[float]:
             return [
@@ -70,20 +70,20 @@ class MechanismTab(Tab):
         analysis = self.analysis
         return (
             self._curve(),
-            analysis.lineup(),
+            analysis.named(),
             analysis.settings,
             analysis.events(),
             analysis.members("switched_off"),
             [job.done for job in self.jobs()],
         )
 
-    def scene(self, size: Size) -> Board:
+    def scene(self, size: Size) -> ChartGrid:
         analysis, flux = self.analysis, self.analysis.macro_flux()
         return mechanism_scene(
             self._curve(),
             analysis.settings.fraction,
             flux,
-            macro_looks(analysis.lineup()),
+            macro_styles(analysis.named()),
             flux.traps(),
             analysis.members("switched_off"),
             [title for title, _ in analysis.events()],

@@ -5,39 +5,39 @@ from typing import Any
 from ..scenes.chart_grid import Menu
 from ..scenes.network.arrows import quantity_names
 from ..scenes.network.cloud import flux_scene
-from ..scenes.network.node_styles import shown_looks
+from ..scenes.network.node_styles import shown_styles
 from ..scenes.network.placement import Memory
-from ..workspace.workspace import Analysis
+from ..workspace.workspace import Workspace
 from .tab import Size, Tab
 
 
 class NetworkTab(Tab):
     name, title = "network", "Network"
 
-    def __init__(self, analysis: Analysis) -> None:
+    def __init__(self, analysis: Workspace) -> None:
         super().__init__(analysis)
         self.options = {"quantity": "net"}
         self.memories = {"macro": Memory(), "micro": Memory()}
         self._edits = 0
 
     def menus(self) -> dict[str, Menu]:
-        model = self.analysis.subject.model
+        model = self.analysis.inputs.model
         names = quantity_names(continuous=model is not None and model._process.lag_time is None)
         return {"quantity": Menu("Arrows show", list(names.items()), self.options["quantity"])}
 
     def inputs(self) -> Any:
-        return self.analysis.pathways(), self.analysis.lineup(), self.analysis.members("switched_off"), self._edits
+        return self.analysis.pathways(), self.analysis.named(), self.analysis.members("switched_off"), self._edits
 
     def memory(self) -> Memory:
         analysis = self.analysis
         memory = self.memories[analysis.settings.level]
         memory.expect(
-            frozenset(frozenset(item.key for item in analysis.roster.chosen[end]) for end in ("source", "sink"))
+            frozenset(frozenset(item.key for item in analysis.choices.chosen[end]) for end in ("source", "sink"))
         )
         return memory
 
     def _scene(self, size: Size, memory: Memory) -> Any:
-        return flux_scene(self.analysis.pathways(), shown_looks(self.analysis), self.options["quantity"], size, memory)
+        return flux_scene(self.analysis.pathways(), shown_styles(self.analysis), self.options["quantity"], size, memory)
 
     def scene(self, size: Size) -> Any:
         return self._scene(size, self.memory())

@@ -7,10 +7,10 @@ import numpy as np
 from .._base import checks
 from ..errors import InputError
 from ..scenes.binning import Projector, inside_polygon
-from ..scenes.chart_grid import Board, Menu
-from ..scenes.projection import COLOURINGS, MAP, Landscape, landscape, projection_scene
+from ..scenes.chart_grid import ChartGrid, Menu
+from ..scenes.projection import COLOURINGS, MAP, ProjectedEnergy, landscape, projection_scene
 from ..workspace.conformations import angle_pairs
-from ..workspace.workspace import Analysis
+from ..workspace.workspace import Workspace
 from .tab import Pick, Size, Tab
 
 _MOST_CANDIDATES = 1_000_000
@@ -19,10 +19,10 @@ _MOST_CANDIDATES = 1_000_000
 class ProjectionTab(Tab):
     name, title = "projection", "Projection"
 
-    def __init__(self, analysis: Analysis) -> None:
+    def __init__(self, analysis: Workspace) -> None:
         super().__init__(analysis)
-        assert analysis.subject.data is not None
-        self._data = data = analysis.subject.data
+        assert analysis.inputs.data is not None
+        self._data = data = analysis.inputs.data
         self._projector = Projector(data)
         x, y = next(iter(angle_pairs(data)), (0, min(1, len(data._names) - 1)))
         self._runs = np.flatnonzero(data.lengths).tolist()
@@ -34,8 +34,8 @@ class ProjectionTab(Tab):
         }
 
     @classmethod
-    def lacks(cls, analysis: Analysis) -> str | None:
-        data = analysis.subject.data
+    def lacks(cls, analysis: Workspace) -> str | None:
+        data = analysis.inputs.data
         return "trajectories with features" if data is None or data.features is None else None
 
     def menus(self) -> dict[str, Menu]:
@@ -57,29 +57,29 @@ class ProjectionTab(Tab):
             raise InputError(f"Trajectory {run} has no frames. Choose another.")
         return run
 
-    def _landscape(self) -> Landscape:
+    def _landscape(self) -> ProjectedEnergy:
         x, y = (self._data._names.index(self.options[f"{axis}_feature"]) for axis in "xy")
         self.analysis.report("Binning the frames")
-        return landscape(self._projector, self.analysis.lineup(), x, y)
+        return landscape(self._projector, self.analysis.named(), x, y)
 
     def inputs(self) -> Any:
         flux = self.analysis.flux() if self.options["color_by"] == "committor" else None
-        return self.analysis.lineup(), flux, self.analysis.selected(), self.picked
+        return self.analysis.named(), flux, self.analysis.selected(), self.picked
 
-    def scene(self, size: Size) -> Board:
-        lineup, flux, selected, picked = self.inputs()
+    def scene(self, size: Size) -> ChartGrid:
+        named, flux, selected, picked = self.inputs()
         committors = None if flux is None else flux.forward_committor
         return projection_scene(
-            self._landscape(), lineup, self.options["color_by"], committors, self.options["run"], selected, picked
+            self._landscape(), named, self.options["color_by"], committors, self.options["run"], selected, picked
         )
 
     def pick(self, panel: str, x: float, y: float) -> Pick:
         """The nearest frame that is in the model and, if any has a structure, has one."""
-        data, lineup, examples = self._data, self.analysis.lineup(), self.analysis.examples
-        micro = lineup.stage.micro
+        data, named, representatives = self._data, self.analysis.named(), self.analysis.representatives
+        micro = named.stage.micro
         assert micro is not None
-        frames = data._spread_frames(_MOST_CANDIDATES) if examples is None else examples.numbers
-        groups = np.append(lineup.macro._of_labels(micro._labels), -1)[micro._codes[frames]]
+        frames = data._spread_frames(_MOST_CANDIDATES) if representatives is None else representatives.numbers
+        groups = np.append(named.macro._of_labels(micro._labels), -1)[micro._codes[frames]]
         if panel == MAP:
             land, values = self._landscape(), data._features_at(frames)
             distances = land.across.distances(values[:, land.across.column], x) ** 2
@@ -88,7 +88,7 @@ class ProjectionTab(Tab):
             runs, within = data._locate(frames)
             distances = np.abs(within * data.dt - x) + np.where(runs == self.options["run"], 0, np.inf)
         nearest = int(np.where(groups >= 0, distances, np.inf).argmin())
-        return Pick(lineup.names[groups[nearest]], int(frames[nearest]))
+        return Pick(named.names[groups[nearest]], int(frames[nearest]))
 
     def lasso(self, corners: list[list[float]]) -> list[Any]:
         """The microstates that have most of their frames inside."""

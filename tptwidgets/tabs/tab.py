@@ -9,7 +9,7 @@ from .._base import checks
 from ..pipeline.jobs import Job
 from ..scenes.chart_grid import Menu
 from ..scenes.controls import Slider
-from ..workspace.workspace import Analysis
+from ..workspace.workspace import Workspace
 
 Size = tuple[float, float]
 
@@ -32,14 +32,14 @@ class Tab:
     name: str
     title: str
 
-    def __init__(self, analysis: Analysis) -> None:
+    def __init__(self, analysis: Workspace) -> None:
         self.analysis = analysis
         self.options: dict[str, Any] = {}
         #: The frame that the user picked, while its structure is shown.
         self.picked: int | None = None
 
     @classmethod
-    def lacks(cls, analysis: Analysis) -> str | None:
+    def lacks(cls, analysis: Workspace) -> str | None:
         """What the subject would need for this tab to apply."""
         return None
 

@@ -10,26 +10,26 @@ from ..markov.timescales import LagPoint, lag_ladder
 from ..pipeline import parameters
 from ..pipeline.jobs import Job
 from ..pipeline.stages import N_TIMESCALES
-from ..scenes.chart_grid import Board
+from ..scenes.chart_grid import ChartGrid
 from ..scenes.timescales import scan_scene, spectrum_scene
-from ..workspace.workspace import Analysis
+from ..workspace.workspace import Workspace
 from .tab import Size, Tab
 
 
 class TimescalesTab(Tab):
     name, title = "timescales", "Timescales"
 
-    def __init__(self, analysis: Analysis) -> None:
+    def __init__(self, analysis: Workspace) -> None:
         super().__init__(analysis)
         #: The lags to scan, in place of the usual ladder.
         self.lags: list[int] | None = None
 
     def scan(self, lags: Iterable[int | str] | None) -> None:
-        if lags is not None and (data := self.analysis.subject.data) is not None:
+        if lags is not None and (data := self.analysis.inputs.data) is not None:
             self.lags = [lag_in_frames(lag, data.dt, data.unit) for lag in lags]
 
     def _points(self) -> dict[int, Job[LagPoint]]:
-        analysis, data = self.analysis, self.analysis.subject.data
+        analysis, data = self.analysis, self.analysis.inputs.data
         if analysis.settings.lag is None or data is None:
             return {}
         lags = sorted({*(self.lags or lag_ladder(data)), analysis.settings.lag})
@@ -46,18 +46,16 @@ class TimescalesTab(Tab):
     def inputs(self) -> Any:
         return self.analysis.settings.lag, [(job, job.done) for job in self.jobs()]
 
-    def scene(self, size: Size) -> Board:
-        subject, data = self.analysis.subject, self.analysis.subject.data
-        if subject.model is not None:
-            return spectrum_scene(
-                subject.model, N_TIMESCALES, next((job.result for job in self._bars().values()), None)
-            )
+    def scene(self, size: Size) -> ChartGrid:
+        inputs, data = self.analysis.inputs, self.analysis.inputs.data
+        if inputs.model is not None:
+            return spectrum_scene(inputs.model, N_TIMESCALES, next((job.result for job in self._bars().values()), None))
         assert data is not None
         points, waiting = self._points(), sum(not job.done for job in self.jobs())
         hint = "Click to set the lag. Choose one where the slow timescales level off."
         return scan_scene(
             [job.result for job in points.values() if job.result is not None],
-            sorted({*(self.lags or parameters.stops(subject, "lag")), *points}),
+            sorted({*(self.lags or parameters.stops(inputs, "lag")), *points}),
             self.analysis.settings.lag,
             data.dt,
             data.unit,

@@ -9,7 +9,7 @@ import numpy as np
 
 from ..scenes.chart import Axis, Chart, linear_axis
 from ..scenes.network.arrows import share_arrows, share_text
-from ..scenes.network.node_styles import plain_looks
+from ..scenes.network.node_styles import plain_styles
 from ..scenes.network.placement import Memory
 from ..scenes.network.scene import Edge, Key, NetworkScene, network_scene
 from ..scenes.style import colour, shortened
@@ -78,7 +78,7 @@ def _bare_where_idle(edges: list[Edge]) -> list[Edge]:
 def chain_scene(pathways: Pathways, circuit: bool, size: tuple[float, float], memory: Memory) -> NetworkScene:
     """Every edge is drawn, even one that carries nothing."""
     flux = pathways._network
-    shares, committor, looks = flux._net.toarray() / flux.total_flux, flux.forward_committor, plain_looks(flux)
+    shares, committor, styles = flux._net.toarray() / flux.total_flux, flux.forward_committor, plain_styles(flux)
     pairs = [
         (a, b) if committor[a] <= committor[b] else (b, a)
         for a, b in zip(*np.nonzero(np.triu(flux._process.traffic.toarray(), 1)), strict=True)
@@ -86,7 +86,7 @@ def chain_scene(pathways: Pathways, circuit: bool, size: tuple[float, float], me
     first = pathways._routes.nodes[pathways._routes.bottlenecks[0] :][:2].tolist()
     shown = share_arrows({pair: shares[pair] for pair in pairs}, "Net flux, % of total", (first[0], first[1]))
     if not circuit:
-        scene = network_scene(pathways, looks, shown, size, memory)
+        scene = network_scene(pathways, styles, shown, size, memory)
         return replace(scene, edges=_bare_where_idle(scene.edges))
     tags = [
         f"in {share_text(shares[:, row].sum())}, out {share_text(shares[row].sum())}"
@@ -94,8 +94,10 @@ def chain_scene(pathways: Pathways, circuit: bool, size: tuple[float, float], me
         else role
         for row, role in enumerate(flux._roles())
     ]
-    looks = [replace(look, name=f"{look.name}: {volts:.2f} V") for look, volts in zip(looks, committor, strict=True)]
-    scene = network_scene(pathways, looks, shown, size, memory, tags=tags, top=10)
+    styles = [
+        replace(style, name=f"{style.name}: {volts:.2f} V") for style, volts in zip(styles, committor, strict=True)
+    ]
+    scene = network_scene(pathways, styles, shown, size, memory, tags=tags, top=10)
     return replace(
         scene,
         edges=[_resistor(edge) for edge in _bare_where_idle(scene.edges)],

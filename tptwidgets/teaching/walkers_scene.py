@@ -12,7 +12,7 @@ from .._base.units import format_rate
 from ..errors import InputError
 from ..markov.model import Model
 from ..scenes.chart import Axis, Chart, Mark, linear_axis, log_axis, raster
-from ..scenes.network.node_styles import plain_looks
+from ..scenes.network.node_styles import plain_styles
 from ..scenes.network.placement import AXIS_HEIGHT, Memory
 from ..scenes.network.scene import MOST_NODES, network_scene
 from ..scenes.style import ramp
@@ -80,7 +80,7 @@ def _on_potential(flux: FluxNetwork, positions: Floats, energies: Floats) -> Gro
 
 
 def _on_network(flux: FluxNetwork) -> Ground:
-    scene = network_scene(flux.pathways(), plain_looks(flux), "net", _SIZE, Memory())
+    scene = network_scene(flux.pathways(), plain_styles(flux), "net", _SIZE, Memory())
     x, y = np.array([(node.x, -node.y) for node in scene.nodes]).T
     links = flux._process.traffic.tocoo()
     across, up = (np.column_stack([at[links.row], at[links.col], at[links.row] * np.nan]).ravel() for at in (x, y))

@@ -14,17 +14,17 @@ from ..errors import InputError
 from ..markov import RateModel
 from ..scenes import controls
 from ..scenes.chart_grid import Menu
-from ..scenes.network.node_styles import plain_looks
+from ..scenes.network.node_styles import plain_styles
 from ..scenes.network.placement import Memory
 from ..scenes.table import table_scene
 from ..teaching import chain_model
 from ..teaching.chain_scene import chain_scene, diagram
 from ..tpt import FluxNetwork, Pathways
-from .network_base import NetworkHost
+from .network_base import NetworkBase
 from .view import parameter, part
 
 
-class ChainEditor(NetworkHost):
+class ChainEditor(NetworkBase):
     """A model of 3 to 12 states to play with. Its committors, flux and pathways follow every change.
 
     The rate from a to b is exp(-(top - E_a)/kT) per picosecond.
@@ -45,7 +45,7 @@ class ChainEditor(NetworkHost):
 
     energies, barriers = traitlets.Any().tag(parameter=True), traitlets.Any().tag(parameter=True)
     source, sink, temperature, circuit = parameter(), parameter(), parameter(), parameter()
-    _diagram, _sliders, _figures, _table = (part() for _ in range(4))
+    _diagram, _sliders, _readouts, _table = (part() for _ in range(4))
 
     def __init__(
         self,
@@ -111,8 +111,8 @@ class ChainEditor(NetworkHost):
         self._memory.expect((self.source, self.sink, *self.barriers))
         self._show("_diagram", pathways, lambda: diagram(self.energies, self.barriers))
         self._show_network(pathways, self.circuit)
-        self._show("_table", pathways, lambda: table_scene(pathways, plain_looks(flux)))
-        self._show("_figures", (pathways, self.circuit), lambda: controls.circuit_figures(flux, self.circuit))
+        self._show("_table", pathways, lambda: table_scene(pathways, plain_styles(flux)))
+        self._show("_readouts", (pathways, self.circuit), lambda: controls.circuit_readouts(flux, self.circuit))
 
     def _joining(self, rows: list[int]) -> tuple[str, str]:
         a, b = (list(self.energies)[row] for row in rows)

@@ -16,25 +16,25 @@ from ..export.script import script
 from ..export.web_page import page
 from ..io import archive
 from ..markov.milestoning import Milestoning
-from ..pipeline.inputs import subject_of
+from ..pipeline.inputs import inputs_of
 from ..pipeline.jobs import Job
 from ..scenes import controls
 from ..scenes.molecule.panel import molecule_scene
-from ..scenes.network.node_styles import shown_looks
+from ..scenes.network.node_styles import shown_styles
 from ..scenes.network.placement import Memory
 from ..scenes.table import table_scene
 from ..scenes.wire import encode
 from ..tabs.all import TABS
 from ..tabs.network import NetworkTab
-from ..workspace.representatives import Example
-from ..workspace.workspace import Analysis
+from ..workspace.representatives import Representative
+from ..workspace.workspace import Workspace
 from .hosts.progress_line import progress_line
 from .milestoning_view import MilestoningView
 from .view import STILL_SIZE, part
-from .workspace_view import AnalysisView
+from .workspace_view import WorkspaceView
 
 
-class Explorer(AnalysisView):
+class Explorer(WorkspaceView):
     """A live analysis. Made by `explore`.
 
     Parameters are traits: set them, observe them, or link them to other widgets. One that doesn't apply is None.
@@ -67,9 +67,9 @@ class Explorer(AnalysisView):
         The tabs' own menus, where the tab applies.
     """
 
-    _figures, _table, _sitters = part(), part(), part()
+    _readouts, _table, _to_photograph = part(), part(), part()
 
-    def __init__(self, analysis: Analysis, _restored: tuple[dict[str, Memory], dict[str, Any]] | None = None) -> None:
+    def __init__(self, analysis: Workspace, _restored: tuple[dict[str, Memory], dict[str, Any]] | None = None) -> None:
         memories, view = _restored or ({}, {})
         self._network = NetworkTab(analysis)
         self._network.memories |= memories
@@ -107,9 +107,9 @@ class Explorer(AnalysisView):
             text = single_threaded(page)(self._analysis, quantity, memory, lags, title)
         write_text(path, text)
 
-    def _typical(self) -> dict[int, Example]:
-        found = map(self._analysis.example, self._analysis.lineup().macro.values())
-        return {int(example.slots[0]): example for example in found if example is not None}
+    def _typical(self) -> dict[int, Representative]:
+        found = map(self._analysis.representative, self._analysis.named().macro.values())
+        return {int(representative.slots[0]): representative for representative in found if representative is not None}
 
     def take_snapshots(self) -> None:
         """Have the viewer photograph each macrostate, as it is turned now, for `figure(molecules="snapshots")`.
@@ -117,10 +117,10 @@ class Explorer(AnalysisView):
         The pictures arrive a moment after the cell has finished, so make the figure in another.
         """
         with self._lock:
-            if (examples := self._examples) is None:
+            if (representatives := self._representatives) is None:
                 raise InputError("There are no structures. Pass structures= along with the data.")
-            scenes = {str(slot): molecule_scene(examples, each, False) for slot, each in self._typical().items()}
-            self._sitters = {"request": self._revision, "scenes": encode(scenes)}
+            scenes = {str(slot): molecule_scene(representatives, each, False) for slot, each in self._typical().items()}
+            self._to_photograph = {"request": self._revision, "scenes": encode(scenes)}
             self._revision += 1
 
     def _still(self) -> tuple[Any, list[Any]]:
@@ -142,12 +142,12 @@ class Explorer(AnalysisView):
     def rename(self, old: str, new: str) -> None:
         """Rename a macrostate. The name follows it when parameters change."""
         with self._transaction():
-            self._analysis.roster.rename(self._analysis.lineup(), old, new)
+            self._analysis.choices.rename(self._analysis.named(), old, new)
 
     def dissolve(self, name: str) -> None:
         """Give the microstates of a macrostate that was made by hand back to the computed ones."""
         with self._transaction():
-            self._analysis.roster.dissolve(name)
+            self._analysis.choices.dissolve(name)
 
     def swap(self) -> None:
         """Exchange source and sink."""
@@ -159,16 +159,16 @@ class Explorer(AnalysisView):
         flux, pathways, job = analysis.flux(), analysis.pathways(), analysis.flux_bars()
         bars = None if job is None else job.result
         rate, shares = (None, None) if bars is None else (bars.rate, bars.shares)
-        off = [controls.without_figure(flux, self.switched_off, analysis.rate_without())] if self.switched_off else []
+        off = [controls.without_readout(flux, self.switched_off, analysis.rate_without())] if self.switched_off else []
         waiting = job is not None and not job.done
         coverage = getattr(analysis.model(), "coverage", None)
         self._show(
-            "_figures", (flux, bars, waiting, off), lambda: controls.figures(flux, coverage, rate, waiting) + off
+            "_readouts", (flux, bars, waiting, off), lambda: controls.readouts(flux, coverage, rate, waiting) + off
         )
         self._show(
             "_table",
-            (pathways, analysis.lineup(), bars),
-            lambda: table_scene(pathways, shown_looks(analysis), shares),
+            (pathways, analysis.named(), bars),
+            lambda: table_scene(pathways, shown_styles(analysis), shares),
         )
         super()._draw_tab()
 
@@ -198,7 +198,7 @@ class Explorer(AnalysisView):
 
     def _export(self, what: str) -> Any:
         if what in ("molecules", "pathways"):
-            drawn = self._examples is not None
+            drawn = self._representatives is not None
             taken = drawn and self.level == "macro" and self._typical().keys() <= self._snapshots.keys()
             return self.figure(
                 "pathways" if what == "pathways" else "network", molecules="snapshots" if taken else drawn
@@ -215,7 +215,7 @@ class Explorer(AnalysisView):
         self.take_snapshots()
 
     def _on_snapshots(self, pictures: dict[str, str]) -> None:
-        self._sitters = None
+        self._to_photograph = None
         self._snapshots = {int(slot): base64.b64decode(png) for slot, png in pictures.items()}
 
 
@@ -269,4 +269,4 @@ def explore(
             return MilestoningView(data, source, sink)
         data = data.to_rate_model()
     with progress_line() as report:
-        return Explorer(Analysis(subject_of(data, structures, dt, unit, report), report, given))
+        return Explorer(Workspace(inputs_of(data, structures, dt, unit, report), report, given))

@@ -13,12 +13,12 @@ from ..scenes import controls
 from ..scenes.chart_grid import Menu
 from ..scenes.network.arrows import QUANTITIES, quantity_names
 from ..scenes.network.cloud import flux_scene
-from ..scenes.network.node_styles import plain_looks
+from ..scenes.network.node_styles import plain_styles
 from ..scenes.network.placement import Memory
 from ..scenes.table import table_scene
 from ..tpt import FluxNetwork, Pathways
 from ..workspace.workspace import MAX_PATHS
-from .network_base import NetworkHost
+from .network_base import NetworkBase
 from .view import View, parameter, part
 
 
@@ -73,7 +73,7 @@ class _FluxView(View):
         self.highlighted = self.flux.states[[int(node) for node in route]] if route else None
 
 
-class NetworkView(_FluxView, NetworkHost):
+class NetworkView(_FluxView, NetworkBase):
     """A flux network: states from left to right by committor, and the arrows of its strongest pathways.
 
     Traits
@@ -96,7 +96,7 @@ class NetworkView(_FluxView, NetworkHost):
         super().__init__("network", flux, fraction, quantity=quantity, selected=selected)
 
     def _scene(self, size: tuple[float, float], memory: Memory) -> Any:
-        return flux_scene(self.pathways, plain_looks(self.flux), self.quantity, size, memory)
+        return flux_scene(self.pathways, plain_styles(self.flux), self.quantity, size, memory)
 
     def _draw(self) -> None:
         self._memory.expect(frozenset(frozenset(end.tolist()) for end in self.flux._ends))
@@ -118,7 +118,7 @@ class PathwayTable(_FluxView):
         super().__init__("table", flux, fraction, selected=selected)
 
     def _draw(self) -> None:
-        self._show("_table", self.pathways, lambda: table_scene(self.pathways, plain_looks(self.flux)))
+        self._show("_table", self.pathways, lambda: table_scene(self.pathways, plain_styles(self.flux)))
         self._show("_sliders", self.fraction, lambda: {"fraction": controls.fraction_slider(self.fraction)})
         super()._draw()
 

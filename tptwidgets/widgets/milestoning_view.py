@@ -8,7 +8,7 @@ from .._base import checks
 from ..io.archive import Saveable
 from ..markov.milestone_graphs import KINDS
 from ..markov.milestoning import Milestoning
-from ..scenes.chart_grid import Board, Menu
+from ..scenes.chart_grid import ChartGrid, Menu
 from ..scenes.controls import end_menus
 from ..scenes.milestones import KIND_NAMES, anchor_of, anchor_spots, dominant_paths_scene, paths_of, usual_anchors
 from ..tpt import GraphPath
@@ -47,7 +47,7 @@ class MilestoningView(View, Saveable):
             return checks.choice(value, name, ("all", *KINDS))
         return anchor_of(self._stones, value, name)
 
-    def _scene(self, size: tuple[float, float]) -> Board:
+    def _scene(self, size: tuple[float, float]) -> ChartGrid:
         return dominant_paths_scene(self._stones, self._spots, self.source, self.sink, self.kind, size)
 
     def _export(self, what: str) -> Any:

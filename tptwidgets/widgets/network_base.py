@@ -9,7 +9,7 @@ from ..scenes.network.placement import Memory
 from .view import STILL_SIZE, View, part
 
 
-class NetworkHost(View):
+class NetworkBase(View):
     """Subclasses make the picture in `_scene`, and send it with `_show_network`."""
 
     _network, _menus, _selection = part(), part(), part()

@@ -11,12 +11,12 @@ from .._base.results import percent
 from ..errors import InputError
 from ..markov import RateModel
 from ..scenes.network.arrows import share_arrows
-from ..scenes.network.node_styles import plain_looks
+from ..scenes.network.node_styles import plain_styles
 from ..scenes.network.placement import Memory
 from ..scenes.network.scene import MOST_NODES, network_scene
 from ..teaching.pathway_steps import moment
 from ..tpt import FluxNetwork, Pathways
-from .network_base import NetworkHost
+from .network_base import NetworkBase
 from .view import parameter, part
 
 
@@ -30,7 +30,7 @@ def _example() -> FluxNetwork:
     return RateModel(rates + rates.T, "ns", names).flux("A", "B")
 
 
-class PathwayStepper(NetworkHost):
+class PathwayStepper(NetworkBase):
     """Shows how `flux.pathways()` works: find the bottleneck, take the dominant path, subtract it, and again.
 
     With no `flux`, it has an example in which a widest path need not be the dominant one.
@@ -69,7 +69,7 @@ class PathwayStepper(NetworkHost):
         now = moment(self.pathways, self.step, self.show_widest)
         shown = share_arrows(now.remaining, "Flux left, % of total", now.bottleneck)
         top = float(self.flux._net.max()) / self.flux.total_flux
-        return network_scene(self.pathways, plain_looks(self.flux), shown, size, memory, top=top)
+        return network_scene(self.pathways, plain_styles(self.flux), shown, size, memory, top=top)
 
     def _draw(self) -> None:
         now = moment(self.pathways, self.step, self.show_widest)

@@ -52,8 +52,8 @@ def load(path: PathLike) -> Any:
     """
     loaded, file = archive.read(path), existing(path)
     if isinstance(loaded, Explorer):
-        subject = loaded._analysis.subject
-        parts = {".data": subject.data, ".microstates": subject.micro, ".msm": subject.model}
+        inputs = loaded._analysis.inputs
+        parts = {".data": inputs.data, ".microstates": inputs.micro, ".msm": inputs.model}
     else:
         parts = {"": loaded}
     for then, part in parts.items():

@@ -7,11 +7,11 @@ from typing import Any
 from .._base.types import Array
 from ..errors import InputError
 from ..lumping import Macrostates
-from ..pipeline.inputs import subject_of
+from ..pipeline.inputs import inputs_of
 from ..scenes.chart_grid import Menu
 from ..scenes.molecule.panel import state_scene
-from ..scenes.style import Look, colour
-from ..workspace.representatives import Examples, examples_of
+from ..scenes.style import NodeStyle, colour
+from ..workspace.representatives import Representatives, representatives_of
 from .molecule import MoleculeView
 from .view import part
 
@@ -29,10 +29,10 @@ class StructureView(MoleculeView):
     ) -> None:
         if not isinstance(macro, Macrostates):
             raise InputError(f"Expected macrostates from tw.lump or tw.Macrostates, not a {type(macro).__name__}.")
-        self._macro, self._subject = macro, subject_of(macro, structures, None, None, lambda _: None)
+        self._macro, self._inputs = macro, inputs_of(macro, structures, None, None, lambda _: None)
         super().__init__(
             "structure",
-            examples_of(self._subject),
+            representatives_of(self._inputs),
             selected=next(iter(macro)) if selected is None else selected,
             ensemble=ensemble,
         )
@@ -42,17 +42,17 @@ class StructureView(MoleculeView):
             return bool(value)
         return None if value is None else list(self._macro)[self._macro._position(value)]
 
-    def _members(self, examples: Examples, name: Any) -> Array:
-        return examples.members(self._macro._model, self._subject.micro, self._macro[name])
+    def _members(self, representatives: Representatives, name: Any) -> Array:
+        return representatives.members(self._macro._model, self._inputs.micro, self._macro[name])
 
     def _draw(self) -> None:
         name, macro = self.selected, self._macro
         at = None if name is None else macro._position(name)
-        look = Look(str(at), str(name), colour(at or 0), str(at), "")
-        self._show("_state", at, lambda: None if at is None else state_scene(macro, at, look, None))
+        style = NodeStyle(str(at), str(name), colour(at or 0), str(at), "")
+        self._show("_state", at, lambda: None if at is None else state_scene(macro, at, style, None))
         self._show("_menus", at, lambda: {"state": Menu("Macrostate", list(enumerate(map(str, macro))), at)})
         self._draw_molecule(
-            name, None if name is None or self._examples is None else self._members(self._examples, name)
+            name, None if name is None or self._representatives is None else self._members(self._representatives, name)
         )
 
     def _still(self) -> tuple[Any, list[Any]]:
@@ -61,7 +61,7 @@ class StructureView(MoleculeView):
     def _export(self, what: str) -> Any:
         from .. import plots
 
-        return plots.structures(self._macro, self._subject.structures)
+        return plots.structures(self._macro, self._inputs.structures)
 
     def _on_select(self, position: int) -> None:
         self.selected = list(self._macro)[position]

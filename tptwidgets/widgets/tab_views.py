@@ -10,7 +10,7 @@ from collections.abc import Iterable
 from typing import Any
 
 from ..errors import InputError
-from ..pipeline.inputs import subject_of
+from ..pipeline.inputs import inputs_of
 from ..tabs.barriers import BarriersTab
 from ..tabs.hierarchy import HierarchyTab
 from ..tabs.mechanism import MechanismTab
@@ -19,12 +19,12 @@ from ..tabs.tab import Tab
 from ..tabs.timescales import TimescalesTab
 from ..tabs.validation import ValidationTab
 from ..workspace.choices import ROLES
-from ..workspace.workspace import SETTINGS, Analysis
+from ..workspace.workspace import SETTINGS, Workspace
 from .hosts.progress_line import progress_line
-from .workspace_view import AnalysisView
+from .workspace_view import WorkspaceView
 
 
-class _TabView(AnalysisView):
+class _TabView(WorkspaceView):
     _kind: type[Tab]
     #: Whether a click in it picks a structure, which it then needs a viewer for.
     _with_molecule = False
@@ -33,17 +33,17 @@ class _TabView(AnalysisView):
         given = {name: values.pop(name) for name in (*SETTINGS, *ROLES) if name in values}
         dt, unit = values.pop("dt", None), values.pop("unit", None)
         with progress_line() as report:
-            analysis = Analysis(subject_of(data, structures, dt, unit, report), report, given)
+            analysis = Workspace(inputs_of(data, structures, dt, unit, report), report, given)
         if lack := self._kind.lacks(analysis):
             raise InputError(f"{type(self).__name__} needs {lack}.")
         tab = self._tab(analysis)
         if unknown := [name for name in values if name not in tab.options]:
             raise InputError(f"{type(self).__name__} has no parameter {unknown[0]!r}.")
         if not self._with_molecule:
-            analysis.examples = None
+            analysis.representatives = None
         super().__init__("projection" if self._with_molecule else "charts", analysis, [tab], **values)
 
-    def _tab(self, analysis: Analysis) -> Tab:
+    def _tab(self, analysis: Workspace) -> Tab:
         return self._kind(analysis)
 
 
@@ -59,7 +59,7 @@ class TimescalesView(_TabView):
         self._lags = lags
         super().__init__(data, **values)
 
-    def _tab(self, analysis: Analysis) -> Tab:
+    def _tab(self, analysis: Workspace) -> Tab:
         tab = TimescalesTab(analysis)
         tab.scan(self._lags)
         return tab

@@ -11,7 +11,7 @@ from .._base import checks
 from .._base.units import number
 from ..errors import InputError
 from ..scenes.chart import Chart, Mark
-from ..scenes.chart_grid import Board, Panel
+from ..scenes.chart_grid import ChartGrid, Panel
 from ..scenes.controls import Slider
 from ..teaching.walkers_scene import gauges, ground, walk
 from ..tpt import FluxNetwork
@@ -77,7 +77,7 @@ class Walkers(View):
         self._show("_gauges", row, lambda: {"probe": row, "gauges": gauges(self._flux, row)})
 
     def _still(self) -> tuple[Any, list[Any]]:
-        return Board([Panel("Walkers", self._chart(), (0, 0, 0.6, 1))]), [self._flux]
+        return ChartGrid([Panel("Walkers", self._chart(), (0, 0, 0.6, 1))]), [self._flux]
 
     def _on_pick(self, click: list[Any]) -> None:
         self.probe = self._flux.states[np.hypot(self._map.x - click[1], self._map.y - click[2]).argmin()]

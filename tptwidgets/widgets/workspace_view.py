@@ -18,13 +18,13 @@ from ..pipeline.jobs import Job
 from ..scenes import controls
 from ..scenes.chart_grid import Menu
 from ..scenes.molecule.panel import state_scene
-from ..scenes.network.node_styles import macro_looks, shown_looks
+from ..scenes.network.node_styles import macro_styles, shown_styles
 from ..tabs.projection import ProjectionTab
 from ..tabs.tab import Tab
 from ..tpt import FluxNetwork, Pathways
 from ..workspace.choices import ROLES
-from ..workspace.representatives import Examples
-from ..workspace.workspace import SETTINGS, Analysis
+from ..workspace.representatives import Representatives
+from ..workspace.workspace import SETTINGS, Workspace
 from .molecule import MoleculeView
 from .view import STILL_SIZE, parameter, part
 
@@ -42,14 +42,14 @@ class Focus:
     frame: int | None = None
 
 
-class AnalysisView(MoleculeView):
+class WorkspaceView(MoleculeView):
     lag, sigma, estimator = parameter(), parameter(), parameter()
     n_macrostates, method = parameter(), parameter()
     source, sink, through, switched_off, event_a, event_b = (parameter() for _ in range(6))
     fraction, level, error_bars, tab = parameter(), parameter(), parameter(), parameter()
     _sliders, _menus, _ends, _view, _selection = (part() for _ in range(5))
 
-    def __init__(self, script: str, analysis: Analysis, tabs: Sequence[Tab], **options: Any) -> None:
+    def __init__(self, script: str, analysis: Workspace, tabs: Sequence[Tab], **options: Any) -> None:
         self._analysis = analysis
         self._tabs = {tab.name: tab for tab in tabs}
         self._owners = {option: tab for tab in tabs for option in tab.options}
@@ -57,13 +57,13 @@ class AnalysisView(MoleculeView):
         self._snapshots: dict[int, bytes] = {}
         self._mirroring: str | None = None
         self._add_parameters({option: tab.options[option] for option, tab in self._owners.items()})
-        super().__init__(script, analysis.examples, **{"tab": tabs[0].name, **options})
+        super().__init__(script, analysis.representatives, **{"tab": tabs[0].name, **options})
         analysis.report = self._report
 
     @property
     def data(self) -> Trajectories | None:
         """The trajectories, or None for a model without any."""
-        return self._analysis.subject.data
+        return self._analysis.inputs.data
 
     @property
     def microstates(self) -> Any:
@@ -81,7 +81,7 @@ class AnalysisView(MoleculeView):
     def macrostates(self) -> Macrostates:
         """The macrostates, under the names on screen."""
         with self._lock:
-            return self._analysis.lineup().macro
+            return self._analysis.named().macro
 
     @property
     def flux(self) -> FluxNetwork:
@@ -134,7 +134,7 @@ class AnalysisView(MoleculeView):
         if what == "structures":
             from .. import plots
 
-            return plots.structures(self.macrostates, self._analysis.subject.structures)
+            return plots.structures(self.macrostates, self._analysis.inputs.structures)
         return self.figure(None if what == self.tab else what)
 
     def _checked(self, name: str, value: Any) -> Any:
@@ -208,14 +208,14 @@ class AnalysisView(MoleculeView):
         self._show("_view", (tab, tab.inputs(), dict(tab.options), size), view)
 
     def _draw_state(self) -> None:
-        analysis, name, lineup, focus = self._analysis, self.selected, self._analysis.lineup(), self._focus
+        analysis, name, named, focus = self._analysis, self.selected, self._analysis.named(), self._focus
         if name is None:
             self._selection = {"group": None, "node": None, "route": []}
             self._show("_state", None, lambda: None)
             self._draw_molecule(None, None)
             return
-        at, stage, examples = lineup.macro._position(name), lineup.stage, self._examples
-        look, labels = macro_looks(lineup)[at], lineup.macro[name]
+        at, stage, representatives = named.macro._position(name), named.stage, self._representatives
+        style, labels = macro_styles(named)[at], named.macro[name]
         if focus.node is not None and self.level == "micro" and focus.label in labels.tolist():
             labels = labels[[labels.tolist().index(focus.label)]]
         elif (
@@ -224,22 +224,22 @@ class AnalysisView(MoleculeView):
             or stage.micro._labels[stage.micro._codes[focus.frame]] not in labels
         ):
             self._focus = focus = Focus()
-        self._selection = {"group": look.id, "node": focus.node, "route": []}
+        self._selection = {"group": style.id, "node": focus.node, "route": []}
         flux = None if set(self.source) & set(self.sink) else analysis.macro_flux()
-        custom = name in analysis.roster.custom and analysis.subject.sets is None
+        custom = name in analysis.choices.custom and analysis.inputs.sets is None
         off = name in self.switched_off
-        self._show("_state", (lineup, at, flux, off), lambda: state_scene(lineup.macro, at, look, flux, custom, off))
-        if examples is not None:
+        self._show("_state", (named, at, flux, off), lambda: state_scene(named.macro, at, style, flux, custom, off))
+        if representatives is not None:
             members = (
-                examples.members(stage.model, stage.micro, labels)
+                representatives.members(stage.model, stage.micro, labels)
                 if focus.frame is None
-                else examples.numbers == focus.frame
+                else representatives.numbers == focus.frame
             )
-            self._draw_molecule((look.id, focus), np.asarray(members))
+            self._draw_molecule((style.id, focus), np.asarray(members))
 
-    def _members(self, examples: Examples, name: Any) -> Array:
-        lineup = self._analysis.lineup()
-        return examples.members(lineup.stage.model, lineup.stage.micro, lineup.macro[name])
+    def _members(self, representatives: Representatives, name: Any) -> Array:
+        named = self._analysis.named()
+        return representatives.members(named.stage.model, named.stage.micro, named.macro[name])
 
     def _notices(self) -> list[str]:
         return self._analysis.notices()
@@ -255,18 +255,18 @@ class AnalysisView(MoleculeView):
             self._draw_results()
 
     def _name_of(self, node: str) -> str:
-        lineup = self._analysis.lineup()
-        if int(node) not in lineup.keys:
+        named = self._analysis.named()
+        if int(node) not in named.keys:
             raise InputError("That macrostate is not in the present model. Choose another.")
-        return lineup.names[lineup.keys.index(int(node))]
+        return named.names[named.keys.index(int(node))]
 
     def _on_select(self, node: str | None) -> None:
         if node is None or not node.startswith("m"):
             self.selected, self._focus = node and self._name_of(node), Focus()
             return
-        for look, label in zip(shown_looks(self._analysis), self._analysis.model().states.tolist(), strict=False):
-            if look.id == node:
-                self.selected, self._focus = self._name_of(look.group), Focus(node, label)
+        for style, label in zip(shown_styles(self._analysis), self._analysis.model().states.tolist(), strict=False):
+            if style.id == node:
+                self.selected, self._focus = self._name_of(style.group), Focus(node, label)
 
     def _on_end(self, change: list[Any]) -> None:
         setattr(self, checks.choice(change[0], "role", ROLES), [self._name_of(node) for node in change[1]])

@@ -12,13 +12,13 @@ from .._base.results import counted
 from .._base.types import Floats, Ints
 from ..errors import InputError, StateError
 from ..lumping.macrostates import Macrostates
-from ..pipeline.inputs import Subject
+from ..pipeline.inputs import Inputs
 from ..pipeline.stages import Stage
 from ..pipeline.suggestions import FEW_STATES, suggest_ends
 from ..tpt.grouping import unused_name
 from . import naming
-from .footprints import Probes
-from .tracking import Identities, Identity
+from .footprints import Footprints
+from .tracking import Identity, Tracker
 
 OTHER_END = {"source": "sink", "sink": "source"}
 #: What macrostates can be chosen for.
@@ -34,7 +34,7 @@ def checked_name(name: Any) -> str:
 
 
 @dataclass(frozen=True, eq=False)
-class Lineup:
+class NamedMacrostates:
     """Named macrostates of one model."""
 
     stage: Stage
@@ -49,19 +49,19 @@ class Lineup:
         return np.flatnonzero(np.isin(self.macro._of_state, [self.macro._position(name) for name in names]))
 
 
-class Roster:
-    def __init__(self, subject: Subject) -> None:
-        self._subject, self.probes = subject, Probes(subject)
-        self.identities = Identities(self.probes.weights)
+class Choices:
+    def __init__(self, inputs: Inputs) -> None:
+        self._inputs, self.probes = inputs, Footprints(inputs)
+        self.tracker = Tracker(self.probes.weights)
         #: The user's own macrostates, by microstate label. They are cut out of the computed ones.
-        self.custom: dict[str, list[Any]] = dict(subject.sets or {})
+        self.custom: dict[str, list[Any]] = dict(inputs.sets or {})
         self.chosen: dict[str, list[Identity]] = {role: [] for role in ROLES}
         self.suggested = {"source", "sink"}
         self.notices: list[str] = []
         self._made_from: tuple[Stage, Macrostates | None] | None = None
-        self._lineup: Lineup | None = None
+        self._lineup: NamedMacrostates | None = None
 
-    def lineup(self, stage: Stage, lumping: Macrostates | None) -> Lineup:
+    def named(self, stage: Stage, lumping: Macrostates | None) -> NamedMacrostates:
         made_from = self._made_from
         if self._lineup is None or made_from is None or made_from[0] is not stage or made_from[1] is not lumping:
             self._made_from = None
@@ -69,7 +69,7 @@ class Roster:
             self._made_from = (stage, lumping)
         return self._lineup
 
-    def _line_up(self, stage: Stage, lumping: Macrostates | None) -> Lineup:
+    def _line_up(self, stage: Stage, lumping: Macrostates | None) -> NamedMacrostates:
         model = stage.model
         notices = [] if lumping is None else list(lumping._method_notices)
         n_lumped = 1 if lumping is None else len(lumping)
@@ -94,20 +94,20 @@ class Roster:
             for role in ("selected", "source", "sink")
             for item in self.chosen[role]
         }
-        alive = self.identities.match(positions, n, weights)
+        alive = self.tracker.match(positions, n, weights)
         composition = self.probes.composition(positions, n)
-        names = naming.settle(self.identities, fixed, self._proposals(unnamed, composition))
+        names = naming.settle(self.tracker, fixed, self._proposals(unnamed, composition))
         memberships = None if lumping is None or self.custom else lumping.memberships
         macro = Macrostates._from_positions(model, of_state, names, memberships, notices)
         keys, colours = [item.key for item in alive], [item.colour for item in alive]
-        return Lineup(stage, macro, names, keys, colours, self._contents(composition, n))
+        return NamedMacrostates(stage, macro, names, keys, colours, self._contents(composition, n))
 
     def _proposals(self, macro: Macrostates, composition: Floats | None) -> list[str | None]:
-        labelled = not hasattr(self._subject.micro, "assign")
-        if labelled and (self._subject.n_microstates <= FEW_STATES or len(macro) == macro._model.n_states):
+        labelled = not hasattr(self._inputs.micro, "assign")
+        if labelled and (self._inputs.n_microstates <= FEW_STATES or len(macro) == macro._model.n_states):
             return [*naming.from_labels(macro)]
         if composition is not None:
-            return naming.from_conformations(self.identities, composition, self.probes.conformation_names)
+            return naming.from_conformations(self.tracker, composition, self.probes.conformation_names)
         return [None] * len(macro)
 
     def _contents(self, composition: Floats | None, n: int) -> list[list[tuple[str, float]]]:
@@ -117,67 +117,67 @@ class Roster:
         names = self.probes.conformation_names
         return [[(names[at], float(row[at])) for at in np.argsort(-row)[:4] if row[at] >= 0.03] for row in shares]
 
-    def _names(self, lineup: Lineup, identities: list[Identity]) -> list[str]:
-        return list(dict.fromkeys(lineup.names[self.identities.alive.index(item)] for item in identities))
+    def _names(self, named: NamedMacrostates, tracker: list[Identity]) -> list[str]:
+        return list(dict.fromkeys(named.names[self.tracker.alive.index(item)] for item in tracker))
 
-    def ends(self, lineup: Lineup) -> tuple[list[str], list[str]]:
+    def ends(self, named: NamedMacrostates) -> tuple[list[str], list[str]]:
         """The names of source and sink. An end that has merged into the other gets a stand-in until it returns."""
-        if len(lineup.names) < 2:
+        if len(named.names) < 2:
             raise InputError("There is only one macrostate, so there is no flux. Ask for more macrostates.")
-        alive = self.identities.alive
+        alive = self.tracker.alive
         present = {end: [item for item in self.chosen[end] if item in alive] for end in OTHER_END}
         for end, other in OTHER_END.items():
             for identity in self.chosen[end]:
                 if identity not in alive:
-                    present[end] += [heir for heir in self.identities.heirs(identity)[:1] if heir not in present[other]]
+                    present[end] += [heir for heir in self.tracker.heirs(identity)[:1] if heir not in present[other]]
         self.notices = []
         if not (present["source"] and present["sink"]):
-            data = self._subject.data
+            data = self._inputs.data
             given = [[alive.index(item) for item in present[end]] for end in OTHER_END]
-            picks = suggest_ends(lineup.macro, None if data is None else data.n_frames * data.dt, *given)
+            picks = suggest_ends(named.macro, None if data is None else data.n_frames * data.dt, *given)
             for end, pick in zip(OTHER_END, picks, strict=True):
                 if not present[end] and self.chosen[end]:
                     self.notices.append(
-                        f"The {end} has no macrostate of its own here; {lineup.names[pick]!r} stands in."
+                        f"The {end} has no macrostate of its own here; {named.names[pick]!r} stands in."
                     )
                 present[end] = present[end] or [alive[pick]]
                 self.chosen[end] = self.chosen[end] or present[end]
-        return self._names(lineup, present["source"]), self._names(lineup, present["sink"])
+        return self._names(named, present["source"]), self._names(named, present["sink"])
 
-    def members(self, lineup: Lineup, role: str) -> list[str]:
+    def members(self, named: NamedMacrostates, role: str) -> list[str]:
         """For a role other than an end: the macrostates chosen, or those that they have merged into."""
-        return self._names(lineup, [heir for item in self.chosen[role] for heir in self.identities.heirs(item)[:1]])
+        return self._names(named, [heir for item in self.chosen[role] for heir in self.tracker.heirs(item)[:1]])
 
-    def named(self, lineup: Lineup, role: str, given: Any) -> list[str]:
+    def names_in(self, named: NamedMacrostates, role: str, given: Any) -> list[str]:
         """The macrostates that `given` names, or none if it lists microstates instead."""
-        labels = lineup.macro._model._labels
+        labels = named.macro._model._labels
         items = labels.listed(given)
-        if all(isinstance(item, str) and item in lineup.macro for item in items):
+        if all(isinstance(item, str) and item in named.macro for item in items):
             return list(dict.fromkeys(items))
         for item in items:
-            if isinstance(item, str) and item not in (*lineup.names, *labels.index, *labels.trimmed.tolist()):
+            if isinstance(item, str) and item not in (*named.names, *labels.index, *labels.trimmed.tolist()):
                 raise StateError(
-                    f"There is no macrostate {item!r} for the {role}. They are {listing(lineup.names, 20)}."
+                    f"There is no macrostate {item!r} for the {role}. They are {listing(named.names, 20)}."
                 )
         return []
 
-    def covering(self, lineup: Lineup, role: str, given: Any) -> tuple[list[str], list[Any]]:
+    def covering(self, named: NamedMacrostates, role: str, given: Any) -> tuple[list[str], list[Any]]:
         """The macrostates that these microstates make up; or, if they aren't whole ones, their labels."""
-        labels = lineup.macro._model._labels
+        labels = named.macro._model._labels
         rows = labels.rows(given, role)
-        names = [lineup.names[position] for position in np.unique(lineup.macro._of_state[rows])]
-        if role not in OTHER_END or len(lineup.rows(names)) == len(rows):
+        names = [named.names[position] for position in np.unique(named.macro._of_state[rows])]
+        if role not in OTHER_END or len(named.rows(names)) == len(rows):
             return names, []
         other = OTHER_END[role]
         if other not in self.suggested:
-            refuse_overlap(labels.values[np.intersect1d(rows, lineup.rows(self.ends(lineup)[other == "sink"]))])
+            refuse_overlap(labels.values[np.intersect1d(rows, named.rows(self.ends(named)[other == "sink"]))])
         return [], labels.values[rows].tolist()
 
-    def choose(self, lineup: Lineup, role: str, names: list[str]) -> None:
-        picked = [self.identities.alive[lineup.macro._position(name)] for name in names]
+    def choose(self, named: NamedMacrostates, role: str, names: list[str]) -> None:
+        picked = [self.tracker.alive[named.macro._position(name)] for name in names]
         for identity in picked:
             if not any(identity in self.chosen[anchored] for anchored in ("source", "sink", "selected")):
-                self.identities.anchor(identity)
+                self.tracker.anchor(identity)
         self.chosen[role] = picked
         self.suggested.discard(role)
 
@@ -189,20 +189,20 @@ class Roster:
         self._made_from = None
 
     def dissolve(self, name: str) -> None:
-        if name not in self.custom or self._subject.sets is not None:
+        if name not in self.custom or self._inputs.sets is not None:
             raise StateError(f"{name!r} was not made by hand, so there is nothing to undo.")
         del self.custom[name]
         self._made_from = None
 
-    def rename(self, lineup: Lineup, old: str, new: str) -> None:
-        identity = self.identities.alive[lineup.macro._position(old)]
+    def rename(self, named: NamedMacrostates, old: str, new: str) -> None:
+        identity = self.tracker.alive[named.macro._position(old)]
         checked_name(new)
-        if new != old and (new in lineup.names or new in self.custom):
+        if new != old and (new in named.names or new in self.custom):
             raise StateError(f"There already is a macrostate {new!r}. Choose another name.")
         if old in self.custom:
             self.custom = {new if name == old else name: labels for name, labels in self.custom.items()}
-        elif self._subject.sets is not None:
-            self.custom[new] = lineup.macro[old].tolist()
+        elif self._inputs.sets is not None:
+            self.custom[new] = named.macro[old].tolist()
         else:
             identity.name, identity.renamed = new, True
         self._made_from = None

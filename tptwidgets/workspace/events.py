@@ -5,25 +5,25 @@ from __future__ import annotations
 from itertools import dropwhile
 
 from ..tpt.pathways import Pathways
-from .choices import Lineup
+from .choices import NamedMacrostates
 
 
 def suggest_events(
-    lineup: Lineup, source: list[str], sink: list[str], pathways: Pathways
+    named: NamedMacrostates, source: list[str], sink: list[str], pathways: Pathways
 ) -> list[tuple[str, list[str]]]:
     """Two events, each a title and macrostates. `pathways` are between macrostates.
 
     Where macrostates are spelled with a letter per residue or element, the events are two of the changes from source
     to sink. Otherwise each is getting onto one of the two strongest pathways, where they differ.
     """
-    spelled = [contents[0][0] if contents else "" for contents in lineup.contents]
-    first, last = (spelled[lineup.names.index(end[0])] for end in (source, sink))
+    spelled = [contents[0][0] if contents else "" for contents in named.contents]
+    first, last = (spelled[named.names.index(end[0])] for end in (source, sink))
     changes = [at for at, (before, after) in enumerate(zip(first, last, strict=False)) if before != after]
     if len(changes) >= 2:
         return [
             (
                 f"residue {at + 1} turns {last[at]}",
-                [name for name, own in zip(lineup.names, spelled, strict=True) if own[at : at + 1] == last[at]],
+                [name for name, own in zip(named.names, spelled, strict=True) if own[at : at + 1] == last[at]],
             )
             for at in changes[:2]
         ]

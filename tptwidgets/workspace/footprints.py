@@ -8,7 +8,7 @@ from .._base.cache import Cache
 from .._base.labels import Labels
 from .._base.types import Array, Floats, Ints
 from ..lumping.macrostates import Macrostates
-from ..pipeline.inputs import Subject
+from ..pipeline.inputs import Inputs
 from ..states.fuzzy import FuzzyPartition
 from ..states.microstates import Microstates
 from .conformations import conformations
@@ -16,30 +16,30 @@ from .conformations import conformations
 _FRAMES = 5000
 
 
-class Probes:
+class Footprints:
     """Weighted points that keep their meaning when the lag or the width changes.
 
     They are the microstates and, where microstates move or conformations can be named, a sample of frames.
     """
 
-    def __init__(self, subject: Subject) -> None:
-        micro, data = subject.micro, subject.data
+    def __init__(self, inputs: Inputs) -> None:
+        micro, data = inputs.micro, inputs.data
         self._frames = np.empty(0, dtype=int)
         self._codes: Cache[Ints] = Cache(64)
         self.conformation_names: list[str] = []
         if micro is None or data is None:
-            assert subject.model is not None
-            self.labels, self.weights = subject.model.states, subject.model.stationary_distribution
+            assert inputs.model is not None
+            self.labels, self.weights = inputs.model.states, inputs.model.stationary_distribution
             return
         self.labels, self.weights = micro._labels, micro._visits / data.n_frames
         if data.features is None:
             return
         frames = data._spread_frames(_FRAMES)
-        named = conformations(data, data._features_at(frames))
-        if named is not None:
-            names, self._conformation = np.unique(named, return_inverse=True)
+        spelled = conformations(data, data._features_at(frames))
+        if spelled is not None:
+            names, self._conformation = np.unique(spelled, return_inverse=True)
             self.conformation_names = names.tolist()
-        if named is not None or isinstance(micro, FuzzyPartition):
+        if spelled is not None or isinstance(micro, FuzzyPartition):
             self._frames = frames
             self.weights = np.concatenate([np.ones(len(frames)), self.weights + 1e-3])
 

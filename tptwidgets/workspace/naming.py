@@ -7,7 +7,7 @@ from itertools import count
 from .._base.types import Floats
 from ..lumping.macrostates import Macrostates, letters
 from ..tpt.grouping import unused_name
-from .tracking import Identities
+from .tracking import Tracker
 
 
 def from_labels(macro: Macrostates) -> list[str]:
@@ -19,10 +19,10 @@ def from_labels(macro: Macrostates) -> list[str]:
     return names
 
 
-def from_conformations(identities: Identities, composition: Floats, conformations: list[str]) -> list[str | None]:
+def from_conformations(tracker: Tracker, composition: Floats, conformations: list[str]) -> list[str | None]:
     """The commonest conformation, unless the name so far is still a fair description."""
     names: list[str | None] = []
-    for identity, row in zip(identities.alive, composition, strict=True):
+    for identity, row in zip(tracker.alive, composition, strict=True):
         stem = identity.name.split(" ")[0]
         column = conformations.index(stem) if stem in conformations else None
         if column is not None and row[column] >= 0.5 * min(row.sum(), composition[:, column].sum()):
@@ -32,11 +32,11 @@ def from_conformations(identities: Identities, composition: Floats, conformation
     return names
 
 
-def settle(identities: Identities, fixed: dict[int, str], proposed: list[str | None]) -> list[str]:
+def settle(tracker: Tracker, fixed: dict[int, str], proposed: list[str | None]) -> list[str]:
     """Distinct names for the present macrostates. Those that keep their name have first claim on it."""
     names = dict(fixed)
-    alive = identities.alive
-    in_use = {identity.name for identity in identities.known} | set(fixed.values())
+    alive = tracker.alive
+    in_use = {identity.name for identity in tracker.known} | set(fixed.values())
     spare = (name for name in map(letters, count()) if name not in in_use)
     wanted = [identity.name if identity.renamed else proposed[at] or identity.name for at, identity in enumerate(alive)]
     for position in sorted(range(len(alive)), key=lambda at: (not alive[at].renamed, wanted[at] != alive[at].name)):

@@ -10,15 +10,15 @@ from ..data.records import why_unusable
 from ..io.archive import CODECS, Codec, Record
 from ..lumping.levels import Hierarchy
 from ..lumping.macrostates import Macrostates, letters
-from ..pipeline.inputs import Subject
+from ..pipeline.inputs import Inputs
 from .tracking import Identity
-from .workspace import Analysis
+from .workspace import Workspace
 
 
-def _record(analysis: Analysis) -> Record:
-    subject, roster, lineup, lumping = analysis.subject, analysis.roster, analysis.lineup(), analysis.lumping()
+def _record(analysis: Workspace) -> Record:
+    inputs, choices, named, lumping = analysis.inputs, analysis.choices, analysis.named(), analysis.lumping()
     analysis.ends()
-    labels = roster.probes.labels
+    labels = choices.probes.labels
     known = [
         {
             "key": item.key,
@@ -27,41 +27,41 @@ def _record(analysis: Analysis) -> Record:
             "colour": item.colour,
             "states": labels[item.footprint[-len(labels) :]],
         }
-        for item in roster.identities.known
+        for item in choices.tracker.known
     ]
     return {
-        "microstates": subject.micro,
-        "model": subject.model,
-        "structures": subject.structures or subject.lost_structures,
-        "sets": subject.sets,
+        "microstates": inputs.micro,
+        "model": inputs.model,
+        "structures": inputs.structures or inputs.lost_structures,
+        "sets": inputs.sets,
         "settings": vars(analysis.settings),
         "suggested": analysis.suggested,
         # Kept so that the macrostates are the same even if a later release would lump differently.
         "lumping": None
         if lumping is None
         else {
-            "states": lineup.stage.model.states,
+            "states": named.stage.model.states,
             "of_state": lumping._of_state,
             "memberships": lumping.memberships,
             "notices": list(lumping._method_notices),
         },
-        "custom": roster.custom,
+        "custom": choices.custom,
         "identities": known,
-        "present": lineup.keys,
-        "chosen": {role: [item.key for item in items] for role, items in roster.chosen.items()},
-        "suggested_ends": sorted(roster.suggested),
+        "present": named.keys,
+        "chosen": {role: [item.key for item in items] for role, items in choices.chosen.items()},
+        "suggested_ends": sorted(choices.suggested),
     }
 
 
-def _analysis(record: Record) -> Analysis:
-    subject = Subject(record["microstates"], record["model"], record["structures"], record["sets"])
-    if subject.structures is not None and (
-        problem := why_unusable(subject.structures, subject.data and subject.data.lengths)
+def _analysis(record: Record) -> Workspace:
+    inputs = Inputs(record["microstates"], record["model"], record["structures"], record["sets"])
+    if inputs.structures is not None and (
+        problem := why_unusable(inputs.structures, inputs.data and inputs.data.lengths)
     ):
-        subject = replace(subject, structures=None, lost_structures=subject.structures, notices=(problem,))
+        inputs = replace(inputs, structures=None, lost_structures=inputs.structures, notices=(problem,))
 
-    def restore(analysis: Analysis) -> None:
-        roster, stage, saved = analysis.roster, analysis.stage(), record["lumping"]
+    def restore(analysis: Workspace) -> None:
+        choices, stage, saved = analysis.choices, analysis.stage(), record["lumping"]
         analysis.suggested = record["suggested"]
         if saved is not None and np.array_equal(saved["states"], stage.model.states):
             n = min(analysis.settings.n_macrostates or 0, stage.model.n_states)
@@ -75,18 +75,18 @@ def _analysis(record: Record) -> Analysis:
         known = {
             item["key"]: Identity(
                 int(item["key"]),
-                roster.probes.footprint(item["states"], stage.micro),
+                choices.probes.footprint(item["states"], stage.micro),
                 int(item["colour"]),
                 str(item["name"]),
                 item["renamed"],
             )
             for item in record["identities"]
         }
-        roster.identities.restore(list(known.values()), [known[key] for key in record["present"]])
-        roster.custom, roster.suggested = record["custom"], set(record["suggested_ends"])
-        roster.chosen |= {role: [known[key] for key in keys] for role, keys in record["chosen"].items()}
+        choices.tracker.restore(list(known.values()), [known[key] for key in record["present"]])
+        choices.custom, choices.suggested = record["custom"], set(record["suggested_ends"])
+        choices.chosen |= {role: [known[key] for key in keys] for role, keys in record["chosen"].items()}
 
-    return Analysis(subject, lambda _: None, record["settings"], restore)
+    return Workspace(inputs, lambda _: None, record["settings"], restore)
 
 
-CODECS["Analysis"] = Codec(Analysis, _record, _analysis)
+CODECS["Analysis"] = Codec(Workspace, _record, _analysis)

@@ -16,7 +16,7 @@ from ..data.structures import Structures, backbone_atoms
 from ..data.trajectories import Trajectories
 from ..errors import InputError
 from ..markov.model import Model
-from ..pipeline.inputs import Subject
+from ..pipeline.inputs import Inputs
 from ..states.microstates import Microstates
 
 if TYPE_CHECKING:
@@ -29,7 +29,7 @@ _SOLVENT = {"NA", "CL", "K", "NA+", "CL-", "K+", "SOD", "CLA", "POT"}
 
 
 @dataclass(frozen=True, eq=False)
-class Example:
+class Representative:
     """Superposed structures, the typical one first, with the (trajectory, frame) that each came from."""
 
     trajectory: mdtraj.Trajectory
@@ -38,11 +38,11 @@ class Example:
     slots: Ints
 
 
-class Examples:
+class Representatives:
     def __init__(self, structures: Structures, data: Trajectories | None) -> None:
         """Without `data`, there is one structure per state."""
         self.structures, self._data = structures, data
-        self._cache: Cache[Example] = Cache(60)
+        self._cache: Cache[Representative] = Cache(60)
 
     @cached_property
     def numbers(self) -> Ints:
@@ -100,7 +100,7 @@ class Examples:
             return np.isin(np.arange(len(self._frames)), model._labels.find(labels))
         return np.append(np.isin(micro._labels, labels), False)[micro._codes[self.numbers]]
 
-    def of(self, members: Array) -> Example | None:
+    def of(self, members: Array) -> Representative | None:
         """Of a random sample of the members, the one with the least RMSD to the others, then more of the sample."""
         slots = np.flatnonzero(members)
         if not len(slots):
@@ -108,7 +108,7 @@ class Examples:
         sample = np.random.default_rng(0).choice(slots, min(len(slots), _CANDIDATES), replace=False)
         return self._cache.get(sample.tobytes(), lambda: self._superposed(sample))
 
-    def _superposed(self, slots: Ints) -> Example:
+    def _superposed(self, slots: Ints) -> Representative:
         import mdtraj
 
         found, atoms = self._load(slots), self._fitted_atoms
@@ -121,7 +121,7 @@ class Examples:
             first = mdtraj.Trajectory(found.xyz[:1].copy(), self._topology)
             first.superpose(self.reference, atom_indices=atoms, parallel=False)
             found.superpose(first, atom_indices=atoms, parallel=False)
-        return Example(found, self._frames[slots[order]], slots[order])
+        return Representative(found, self._frames[slots[order]], slots[order])
 
     def origin(self, run: int, frame: int) -> tuple[str, str]:
         """Where a structure came from: in short, and in full."""
@@ -133,10 +133,10 @@ class Examples:
         return f"run {run + 1}, frame {frame}", detail
 
 
-def examples_of(subject: Subject) -> Examples | None:
-    if subject.structures is None:
+def representatives_of(inputs: Inputs) -> Representatives | None:
+    if inputs.structures is None:
         return None
-    return Examples(subject.structures, subject.data and subject.data._replace(structures=subject.structures))
+    return Representatives(inputs.structures, inputs.data and inputs.data._replace(structures=inputs.structures))
 
 
 def write_structures(trajectory: mdtraj.Trajectory, path: PathLike) -> None:

@@ -26,7 +26,7 @@ class Identity:
     renamed: bool = False
 
 
-class Identities:
+class Tracker:
     """Every macrostate seen so far. Those that vanish are kept, so moving a slider back restores them."""
 
     def __init__(self, weights: Floats) -> None:

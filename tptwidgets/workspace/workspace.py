@@ -24,7 +24,7 @@ from ..markov.posterior import assumptions
 from ..markov.timescales import lag_ladder
 from ..pipeline import parameters
 from ..pipeline.error_bars import FluxBars, flux_bars
-from ..pipeline.inputs import Subject
+from ..pipeline.inputs import Inputs
 from ..pipeline.jobs import Job
 from ..pipeline.stages import Settings, Stage, Stages
 from ..pipeline.suggestions import FEW_STATES, suggest_lag
@@ -33,33 +33,33 @@ from ..tpt.flux import FluxNetwork
 from ..tpt.grouping import unused_name
 from ..tpt.pathways import Pathways
 from ..tpt.traps import rate_without
-from .choices import OTHER_END, ROLES, SINGLE_ROLES, Lineup, Roster, checked_name
+from .choices import OTHER_END, ROLES, SINGLE_ROLES, Choices, NamedMacrostates, checked_name
 from .events import suggest_events
-from .representatives import Example, examples_of
+from .representatives import Representative, representatives_of
 
 SETTINGS = tuple(field.name for field in fields(Settings))
 MAX_PATHS = 50_000
 
 
-class Analysis:
+class Workspace:
     """Results are computed when asked for, and only as far as a change reaches. Not thread-safe."""
 
     @single_threaded
     def __init__(
         self,
-        subject: Subject,
+        inputs: Inputs,
         report: Callable[[str], None],
         given: dict[str, Any],
-        restore: Callable[[Analysis], None] | None = None,
+        restore: Callable[[Workspace], None] | None = None,
     ) -> None:
-        self.subject, self.report = subject, report
-        self.stages = Stages(subject, lambda step: self.report(step))
-        self.roster = Roster(subject)
-        self.examples = examples_of(subject)
+        self.inputs, self.report = inputs, report
+        self.stages = Stages(inputs, lambda step: self.report(step))
+        self.choices = Choices(inputs)
+        self.representatives = representatives_of(inputs)
         self._bars: Cache[Job[FluxBars]] = Cache(4)
         self._rates: Cache[float] = Cache(4)
-        given = subject.start | {name: value for name, value in given.items() if value is not None}
-        values = {name: parameters.checked(subject, name, given[name]) for name in SETTINGS if name in given}
+        given = inputs.start | {name: value for name, value in given.items() if value is not None}
+        values = {name: parameters.checked(inputs, name, given[name]) for name in SETTINGS if name in given}
         self.settings = Settings(**values)
         #: The values that the data suggested, for those that the user left open.
         self.suggested: dict[str, Any] = {}
@@ -67,8 +67,8 @@ class Analysis:
         if restore is not None:
             restore(self)
             return
-        if "source" not in given and "sink" not in given and subject.sets is None:
-            for end, (name, states) in subject.usual_ends.items():
+        if "source" not in given and "sink" not in given and inputs.sets is None:
+            for end, (name, states) in inputs.usual_ends.items():
                 self.choose_states(end, states, name)
         for role in ROLES:
             if role in given:
@@ -77,7 +77,7 @@ class Analysis:
             self.choose("selected", self.ends()[1][0])
 
     def _fill_in(self) -> None:
-        subject, micro = self.subject, self.subject.micro
+        inputs, micro = self.inputs, self.inputs.micro
         fuzzy = isinstance(micro, FuzzyPartition)
 
         def suggest_macrostates() -> int:
@@ -87,21 +87,21 @@ class Analysis:
 
         defaults: dict[str, Callable[[], Any]] = {
             "sigma": lambda: getattr(micro, "sigma", None),
-            "estimator": lambda: parameters.default_estimator(subject),
+            "estimator": lambda: parameters.default_estimator(inputs),
             "method": lambda: "pcca+",
             "error_bars": lambda: False,
             "lag": self._suggest_lag,
             "n_macrostates": suggest_macrostates,
         }
         for name, default in defaults.items():
-            if parameters.applies(subject, name) and getattr(self.settings, name) is None:
+            if parameters.applies(inputs, name) and getattr(self.settings, name) is None:
                 self.suggested[name] = default()
                 self.settings = replace(self.settings, **{name: self.suggested[name]})
-        if isinstance(micro, FuzzyPartition) and subject.has_width:
+        if isinstance(micro, FuzzyPartition) and inputs.has_width:
             self.suggested["sigma"] = micro.likeliest_sigma
 
     def _suggest_lag(self) -> int:
-        data = self.subject.data
+        data = self.inputs.data
         assert data is not None
         self.report("Choosing a lag time")
 
@@ -112,60 +112,64 @@ class Analysis:
 
         return suggest_lag(lag_ladder(data, (1, 2, 5)), timescales, data.dt)
 
-    def fork(self, **settings: Any) -> Analysis:
+    def fork(self, **settings: Any) -> Workspace:
         """A copy whose parameters can change without touching the names and choices here. Results are shared."""
-        other, roster = copy(self), self.roster
-        shared = (self.subject, roster.probes, roster._made_from, roster._lineup)
-        other.roster = deepcopy(roster, {id(each): each for each in shared})
+        other, choices = copy(self), self.choices
+        shared = (self.inputs, choices.probes, choices._made_from, choices._lineup)
+        other.choices = deepcopy(choices, {id(each): each for each in shared})
         other.settings = replace(self.settings, **settings)
         return other
 
-    def example(self, labels: Array) -> Example | None:
+    def representative(self, labels: Array) -> Representative | None:
         """Structures of these microstates."""
-        stage, examples = self.stage(), self.examples
-        return None if examples is None else examples.of(examples.members(stage.model, stage.micro, labels))
+        stage, representatives = self.stage(), self.representatives
+        return (
+            None
+            if representatives is None
+            else representatives.of(representatives.members(stage.model, stage.micro, labels))
+        )
 
     def set(self, name: str, value: Any) -> None:
-        self.settings = replace(self.settings, **{name: parameters.checked(self.subject, name, value)})
+        self.settings = replace(self.settings, **{name: parameters.checked(self.inputs, name, value)})
 
     def choose(self, role: str, given: Any) -> None:
         """Set the source, sink or selection, to macrostates by name or to microstates by label."""
         if role not in OTHER_END and (given is None or (isinstance(given, list | tuple) and not given)):
-            self.roster.choose(self.lineup(), role, [])
-        elif names := self.roster.named(self.lineup(), role, given):
-            self.roster.choose(self.lineup(), role, names)
+            self.choices.choose(self.named(), role, [])
+        elif names := self.choices.names_in(self.named(), role, given):
+            self.choices.choose(self.named(), role, names)
         else:
             self.choose_states(role, given)
 
     def choose_states(self, role: str, given: Any, title: str | None = None) -> None:
         """Microstates that are not whole macrostates become a new one, which replaces any made for this end before."""
-        roster, lineup = self.roster, self.lineup()
-        names, labels = roster.covering(lineup, role, given)
+        choices, named = self.choices, self.named()
+        names, labels = choices.covering(named, role, given)
         if labels:
-            if self.subject.sets is None and role not in roster.suggested:
-                for name in set(self.ends()[role == "sink"]) & set(roster.custom):
+            if self.inputs.sets is None and role not in choices.suggested:
+                for name in set(self.ends()[role == "sink"]) & set(choices.custom):
                     if name.startswith("set "):
-                        roster.dissolve(name)
-            taken = {*roster.custom, *lineup.names}
+                        choices.dissolve(name)
+            taken = {*choices.custom, *named.names}
             numbered = (name for number in count(1) if (name := f"set {number}") not in taken)
-            names = [next(numbered) if title is None else unused_name(title, roster.custom)]
-            roster.chosen[role] = []
-            roster.define(names[0], labels)
-        roster.choose(self.lineup(), role, names)
+            names = [next(numbered) if title is None else unused_name(title, choices.custom)]
+            choices.chosen[role] = []
+            choices.define(names[0], labels)
+        choices.choose(self.named(), role, names)
 
     def merge(self, names: list[str], name: str | None) -> None:
         source, sink = self.ends()
         if set(names) & set(source) and set(names) & set(sink):
             raise InputError("That would merge the source with the sink. Choose other ends first.")
-        macro = self.lineup().macro
+        macro = self.named().macro
         merged = macro.merge(names, None if name is None else checked_name(name))
         name = next(each for each in merged if each not in macro or each in names)
-        self.roster.define(name, merged[name].tolist())
+        self.choices.define(name, merged[name].tolist())
 
     def swap(self) -> None:
-        chosen = self.roster.chosen
+        chosen = self.choices.chosen
         chosen["source"], chosen["sink"] = chosen["sink"], chosen["source"]
-        self.roster.suggested -= set(OTHER_END)
+        self.choices.suggested -= set(OTHER_END)
 
     def stage(self) -> Stage:
         return self.stages.stage(self.settings)
@@ -177,17 +181,17 @@ class Analysis:
         stage, n, method = self.stage(), self.settings.n_macrostates, self.settings.method
         return None if n is None or method is None else stage.lumping(min(n, stage.model.n_states), method)
 
-    def lineup(self) -> Lineup:
-        return self.roster.lineup(self.stage(), self.lumping())
+    def named(self) -> NamedMacrostates:
+        return self.choices.named(self.stage(), self.lumping())
 
     def ends(self) -> tuple[list[str], list[str]]:
-        return self.roster.ends(self.lineup())
+        return self.choices.ends(self.named())
 
     def selected(self) -> str | None:
         return next(iter(self.members("selected")), None)
 
     def members(self, role: str) -> list[str]:
-        return self.ends()[role == "sink"] if role in OTHER_END else self.roster.members(self.lineup(), role)
+        return self.ends()[role == "sink"] if role in OTHER_END else self.choices.members(self.named(), role)
 
     def chosen(self, role: str) -> list[str] | str | None:
         """In the form that the role's trait holds."""
@@ -198,7 +202,7 @@ class Analysis:
         """The two events whose order is shown, each a title and macrostates."""
         flux = self.macro_flux()
         suggested = self.stage().events.get(
-            flux, lambda: suggest_events(self.lineup(), *self.ends(), flux.pathways(1, 2))
+            flux, lambda: suggest_events(self.named(), *self.ends(), flux.pathways(1, 2))
         )
         chosen = (self.members(role) for role in ("event_a", "event_b"))
         return [
@@ -214,14 +218,14 @@ class Analysis:
         return self._rates.get((flux, rows.tobytes()), lambda: rate_without(flux, rows))
 
     def flux(self) -> FluxNetwork:
-        lineup, (source, sink) = self.lineup(), self.ends()
+        named, (source, sink) = self.named(), self.ends()
         refuse_overlap([name for name in source if name in sink])
-        return lineup.stage.flux(lineup.rows(source), lineup.rows(sink))
+        return named.stage.flux(named.rows(source), named.rows(sink))
 
     def macro_flux(self) -> FluxNetwork:
-        flux, lineup = self.flux(), self.lineup()
-        key = (flux, *lineup.names, lineup.macro._of_state.tobytes())
-        return lineup.stage.coarse.get(key, lambda: flux.coarse_grain(lineup.macro))
+        flux, named = self.flux(), self.named()
+        key = (flux, *named.names, named.macro._of_state.tobytes())
+        return named.stage.coarse.get(key, lambda: flux.coarse_grain(named.macro))
 
     def shown_flux(self) -> FluxNetwork:
         return self.macro_flux() if self.settings.level == "macro" else self.flux()
@@ -239,8 +243,8 @@ class Analysis:
         found, through = self.decomposition(self.settings.fraction), self.members("through")[:1]
         if not through:
             return found
-        states = through if self.settings.level == "macro" else self.lineup().macro[through[0]]
-        return self.stage().pathways.get((found, self.lineup(), *through), lambda: found.through(states))
+        states = through if self.settings.level == "macro" else self.named().macro[through[0]]
+        return self.stage().pathways.get((found, self.named(), *through), lambda: found.through(states))
 
     def flux_bars(self) -> Job[FluxBars] | None:
         if not self.settings.error_bars:
@@ -253,5 +257,5 @@ class Analysis:
         model, wanted = self.model(), self.settings.n_macrostates or 0
         fewer = [f"This model has only {counted(model.n_states, 'state')}."] if wanted > model.n_states else []
         assumed = assumptions(model) if self.settings.error_bars and isinstance(model, MSM) else []
-        own = [*self.lineup().macro.notices, *self.roster.notices, *assumed]
-        return list(dict.fromkeys([*self.subject.notices, *model.notices, *fewer, *own]))
+        own = [*self.named().macro.notices, *self.choices.notices, *assumed]
+        return list(dict.fromkeys([*self.inputs.notices, *model.notices, *fewer, *own]))

@@ -16,8 +16,8 @@ from ..._base.units import format_time
 from ...lumping.macrostates import Macrostates
 from ...tpt.flux import FluxNetwork
 from ...tpt.traps import trap_rows
-from ...workspace.representatives import Example, Examples
-from ..style import Look
+from ...workspace.representatives import Representative, Representatives
+from ..style import NodeStyle
 
 
 @dataclass(frozen=True)
@@ -43,7 +43,12 @@ class MoleculeScene:
 
 
 def state_scene(
-    macro: Macrostates, position: int, look: Look, flux: FluxNetwork | None, custom: bool = False, off: bool = False
+    macro: Macrostates,
+    position: int,
+    style: NodeStyle,
+    flux: FluxNetwork | None,
+    custom: bool = False,
+    off: bool = False,
 ) -> StateScene:
     """`flux` is on the macrostates."""
     model, inside = macro._model, macro._of_state == position
@@ -57,23 +62,23 @@ def state_scene(
         ]
     if (leaving := float(row_sums(model._process.traffic[np.flatnonzero(inside)][:, ~inside]).sum())) > 0:
         facts.append(("Mean stay", format_time(population / leaving, model.unit)))
-    if look.detail:
-        facts.append(("Conformations", look.detail))
+    if style.detail:
+        facts.append(("Conformations", style.detail))
     facts.append(("Microstates", listing(model.states[inside], 12)))
     switchable = off or (flux is not None and position in trap_rows(flux))
-    return StateScene(look.id, look.name, look.colour, " · ".join(brief), facts, custom, off if switchable else None)
+    return StateScene(style.id, style.name, style.colour, " · ".join(brief), facts, custom, off if switchable else None)
 
 
-def molecule_scene(examples: Examples, example: Example, ensemble: bool) -> MoleculeScene:
+def molecule_scene(representatives: Representatives, representative: Representative, ensemble: bool) -> MoleculeScene:
     shown = slice(None if ensemble else 1)
-    origins = [examples.origin(run, frame) for run, frame in example.frames[shown].tolist()]
-    return MoleculeScene(10 * example.trajectory.xyz[shown].ravel(), origins)
+    origins = [representatives.origin(run, frame) for run, frame in representative.frames[shown].tolist()]
+    return MoleculeScene(10 * representative.trajectory.xyz[shown].ravel(), origins)
 
 
-def topology_text(examples: Examples) -> str:
+def topology_text(representatives: Representatives) -> str:
     """The atoms as a PDB file, into which the browser writes each structure's coordinates."""
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder) / "atoms.pdb"
-        examples.reference.save_pdb(str(path))
+        representatives.reference.save_pdb(str(path))
         lines = path.read_text().splitlines()
     return "\n".join(line for line in lines if line.startswith(("ATOM", "HETATM", "TER")))

@@ -8,7 +8,7 @@ import numpy as np
 
 from ..._base.types import Floats, Ints
 from ...tpt.pathways import Pathways
-from ..style import Look
+from ..style import NodeStyle
 from .arrows import arrows, share_text
 from .placement import AXIS_HEIGHT, Memory, Placement
 from .scene import MOST_NODES, Key, NetworkScene, Ruler, committor_ruler, network_scene, round_samples
@@ -43,19 +43,19 @@ class CloudScene:
 
 
 def flux_scene(
-    pathways: Pathways, looks: list[Look], quantity: str, size: tuple[float, float], memory: Memory
+    pathways: Pathways, styles: list[NodeStyle], quantity: str, size: tuple[float, float], memory: Memory
 ) -> NetworkScene | CloudScene:
-    if len(looks) <= MOST_NODES:
-        return network_scene(pathways, looks, quantity, size, memory)
-    return cloud_scene(pathways, looks, quantity, size)
+    if len(styles) <= MOST_NODES:
+        return network_scene(pathways, styles, quantity, size, memory)
+    return cloud_scene(pathways, styles, quantity, size)
 
 
-def cloud_scene(pathways: Pathways, looks: list[Look], quantity: str, size: tuple[float, float]) -> CloudScene:
+def cloud_scene(pathways: Pathways, styles: list[NodeStyle], quantity: str, size: tuple[float, float]) -> CloudScene:
     flux, (width, height) = pathways._network, size
     axis = (np.array([0.0, 1.0]), np.array([24.0, width - 24]))
     x = np.interp(flux.forward_committor, *axis)
     y = 12 + _heights(pathways) * (height - AXIS_HEIGHT - 22)
-    groups = {look.group: look.colour for look in looks}
+    groups = {style.group: style.colour for style in styles}
     position = {group: at for at, group in enumerate(groups)}
     shown, peak = arrows(pathways, quantity), float(flux.populations.max())
     top = float(shown.values.max()) if len(shown.values) else 1.0
@@ -63,9 +63,9 @@ def cloud_scene(pathways: Pathways, looks: list[Look], quantity: str, size: tupl
     return CloudScene(
         width,
         height,
-        [look.id for look in looks],
-        [look.name for look in looks],
-        np.array([position[look.group] for look in looks]),
+        [style.id for style in styles],
+        [style.name for style in styles],
+        np.array([position[style.group] for style in styles]),
         list(groups),
         list(groups.values()),
         x,

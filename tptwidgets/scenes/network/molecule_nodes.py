@@ -9,7 +9,7 @@ import numpy as np
 from ...errors import InputError
 from ...tpt.pathways import Pathways
 from ...tpt.traps import trap_rows
-from ..style import Look, shortened, text_width
+from ..style import NodeStyle, shortened, text_width
 from .arrows import arrows, share_text
 from .placement import AXIS_HEIGHT, Boxes, Links, Memory, place
 from .scene import MOST_NODES, Key, NetworkScene, Node, committor_ruler, round_samples, route_edges, strong_links
@@ -20,24 +20,24 @@ _LINE, _ARROW = 17.0, 13.0
 
 
 @dataclass(frozen=True)
-class PortraitScene(NetworkScene):
+class MoleculeNodesScene(NetworkScene):
     #: The top and bottom of the band of traps, if there are any.
     band: tuple[float, float] | None = None
 
 
-def portrait_scene(
-    pathways: Pathways, looks: list[Look], quantity: str, size: tuple[float, float], memory: Memory
-) -> PortraitScene:
-    flux, n = pathways._network, len(looks)
+def molecule_nodes_scene(
+    pathways: Pathways, styles: list[NodeStyle], quantity: str, size: tuple[float, float], memory: Memory
+) -> MoleculeNodesScene:
+    flux, n = pathways._network, len(styles)
     if n > MOST_NODES:
         raise InputError(f"Molecules can be drawn at up to {MOST_NODES} nodes, and there are {n:,}. Use macrostates.")
     radius = float(np.clip(0.22 * np.sqrt(size[0] * size[1] / n), 20, 44))
     labels = [
-        f"{shortened(look.name)} · {share_text(share)}" for look, share in zip(looks, flux.populations, strict=True)
+        f"{shortened(style.name)} · {share_text(share)}" for style, share in zip(styles, flux.populations, strict=True)
     ]
     tags = ["" if role == "intermediate" else role for role in flux._roles()]
     halves = np.maximum([text_width(label) / 2 for label in labels], radius + _ARROW)
-    traps = trap_rows(flux) if all(look.id == look.group for look in looks) else np.empty(0, dtype=int)
+    traps = trap_rows(flux) if all(style.id == style.group for style in styles) else np.empty(0, dtype=int)
     kept, links = np.setdiff1d(np.arange(n), traps), strong_links(flux)
     own = np.isin(links.tails, kept) & np.isin(links.heads, kept)
     links = Links(np.searchsorted(kept, links.tails[own]), np.searchsorted(kept, links.heads[own]), links.weights[own])
@@ -47,7 +47,7 @@ def portrait_scene(
     memory = Memory(dragged=memory.dragged, widens=False)
     room = (size[0], size[1] * (1.6 if size[0] < 1.5 * size[1] and len(kept) > 5 else 1.1 if len(traps) else 1.3))
     room = (room[0], min(room[1], len(kept) * 70.0))
-    spots = place([looks[row].id for row in kept], flux.forward_committor[kept], boxes, links, room, memory)
+    spots = place([styles[row].id for row in kept], flux.forward_committor[kept], boxes, links, room, memory)
 
     x, y = np.clip(np.interp(flux.forward_committor, *spots.axis), halves, spots.width - halves), np.zeros(n)
     x[kept], y[kept] = spots.x, spots.y
@@ -59,8 +59,20 @@ def portrait_scene(
     spots = replace(spots, height=spots.height + depth)
 
     nodes = [
-        Node(look.id, look.group, look.title, "", labels[row], tags[row], x[row], y[row], radius, look.colour, look.off)
-        for row, look in enumerate(looks)
+        Node(
+            style.id,
+            style.group,
+            style.title,
+            "",
+            labels[row],
+            tags[row],
+            x[row],
+            y[row],
+            radius,
+            style.colour,
+            style.off,
+        )
+        for row, style in enumerate(styles)
     ]
     shown = arrows(pathways, quantity)
     peak = float(shown.values.max()) if len(shown.values) else 1.0
@@ -68,4 +80,4 @@ def portrait_scene(
     edges = route_edges(nodes, shown, widths, spots.width, spots.height - AXIS_HEIGHT)
     key = Key(shown.legend, [(_THICKEST * value / peak, shown.short(value)) for value in round_samples(peak)])
     areas, band = Key("Below each state: its population", []), (top, top + depth) if depth else None
-    return PortraitScene(spots.width, spots.height, nodes, edges, committor_ruler(spots), key, areas, band=band)
+    return MoleculeNodesScene(spots.width, spots.height, nodes, edges, committor_ruler(spots), key, areas, band=band)

@@ -73,8 +73,8 @@ def place(
         width, height = size[0] * (scale if memory.widens else 1), size[1] * scale
         axis = _axis(progress, evenness, float(boxes.half_width.max()) + 8, width)
         x = np.interp(progress, *axis)
-        board = _Board(x, boxes, links, height)
-        if board.crowding() <= (0.8 if evenness < 0.9 else 1.25) and (y := board.arrange(ids, memory)) is not None:
+        canvas = _Canvas(x, boxes, links, height)
+        if canvas.crowding() <= (0.8 if evenness < 0.9 else 1.25) and (y := canvas.arrange(ids, memory)) is not None:
             memory.heights = dict([*memory.heights.items(), *zip(ids, (y / height).tolist(), strict=True)][-2000:])
             return Placement(x, y, width, height, axis)
         if evenness < 0.9:
@@ -90,7 +90,7 @@ def _axis(progress: Floats, evenness: float, margin: float, width: float) -> tup
     return knots, margin + shares * max(width - 2 * margin, 1)
 
 
-class _Board:
+class _Canvas:
     def __init__(self, x: Floats, boxes: Boxes, links: Links, height: float) -> None:
         self._x, self._boxes, self._links, self._height = x, boxes, links, height
         self._floor = height - AXIS_HEIGHT

@@ -12,7 +12,7 @@ from ..._base.types import Array, Floats
 from ...tpt.flux import FluxNetwork
 from ...tpt.pathways import Pathways
 from ...tpt.traps import trap_rows
-from ..style import FONT, SMALL_FONT, Look, shortened, text_width
+from ..style import FONT, SMALL_FONT, NodeStyle, shortened, text_width
 from .arrows import Arrows, arrows, share_text
 from .placement import AXIS_HEIGHT, Boxes, Links, Memory, Placement, place
 from .routing import Rectangle, Router
@@ -87,16 +87,18 @@ class NetworkScene:
     kind: str = "network"
 
 
-def _tags(flux: FluxNetwork, looks: list[Look]) -> list[str]:
+def _tags(flux: FluxNetwork, styles: list[NodeStyle]) -> list[str]:
     tags = ["" if role == "intermediate" else role for role in flux._roles()]
-    for row in trap_rows(flux) if all(look.id == look.group for look in looks) else ():
+    for row in trap_rows(flux) if all(style.id == style.group for style in styles) else ():
         tags[row] = "trap"
-    return [tag if tag in ("source", "sink") or not look.off else "off" for tag, look in zip(tags, looks, strict=True)]
+    return [
+        tag if tag in ("source", "sink") or not style.off else "off" for tag, style in zip(tags, styles, strict=True)
+    ]
 
 
 def network_scene(
     pathways: Pathways,
-    looks: list[Look],
+    styles: list[NodeStyle],
     quantity: str | Arrows,
     size: tuple[float, float],
     memory: Memory,
@@ -105,27 +107,27 @@ def network_scene(
 ) -> NetworkScene:
     """`top` is the value that gets the thickest arrow: by default, the largest."""
     flux = pathways._network
-    n, populations = len(looks), flux.populations
+    n, populations = len(styles), flux.populations
     largest = float(np.clip(0.16 * np.sqrt(size[0] * size[1] / n), 11, 26))
     radii = np.maximum(largest * np.sqrt(populations / populations.max()), _SMALLEST_RADIUS)
-    labels, tags = [shortened(look.name) for look in looks], tags or _tags(flux, looks)
+    labels, tags = [shortened(style.name) for style in styles], tags or _tags(flux, styles)
     halves = (
         np.array([[text_width(label), text_width(tag, SMALL_FONT)] for label, tag in zip(labels, tags, strict=True)])
         / 2
     )
     boxes = Boxes(np.maximum(radii + 3, halves.max(axis=1)), radii + 3 + _LINE * (halves[:, 1] > 0), radii + 3 + _LINE)
 
-    ids = [look.id for look in looks]
+    ids = [style.id for style in styles]
     spots = place(ids, flux.forward_committor, boxes, strong_links(flux), size, memory)
     on_path = np.isin(np.arange(n), pathways._routes.nodes)
     nodes = [
         Node(
-            look.id, look.group, f"{look.title}, {describe(flux, row)}{', ' + tags[row] if tags[row] else ''}",
-            "\n".join(filter(None, (look.name, describe(flux, row), look.detail))), labels[row], tags[row],
+            style.id, style.group, f"{style.title}, {describe(flux, row)}{', ' + tags[row] if tags[row] else ''}",
+            "\n".join(filter(None, (style.name, describe(flux, row), style.detail))), labels[row], tags[row],
             round(float(spots.x[row]), 1), round(float(spots.y[row]), 1), round(float(radii[row]), 1),
-            look.colour, tags[row] == "off" or not (on_path[row] or tags[row]),
+            style.colour, tags[row] == "off" or not (on_path[row] or tags[row]),
         )
-        for row, look in enumerate(looks)
+        for row, style in enumerate(styles)
     ]  # fmt: skip
 
     shown = arrows(pathways, quantity) if isinstance(quantity, str) else quantity
