@@ -60,7 +60,7 @@ def test_mdanalysis(triserine, tmp_path):
     import MDAnalysis
 
     triserine.structures.load([(0, 5 * k) for k in range(600)]).save(str(tmp_path / "a.xtc"))
-    app = tw.explore(MDAnalysis.Universe(triserine.structures._top, tmp_path / "a.xtc"))
+    app = tw.explore(MDAnalysis.Universe(triserine.structures.top, tmp_path / "a.xtc"))
     assert_allclose(np.cos(np.radians(app.data.features[0] - triserine.features[0][:3000:5])), 1, atol=1e-3)
     assert (app.data.dt, app.data.unit, app.structures().n_atoms) == (1, "ps", 22)
 
@@ -121,7 +121,7 @@ def test_a_dask_cluster_that_loses_workers(triserine, partition, tmp_path):
     from dask.distributed import Client
 
     def steps(executor_for):
-        data = tw.read(triserine.structures._runs, top=triserine.structures._top, dt=5, executor=executor_for("read"))
+        data = tw.read(triserine.structures.runs, top=triserine.structures.top, dt=5, executor=executor_for("read"))
         found = tw.cluster(data, 20, stride=20, metric="rmsd", executor=executor_for("assign"))
         counts = tw.count_transitions(found, 3, executor=executor_for("count"))
         fuzzy = tw.count_transitions(partition, 3, executor=executor_for(None))

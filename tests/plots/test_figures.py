@@ -128,7 +128,7 @@ def test_twins_draw_into_given_axes(triserine, eight_states):
     peptide = tw.lump(tw.MSM.estimate(tw.cluster(triserine, 20, stride=50)), 3)
     twins = [
         (tw.plots.network, flux), (tw.plots.pathways, flux.pathways()), (tw.plots.hierarchy, eight_states),
-        (tw.plots.timescales, tw.implied_timescales(eight_states._micro, [1, 5, 10])), (tw.plots.validation, macro),
+        (tw.plots.timescales, tw.implied_timescales(eight_states.micro, [1, 5, 10])), (tw.plots.validation, macro),
         (tw.plots.barriers, macro), (tw.plots.disconnectivity, macro), (tw.plots.mechanism, flux),
         (tw.plots.projection, peptide), (tw.plots.structures, peptide),
         (tw.plots.milestoning, tw.datasets.milestones()),

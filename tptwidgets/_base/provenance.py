@@ -24,7 +24,8 @@ class Call:
 
 
 def call_of(value: Any) -> Call | None:
-    return getattr(value, "__dict__", {}).get("_call")
+    call = getattr(value, "made_by", None)
+    return call if isinstance(call, Call) else None
 
 
 def recorded(name: str) -> Callable[[Callable[_P, _T]], Callable[_P, _T]]:
@@ -39,11 +40,11 @@ def recorded(name: str) -> Callable[[Callable[_P, _T]], Callable[_P, _T]]:
             given = dict(signature.bind(*args, **kwargs).arguments)
             given.pop("cls", None)
             given.pop("executor", None)
-            target = result if result is not None else given.pop("self")
+            target: Any = result if result is not None else given.pop("self")
             required = [key for key in given if signature.parameters[key].default is inspect.Parameter.empty]
             positional = tuple(given.pop(key) for key in required)
             options = {key: value for key, value in given.items() if value is not signature.parameters[key].default}
-            target.__dict__["_call"] = Call(name, positional, options)
+            target.made_by = Call(name, positional, options)
             return result
 
         return wrapper

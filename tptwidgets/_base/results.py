@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from html import escape
-from typing import Any, TypeVar
+from typing import Any, ClassVar, Self, TypeVar
 
 import numpy as np
+
+from .provenance import Call
 
 _ArrayT = TypeVar("_ArrayT", bound=np.ndarray[Any, Any])
 TABLE_ROWS = 12
@@ -42,17 +44,38 @@ class Summary:
 
 
 class Result:
-    """Base of the package's models and results."""
+    """Base of the package's models and results.
+
+    A subclass names in ``internal=`` the attributes that layers share, but that users are not promised. Completion
+    doesn't offer them.
+    """
+
+    _internal: ClassVar[frozenset[str]] = frozenset({"made_by", "with_notices"})
+    _notices: Sequence[str] = ()
+    made_by: Call | None = None
+
+    def __init_subclass__(cls, internal: str = "") -> None:
+        super().__init_subclass__()
+        cls._internal |= set(internal.split())
+
+    def __dir__(self) -> list[str]:
+        return [name for name in super().__dir__() if name not in self._internal]
 
     @property
     def notices(self) -> tuple[str, ...]:
         """Whatever was dropped, repaired or left unfinished on the way to this result."""
-        return tuple(self.__dict__.get("_notices", ()))
+        return tuple(self._notices)
+
+    def with_notices(self, notices: Iterable[str]) -> Self:
+        """For the code that is making this result: set its notices."""
+        self._notices = list(notices)
+        return self
 
     def __setattr__(self, name: str, value: Any) -> None:
-        if not name.startswith("_") and name in self.__dict__:
+        public = name[0] != "_" and name not in self._internal
+        if public and name in self.__dict__:
             raise AttributeError(f"{type(self).__name__}.{name} can't be changed. Make a new object instead.")
-        super().__setattr__(name, read_only(value) if isinstance(value, np.ndarray) and name[0] != "_" else value)
+        super().__setattr__(name, read_only(value) if public and isinstance(value, np.ndarray) else value)
 
     def _summary(self) -> Summary:
         raise NotImplementedError

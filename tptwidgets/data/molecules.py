@@ -44,7 +44,7 @@ def _measure(atoms: Ints, run: Structures, advance: Callable[[int], Any]) -> tup
     import mdtraj
 
     angles, times = [np.empty((0, len(atoms)), dtype=np.float32)], [np.empty(0)]
-    for chunk in run._chunks(0):
+    for chunk in run.chunks(0):
         boxed = chunk.unitcell_lengths is not None and bool((chunk.unitcell_lengths > 0.5).all())
         found = mdtraj.compute_dihedrals(chunk, atoms, periodic=boxed) if len(atoms) else np.empty((len(chunk), 0))
         angles.append(np.degrees(found))
@@ -58,15 +58,15 @@ def molecular_content(
 ) -> dict[str, Any]:
     """The arguments of `Trajectories` for these structures."""
     names, atoms = dihedral_atoms(structures.topology)
-    runs = [structures._only(run) for run in range(len(structures))]
+    runs = [structures.only(run) for run in range(len(structures))]
     measured = list(each(partial(_measure, atoms), runs, None, "Reading", executor))
-    titles = [getattr(run, "name", f"trajectory {at}") for at, run in enumerate(structures._runs)]
+    titles = [getattr(run, "name", f"trajectory {at}") for at, run in enumerate(structures.runs)]
     steps = [
         time_step(times, title, float(np.spacing(np.float32(np.abs(times).max(initial=0)))))
-        for (_, times), title, run in zip(measured, titles, structures._runs, strict=True)
+        for (_, times), title, run in zip(measured, titles, structures.runs, strict=True)
         if dt is None and (not isinstance(run, Path) or kind_of(run) in _TIMED)
     ]
     content = chosen_time(common_step(steps, titles) if len(steps) == len(titles) else None, "ps", dt, unit)
     if names:
         content |= {"features": [angles for angles, _ in measured], "names": names, "period": 360}
-    return content | {"structures": structures._with_stride(1)}
+    return content | {"structures": structures.with_stride(1)}

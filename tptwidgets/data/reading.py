@@ -79,8 +79,8 @@ def read(
         for message in dict.fromkeys(message for content in contents for message in content.warnings):
             warnings.warn(message, DataWarning, stacklevel=2)
     given = {"top": top, "dt": dt, "unit": unit, "columns": columns, "period": period, **vars(options)}
-    given["top"] = data.structures._top if data.structures is not None else None
-    data._call = Call(
+    given["top"] = data.structures.top if data.structures is not None else None
+    data.made_by = Call(
         "tw.read",
         (files if len(files) > 1 else files[0],),
         {key: value for key, value in given.items() if value is not None},

@@ -39,8 +39,8 @@ def _topology(record: Record) -> Any:
 
 
 def _structures_record(structures: Structures) -> Record:
-    runs = [run if isinstance(run, Path) else {"xyz": run.xyz, "box": run.unitcell_vectors} for run in structures._runs]
-    top = structures._top
+    runs = [run if isinstance(run, Path) else {"xyz": run.xyz, "box": run.unitcell_vectors} for run in structures.runs]
+    top = structures.top
     if (not isinstance(top, Path) and (top is not None or not isinstance(runs[0], Path))) or not all(
         isinstance(run, Path) for run in runs
     ):
@@ -59,18 +59,18 @@ def _structures(record: Record) -> Structures:
             run.unitcell_vectors = box
         runs.append(run)
     result = Structures.__new__(Structures)
-    result._set_up(runs, top, record["stride"])
+    result.set_up(runs, top, record["stride"])
     return result
 
 
 def why_unusable(structures: Structures, lengths: Any = None) -> str | None:
     """A notice if the files are gone, or no longer fit."""
-    gone = [str(path) for path in (*structures._runs, structures._top) if isinstance(path, Path) and not path.is_file()]
+    gone = [str(path) for path in (*structures.runs, structures.top) if isinstance(path, Path) and not path.is_file()]
     try:
         if gone:
             raise InputError(f"these files are gone: {listing(gone, 3)}.")
         if lengths is not None:
-            structures._check_against(lengths)
+            structures.check_against(lengths)
     except InputError as error:
         return f"Opened without structures, because {error}"
     return None
@@ -80,7 +80,7 @@ def _trajectories_record(data: Trajectories) -> Record:
     names = ("features", "states", "lengths", "dt", "unit", "names", "period")
     notices = [notice for notice in data.notices if not notice.startswith("Opened without structures")]
     return {name: getattr(data, name) for name in names} | {
-        "structures": data.structures or data._lost_structures,
+        "structures": data.structures or data.lost_structures,
         "notices": notices,
     }
 
@@ -96,13 +96,8 @@ def _trajectories(record: Record) -> Trajectories:
         *(record[name] for name in ("dt", "unit", "names", "period")),
     )
     problem = None if structures is None else why_unusable(structures, data.lengths)
-    data.__dict__.update(
-        structures=None if problem else structures,
-        _lost_structures=structures if problem else None,
-        _states=None if bare else data._states,
-        _notices=[*map(str, record["notices"]), *filter(None, [problem])],
-    )
-    return data
+    notices = [*map(str, record["notices"]), *filter(None, [problem])]
+    return data.restored(structures, problem, not bare).with_notices(notices)
 
 
 CODECS["Structures"] = Codec(Structures, _structures_record, _structures)

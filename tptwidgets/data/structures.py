@@ -44,7 +44,7 @@ def backbone_atoms(topology: mdtraj.Topology) -> Ints:
     return np.array([atom.index for atom in (backbone if len(backbone) >= 3 else heavy or solute)])
 
 
-class Structures(Result):
+class Structures(Result, internal="check_against chunks of only runs set_up top with_stride"):
     """The structures that go with trajectories: structure ``k`` is frame ``k * stride``.
 
     Parameters
@@ -65,25 +65,23 @@ class Structures(Result):
         runs = [found for run in listed for found in ([run] if hasattr(run, "xyz") else expand(run))]
         if not runs:
             raise InputError("There are no structures: the list is empty.")
-        self._set_up(runs, top if top is None or hasattr(top, "n_atoms") else existing(top), stride)
+        self.set_up(runs, top if top is None or hasattr(top, "n_atoms") else existing(top), stride)
         if top is None and self._seekable(0):
-            raise InputError(
-                f"{self._runs[0].name} has no topology of its own. Pass top=, such as a .pdb or .gro file."
-            )
+            raise InputError(f"{self.runs[0].name} has no topology of its own. Pass top=, such as a .pdb or .gro file.")
 
-    def _set_up(self, runs: list[Any], top: Any, stride: int) -> None:
-        self._runs, self._top = runs, top
+    def set_up(self, runs: list[Any], top: Any, stride: int) -> None:
+        self.runs, self.top = runs, top
         self.stride = checks.whole(stride, "stride")
         self._offsets: dict[int, Any] = {}
         self._loaded: dict[int, mdtraj.Trajectory] = {}
         self._lock = threading.Lock()
 
     @classmethod
-    def _of(cls, given: Any) -> Structures | None:
+    def of(cls, given: Any) -> Structures | None:
         return given if given is None or isinstance(given, cls) else cls(given)
 
     def __len__(self) -> int:
-        return len(self._runs)
+        return len(self.runs)
 
     def __getstate__(self) -> dict[str, Any]:
         return {**self.__dict__, "_lock": None, "_loaded": {}}
@@ -95,7 +93,7 @@ class Structures(Result):
     def topology(self) -> mdtraj.Topology:
         import mdtraj
 
-        source = self._runs[0] if self._top is None else self._top
+        source = self.runs[0] if self.top is None else self.top
         if isinstance(source, Path):
             with reading(source):
                 return mdtraj.load_topology(str(plain_file(source)))
@@ -107,14 +105,14 @@ class Structures(Result):
         return tuple(self._length(run) for run in range(len(self)))
 
     def _seekable(self, run: int) -> bool:
-        source = self._runs[run]
+        source = self.runs[run]
         return isinstance(source, Path) and kind_of(source) in _SEEKABLE
 
     @contextmanager
     def _open(self, run: int) -> Iterator[Any]:
         import mdtraj
 
-        with reading(self._runs[run]), mdtraj.open(str(plain_file(self._runs[run]))) as file:
+        with reading(self.runs[run]), mdtraj.open(str(plain_file(self.runs[run]))) as file:
             # Finding the frames of a compressed file means scanning all of it, so that is done once.
             if run in self._offsets:
                 file.offsets = self._offsets[run]
@@ -129,7 +127,7 @@ class Structures(Result):
             return len(file)
 
     def _whole(self, run: int) -> mdtraj.Trajectory:
-        source = self._runs[run]
+        source = self.runs[run]
         whole: Any = source
         if isinstance(source, Path):
             import mdtraj
@@ -160,7 +158,7 @@ class Structures(Result):
                 frames.append((frame.xyz[0], None if frame.unitcell_vectors is None else frame.unitcell_vectors[0]))
         return frames
 
-    def _chunks(self, run: int) -> Iterator[mdtraj.Trajectory]:
+    def chunks(self, run: int) -> Iterator[mdtraj.Trajectory]:
         """One trajectory in pieces of a few million coordinates."""
         if not self._seekable(run):
             yield self._whole(run)
@@ -170,14 +168,11 @@ class Structures(Result):
             for start in range(0, total, size):
                 yield file.read_as_traj(self.topology, n_frames=min(size, total - start))
 
-    def _coordinate_chunks(self, run: int) -> Iterator[Floats]:
-        return (chunk.xyz for chunk in self._chunks(run))
-
-    def _only(self, run: int) -> Structures:
+    def only(self, run: int) -> Structures:
         """One trajectory, light enough to send to another process."""
-        return self._copy(_runs=[self._runs[run]], _offsets={}, _loaded={}, lengths=None, topology=self.topology)
+        return self._copy(runs=[self.runs[run]], _offsets={}, _loaded={}, lengths=None, topology=self.topology)
 
-    def _with_stride(self, stride: int) -> Structures:
+    def with_stride(self, stride: int) -> Structures:
         return self._copy(stride=stride)
 
     def _copy(self, **changes: Any) -> Structures:
@@ -209,7 +204,7 @@ class Structures(Result):
             result.unitcell_vectors = boxes
         return result
 
-    def _check_against(self, lengths: Ints) -> None:
+    def check_against(self, lengths: Ints) -> None:
         """Refuse structures that can't belong to trajectories of these lengths."""
         if len(self) != len(lengths):
             raise InputError(
@@ -226,6 +221,6 @@ class Structures(Result):
                 )
 
     def _summary(self) -> Summary:
-        names = [run.name if isinstance(run, Path) else "in memory" for run in self._runs[:6]]
+        names = [run.name if isinstance(run, Path) else "in memory" for run in self.runs[:6]]
         facts = {"from": ", ".join(names) + (", …" if len(self) > 6 else ""), "stride": counted(self.stride, "frame")}
         return Summary(f"Structures: {counted(len(self), 'run')}", facts)

@@ -11,7 +11,6 @@ import numpy as np
 
 from .._base import checks
 from .._base.labels import listing
-from .._base.provenance import Call
 from .._base.results import Result, Summary, counted
 from .._base.types import Array, Floats, Ints
 from .._base.units import checked_unit, format_time, number, seconds
@@ -26,7 +25,12 @@ from .molecules import molecular_content
 from .structures import Structures
 
 
-class Trajectories(Result, Saveable):
+class Trajectories(
+    Result,
+    Saveable,
+    internal="bounds changed feature_names features_at frames_with_structures locate lost_structures needs_features "
+    "periods restored retimed spread_frames width_text with_structures_only",
+):
     """One or more trajectories of the same system.
 
     The arrays are not copied, so don't change them afterwards.
@@ -48,9 +52,8 @@ class Trajectories(Result, Saveable):
         None for those that aren't periodic.
     """
 
-    _call: Call
-    #: Whether dt or unit differs from what `_call` would give.
-    _retimed = False
+    #: Whether dt or unit differs from what `made_by` would give.
+    retimed = False
 
     def __init__(
         self,
@@ -66,7 +69,7 @@ class Trajectories(Result, Saveable):
         if names is None and is_frame(first):
             names = [str(name) for name in first.columns]
         #: Those of a saved file that are gone, kept so that saving again doesn't forget them.
-        self._lost_structures: Structures | None = None
+        self.lost_structures: Structures | None = None
         if features is not None and states is None:
             given, single = arrays.split(features)
             features = given[0] if single else given
@@ -74,14 +77,14 @@ class Trajectories(Result, Saveable):
                 features, states = None, features
         self._features = None if features is None else arrays.feature_trajectories(features)
         self._states = None if states is None else arrays.label_trajectories(states)
-        self.structures = Structures._of(structures)
+        self.structures = Structures.of(structures)
         #: The number of frames in each trajectory.
         self.lengths: Ints = self._checked_lengths()
         self.dt = checks.positive(dt, "dt")
         self.unit = checked_unit(unit)
         n_features = self._features[0].shape[1] if self._features else 0
-        self._names = _checked_names(names, n_features)
-        self._periods = _checked_periods(period, n_features)
+        self.feature_names = _checked_names(names, n_features)
+        self.periods = _checked_periods(period, n_features)
 
     def _checked_lengths(self) -> Ints:
         found = [[len(array) for array in part] for part in (self._features, self._states) if part is not None]
@@ -111,62 +114,62 @@ class Trajectories(Result, Saveable):
     @property
     def names(self) -> list[str] | None:
         """The name of each feature."""
-        return list(self._names) or None
+        return list(self.feature_names) or None
 
     @property
     def period(self) -> float | list[float | None] | None:
         """The period that all features share, or one per feature if they differ."""
-        periods = [period or None for period in self._periods.tolist()]
+        periods = [period or None for period in self.periods.tolist()]
         return periods if len(set(periods)) > 1 else next(iter(periods), None)
 
     @property
     def n_frames(self) -> int:
-        return int(self._bounds[-1])
+        return int(self.bounds[-1])
 
     def __len__(self) -> int:
         return len(self.lengths)
 
     @cached_property
-    def _bounds(self) -> Ints:
+    def bounds(self) -> Ints:
         """Where each trajectory starts when all frames are numbered in one run, then the total."""
         return np.concatenate([[0], np.cumsum(self.lengths)])
 
-    def _locate(self, frames: Ints) -> tuple[Ints, Ints]:
-        runs = np.searchsorted(self._bounds, frames, side="right") - 1
-        return runs, frames - self._bounds[runs]
+    def locate(self, frames: Ints) -> tuple[Ints, Ints]:
+        runs = np.searchsorted(self.bounds, frames, side="right") - 1
+        return runs, frames - self.bounds[runs]
 
-    def _needs_features(self, purpose: str) -> list[Array]:
+    def needs_features(self, purpose: str) -> list[Array]:
         if self._features is None:
             raise InputError(f"{purpose} needs features, but this data has none. Pass features as floats.")
         return self._features
 
-    def _features_at(self, frames: Ints) -> Floats:
-        features = self._needs_features("This")
-        runs, within = self._locate(frames)
-        result = np.empty((len(frames), len(self._periods)))
+    def features_at(self, frames: Ints) -> Floats:
+        features = self.needs_features("This")
+        runs, within = self.locate(frames)
+        result = np.empty((len(frames), len(self.periods)))
         order = np.argsort(runs, kind="stable")
         for group in np.split(order, np.flatnonzero(np.diff(runs[order])) + 1) if len(frames) else ():
             result[group] = features[runs[group[0]]][within[group]]
         return result
 
-    def _spread_frames(self, most: int) -> Ints:
+    def spread_frames(self, most: int) -> Ints:
         """Up to `most` frames: one from each of that many equal stretches, so that no rhythm in the data aliases."""
         if self.n_frames <= most:
             return np.arange(self.n_frames)
         edges = np.arange(most + 1) * self.n_frames // most
         return np.random.default_rng(0).integers(edges[:-1], edges[1:])
 
-    def _frames_with_structures(self) -> Ints:
+    def frames_with_structures(self) -> Ints:
         assert self.structures is not None
-        stride, starts = self.structures.stride, self._bounds[:-1]
-        stops = np.minimum(self._bounds[1:], starts + np.array(self.structures.lengths) * stride)
+        stride, starts = self.structures.stride, self.bounds[:-1]
+        stops = np.minimum(self.bounds[1:], starts + np.array(self.structures.lengths) * stride)
         return np.concatenate([np.arange(start, stop, stride) for start, stop in zip(starts, stops, strict=True)])
 
-    def _with_structures_only(self) -> Trajectories:
+    def with_structures_only(self) -> Trajectories:
         """Only the frames that have a structure."""
         structures = self.structures
         assert structures is not None
-        structures._check_against(self.lengths)
+        structures.check_against(self.lengths)
         if structures.stride == 1 and (self.lengths <= structures.lengths).all():
             return self
         features, states = (
@@ -174,31 +177,37 @@ class Trajectories(Result, Saveable):
             for part in (self._features, self._states)
         )
         dt = self.dt * structures.stride
-        return Trajectories(features, states, structures._with_stride(1), dt, self.unit, self.names, self.period)
+        return Trajectories(features, states, structures.with_stride(1), dt, self.unit, self.names, self.period)
 
-    def _replace(self, **changes: Any) -> Trajectories:
+    def changed(self, **changes: Any) -> Trajectories:
         """A copy with another dt, unit or structures. None keeps the present one."""
         changes = {name: value for name, value in changes.items() if value is not None}
         if not changes:
             return self
-        checkers = {"dt": lambda dt: checks.positive(dt, "dt"), "unit": checked_unit, "structures": Structures._of}
+        checkers = {"dt": lambda dt: checks.positive(dt, "dt"), "unit": checked_unit, "structures": Structures.of}
         result = object.__new__(Trajectories)
         result.__dict__.update(self.__dict__, **{name: checkers[name](value) for name, value in changes.items()})
-        result._retimed = self._retimed or (result.dt, result.unit) != (self.dt, self.unit)
+        result.retimed = self.retimed or (result.dt, result.unit) != (self.dt, self.unit)
         return result
 
-    def _width_text(self, width: float) -> str:
+    def restored(self, structures: Structures | None, problem: str | None, labelled: bool) -> Trajectories:
+        """As a saved file has it, which may be with nothing but structures, and those gone."""
+        self.lost_structures, self._states = structures if problem else None, self._states if labelled else None
+        self.__dict__["structures"] = None if problem else structures
+        return self
+
+    def width_text(self, width: float) -> str:
         """A distance in feature space, with its unit if all the features are angles."""
-        periods = set(self._periods.tolist())
+        periods = set(self.periods.tolist())
         radians = len(periods) == 1 and math.isclose(max(periods), 2 * math.pi, rel_tol=1e-4)
         return number(width) + ("°" if periods == {360} else " rad" if radians else "")
 
     def _summary(self) -> Summary:
         total = format_time(self.n_frames * self.dt, self.unit)
         facts = {"frames": f"{self.n_frames:,}, {format_time(self.dt, self.unit)} apart ({total} in all)"}
-        if self._names:
-            more = f" and {len(self._names) - 12:,} more" if len(self._names) > 12 else ""
-            facts["features"] = ", ".join(self._names[:12]) + more
+        if self.feature_names:
+            more = f" and {len(self.feature_names) - 12:,} more" if len(self.feature_names) > 12 else ""
+            facts["features"] = ", ".join(self.feature_names[:12]) + more
         if self._states is not None:
             facts["states"] = "a label for each frame"
         if self.structures is not None:
@@ -237,14 +246,14 @@ def as_trajectories(
 ) -> Trajectories:
     """Trajectories from whatever a user passes as `data`. Bare arrays count in steps unless `dt` is given."""
     if isinstance(data, Trajectories):
-        return data._replace(dt=dt, unit=unit, structures=structures)
+        return data.changed(dt=dt, unit=unit, structures=structures)
     if is_molecular(data):
         return Trajectories(**molecular_content(data if isinstance(data, Structures) else Structures(data), dt, unit))
     frames = data if isinstance(data, list | tuple) else [data]
     if frames and all(map(is_frame, frames)):
         contents = [frame_content(frame, dt is not None) for frame in frames]
         titles = [f"data frame {at}" for at in range(len(frames))]
-        return from_contents(contents, titles, dt, unit, None)._replace(structures=structures)
+        return from_contents(contents, titles, dt, unit, None).changed(structures=structures)
     given, single = arrays.split(data)
     kind = "states" if arrays.look_like_labels(given, single) else "features"
     if unit is None:
@@ -286,5 +295,4 @@ def from_contents(
         features or None, states or None, names=first.names, period=period if features else None, **time
     )
     notices = (notice for content in contents for notice in (*content.warnings, *content.notices))
-    data._notices = [notice for notice in dict.fromkeys(notices) if not (unit and "what unit its time" in notice)]
-    return data
+    return data.with_notices(each for each in dict.fromkeys(notices) if not (unit and "what unit its time" in each))

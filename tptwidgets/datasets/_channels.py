@@ -60,8 +60,8 @@ def two_channels(temperature: float = 300, size: int = 25) -> RateModel:
         "upper": gate & (y > 0.6),
         "lower": gate & (y <= 0.6),
     }
-    model._temperature = temperature
-    model._sets = {name: np.flatnonzero(inside) for name, inside in regions.items()}
+    model.temperature = temperature
+    model.named_sets = {name: np.flatnonzero(inside) for name, inside in regions.items()}
     return model
 
 
@@ -75,7 +75,7 @@ def milestones(temperature: float = 400) -> Milestoning:
     model, names = two_channels(temperature, 40), list(_ANCHORS)
     assert model.positions is not None
     cell = np.linalg.norm(model.positions[:, None] - np.array(list(_ANCHORS.values())), axis=2).argmin(axis=1)
-    rates, traffic = model._rates, model._process.traffic
+    rates, traffic = model.rates, model.process.traffic
     inside = [(cell == anchor) * 1.0 for anchor in range(len(names))]
     pairs = [(a, b) for a, b in product(range(len(names)), repeat=2) if a != b and inside[a] @ traffic @ inside[b] > 0]
     kernel, lifetimes = np.zeros((len(pairs), len(pairs))), np.zeros(len(pairs))
@@ -89,5 +89,5 @@ def milestones(temperature: float = 400) -> Milestoning:
             if left == anchor:
                 kernel[row, column] = entry @ system.solve((rates @ inside[target])[cells])
     result = Milestoning(kernel, lifetimes, [(names[a], names[b]) for a, b in pairs], "ps", positions=_ANCHORS)
-    result._usual_ends = ("A", "B")
+    result.usual_ends = ("A", "B")
     return result

@@ -34,8 +34,8 @@ def folding(temperature: float = 300) -> MSM:
     neighbours = np.array([[len(set(a) ^ set(b)) == 1 for b in formed] for a in formed])
     moves = 0.1 * neighbours * np.exp(-np.maximum(energies - energies[:, None], 0) / thermal)
     model = MSM(moves + np.diag(1 - moves.sum(axis=1)), 1.0, "ns", ["U", *formed[1:]])
-    model._temperature = temperature
-    model._sets = {"unfolded": model.states[:1], "native": model.states[-1:]}
+    model.temperature = temperature
+    model.named_sets = {"unfolded": model.states[:1], "native": model.states[-1:]}
     return model
 
 

@@ -31,19 +31,19 @@ _CLUSTERING = {"hybrid": "hybrid k-centers/k-medoids", "kcenters": "k-centers", 
 
 
 def _microstates(micro: Microstates) -> str:
-    data, n = micro.data, len(micro._labels)
+    data, n = micro.data, len(micro.labels)
     frames = (
         f"The {data.n_frames:,} frames of {counted(len(data), 'trajectory', 'trajectories')}, "
         f"{format_time(data.dt, data.unit, 6)} apart, were"
     )
     if isinstance(micro, FuzzyPartition):
         return (
-            f"{frames} partitioned in the space of {counted(len(data._names), 'feature')} by a mixture of {n} "
-            f"Gaussians of width {data._width_text(micro.sigma)} ({_SCHULTHEIS})."
+            f"{frames} partitioned in the space of {counted(len(data.feature_names), 'feature')} by a mixture of {n} "
+            f"Gaussians of width {data.width_text(micro.sigma)} ({_SCHULTHEIS})."
         )
     if isinstance(micro, Clustering):
-        method = f"{_CLUSTERING[micro._method]} clustering" if micro._method in _CLUSTERING else micro._method
-        cores = "" if micro._core_radii is None else ", each frame counting for the last core visited"
+        method = f"{_CLUSTERING[micro.method]} clustering" if micro.method in _CLUSTERING else micro.method
+        cores = "" if micro.core_radii is None else ", each frame counting for the last core visited"
         metric = {"rmsd": "RMSD", "euclidean": "Euclidean"}.get(micro.metric, micro.metric)
         return f"{frames} assigned to {n:,} microstates by {method} ({metric} distance){cores}."
     return f"{frames} assigned beforehand to {n:,} microstates."
@@ -53,12 +53,12 @@ def _model(model: Model) -> list[str]:
     if not isinstance(model, MSM):
         return [f"The kinetics were described by a rate matrix on {model.n_states:,} states."]
     size = f"A Markov state model of {model.n_states:,} states"
-    lag, recipe = f"a lag time of {format_time(model.lag_time, model.unit, 6)}", model._recipe
+    lag, recipe = f"a lag time of {format_time(model.lag_time, model.unit, 6)}", model.recipe
     if recipe is None:
         return [f"{size} with {lag} was used."]
     counts = (
         ""
-        if model._micro is None
+        if model.micro is None
         else f" from {'sliding-window' if recipe.counting == 'sliding' else 'independent'} counts"
     )
     sentences = [
@@ -68,8 +68,8 @@ def _model(model: Model) -> list[str]:
         sentences.append(f"States with fewer than {recipe.min_counts:g} transitions in or out were dropped.")
     if model.coverage is not None and model.coverage < 1:
         sentences.append(f"Its connected states hold {percent(model.coverage)} of the frames.")
-    if model._whole is not None:
-        sentences.append(f"{counted(model._whole.n_states - model.n_states, 'state')} had been removed by hand.")
+    if model.whole is not None:
+        sentences.append(f"{counted(model.whole.n_states - model.n_states, 'state')} had been removed by hand.")
     return sentences
 
 

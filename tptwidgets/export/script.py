@@ -24,10 +24,10 @@ def _sets(macro: Macrostates, lumped: Macrostates | None, custom: set[str]) -> t
         return [], [f"{name!r}: {_listed(macro[name])}" for name in macro]
     names, entries, picked = list(lumped), [], []
     for position, name in enumerate(macro):
-        inside = macro._of_state == position
-        groups = np.unique(lumped._of_state[inside])
+        inside = macro.of_state == position
+        groups = np.unique(lumped.of_state[inside])
         value = _joined([f"lumped[{names[group]!r}]" for group in groups])
-        if np.isin(lumped._of_state, groups).sum() > inside.sum():
+        if np.isin(lumped.of_state, groups).sum() > inside.sum():
             if name in custom:
                 picked.append(f"{name!r}: {_listed(macro[name])}")
                 value = f"picked[{name!r}]"

@@ -33,6 +33,7 @@ class Matrix(sparse.csr_array):  # type: ignore[misc]
 
     states: Array | None = None
     notices: tuple[str, ...] = ()
+    made_by: Call | None = None
 
 
 def read_matrix(
@@ -75,7 +76,7 @@ def read_matrix(
         tuple(notices),
     )
     given = {"edge_list": edge_list, **vars(options)}
-    result._call = Call("tw.read_matrix", (file,), {key: value for key, value in given.items() if value is not None})
+    result.made_by = Call("tw.read_matrix", (file,), {key: value for key, value in given.items() if value is not None})
     for notice in notices:
         warnings.warn(notice, DataWarning, stacklevel=2)
     return result

@@ -13,7 +13,7 @@ from .._base.units import number
 from . import markup
 
 
-class Table(Result):
+class Table(Result, internal="summary"):
     """Rows of text and numbers under a header."""
 
     def __init__(self, header: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
@@ -61,9 +61,12 @@ class Table(Result):
             raise ImportError("Data frames need pandas: pip install pandas") from None
         return pandas.DataFrame(self.rows, columns=self.header)
 
-    def _summary(self, most: int = TABLE_ROWS) -> Summary:
+    def _summary(self) -> Summary:
+        return self.summary(f"Table: {counted(len(self.rows), 'row')}")
+
+    def summary(self, title: str, most: int = TABLE_ROWS) -> Summary:
         rows = [[_short(cell) for cell in row] for row in self.rows[:most]]
-        return Summary(f"Table: {counted(len(self.rows), 'row')}", {}, self.header, rows, len(self.rows))
+        return Summary(title, {}, self.header, rows, len(self.rows))
 
 
 class Tabular:

@@ -32,7 +32,10 @@ def as_mdtraj(given: Any) -> mdtraj.Trajectory:
             )
         name = getattr(atom, "name", "X")
         symbol = getattr(atom, "element", "") or name.lstrip("0123456789")[:1]
-        element = mdtraj.element.Element._elements_by_symbol.get(symbol.upper(), mdtraj.element.virtual)
+        try:
+            element = mdtraj.element.get_by_symbol(symbol)
+        except KeyError:
+            element = mdtraj.element.virtual
         topology.add_atom(name, element, residues[atom.resindex])
     topology.create_standard_bonds()
 

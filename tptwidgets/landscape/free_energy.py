@@ -52,7 +52,7 @@ class Scale:
                 f"Barriers need a physical time unit, and this model counts in {model.unit}. "
                 "Give its time step, such as dt=10, unit='ps'."
             )
-        micro = getattr(model, "_micro", None)
+        micro = model.micro
         if checks.choice(zero, "zero", ("deepest", "paper")) == "paper" and micro is None:
             raise InputError("The paper's zero depends on the number of frames, and this model has no trajectories.")
         return cls(temperature, unit, length, micro.data.n_frames if micro is not None and zero == "paper" else None)
@@ -62,10 +62,10 @@ def macrostate_rows(model: Model, macro: Mapping[Any, States]) -> tuple[Macrosta
     own = Macrostates(model, macro)
     if len(own) < 2 or not own.populations.all():
         raise InputError("Barriers need two or more macrostates, none of them empty.")
-    return own, [np.flatnonzero(own._of_state == position) for position in range(len(own))]
+    return own, [np.flatnonzero(own.of_state == position) for position in range(len(own))]
 
 
-class Barriers(Result, Tabular, Graphical):
+class Barriers(Result, Tabular, Graphical, internal="pairs"):
     """The barrier F‡ = -kT ln(F N h/kT) between every two macrostates, from the flux F between them.
 
     Attributes
@@ -88,14 +88,14 @@ class Barriers(Result, Tabular, Graphical):
         self.matrix: Floats = 0 - thermal_energy(scale.temperature, scale.unit) * np.log(weights)
         self.free_energies: Floats = self.matrix.diagonal()
 
-    def _pairs(self) -> list[tuple[int, int]]:
+    def pairs(self) -> list[tuple[int, int]]:
         return list(combinations(range(len(self.names)), 2))
 
     def table(self) -> Table:
         """All pairs, lowest barrier first, with its height above either side."""
         rows = [
             (str(self.names[a]), str(self.names[b]), *(self.matrix[a, b] - [0, *self.free_energies[[a, b]]]).tolist())
-            for a, b in self._pairs()
+            for a, b in self.pairs()
         ]
         header = ("a", "b", *(f"{name} ({self.unit})" for name in ("barrier", "above a", "above b")))
         return Table(header, sorted(rows, key=lambda row: row[2]))
@@ -108,7 +108,7 @@ class Barriers(Result, Tabular, Graphical):
         graph.add_nodes_from(
             (name, {"free_energy": value}) for name, value in zip(self.names, self.free_energies.tolist(), strict=True)
         )
-        edges = ((self.names[a], self.names[b], float(self.matrix[a, b])) for a, b in self._pairs())
+        edges = ((self.names[a], self.names[b], float(self.matrix[a, b])) for a, b in self.pairs())
         graph.add_weighted_edges_from((edge for edge in edges if edge[2] <= cutoff), "barrier")
         return graph
 
@@ -120,9 +120,8 @@ class Barriers(Result, Tabular, Graphical):
         return BarrierComparison(self.matrix[upper], other.matrix[upper], self.unit)
 
     def _summary(self) -> Summary:
-        summary = self.table()._summary()
-        summary.title = f"{self._title} between {counted(len(self.names), 'macrostate')} at {self.temperature:g} K"
-        return summary
+        between = counted(len(self.names), "macrostate")
+        return self.table().summary(f"{self._title} between {between} at {self.temperature:g} K")
 
 
 class BarrierComparison(Result):

@@ -34,7 +34,7 @@ def pair_fluxes(model: Model, sets: list[Ints]) -> Floats:
 
 def _green_function(model: Model) -> tuple[Floats, Floats] | None:
     """An inverse of the Laplacian of the equilibrium flow, scaled to a unit diagonal, and that scale."""
-    traffic = model._process.traffic
+    traffic = model.process.traffic
     root = np.sqrt(row_sums(traffic))
     laplacian = np.outer(root, root / (root @ root)) - traffic.toarray() / root / root[:, None]
     laplacian[np.diag_indices_from(laplacian)] += 1

@@ -18,7 +18,7 @@ from ..markov.msm import MSM
 from .free_energy import Barriers, Scale, macrostate_rows
 
 
-class Disconnectivity(Barriers):
+class Disconnectivity(Barriers, internal="join_rows"):
     """`Barriers` in which F is the minimum cut between two macrostates. They nest, and so form a tree."""
 
     _title = "Minimum-cut barriers"
@@ -26,12 +26,13 @@ class Disconnectivity(Barriers):
     @property
     def joins(self) -> list[tuple[tuple[Any, ...], tuple[Any, ...], float]]:
         """The tree from the bottom up: two groups of names, and the barrier at which they join."""
-        return [(*(tuple(self.names[at] for at in side) for side in sides), height) for *sides, height in self._joins()]  # type: ignore[misc]
+        name = self.names.__getitem__
+        return [(tuple(map(name, a)), tuple(map(name, b)), height) for a, b, height in self.join_rows()]
 
-    def _joins(self) -> list[tuple[list[int], list[int], float]]:
+    def join_rows(self) -> list[tuple[list[int], list[int], float]]:
         group = {at: [at] for at in range(len(self.names))}
         result = []
-        for a, b in sorted(self._pairs(), key=lambda pair: self.matrix[pair]):
+        for a, b in sorted(self.pairs(), key=lambda pair: self.matrix[pair]):
             if group[a] is not group[b]:
                 first, second = sorted((group[a], group[b]), key=lambda side: self.free_energies[side].min())
                 result.append((first, second, float(self.matrix[a, b])))
@@ -44,8 +45,8 @@ def minimum_cuts(macro: Macrostates, flows: Model) -> Floats:
     import networkx
 
     n = len(macro)
-    groups = macro._of_labels(flows.states)
-    blocks = sum_blocks(flows._process.traffic, np.where(groups < 0, n, groups), n + 1).toarray()
+    groups = macro.of_labels(flows.states)
+    blocks = sum_blocks(flows.process.traffic, np.where(groups < 0, n, groups), n + 1).toarray()
     exact = {(a, b): Fraction(value) for (a, b), value in np.ndenumerate(np.triu(blocks + blocks.T, 1) / 2) if value}
     # In floating point, a maximum flow doesn't quite saturate its edges, and the wrong cut can come out.
     scale = max((value.denominator for value in exact.values()), default=1)
@@ -77,8 +78,8 @@ def disconnectivity(
     scale, flows = Scale.of(msm, temperature, unit, zero), msm
     own, _ = macrostate_rows(msm, macro)
     if lag is not None:
-        if not isinstance(msm, MSM) or msm._recipe is None:
+        if not isinstance(msm, MSM) or msm.recipe is None:
             raise InputError("Counting at another lag needs a model that was estimated from trajectories.")
-        micro = msm._needs_trajectories("Counting at another lag")
-        flows = MSM._from_microstates(micro, lag_in_frames(lag, micro.data.dt, micro.data.unit), msm._recipe)
+        micro = msm.needs_trajectories("Counting at another lag")
+        flows = MSM.from_microstates(micro, lag_in_frames(lag, micro.data.dt, micro.data.unit), msm.recipe)
     return Disconnectivity(tuple(own), own.populations, minimum_cuts(own, flows), scale)

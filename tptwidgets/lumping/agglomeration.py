@@ -35,12 +35,12 @@ def require_dense_size(model: Model, method: str) -> None:
 
 def step_time(model: Model) -> float:
     """The lag time; in continuous time, one short enough that every state keeps half its population."""
-    process = model._process
+    process = model.process
     return process.lag_time or float(0.5 * (process.populations / process.traffic.sum(axis=1)).min())
 
 
 def joint_probabilities(model: Model) -> Floats:
     """π_i T_ij as a dense matrix."""
-    joint = model._process.traffic.toarray() * step_time(model)
+    joint = model.process.traffic.toarray() * step_time(model)
     np.fill_diagonal(joint, np.maximum(model.stationary_distribution - joint.sum(axis=1), 0))
     return joint

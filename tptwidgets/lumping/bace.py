@@ -14,7 +14,7 @@ def bace(model: Model) -> Merges:
     from . import bace_kernels
 
     require_dense_size(model, "BACE")
-    counts = getattr(model, "_counts", None)
+    counts = model.raw_counts
     if counts is None:
         return Merges(*bace_kernels.merge_all(joint_probabilities(model), 0.0))
     # Counts that are weights, rather than numbers of events, say nothing about being few.

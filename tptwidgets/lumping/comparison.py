@@ -35,22 +35,23 @@ class Comparison(Result, Tabular):
         self.systems, self.states = tuple(models), tuple(sets)
         self.unit = next(iter(models.values())).unit
         timescales, rates = np.full((len(models), k), np.nan), np.full((len(models), 2), np.nan)
-        populations, self._notices = np.zeros((len(models), len(sets))), []
+        populations, notices = np.zeros((len(models), len(sets))), []
         for row, (name, model) in enumerate(models.items()):
-            factor, index = _conversion(model.unit, self.unit, name), model._labels.index
+            factor, index = _conversion(model.unit, self.unit, name), model.labels.index
             for column, labels in enumerate(sets.values()):
                 populations[row, column] = model.stationary_distribution[
                     [index[at] for at in labels if at in index]
                 ].sum()
             if (outside := 1 - populations[row].sum()) > 1e-9:
-                self._notices.append(f"{100 * outside:.2g}% of the population of {name!r} is in none of these states.")
+                notices.append(f"{100 * outside:.2g}% of the population of {name!r} is in none of these states.")
             found = model.timescales(k)
             timescales[row, : len(found)] = found * factor
             own = [[label for label in end if label in index] for end in ends]
             if ends and all(own):
                 rates[row] = [model.flux(*pair).rate / factor for pair in (own, own[::-1])]
             elif ends:
-                self._notices.append(f"{name!r} has no state of the source or of the sink, so it has no rate.")
+                notices.append(f"{name!r} has no state of the source or of the sink, so it has no rate.")
+        self._notices = notices
         self.populations: Floats = populations
         self.timescales: Floats = timescales[:, ~np.isnan(timescales).all(axis=0)]
         self.rates: Floats | None = rates if ends else None
@@ -69,9 +70,7 @@ class Comparison(Result, Tabular):
         return Table(("quantity", *self.systems), rows)
 
     def _summary(self) -> Summary:
-        summary = self.table()._summary(30)
-        summary.title = f"Comparison of {len(self.systems)} systems"
-        return summary
+        return self.table().summary(f"Comparison of {len(self.systems)} systems", 30)
 
 
 def _conversion(unit: str, wanted: str, name: str) -> float:

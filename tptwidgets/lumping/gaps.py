@@ -12,14 +12,14 @@ _MOST_SUGGESTED = 20
 
 def _rates(model: Model, k: int) -> Floats:
     """1/t for the k slowest processes that don't oscillate."""
-    decays, lag_time = model._metastable_spectrum(k + 1).decays[1:], model._process.lag_time
+    decays, lag_time = model.metastable_spectrum(k + 1).decays[1:], model.process.lag_time
     return decays if lag_time is None else -np.log1p(-np.minimum(decays * lag_time, 0.99)) / lag_time
 
 
 def spectral_gaps(model: Model, top: int) -> Floats:
     """For 2 to `top` macrostates: the fastest timescale kept over the slowest lost, or 1 if the lag hides both."""
     rates = _rates(model, top)
-    gaps = np.where(rates[:-1] * (model._process.lag_time or 0) > 1, 1, rates[1:] / np.maximum(rates[:-1], 1e-200))
+    gaps = np.where(rates[:-1] * (model.process.lag_time or 0) > 1, 1, rates[1:] / np.maximum(rates[:-1], 1e-200))
     return np.concatenate([gaps, np.ones(top - 1 - len(gaps))])
 
 

@@ -24,7 +24,7 @@ _JUMP = 1.5
 _MOST_SUGGESTIONS = 3
 
 
-class Hierarchy(Result, Tabular, Saveable):
+class Hierarchy(Result, Tabular, Saveable, internal="lumpings model up_to"):
     """``tree[n]`` is the lumping into n macrostates, for any n up to the number of microstates. Made by `hierarchy`.
 
     Attributes
@@ -38,19 +38,25 @@ class Hierarchy(Result, Tabular, Saveable):
     """
 
     def __init__(self, model: Model, method: str, top: int) -> None:
-        self._model, self.method = model, method
+        self.model, self.method = model, method
         self.levels: Ints = np.arange(2, min(top, model.n_states) + 1)
         self.nested = method not in ("pcca+", "shc")
         names = {"unify": f"Fastest timescale ({model.unit})", "bace": "Log Bayes factor", "pcca+": "Crispness per set"}
-        lagged = model._process.lag_time is not None
+        lagged = model.process.lag_time is not None
         self.score_name = names.get(method, "Metastability per set" if lagged else f"Mean stay ({model.unit})")
-        self._lumpings: dict[int, Macrostates] = model.__dict__.setdefault("_levels", {}).setdefault(method, {})
+        self.lumpings: dict[int, Macrostates] = {}
+
+    def up_to(self, top: int) -> Hierarchy:
+        """With scores for other levels, and the same lumpings."""
+        other = Hierarchy(self.model, self.method, top)
+        other.lumpings = self.lumpings
+        return other
 
     def __getitem__(self, n: int) -> Macrostates:
         n = checks.whole(n, "The level")
-        if n not in self._lumpings:
-            self._lumpings[n] = lump(self._model, n, self.method)
-        return self._lumpings[n]
+        if n not in self.lumpings:
+            self.lumpings[n] = lump(self.model, n, self.method)
+        return self.lumpings[n]
 
     def __iter__(self) -> Iterator[int]:
         return iter(self.levels.tolist())
@@ -59,9 +65,9 @@ class Hierarchy(Result, Tabular, Saveable):
     @single_threaded
     def _merge_scores(self) -> Floats:
         """One level further than `levels`, so that a jump onto the last of them shows."""
-        top = min(int(self.levels[-1]) + 1, self._model.n_states)
-        steps = merges(self._model, self.method)
-        return fastest_timescales(self._model, steps, top) if self.method == "unify" else steps.costs[::-1][: top - 1]
+        top = min(int(self.levels[-1]) + 1, self.model.n_states)
+        steps = merges(self.model, self.method)
+        return fastest_timescales(self.model, steps, top) if self.method == "unify" else steps.costs[::-1][: top - 1]
 
     @property
     def scores(self) -> Floats:
@@ -71,11 +77,11 @@ class Hierarchy(Result, Tabular, Saveable):
         return np.array([self._score(self[n]) for n in self])
 
     def _score(self, macro: Macrostates) -> float:
-        weights, shares = self._model.stationary_distribution, macro.memberships
+        weights, shares = self.model.stationary_distribution, macro.memberships
         if self.method == "pcca+" and shares is not None:
             return float(np.mean(weights @ shares**2 / (weights @ shares)))
-        if self._model._process.lag_time is None:
-            return float(-1 / macro._rates().diagonal().mean())
+        if self.model.process.lag_time is None:
+            return float(-1 / macro.rates().diagonal().mean())
         return macro.metastability / len(macro)
 
     @property
@@ -88,7 +94,7 @@ class Hierarchy(Result, Tabular, Saveable):
             scores = self._merge_scores
             jumps = np.divide(scores[:-1], scores[1:], out=np.ones(len(scores) - 1), where=scores[1:] > 0)
         else:
-            jumps = spectral_gaps(self._model, int(self.levels[-1]))
+            jumps = spectral_gaps(self.model, int(self.levels[-1]))
         ranked = np.argsort(-jumps, kind="stable")[:_MOST_SUGGESTIONS].tolist()
         return [at + 2 for at in ranked if jumps[at] >= _JUMP or at == ranked[0]] or [2]
 

@@ -16,7 +16,6 @@ from ..errors import InputError, StateError
 from ..io.archive import Saveable
 from ..io.tables import Table, Tabular
 from ..markov.model import Model
-from ..states.fuzzy import FuzzyPartition
 from ..states.microstates import Microstates
 from ..tpt.grouping import membership
 
@@ -35,7 +34,13 @@ class UnknownMacrostate(StateError, KeyError):
     __str__ = StateError.__str__
 
 
-class Macrostates(Result, Tabular, Saveable, Mapping[Any, Array]):
+class Macrostates(
+    Result,
+    Tabular,
+    Saveable,
+    Mapping[Any, Array],
+    internal="build computed from_positions method_notices model of_labels of_state position rates",
+):
     """A mapping from names to the labels of microstates.
 
     Parameters
@@ -55,9 +60,9 @@ class Macrostates(Result, Tabular, Saveable, Mapping[Any, Array]):
 
     def __init__(self, msm: Model, sets: Mapping[Any, States]) -> None:
         require_model(msm)
-        self._build(msm, membership(msm._labels, sets), list(sets))
+        self.build(msm, membership(msm.labels, sets), list(sets))
 
-    def _build(
+    def build(
         self,
         model: Model,
         of_state: Ints,
@@ -65,13 +70,13 @@ class Macrostates(Result, Tabular, Saveable, Mapping[Any, Array]):
         memberships: Floats | None = None,
         notices: Sequence[str] = (),
     ) -> None:
-        self._model, self._of_state = model, of_state
+        self.model, self.of_state = model, of_state
         self._positions = {name: position for position, name in enumerate(names)}
         inside = of_state >= 0
         self.populations: Floats = group_sums(of_state[inside], model.stationary_distribution[inside], len(names))
         self.memberships = memberships
-        self._method_notices = tuple(notices)
-        self._notices = list(notices)
+        self.method_notices = tuple(notices)
+        self._notices: list[str] = list(notices)
         if empty := [name for name, population in zip(names, self.populations, strict=True) if population == 0]:
             self._notices.append(f"Empty macrostates: {listing(empty)}.")
         if not inside.all():
@@ -79,7 +84,7 @@ class Macrostates(Result, Tabular, Saveable, Mapping[Any, Array]):
             self._notices.append(f"In no macrostate ({share} of the population): {listing(model.states[~inside])}.")
 
     @classmethod
-    def _from_positions(
+    def from_positions(
         cls,
         model: Model,
         of_state: Ints,
@@ -88,11 +93,11 @@ class Macrostates(Result, Tabular, Saveable, Mapping[Any, Array]):
         notices: Sequence[str] = (),
     ) -> Macrostates:
         result = cls.__new__(cls)
-        result._build(model, of_state, names, memberships, notices)
+        result.build(model, of_state, names, memberships, notices)
         return result
 
     @classmethod
-    def _computed(
+    def computed(
         cls, model: Model, groups: Ints, memberships: Floats | None = None, notices: Sequence[str] = ()
     ) -> Macrostates:
         """Letter the groups that have members, by falling population."""
@@ -103,15 +108,15 @@ class Macrostates(Result, Tabular, Saveable, Mapping[Any, Array]):
             unused = np.setdiff1d(np.arange(memberships.shape[1]), found)
             memberships = memberships[:, np.concatenate([found[order], unused])]
         names = [letters(index) for index in range(len(order))]
-        return cls._from_positions(model, np.argsort(order)[of_state], names, memberships, notices)
+        return cls.from_positions(model, np.argsort(order)[of_state], names, memberships, notices)
 
-    def _position(self, name: Any) -> int:
+    def position(self, name: Any) -> int:
         if name not in self._positions:
             raise UnknownMacrostate(f"There is no macrostate {name!r}. They are {listing(list(self), 20)}.")
         return self._positions[name]
 
     def __getitem__(self, name: Any) -> Array:
-        return read_only(self._model.states[self._of_state == self._position(name)])
+        return read_only(self.model.states[self.of_state == self.position(name)])
 
     def __iter__(self) -> Iterator[Any]:
         return iter(self._positions)
@@ -122,13 +127,13 @@ class Macrostates(Result, Tabular, Saveable, Mapping[Any, Array]):
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Mapping):
             return NotImplemented
-        listed = self._model._labels.listed
+        listed = self.model.labels.listed
         return set(self) == set(other) and all(set(listed(self[name])) == set(listed(other[name])) for name in self)
 
     __hash__ = None  # type: ignore[assignment]
 
-    def _of_labels(self, labels: Array) -> Ints:
-        return np.append(self._of_state, -1)[self._model._labels.find(labels)]
+    def of_labels(self, labels: Array) -> Ints:
+        return np.append(self.of_state, -1)[self.model.labels.find(labels)]
 
     def assign(self, dtraj: Any) -> Any:
         """The position of each frame's macrostate, or -1. Several trajectories give a list of arrays.
@@ -136,40 +141,40 @@ class Macrostates(Result, Tabular, Saveable, Mapping[Any, Array]):
         Microstates can be given in place of labels. In a fuzzy partition, a frame then belongs to the macrostate
         with the largest summed membership.
         """
-        if isinstance(dtraj, FuzzyPartition):
-            member = np.append(np.arange(len(self)), -1)[:, None] == self._of_labels(dtraj._labels)
-            found = np.concatenate([(member @ dtraj._memberships(*span)).argmax(axis=0) for span in dtraj._stretches()])
-            return np.split(np.where(found == len(self), -1, found), dtraj.data._bounds[1:-1])
+        if isinstance(dtraj, Microstates) and dtraj.width is not None:
+            member = np.append(np.arange(len(self)), -1)[:, None] == self.of_labels(dtraj.labels)
+            found = np.concatenate([(member @ dtraj.shares(*span)).argmax(axis=0) for span in dtraj.stretches()])
+            return np.split(np.where(found == len(self), -1, found), dtraj.data.bounds[1:-1])
         if isinstance(dtraj, Microstates):
             return self.assign(dtraj.dtrajs)
         given, single = arrays.split(dtraj)
         result = []
         for run in arrays.label_trajectories(given[0] if single else given):
             labels, inverse = np.unique(run, return_inverse=True)
-            result.append(self._of_labels(labels)[inverse])
+            result.append(self.of_labels(labels)[inverse])
         return result[0] if single and len(result) == 1 else result
 
     def merge(self, names: Iterable[Any], name: Any = None) -> Macrostates:
         """New macrostates in which those of `names` are one, in the place of the first."""
         merged = list(dict.fromkeys(names))
-        positions = [self._position(each) for each in merged]
+        positions = [self.position(each) for each in merged]
         if len(merged) < 2:
             raise InputError("Give two or more macrostates to merge.")
         name = "+".join(map(str, merged)) if name is None else name
         if name in self and name not in merged:
             raise StateError(f"There already is a macrostate {name!r}. Choose another name.")
         sets = {name if each == merged[0] else each: self[each] for each in self if each not in merged[1:]}
-        return Macrostates(self._model, sets | {name: self._model.states[np.isin(self._of_state, positions)]})
+        return Macrostates(self.model, sets | {name: self.model.states[np.isin(self.of_state, positions)]})
 
     def _traffic(self) -> tuple[Sparse, Floats]:
         """The equilibrium flow between the macrostates that have members, and their populations."""
-        if (self._of_state < 0).any():
+        if (self.of_state < 0).any():
             raise InputError("This needs every microstate to be in a macrostate. Add one for the rest.")
         filled = np.flatnonzero(self.populations)
-        blocks = off_diagonal(sum_blocks(self._model._process.traffic, self._of_state, len(self)))
+        blocks = off_diagonal(sum_blocks(self.model.process.traffic, self.of_state, len(self)))
         return submatrix(blocks, filled), self.populations[filled]
 
-    def _rates(self) -> Floats:
+    def rates(self) -> Floats:
         traffic, populations = self._traffic()
         rates = traffic.toarray() / populations[:, None]
         return rates - np.diag(rates.sum(axis=1))
@@ -180,9 +185,9 @@ class Macrostates(Result, Tabular, Saveable, Mapping[Any, Array]):
 
         It describes the lumping. Flux and rates are more exact from the microstates: see `FluxNetwork.coarse_grain`.
         """
-        if (lag_time := self._model._process.lag_time) is None:
+        if (lag_time := self.model.process.lag_time) is None:
             raise InputError("A rate model has no lag time, so its macrostates have no transition probabilities.")
-        rates = self._rates()
+        rates = self.rates()
         return np.eye(len(rates)) + lag_time * rates
 
     @property
@@ -192,12 +197,12 @@ class Macrostates(Result, Tabular, Saveable, Mapping[Any, Array]):
 
     def timescale_ratios(self, k: int | None = None) -> Floats:
         """How well the lumping keeps the k slowest timescales: its own over the model's. Near 1 is good."""
-        (traffic, populations), model = self._traffic(), self._model
+        (traffic, populations), model = self._traffic(), self.model
         if len(populations) < 2:
             return np.zeros(1)
         lumped = Model()
         rates, balanced = scale_rows(traffic, 1 / populations), populations if model.reversible else None
-        lumped._set_up(rates, Labels(range(len(populations))), model.unit, model._process.lag_time, [], balanced)
+        lumped.set_up(rates, Labels(range(len(populations))), model.unit, model.process.lag_time, [], balanced)
         own = lumped.timescales(k)
         return own / model.timescales(len(own))
 
@@ -212,5 +217,5 @@ class Macrostates(Result, Tabular, Saveable, Mapping[Any, Array]):
             (str(name), percent(population), listing(self[name]))
             for name, population in zip(list(self)[:TABLE_ROWS], self.populations.tolist(), strict=False)
         ]
-        title = f"{counted(len(self), 'macrostate')} of {counted(self._model.n_states, 'microstate')}"
+        title = f"{counted(len(self), 'macrostate')} of {counted(self.model.n_states, 'microstate')}"
         return Summary(title, {}, ("name", "population", "microstates"), rows, len(self))

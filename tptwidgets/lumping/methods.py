@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -22,6 +23,7 @@ from .unification import unify
 
 METHODS = {"pcca+": "PCCA+", "pcca": "PCCA", "shc": "SHC", "bace": "BACE", "unify": "Unify"}
 MERGING = {"bace": bace, "unify": unify}
+_KNOWN_MERGES: WeakKeyDictionary[Model, dict[str, Merges]] = WeakKeyDictionary()
 
 
 @single_threaded
@@ -61,7 +63,7 @@ def lump(
         raise InputError(f"Can't make {n} macrostates from {msm.n_states} microstates. Ask for fewer.")
     if n in (1, msm.n_states):
         groups: Ints = np.arange(msm.n_states) % n
-        return Macrostates._computed(msm, groups, np.eye(n)[groups] if method == "pcca+" else None)
+        return Macrostates.computed(msm, groups, np.eye(n)[groups] if method == "pcca+" else None)
 
     memberships = None
     notices: list[str] = []
@@ -80,12 +82,12 @@ def lump(
     if anneal:
         steps = max(20_000, 40 * msm.n_states) if anneal is True else checks.whole(anneal, "anneal")
         groups, memberships = annealed(msm, groups, steps, checks.whole(seed, "seed", 0)), None
-    return Macrostates._computed(msm, groups, memberships, notices)
+    return Macrostates.computed(msm, groups, memberships, notices)
 
 
 def merges(model: Model, method: str) -> Merges:
-    """All levels come from one run, which the model remembers."""
-    known: dict[str, Merges] = model.__dict__.setdefault("_merges", {})
+    """All levels come from one run, which is remembered for as long as the model lives."""
+    known = _KNOWN_MERGES.setdefault(model, {})
     if method not in known:
         known[method] = MERGING[method](model)
     return known[method]

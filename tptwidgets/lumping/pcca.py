@@ -11,7 +11,7 @@ from ..markov.model import Model
 
 def pcca(model: Model, n: int) -> Ints:
     groups = np.zeros(model.n_states, dtype=int)
-    for new, vector in enumerate(model._metastable_spectrum(n).vectors.T[1:], start=1):
+    for new, vector in enumerate(model.metastable_spectrum(n).vectors.T[1:], start=1):
         vector = np.where(np.abs(vector) > 1e-9 * np.abs(vector).max(), vector, 0)
         low, high = np.full(new, np.inf), np.full(new, -np.inf)
         np.minimum.at(low, groups, vector)
@@ -27,7 +27,7 @@ def pcca(model: Model, n: int) -> Ints:
 def annealed(model: Model, groups: Ints, steps: int, seed: int) -> Ints:
     """Move states into their neighbours' sets to raise the metastability Σ T_aa, and return the best seen."""
     weights = model.stationary_distribution
-    traffic = (model._process.traffic + transposed(model._process.traffic)) / 2
+    traffic = (model.process.traffic + transposed(model.process.traffic)) / 2
     groups = np.unique(groups, return_inverse=True)[1]
     n, totals = int(groups.max()) + 1, row_sums(traffic)
     blocks = sum_blocks(traffic, groups, n)

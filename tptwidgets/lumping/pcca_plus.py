@@ -20,7 +20,7 @@ _STEPS = 40
 
 def pcca_plus(model: Model, n: int) -> tuple[Ints, Floats, list[str]]:
     """Each state's set, the memberships, and notices."""
-    memberships = fuzzy_sets(model._metastable_spectrum(n).vectors, model.stationary_distribution)
+    memberships = fuzzy_sets(model.metastable_spectrum(n).vectors, model.stationary_distribution)
     weak = n - len(np.unique(memberships.argmax(axis=1)))
     notice = (
         f"{weak} of the {n} PCCA+ sets won no microstate outright and got those at their peaks: "

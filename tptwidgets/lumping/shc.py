@@ -23,8 +23,8 @@ LEVEL_SETS = (0.4, 0.7, 0.95)
 
 def shc(model: Model, n: int, level_sets: Sequence[float] = LEVEL_SETS) -> Ints:
     weights = model.stationary_distribution
-    traffic = (model._process.traffic + transposed(model._process.traffic)) / 2
-    decays = model._metastable_spectrum(n + 1).decays
+    traffic = (model.process.traffic + transposed(model.process.traffic)) / 2
+    decays = model.metastable_spectrum(n + 1).decays
     slow = float(np.sqrt(max(decays[n - 1], 0) * decays[n]))
     ranked = np.sort(weights)[::-1]
     *inner, outer = (ranked[np.searchsorted(np.cumsum(ranked)[:-1], share)] for share in sorted(level_sets))

@@ -10,7 +10,7 @@ from .agglomeration import Merges, joint_probabilities, require_dense_size, step
 
 
 def _symmetric_counts(model: Model) -> Floats:
-    counts = getattr(model, "_counts", None)
+    counts = model.raw_counts
     joint = joint_probabilities(model) if counts is None else counts.toarray()
     joint += joint.T.copy()
     return joint / joint.sum()

@@ -10,7 +10,8 @@ from scipy import sparse
 from .._base.labels import Labels
 from .._base.matrices import off_diagonal
 from ..errors import InputError
-from ..tpt.flux import Equilibrium, FluxNetwork
+from ..tpt.flux import FluxNetwork
+from ..tpt.network import Equilibrium
 
 
 def is_deeptime(given: Any) -> bool:

@@ -2,25 +2,21 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
-from scipy import sparse
 from scipy.special import stdtrit
 
 from .._base.labels import listing
 from .._base.types import Floats, Ints
 from ..data import arrays
-from ..data.trajectories import Trajectories
 from ..errors import InputError
-from ..states.fuzzy import FuzzyPartition
 from ..states.microstates import Microstates
 from .msm import MSM
 from .validation import Steps, Test, finish, lag_multiples, propagated, require_estimated
 
 _BLOCKS = 16
-_CHUNK = 1 << 16
 
 
 class CorrelationTest(Test):
@@ -36,47 +32,32 @@ class CorrelationTest(Test):
         return f"for the autocorrelation of {self.observable}, {self._worst()}"
 
 
-def _weights(micro: Microstates, start: int, stop: int) -> Any:
-    """The membership of each frame (rows) in each microstate."""
-    if isinstance(micro, FuzzyPartition):
-        return micro._memberships(start, stop).T
-    codes = micro._codes[start:stop]
-    shape = (len(codes), len(micro._labels))
-    return sparse.csr_array(((codes >= 0) * 1.0, np.maximum(codes, 0), np.arange(len(codes) + 1)), shape=shape)
-
-
-def _chunks(data: Trajectories) -> Iterator[tuple[int, int]]:
-    return ((start, min(start + _CHUNK, data.n_frames)) for start in range(0, data.n_frames, _CHUNK))
-
-
 def _state_values(msm: MSM, micro: Microstates, rows: Ints, observable: Any) -> tuple[str, Floats]:
     """A name, and the observable's mean in each state of the model: one column, or two for an angle."""
     data = micro.data
     if observable is None:
-        return "the slowest process", msm._metastable_spectrum(2).vectors[:, 1:2]
+        return "the slowest process", msm.metastable_spectrum(2).vectors[:, 1:2]
     if isinstance(observable, str):
-        if observable not in data._names:
-            raise InputError(f"There is no feature {observable!r}. They are: {listing(data._names) or 'none'}.")
-        name, column = observable, data._names.index(observable)
-        runs, period = [run[:, column] for run in data._needs_features("")], data._periods[column]
+        if observable not in data.feature_names:
+            raise InputError(f"There is no feature {observable!r}. They are: {listing(data.feature_names) or 'none'}.")
+        name, column = observable, data.feature_names.index(observable)
+        runs, period = [run[:, column] for run in data.needs_features("")], data.periods[column]
     else:
         name, period, runs = "the observable", 0, [run[:, 0] for run in arrays.feature_trajectories(observable)]
         if [len(run) for run in runs] == [msm.n_states] != data.lengths.tolist():
             return name, runs[0][:, None].astype(float)
         if [len(run) for run in runs] != data.lengths.tolist():
             raise InputError("The observable must be a feature's name, a value per state, or a value per frame.")
-    values, sums = np.concatenate(runs), np.zeros((len(micro._labels), 2 if period else 1))
-    for start, stop in _chunks(data):
+    values, sums = np.concatenate(runs), np.zeros((len(micro.labels), 2 if period else 1))
+    for start, stop in micro.stretches():
         piece = values[start:stop, None].astype(float)
-        sums += _weights(micro, start, stop).T @ (
-            np.cos(2 * np.pi * piece / period - [0, np.pi / 2]) if period else piece
-        )
-    return name, sums[rows] / micro._visits[rows, None]
+        sums += micro.shares(start, stop) @ (np.cos(2 * np.pi * piece / period - [0, np.pi / 2]) if period else piece)
+    return name, sums[rows] / micro.visits[rows, None]
 
 
 def correlation_steps(msm: MSM, observable: Any, multiples: Iterable[int] | None) -> Steps[CorrelationTest]:
-    micro, ks, populations = msm._needs_trajectories(""), lag_multiples(msm, multiples, 10), msm.stationary_distribution
-    data, rows = micro.data, np.searchsorted(micro._labels, msm.states)
+    micro, ks, populations = msm.needs_trajectories(""), lag_multiples(msm, multiples, 10), msm.stationary_distribution
+    data, rows = micro.data, np.searchsorted(micro.labels, msm.states)
     name, values = _state_values(msm, micro, rows, observable)
     centred = values - populations @ values
     variance = float(populations @ (centred**2).sum(axis=1))
@@ -89,14 +70,14 @@ def correlation_steps(msm: MSM, observable: Any, multiples: Iterable[int] | None
     )
 
     # A pair's first frame is reweighted to equilibrium, so that short runs from anywhere can be used.
-    reweight, width = (populations / micro._visits[rows])[:, None], centred.shape[1]
-    table = np.zeros((len(micro._labels), 2 * width + 2))
+    reweight, width = (populations / micro.visits[rows])[:, None], centred.shape[1]
+    table = np.zeros((len(micro.labels), 2 * width + 2))
     table[rows] = np.column_stack(
         [reweight * centred, reweight * (centred**2).sum(axis=1, keepdims=True), centred, rows >= 0]
     )
     table /= np.abs(table[:, : width + 1]).max() ** (np.arange(2 * width + 2) <= width)
-    signal = np.vstack([(_weights(micro, *span) @ table).astype(np.float32) for span in _chunks(data)])
-    left = np.repeat(data._bounds[1:], data.lengths) - np.arange(data.n_frames)
+    signal = np.vstack([(micro.shares(*span).T @ table).astype(np.float32) for span in micro.stretches()])
+    left = np.repeat(data.bounds[1:], data.lengths) - np.arange(data.n_frames)
 
     estimated, errors = np.full((2, len(ks)), np.nan)
     estimated[0], errors[0] = 1, 0

@@ -6,7 +6,6 @@ import operator
 from collections.abc import Callable, Iterator
 from concurrent.futures import Executor
 from functools import partial, reduce
-from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -21,10 +20,7 @@ from .._base.threads import single_threaded
 from .._base.types import Array, Floats, Ints, Sparse
 from .._base.units import format_time, lag_in_frames, number
 from ..errors import ConnectivityError, InputError
-from ..states.embedding import Embedding
-from ..states.fuzzy import FuzzyPartition
-from ..states.microstates import Microstates, as_microstates
-from ..states.mixture import Mixture, memberships
+from ..states.microstates import Microstates, ShareJob, as_microstates
 
 COUNTINGS = ("sliding", "independent")
 _CHUNK = 1 << 24
@@ -59,7 +55,7 @@ def count_transitions(
     micro = as_microstates(data)
     frames = lag_in_frames(lag, micro.data.dt, micro.data.unit)
     return Counts(
-        count_matrix(micro, frames, counting, executor), micro._labels, frames * micro.data.dt, micro.data.unit
+        count_matrix(micro, frames, counting, executor), micro.labels, frames * micro.data.dt, micro.data.unit
     )
 
 
@@ -72,23 +68,16 @@ def count_matrix(micro: Microstates, lag: int, counting: str, executor: Executor
             f"The lag of {counted(lag, 'frame')} is too long: the longest of the {len(micro.data):,} trajectories has "
             f"{counted(longest, 'frame')}. Choose a shorter lag."
         )
-    bounds, n = micro.data._bounds, len(micro._labels)
-    if isinstance(micro, FuzzyPartition):
-        if executor is None and micro._kept_memberships is not None:
-            total = sum(
-                _summed_products(_pairs(micro._memberships, span, lag, step, micro._chunk_frames()))
-                for span in pairwise(bounds)
-            )
-        else:
-            runs = [(micro._family.space, micro._mixture, run) for run in micro.data._needs_features("")]
-            work = partial(_count_fuzzy, lag, step, micro._chunk_frames())
-            total = sum(each(work, runs, micro.data.lengths.tolist(), "Counting", executor))
+    bounds, n = micro.data.bounds, len(micro.labels)
+    if jobs := micro.share_jobs(portable=executor is not None):
+        work = partial(_count_shares, lag, step, micro.chunk_frames())
+        total = sum(each(work, jobs, micro.data.lengths.tolist(), "Counting", executor))
         return sparse.csr_array(np.where(total < _SMALLEST_FUZZY_COUNT, 0, total))
 
     # With an executor, each batch ends with a trajectory, so that the work is spread by file.
     size = _CHUNK if executor is None else min(_CHUNK, int(micro.data.lengths.max()) - lag)
     batches = [
-        (micro._codes[starts[0] : stops[-1] + lag], starts - starts[0], stops - starts[0])
+        (micro.codes[starts[0] : stops[-1] + lag], starts - starts[0], stops - starts[0])
         for starts, stops in _stretches(bounds, lag, step, size)
     ]
     sizes = [len(codes) for codes, _, _ in batches]
@@ -104,20 +93,12 @@ def _count_batch(lag: int, step: int, n: int, batch: tuple[Ints, Ints, Ints], ad
 
 
 @single_threaded
-def _count_fuzzy(
-    lag: int, step: int, size: int, job: tuple[Embedding, Mixture, Floats], advance: Callable[[int], Any]
-) -> Any:
-    space, mixture, features = job
-
-    def shares(start: int, stop: int) -> Floats:
-        advance(stop - start)
-        return memberships(space.points(features[start:stop].astype(float)), mixture)
-
-    return _summed_products(_pairs(shares, (0, len(features)), lag, step, size))
-
-
-def _summed_products(pairs: Iterator[tuple[Floats, Floats]]) -> Any:
-    return sum(before @ after.T for before, after in pairs)
+def _count_shares(lag: int, step: int, size: int, job: ShareJob, advance: Callable[[int], Any]) -> Any:
+    total: Any = 0
+    for before, after in _pairs(*job, lag, step, size):
+        total = total + before @ after.T
+        advance(before.shape[1] * step)
+    return total
 
 
 def _pairs(
@@ -132,9 +113,9 @@ def _pairs(
                 yield shares(start, stop)[:, ::step], shares(start + lag, stop + lag)[:, ::step]
 
 
-def fuzzy_pairs(partition: FuzzyPartition, lag: int) -> Iterator[tuple[Floats, Floats]]:
+def fuzzy_pairs(partition: Microstates, lag: int) -> Iterator[tuple[Floats, Floats]]:
     """In chunks, the memberships of the first and the second frame of each pair."""
-    return _pairs(partition._memberships, partition.data._bounds, lag, 1, partition._chunk_frames())
+    return _pairs(partition.shares, partition.data.bounds, lag, 1, partition.chunk_frames())
 
 
 def _stretches(bounds: Ints, lag: int, step: int, size: int) -> Iterator[tuple[Ints, Ints]]:

@@ -9,15 +9,13 @@ import numpy as np
 
 from .._base.labels import Labels
 from .._base.matrices import entry_rows
-from .._base.types import States
+from .._base.types import Floats, Ints, Sparse
 from ..errors import InputError
-from ..tpt.dominant import GraphPath, dominant_path
+from ..tpt.dominant import GraphPath
 from ..tpt.grouping import unused_name
 
 if TYPE_CHECKING:
     import networkx
-
-    from .milestoning import Milestoning
 
 KINDS = ("anchor", "milestone", "rate")
 
@@ -35,44 +33,42 @@ def checked_positions(positions: Any, anchors: Labels | None) -> dict[Any, tuple
     return found
 
 
-def graph(stones: Milestoning, source: States, sink: States, kind: str) -> networkx.DiGraph:
+def anchor_graph(anchors: list[Any], crossings: Mapping[Any, float], ends: list[list[Any]]) -> networkx.DiGraph:
+    """`crossings` is the flux through each milestone, and `ends` those of the source and of the sink."""
     import networkx
 
-    first, last = stones._ends(source, sink)
-    labels, flux, moves = stones.milestones.tolist(), stones.stationary_flux(source, sink).tolist(), stones._moves
-    sources, sinks = [labels[row] for row in first], [labels[row] for row in last]
-    if kind == "anchor":
-        if stones.anchors is None:
-            raise InputError(
-                "The anchor graph needs milestones that are pairs of anchors: pass milestones=[(0, 1), …]."
-            )
-        ends = (list(dict.fromkeys(pair[side] for pair in pairs)) for side, pairs in enumerate((sources, sinks)))
-        result = networkx.DiGraph(**dict(zip(("source", "sink"), ends, strict=True)))
-        result.add_nodes_from(stones.anchors.tolist())
-        crossings: Mapping[Any, float] = dict(zip(labels, flux, strict=True))
-        nets = ((*pair, value - crossings.get(pair[::-1], 0)) for pair, value in crossings.items())
-        result.add_weighted_edges_from(edge for edge in nets if edge[2] > 1e-13 * crossings[edge[:2]])
-        return result
+    source, sink = (list(dict.fromkeys(pair[side] for pair in pairs)) for side, pairs in enumerate(ends))
+    result = networkx.DiGraph(source=source, sink=sink)
+    result.add_nodes_from(anchors)
+    nets = ((*pair, value - crossings.get(pair[::-1], 0)) for pair, value in crossings.items())
+    result.add_weighted_edges_from(edge for edge in nets if edge[2] > 1e-13 * crossings[edge[:2]])
+    return result
 
-    result = networkx.DiGraph(source=sources, sink=sinks)
+
+def milestone_graph(
+    crossings: Mapping[Any, float], moves: Sparse, ends: tuple[Ints, Ints], lifetimes: Floats | None
+) -> networkx.DiGraph:
+    """Weighted by local rates if `lifetimes` are given, and else by flux."""
+    import networkx
+
+    labels, flux, (first, last) = list(crossings), list(crossings.values()), ends
+    result = networkx.DiGraph(source=[labels[row] for row in first], sink=[labels[row] for row in last])
     result.add_nodes_from(labels)
     tails, heads = entry_rows(moves), moves.indices
-    if kind == "milestone":
+    if lifetimes is None:
         weights, start = np.array(flux)[heads], unused_name("start", labels)
         result.add_weighted_edges_from((start, labels[row], flux[row]) for row in first)
         result.graph["source"] = [start]
     else:
         with np.errstate(divide="ignore"):
-            weights = moves.data / stones.lifetimes[tails]
+            weights = moves.data / lifetimes[tails]
     edges = zip(tails.tolist(), heads.tolist(), weights.tolist(), np.isin(tails, last).tolist(), strict=True)
     result.add_weighted_edges_from((labels[i], labels[j], weight) for i, j, weight, arrived in edges if not arrived)
     return result
 
 
-def path(stones: Milestoning, network: networkx.DiGraph, kind: str) -> GraphPath:
-    found = dominant_path(network, network.graph["source"], network.graph["sink"])
-    if kind == "anchor" or stones.anchors is None:
-        return found
+def along_anchors(found: GraphPath, kind: str) -> GraphPath:
+    """A path of the milestone or the rate graph, as the anchors that it passes."""
     if kind == "milestone":
         pairs, weights = found.states[1:], found.weights
     else:

@@ -20,9 +20,9 @@ from .._base.units import checked_unit
 from ..errors import ConnectivityError, InputError
 from ..io.archive import Saveable
 from ..tpt.committors import committor, passage_times
-from ..tpt.dominant import GraphPath
+from ..tpt.dominant import GraphPath, dominant_path
 from . import milestone_graphs
-from .msm import stochastic
+from .given import stochastic
 from .posterior import Samples
 from .rate_model import RateModel
 from .stationary import require_connected, stationary
@@ -42,7 +42,7 @@ def _reached(links: Sparse, starts: Ints) -> Array:
     return np.isfinite(csgraph.dijkstra(links, indices=starts, unweighted=True, min_only=True))
 
 
-class Milestoning(Result, Saveable):
+class Milestoning(Result, Saveable, internal="anchor_labels labels positions runs usual_ends"):
     """Kinetics from the chances K_ij that milestone j is the next after i, and the mean times t_i until then.
 
     Parameters
@@ -68,21 +68,21 @@ class Milestoning(Result, Saveable):
         positions: Any = None,
     ) -> None:
         matrix = checks.square_matrix(kernel, "kernel")
-        self._labels = Labels.given(milestones, matrix.shape[0])
-        self.milestones: Array = self._labels.values
+        self.labels = Labels.given(milestones, matrix.shape[0])
+        self.milestones: Array = self.labels.values
         dead_ends = row_sums(matrix) == 0
-        filled, self._notices = stochastic(matrix + sparse.diags_array(dead_ends * 1.0, format="csr"), self._labels)
+        filled, self._notices = stochastic(matrix + sparse.diags_array(dead_ends * 1.0, format="csr"), self.labels)
         self._kernel, self._moves = pruned(filled, scale_rows(filled, 1.0 - dead_ends).data), off_diagonal(filled)
-        self.lifetimes: Floats = _checked_lifetimes(lifetimes, dead_ends, self._labels)
+        self.lifetimes: Floats = _checked_lifetimes(lifetimes, dead_ends, self.labels)
         self.unit = checked_unit(unit)
         #: The anchors, or None unless every milestone is a pair.
-        self.anchors: Array | None = None if self._anchor_labels is None else self._anchor_labels.values
-        self._positions = milestone_graphs.checked_positions(positions, self._anchor_labels)
-        self._usual_ends: tuple[Any, Any] | None = None
-        self._runs: Runs | None = None
+        self.anchors: Array | None = None if self.anchor_labels is None else self.anchor_labels.values
+        self.positions = milestone_graphs.checked_positions(positions, self.anchor_labels)
+        self.usual_ends: tuple[Any, Any] | None = None
+        self.runs: Runs | None = None
 
     @cached_property
-    def _anchor_labels(self) -> Labels | None:
+    def anchor_labels(self) -> Labels | None:
         pairs = self.milestones.tolist()
         if not all(isinstance(pair, tuple) and len(pair) == 2 for pair in pairs):
             return None
@@ -116,17 +116,17 @@ class Milestoning(Result, Saveable):
         inverse = 1 / np.where(row_sums(counts) > 0, row_sums(counts), 1)
         lifetimes = np.bincount(runs.starts, weights * runs.durations, len(names)) * inverse
         result = cls(scale_rows(counts, inverse), lifetimes, names, unit, positions=positions)
-        result._runs = runs
+        result.runs = runs
         return result
 
     def sample(self, n: int = 100, seed: int = 0) -> Samples[Milestoning]:
         """Models drawn by a Bayesian bootstrap of the runs, with `.mfpt` and `.interval` for error bars."""
-        if (runs := self._runs) is None:
+        if (runs := self.runs) is None:
             raise InputError("Error bars need the runs themselves. Make the model with Milestoning.from_runs.")
 
         def draw(own_seed: np.random.SeedSequence) -> Milestoning:
             weights = np.random.default_rng(own_seed).exponential(size=len(runs.starts))
-            return self._counted(runs, weights, self.milestones, self.unit, self._positions)
+            return self._counted(runs, weights, self.milestones, self.unit, self.positions)
 
         seeds = np.random.SeedSequence(checks.whole(seed, "seed", 0)).spawn(checks.whole(n, "n", 1, 1_000_000))
         return Samples(self, [partial(draw, each) for each in seeds])
@@ -137,7 +137,7 @@ class Milestoning(Result, Saveable):
 
     def _ends(self, source: States, sink: States) -> tuple[Ints, Ints]:
         def milestones(given: States, side: int) -> list[Any]:
-            labels, anchors = self._labels, self._anchor_labels
+            labels, anchors = self.labels, self.anchor_labels
             pairs = self.milestones.tolist()
             listed = labels.listed(given)
             if anchors is None:
@@ -146,8 +146,8 @@ class Milestoning(Result, Saveable):
 
         # A step straight from the source anchor into the sink anchor is a milestone of both, and counts as arriving.
         first, last = milestones(source, 0), milestones(sink, 1)
-        direct = [pair for pair in first if pair in last and pair not in self._labels.listed(source)]
-        return self._labels.ends([pair for pair in first if pair not in direct] or first, last)
+        direct = [pair for pair in first if pair in last and pair not in self.labels.listed(source)]
+        return self.labels.ends([pair for pair in first if pair not in direct] or first, last)
 
     def _on_the_way(self, first: Ints, last: Ints) -> Ints:
         """The milestones that a passage can visit, each of which must lead to the sink."""
@@ -173,7 +173,7 @@ class Milestoning(Result, Saveable):
     def stationary_flux(self, source: States | None = None, sink: States | None = None) -> Floats:
         """q = qK: crossings per `unit`, at equilibrium or with the sink's flux sent back to the source."""
         if source is None and sink is None:
-            require_connected(self._moves, self._labels)
+            require_connected(self._moves, self.labels)
             assert self._equilibrium_flux is not None
             return self._equilibrium_flux / (self._equilibrium_flux @ self.lifetimes)
         first, last = self._ends(source, sink)
@@ -215,7 +215,7 @@ class Milestoning(Result, Saveable):
 
     def to_rate_model(self) -> RateModel:
         """The master equation with the rates K_ij/t_i, which has the same populations and passage times."""
-        require_connected(self._moves, self._labels)
+        require_connected(self._moves, self.labels)
         return RateModel(scale_rows(self._moves, 1 / self.lifetimes), self.unit, self.milestones)
 
     def graph(self, source: States, sink: States, kind: str = "anchor") -> networkx.DiGraph:
@@ -224,18 +224,33 @@ class Milestoning(Result, Saveable):
         "anchor": α → β weighs the net flux q_αβ - q_βα. "milestone": i → j weighs q_j, from a node "start".
         "rate": i → j weighs K_ij/t_i, which is local, and so can point the wrong way.
         """
-        return milestone_graphs.graph(self, source, sink, checks.choice(kind, "kind", milestone_graphs.KINDS))
+        checks.choice(kind, "kind", milestone_graphs.KINDS)
+        ends = self._ends(source, sink)
+        crossings = dict(zip(self.milestones.tolist(), self.stationary_flux(source, sink).tolist(), strict=True))
+        if kind != "anchor":
+            return milestone_graphs.milestone_graph(
+                crossings, self._moves, ends, self.lifetimes if kind == "rate" else None
+            )
+        if self.anchors is None:
+            raise InputError(
+                "The anchor graph needs milestones that are pairs of anchors: pass milestones=[(0, 1), …]."
+            )
+        return milestone_graphs.anchor_graph(
+            self.anchors.tolist(), crossings, [self.milestones[end].tolist() for end in ends]
+        )
 
     def path(self, source: States, sink: States, kind: str = "anchor") -> GraphPath:
         """The dominant path of `graph(source, sink, kind)`, mapped back to anchors where there are any."""
-        return milestone_graphs.path(self, self.graph(source, sink, kind), kind)
+        network = self.graph(source, sink, kind)
+        found = dominant_path(network, network.graph["source"], network.graph["sink"])
+        return found if kind == "anchor" or self.anchors is None else milestone_graphs.along_anchors(found, kind)
 
     def _summary(self) -> Summary:
         facts = {"time unit": self.unit}
         if self.anchors is not None:
             facts["anchors"] = listing(self.anchors, 12)
-        if self._runs is not None:
-            facts["short runs"] = f"{len(self._runs.starts):,}"
+        if self.runs is not None:
+            facts["short runs"] = f"{len(self.runs.starts):,}"
         return Summary(f"Milestoning: {counted(len(self.milestones), 'milestone')}", facts)
 
 

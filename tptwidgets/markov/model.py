@@ -18,8 +18,10 @@ from ..errors import ConnectivityError
 from ..io.archive import Saveable
 from ..io.graphs import Graphical
 from ..io.tables import Table, Tabular
+from ..states.microstates import Microstates
 from ..tpt.committors import passage_times
-from ..tpt.flux import Equilibrium, FluxNetwork, reactive_flux
+from ..tpt.flux import FluxNetwork, reactive_flux
+from ..tpt.network import Equilibrium
 from .spectrum import Spectrum, block_size, spectrum
 from .stationary import stationary
 
@@ -27,10 +29,22 @@ if TYPE_CHECKING:
     import networkx
 
 
-class Model(Result, Tabular, Graphical, Saveable):
+class Model(
+    Result,
+    Tabular,
+    Graphical,
+    Saveable,
+    internal="build labels metastable_spectrum micro named_sets own_notices process raw_counts recipe set_up "
+    "temperature whole",
+):
     """A connected Markov process on labelled states."""
 
-    def _set_up(
+    #: What an estimated model came from: its microstates and counts, and the model before states were removed.
+    micro: Microstates | None = None
+    raw_counts: Sparse | None = None
+    whole: Any = None
+
+    def set_up(
         self,
         rates: Sparse,
         labels: Labels,
@@ -46,18 +60,18 @@ class Model(Result, Tabular, Graphical, Saveable):
         self.stationary_distribution: Floats = populations
         self.reversible: bool = reversible
         self.unit = unit
-        self._own_notices = list(dict.fromkeys(notices))
-        notices = self._own_notices
+        self.own_notices = list(dict.fromkeys(notices))
+        notices = self.own_notices
         if len(self.trimmed):
             notices = [f"Trimmed {counted(len(self.trimmed), 'state')}: {listing(self.trimmed)}.", *notices]
         self._notices = notices
-        self._labels = labels
-        self._process = Equilibrium(
+        self.labels = labels
+        self.process = Equilibrium(
             labels, populations, scale_rows(rates, populations), reversible, unit, lag_time, tuple(notices)
         )
         #: In K, where the model knows the temperature that it stands for.
-        self._temperature = 300.0
-        self._sets: dict[str, Array] = {}
+        self.temperature = 300.0
+        self.named_sets: dict[str, Array] = {}
         self._spectra: dict[tuple[int, bool], Spectrum] = {}
 
     @property
@@ -67,7 +81,7 @@ class Model(Result, Tabular, Graphical, Saveable):
     @property
     def sets(self) -> dict[str, Array]:
         """Named sets of states that came with the model, if any. The first two are the Explorer's source and sink."""
-        return {name: read_only(labels) for name, labels in self._sets.items()}
+        return {name: read_only(labels) for name, labels in self.named_sets.items()}
 
     @recorded(".without")
     def without(self, states: States) -> Self:
@@ -75,9 +89,9 @@ class Model(Result, Tabular, Graphical, Saveable):
 
         If that splits the rest, the part with the most population is kept, and `trimmed` lists the others.
         """
-        rows = np.delete(np.arange(self.n_states), self._labels.rows(states, "states to remove", or_none=True))
+        rows = np.delete(np.arange(self.n_states), self.labels.rows(states, "states to remove", or_none=True))
         if len(rows) > 1:
-            parts = connected_components(submatrix(self._process.traffic, rows), connection="strong")[1]
+            parts = connected_components(submatrix(self.process.traffic, rows), connection="strong")[1]
             held = np.bincount(parts, self.stationary_distribution[rows]) * (np.bincount(parts) > 1)
             rows = rows[parts == held.argmax()]
         if len(rows) < 2:
@@ -90,16 +104,16 @@ class Model(Result, Tabular, Graphical, Saveable):
 
     def _spectrum(self, k: int) -> Spectrum:
         """At least the k slowest processes, the stationary one included."""
-        process, size = self._process, block_size(k, self.n_states)
+        process, size = self.process, block_size(k, self.n_states)
         if (size, False) not in self._spectra:
             self._spectra[size, False] = spectrum(
                 process.traffic, process.populations, size, symmetric=self.reversible, lag_time=process.lag_time
             )
         return self._spectra[size, False]
 
-    def _metastable_spectrum(self, k: int) -> Spectrum:
+    def metastable_spectrum(self, k: int) -> Spectrum:
         """The k slowest processes of the model's reversible part, leaving fast oscillations for last."""
-        process, size = self._process, block_size(k, self.n_states)
+        process, size = self.process, block_size(k, self.n_states)
         if (size, True) not in self._spectra:
             own = self._spectrum(k) if self.reversible else None
             if own is not None and (size == self.n_states or own.decays.max() * (process.lag_time or 0) < 1):
@@ -117,7 +131,7 @@ class Model(Result, Tabular, Graphical, Saveable):
 
     def timescales(self, k: int | None = None) -> Floats:
         """The k slowest relaxation times, -τ/ln|λ|, in `unit`: ten by default, and fewer if the model has fewer."""
-        decays, lag_time = self._decays(k, 1), self._process.lag_time
+        decays, lag_time = self._decays(k, 1), self.process.lag_time
         with np.errstate(divide="ignore"):
             if lag_time is None:
                 return np.asarray(1 / np.abs(decays.real))
@@ -130,20 +144,18 @@ class Model(Result, Tabular, Graphical, Saveable):
         """For each of `timescales(k)`, whether its eigenvalue is negative or complex."""
         decays = self._decays(k, 1)
         turning = np.abs(decays.imag) > 1e-9 * np.abs(decays)
-        return np.asarray(turning | (decays.real * (self._process.lag_time or 0) > 1 + 1e-12))
+        return np.asarray(turning | (decays.real * (self.process.lag_time or 0) > 1 + 1e-12))
 
     def mfpt(self, source: States, sink: States) -> float:
         """The mean first passage time to `sink`, in `unit`, from equilibrium within `source`."""
-        first, last = self._labels.ends(source, sink)
+        first, last = self.labels.ends(source, sink)
         weights = self.stationary_distribution
-        times = passage_times(self._process.traffic, weights, last, symmetric=self.reversible)
+        times = passage_times(self.process.traffic, weights, last, symmetric=self.reversible)
         return float(np.average(times[first], weights=weights[first]))
 
     def flux(self, source: States, sink: States) -> FluxNetwork:
         """The reactive flux from `source` to `sink`, each one state label or several."""
-        result = reactive_flux(self._process, source, sink)
-        result._origin = self
-        return result
+        return reactive_flux(self.process, source, sink, self)
 
     def table(self) -> Table:
         """A row per state."""

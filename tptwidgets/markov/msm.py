@@ -2,36 +2,40 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Executor
 from dataclasses import dataclass
+from functools import cache, partial
+from itertools import islice
 from typing import Any
 
 import numpy as np
 from scipy import sparse
 
 from .._base import checks
-from .._base.labels import Labels, listing, plain
-from .._base.matrices import off_diagonal, row_sums, scale_rows, submatrix
+from .._base.labels import Labels, listing
+from .._base.matrices import off_diagonal, row_sums, submatrix
+from .._base.parallel import progress
 from .._base.provenance import recorded
 from .._base.results import Summary, counted, percent
+from .._base.threads import single_threaded
 from .._base.types import Array, Floats, Ints, Sparse
 from .._base.units import checked_unit, format_time, lag_in_frames
 from ..errors import InputError
-from ..io.formats.tabular import is_frame
-from ..states.fuzzy import FuzzyPartition
 from ..states.microstates import Microstates, as_microstates
 from .bridges import deeptime_parts
 from .counts import connected_rows, count_matrix
 from .estimators import ESTIMATORS, Estimate, estimate
+from .given import given_labels, stochastic
 from .model import Model
 from .overlap import corrected_timescales
-from .posterior import Posterior, sample
-from .seeds import Seeds, seeds
+from .posterior import Posterior
+from .sampler import sampled_estimates
+from .seeds import Seeds, seeds, variance_shares
 from .stationary import require_connected
 
-#: Enough for single precision.
-_ROW_SUM_TOLERANCE = 1e-5
+#: Samples are kept while they hold no more transitions than this in all; beyond it, each is redrawn from its seed.
+_KEPT_TRANSITIONS = 2_000_000
 
 
 @dataclass(frozen=True)
@@ -47,7 +51,10 @@ class Recipe:
         checks.positive(self.min_counts, "min_counts", or_zero=True)
 
 
-class MSM(Model):
+class MSM(
+    Model,
+    internal="assumptions draws effective_counts from_microstates needs_trajectories note_counts raw_matrix variant",
+):
     """A Markov state model.
 
     Parameters
@@ -82,9 +89,9 @@ class MSM(Model):
         matrix, notices = stochastic(matrix, labels)
         notices += getattr(transition_matrix, "notices", ())
         require_connected(off_diagonal(matrix), labels)
-        self._build(Estimate(matrix), labels, lag_time, unit, notices)
+        self.build(Estimate(matrix), labels, lag_time, unit, notices)
 
-    def _build(
+    def build(
         self,
         result: Estimate,
         labels: Labels,
@@ -101,14 +108,12 @@ class MSM(Model):
         self.lag_time = checks.positive(lag_time, "lag_time")
         self.converged = result.converged
         self.lag, self.coverage = lag, coverage
-        self._matrix, self._counts, self._recipe, self._micro = result.matrix, counts, recipe, micro
-        #: The model that this one was made from by removing states.
-        self._whole: MSM | None = None
+        self.raw_matrix, self.raw_counts, self.recipe, self.micro = result.matrix, counts, recipe, micro
         if not result.converged:
             notices = [*notices, "The reversible estimate stopped before it converged."]
         rates = off_diagonal(result.matrix)
         rates.data /= self.lag_time
-        self._set_up(rates, labels, checked_unit(unit), self.lag_time, notices, result.populations)
+        self.set_up(rates, labels, checked_unit(unit), self.lag_time, notices, result.populations)
 
     @classmethod
     @recorded("tw.MSM.estimate")
@@ -144,15 +149,15 @@ class MSM(Model):
         """
         micro = as_microstates(data, dt, unit)
         frames = lag_in_frames(lag, micro.data.dt, micro.data.unit)
-        return cls._from_microstates(micro, frames, Recipe(estimator, counting, min_counts), executor)
+        return cls.from_microstates(micro, frames, Recipe(estimator, counting, min_counts), executor)
 
     @classmethod
-    def _from_microstates(cls, micro: Microstates, lag: int, recipe: Recipe, executor: Executor | None = None) -> MSM:
+    def from_microstates(cls, micro: Microstates, lag: int, recipe: Recipe, executor: Executor | None = None) -> MSM:
         data, counts = micro.data, count_matrix(micro, lag, recipe.counting, executor)
         rows = connected_rows(counts, recipe.min_counts)
         counts = submatrix(counts, rows)
-        whole = isinstance(micro, FuzzyPartition) and len(rows) == len(micro._labels)
-        coverage = 1.0 if whole else min(float(micro._visits[rows].sum() / data.n_frames), 1.0)
+        whole = micro.width is not None and len(rows) == len(micro.labels)
+        coverage = 1.0 if whole else min(float(micro.visits[rows].sum() / data.n_frames), 1.0)
         notices = [*data.notices, *micro.notices]
         if coverage < 1 - 1e-9:
             notices.append(f"{percent(1 - coverage)} of the frames are unassigned or in trimmed states.")
@@ -160,11 +165,11 @@ class MSM(Model):
             coverage = 1.0
         if short := int((data.lengths <= lag).sum()):
             notices.append(f"{counted(short, 'trajectory', 'trajectories')} no longer than the lag gave no counts.")
-        result, labels = estimate(counts, recipe.estimator), Labels(micro._labels).keeping(rows)
-        if isinstance(micro, FuzzyPartition) and result.populations is not None:
+        result, labels = estimate(counts, recipe.estimator), Labels(micro.labels).keeping(rows)
+        if micro.width is not None and result.populations is not None:
             notices += _inflation_notices(result.populations, row_sums(counts + counts.T) / (2 * counts.sum()), labels)
         model = cls.__new__(cls)
-        model._build(
+        model.build(
             result,
             labels,
             lag * data.dt,
@@ -196,7 +201,7 @@ class MSM(Model):
         labels = given_labels(counts, states, matrix.shape[0]).keeping(rows)
         matrix = submatrix(matrix, rows)
         model = cls.__new__(cls)
-        model._build(estimate(matrix, estimator), labels, lag_time, unit, [], counts=matrix, recipe=recipe)
+        model.build(estimate(matrix, estimator), labels, lag_time, unit, [], counts=matrix, recipe=recipe)
         return model
 
     @classmethod
@@ -214,11 +219,14 @@ class MSM(Model):
         else:
             result = cls(theirs.transition_matrix, lag_time, unit, states)
         if counter is not None:
-            counts = result._counts if theirs is None else checks.square_matrix(counter.count_matrix, "count matrix")
+            counts = result.raw_counts if theirs is None else checks.square_matrix(counter.count_matrix, "count matrix")
             counting = "sliding" if counter.counting_mode == "sliding" else "independent"
             recipe = Recipe("reversible" if result.reversible else "nonreversible", counting)
-            result.__dict__.update(_counts=counts, _recipe=recipe, lag=lag)
+            result.note_counts(counts, recipe, lag)
         return result
+
+    def note_counts(self, counts: Sparse, recipe: Recipe, lag: int) -> None:
+        self.__dict__.update(raw_counts=counts, recipe=recipe, lag=lag)
 
     def to_deeptime(self) -> Any:
         """deeptime's MarkovStateModel. Its states are rows in the order of `states`, and its times are in frames."""
@@ -226,21 +234,21 @@ class MSM(Model):
             from deeptime.markov.msm import MarkovStateModel
         except ImportError:
             raise ImportError("This needs deeptime: pip install deeptime") from None
-        matrix = self._matrix.toarray() if self.n_states <= 5000 else sparse.csr_matrix(self._matrix, copy=True)
+        matrix = self.raw_matrix.toarray() if self.n_states <= 5000 else sparse.csr_matrix(self.raw_matrix, copy=True)
         return MarkovStateModel(matrix, self.stationary_distribution.copy(), self.reversible, lagtime=self.lag or 1)
 
     def _weights(self) -> Sparse:
-        return self._matrix
+        return self.raw_matrix
 
     @property
     def transition_matrix(self) -> Sparse:
         """T as a sparse array, in the order of `states`."""
-        return self._matrix.copy()
+        return self.raw_matrix.copy()
 
     @property
     def counts(self) -> Sparse | None:
         """The counts between `states` as a sparse array, or None for a given matrix."""
-        return None if self._counts is None else self._counts.copy()
+        return None if self.raw_counts is None else self.raw_counts.copy()
 
     def eigenvalues(self, k: int | None = None) -> Array:
         """The k eigenvalues of largest magnitude, starting with 1: ten by default, and fewer if the model has fewer."""
@@ -251,17 +259,48 @@ class MSM(Model):
 
         They solve C(τ)v = λC(0)v. Where microstates don't overlap, they are `timescales`.
         """
-        if not isinstance(self._micro, FuzzyPartition) or self.lag is None:
+        if self.micro is None or self.micro.width is None or self.lag is None:
             return self.timescales(k)
-        return corrected_timescales(self._micro, self.lag, 10 if k is None else checks.whole(k, "k"))
+        return corrected_timescales(self.micro, self.lag, 10 if k is None else checks.whole(k, "k"))
 
-    def sample(self, n: int = 100, seed: int = 0) -> Posterior:
+    @single_threaded
+    def sample(self, n: int = 100, seed: int = 0) -> Posterior[MSM]:
         """Draw n models from the Bayesian posterior, for error bars.
 
         Sliding counts are divided by the lag, since they overlap. The samples obey detailed balance unless the
         estimator is "nonreversible"; for "symmetrized", the counts are symmetrized first.
         """
-        return sample(self, n, seed)
+        n, seed = checks.whole(n, "n", 1, 1_000_000), checks.whole(seed, "seed", 0)
+        makers = list(progress(islice(self.draws(seed), n), "Sampling", n, "models"))
+        if n * self.raw_matrix.nnz <= _KEPT_TRANSITIONS:
+            makers = [cache(make) for make in makers]
+        return Posterior(self, makers, self.assumptions())
+
+    def draws(self, seed: int) -> Iterator[Callable[[], MSM]]:
+        """Functions that each give one sampled model, without end."""
+        if self.whole is not None:
+            removed = np.delete(self.whole.states, self.whole.labels.find(self.states))
+            return (partial(lambda draw: draw().without(removed), draw) for draw in self.whole.draws(seed))
+        if self.recipe is None:
+            raise InputError(
+                "Error bars need counts, and this model is a given matrix. Use MSM.estimate or from_counts."
+            )
+        estimates = sampled_estimates(self.effective_counts(), self.recipe.estimator, seed)
+        return (partial(lambda draw: self.variant(draw()), draw) for draw in estimates)
+
+    def assumptions(self) -> list[str]:
+        """Those of the error bars, as notices."""
+        notices = []
+        if self.recipe is not None and self.recipe.counting == "sliding" and (self.lag or 1) > 1:
+            notices.append(
+                f"Sliding counts overlap, so the error bars use the counts divided by the lag of {self.lag} frames."
+            )
+        if self.micro is not None and self.micro.width is not None:
+            notices.append(
+                "The error bars take fuzzy counts as fractions of independent transitions. They leave out the "
+                "uncertainty of the mixture, and the bias from its overlap."
+            )
+        return notices
 
     def seeds(self, n: int = 10, by: str = "counts", seed: int = 0) -> Seeds:
         """A frame from each of n microstates, to start new runs from.
@@ -269,36 +308,40 @@ class MSM(Model):
         "counts" takes the least visited, trimmed ones included. "uncertainty" takes those that add most to the
         variance of the slowest timescale.
         """
-        return seeds(self, n, by, seed)
+        micro = self.needs_trajectories("Seeding")
+        if checks.choice(by, "by", ("counts", "uncertainty")) == "counts":
+            return seeds(micro, np.argsort(micro.visits, kind="stable"), n, seed)
+        shares = variance_shares(self, self.raw_matrix, self.effective_counts())
+        return seeds(micro, np.searchsorted(micro.labels, self.states)[np.argsort(-shares, kind="stable")], n, seed)
 
-    def _needs_trajectories(self, purpose: str) -> Microstates:
-        if self._whole is not None:
+    def needs_trajectories(self, purpose: str) -> Microstates:
+        if self.whole is not None:
             raise InputError(f"{purpose} needs the model as it was estimated, before states were removed.")
-        if self._micro is None:
+        if self.micro is None:
             raise InputError(f"{purpose} needs trajectories, and this model has none. Make it with tw.MSM.estimate.")
-        return self._micro
+        return self.micro
 
-    def _effective_counts(self) -> Sparse:
-        assert self._counts is not None and self._recipe is not None
-        return self._counts / (self.lag or 1) if self._recipe.counting == "sliding" else self._counts
+    def effective_counts(self) -> Sparse:
+        assert self.raw_counts is not None and self.recipe is not None
+        return self.raw_counts / (self.lag or 1) if self.recipe.counting == "sliding" else self.raw_counts
 
     def _restricted(self, rows: Ints, balanced: Floats | None) -> MSM:
-        folded = self._matrix @ (1.0 - np.isin(np.arange(self.n_states), rows))
-        matrix = submatrix(self._matrix, rows) + sparse.diags_array(folded[rows], format="csr")
-        model = self._variant(Estimate(matrix, balanced), self._labels.keeping(rows))
-        model._micro, model._whole = self._micro, self
+        folded = self.raw_matrix @ (1.0 - np.isin(np.arange(self.n_states), rows))
+        matrix = submatrix(self.raw_matrix, rows) + sparse.diags_array(folded[rows], format="csr")
+        model = self.variant(Estimate(matrix, balanced), self.labels.keeping(rows))
+        model.micro, model.whole = self.micro, self
         return model
 
-    def _variant(self, result: Estimate, labels: Labels | None = None) -> MSM:
+    def variant(self, result: Estimate, labels: Labels | None = None) -> MSM:
         """Another matrix at the same lag time."""
         model = MSM.__new__(MSM)
-        model._build(result, labels or self._labels, self.lag_time, self.unit, [])
+        model.build(result, labels or self.labels, self.lag_time, self.unit, [])
         return model
 
     def _summary(self) -> Summary:
         facts = {"lag time": format_time(self.lag_time, self.unit), **self._kinetic_facts()}
-        if self._recipe is not None:
-            facts["estimator"] = self._recipe.estimator
+        if self.recipe is not None:
+            facts["estimator"] = self.recipe.estimator
         if self.coverage is not None:
             facts["frames in the model"] = percent(self.coverage)
         return Summary(f"MSM: {counted(self.n_states, 'state')}", facts)
@@ -314,31 +357,3 @@ def _inflation_notices(populations: Floats, loads: Floats, labels: Labels) -> li
         f"{percent(populations[inflated].sum())} of the equilibrium population: the data seldom or never leaves "
         "them. For long runs, the symmetrized estimator is steadier."
     ]
-
-
-def given_labels(matrix: Any, states: Iterable[Any] | None, n_states: int) -> Labels:
-    """Those passed, or else those that came with the matrix from a file or a data frame."""
-    if states is None and is_frame(matrix):
-        states = matrix.index
-        if list(map(str, states)) != list(map(str, matrix.columns)):
-            raise InputError("The data frame's rows and columns must name the same states, in the same order.")
-    return Labels.given(getattr(matrix, "states", None) if states is None else states, n_states)
-
-
-def stochastic(matrix: Sparse, labels: Labels) -> tuple[Sparse, list[str]]:
-    sums = row_sums(matrix)
-    worst = int(np.abs(sums - 1).argmax())
-    error = abs(sums[worst] - 1)
-    if error <= 1e-13:
-        return matrix, []
-    if error <= _ROW_SUM_TOLERANCE:
-        notices = [f"Rows were rescaled to sum to 1; they were off by up to {error:.1g}."] if error > 1e-10 else []
-        return scale_rows(matrix, 1 / sums), notices
-    if np.abs(row_sums(matrix.T) - 1).max() <= _ROW_SUM_TOLERANCE:
-        raise InputError(
-            'The columns sum to 1 and the rows don\'t. Rows are "from" here: pass the transpose, matrix.T.'
-        )
-    raise InputError(
-        f"The row of state {plain(labels.values[worst])!r} sums to {sums[worst]:.6g}, not 1. "
-        "Divide each row by its sum, or use MSM.from_counts if these are counts."
-    )

@@ -6,14 +6,14 @@ import numpy as np
 
 from .._base.threads import single_threaded
 from .._base.types import Floats
-from ..states.fuzzy import FuzzyPartition
+from ..states.microstates import Microstates
 from .counts import fuzzy_pairs
 
 
 @single_threaded
-def corrected_timescales(partition: FuzzyPartition, lag: int, k: int) -> Floats:
+def corrected_timescales(partition: Microstates, lag: int, k: int) -> Floats:
     """From C(τ)v = λC(0)v, with both matrices symmetrized over the same pairs of frames."""
-    lagged, instant = np.zeros((2, len(partition.centers), len(partition.centers)))
+    lagged, instant = np.zeros((2, len(partition.labels), len(partition.labels)))
     for before, after in fuzzy_pairs(partition, lag):
         lagged += before @ after.T
         instant += before @ before.T + after @ after.T

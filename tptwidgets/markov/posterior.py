@@ -3,35 +3,26 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from functools import cache, partial
-from itertools import islice
-from typing import TYPE_CHECKING, Any, Generic, Protocol, TypeVar, overload
+from typing import Any, Generic, TypeVar, overload
 
 import numpy as np
 
 from .._base import checks
-from .._base.matrices import group_sums, row_sums, scale_rows, transposed, with_values
+from .._base.matrices import group_sums
 from .._base.parallel import progress
 from .._base.results import TABLE_ROWS, Result, Summary, counted
 from .._base.threads import single_threaded
 from .._base.types import Floats, States
 from .._base.units import format_time, number, singular
-from ..errors import InputError
-from ..states.fuzzy import FuzzyPartition
 from ..tpt.events import OUTCOMES
 from ..tpt.flux import FluxNetwork
 from ..tpt.grouping import membership
+from ..tpt.network import Flux
 from ..tpt.pathways import Pathway, Pathways
 from ..tpt.traps import rate_without
-from .estimators import Estimate, from_symmetric
-from .sampler import SMALLEST_DRAW, ReversibleSampler
-
-if TYPE_CHECKING:
-    from .msm import MSM
+from .model import Model
 
 _ModelT = TypeVar("_ModelT")
-#: Samples are kept while they hold no more transitions than this in all; beyond it, each is redrawn from its seed.
-_KEPT_TRANSITIONS = 2_000_000
 
 
 class Interval(Result):
@@ -66,18 +57,11 @@ class Interval(Result):
         return Summary(title, {}, ("low", "median", "high"), rows, len(columns[0]))
 
 
-class _Kinetics(Protocol):
-    unit: str
-
-    def flux(self, source: Any, sink: Any) -> FluxNetwork: ...
-    def mfpt(self, source: Any, sink: Any) -> float: ...
-
-
-class Samples(Result, Sequence[_ModelT], Generic[_ModelT]):
+class Samples(Result, Sequence[_ModelT], Generic[_ModelT], internal="model"):
     """A sequence of sampled models. Sets of states are held fixed across them."""
 
     def __init__(self, model: Any, makers: Sequence[Callable[[], _ModelT]], notices: Sequence[str] = ()) -> None:
-        self._model, self._makers, self._notices = model, makers, notices
+        self.model, self._makers, self._notices = model, makers, notices
 
     def __len__(self) -> int:
         return len(self._makers)
@@ -95,23 +79,23 @@ class Samples(Result, Sequence[_ModelT], Generic[_ModelT]):
         return Interval([quantity(model) for model in progress(self, "Evaluating samples")], level, unit)
 
     def mfpt(self, source: States, sink: States, level: float = 0.95) -> Interval:
-        return self.interval(lambda model: model.mfpt(source, sink), level, self._model.unit)
+        return self.interval(lambda model: model.mfpt(source, sink), level, self.model.unit)
 
     def _summary(self) -> Summary:
         return Summary(f"Posterior: {counted(len(self), 'sampled model')}")
 
 
-class Posterior(Samples["MSM"]):
+class Posterior(Samples[_ModelT]):
     """A sequence of MSMs drawn from the posterior, with intervals. Made by `MSM.sample`."""
 
     def timescales(self, k: int | None = None, level: float = 0.95) -> Interval:
-        return self.interval(lambda model: model.timescales(k), level, self._model.unit)
+        return self.interval(lambda model: model.timescales(k), level, self.model.unit)
 
     def populations(self, macro: Mapping[Any, States] | None = None, level: float = 0.95) -> Interval:
         """Of each microstate, or of each macrostate in order."""
         if macro is None:
             return self.interval(lambda model: model.stationary_distribution, level)
-        groups = membership(self._model._labels, macro) + 1
+        groups = membership(self.model.labels, macro) + 1
         return self.interval(lambda model: group_sums(groups, model.stationary_distribution, len(macro) + 1)[1:], level)
 
     def committors(self, source: States, sink: States, level: float = 0.95) -> Interval:
@@ -119,24 +103,24 @@ class Posterior(Samples["MSM"]):
         return self.interval(lambda model: model.flux(source, sink).forward_committor, level)
 
     def rate(self, source: States, sink: States, level: float = 0.95) -> Interval:
-        return self.interval(lambda model: model.flux(source, sink).rate, level, f"/{singular(self._model.unit)}")
+        return self.interval(lambda model: model.flux(source, sink).rate, level, f"/{singular(self.model.unit)}")
 
-    def over(self, flux: FluxNetwork, quantity: Callable[[FluxNetwork], Any], level: float = 0.95) -> Interval:
+    def over(self, flux: Flux, quantity: Callable[[FluxNetwork], Any], level: float = 0.95) -> Interval:
         """The interval of ``quantity(network)``, for networks with the ends and coarse-graining of `flux`."""
         return self.interval(lambda model: quantity(same_flux(model, flux)), level)
 
     def pathway_shares(self, pathways: Pathways, level: float = 0.95) -> Interval:
         """The share of each pathway, matched by route. In a sample whose decomposition lacks a route, it is 0."""
-        return self.over(pathways._network, lambda flux: route_shares(flux, pathways), level)
+        return self.over(pathways.network, lambda flux: route_shares(flux, pathways), level)
 
     def expectation(self, pathways: Pathways, g: Callable[[Pathway], Any], level: float = 0.95) -> Interval:
         """Of `Pathways.expectation`, with each sample decomposed to the same fraction."""
         most = 4 * len(pathways) + 100
-        return self.over(pathways._network, lambda flux: flux.pathways(pathways._fraction, most).expectation(g), level)
+        return self.over(pathways.network, lambda flux: flux.pathways(pathways.fraction, most).expectation(g), level)
 
     def cumulative(self, pathways: Pathways, level: float = 0.95) -> Interval:
         """The share of the flux that each sample's own 1, 2, … strongest pathways carry."""
-        return self.over(pathways._network, lambda flux: cumulative_shares(flux, len(pathways)), level)
+        return self.over(pathways.network, lambda flux: cumulative_shares(flux, len(pathways)), level)
 
     def event_order(
         self, flux: FluxNetwork, events: Mapping[Any, States], a: Any, b: Any, level: float = 0.95
@@ -147,22 +131,22 @@ class Posterior(Samples["MSM"]):
 
     def rate_without(self, flux: FluxNetwork, states: States, level: float = 0.95) -> Interval:
         """The rate with these states of `flux` removed, such as its traps."""
-        rows = flux._process.labels.rows(states, "states to remove", or_none=True)
+        rows = flux.process.labels.rows(states, "states to remove", or_none=True)
         return Interval(
             self.over(flux, lambda sample: rate_without(sample, rows)).samples, level, f"/{singular(flux.unit)}"
         )
 
     def _summary(self) -> Summary:
-        low, high = (format_time(end[0], self._model.unit) for end in self.timescales(1))
+        low, high = (format_time(end[0], self.model.unit) for end in self.timescales(1))
         return Summary(super()._summary().title, {"slowest timescale (95%)": f"{low} to {high}"})
 
 
-def same_flux(model: _Kinetics, flux: FluxNetwork) -> FluxNetwork:
+def same_flux(model: Model, flux: Flux) -> FluxNetwork:
     """`flux` as it is in another model of the same states."""
-    if not isinstance(flux._origin, tuple):
+    if not isinstance(flux.origin, tuple):
         return model.flux(flux.source, flux.sink)
-    finer, groups = flux._origin
-    return same_flux(model, finer)._grouped(groups)
+    finer, groups = flux.origin
+    return same_flux(model, finer).grouped(groups)
 
 
 def route_shares(flux: FluxNetwork, wanted: Pathways, most: int | None = None) -> list[float]:
@@ -174,55 +158,3 @@ def route_shares(flux: FluxNetwork, wanted: Pathways, most: int | None = None) -
 def cumulative_shares(flux: FluxNetwork, n: int) -> Floats:
     shares = flux.pathways(1, n).cumulative
     return np.pad(shares, (0, n - len(shares)), "edge")
-
-
-def draws(msm: MSM, seed: int) -> Iterator[Callable[[], MSM]]:
-    """Functions that each give one sampled model, without end."""
-    if msm._whole is not None:
-        removed = np.setdiff1d(np.arange(msm._whole.n_states), msm._whole._labels.find(msm.states))
-        labels = msm._whole.states[removed]
-        yield from (partial(lambda draw: draw().without(labels), draw) for draw in draws(msm._whole, seed))
-    if msm._counts is None:
-        raise InputError("Error bars need counts, and this model is a given matrix. Use MSM.estimate or from_counts.")
-    counts, recipe = msm._effective_counts(), msm._recipe
-    assert recipe is not None
-    if recipe.estimator == "symmetrized":
-        counts = (counts + transposed(counts)) / 2
-    rng = np.random.default_rng(seed)
-
-    def model(y: Floats | None, own_seed: int) -> MSM:
-        own = np.random.default_rng(own_seed)
-        if y is not None:
-            return msm._variant(from_symmetric(sampler.weights(y, own)))
-        weights = with_values(counts, np.maximum(own.standard_gamma(counts.data), SMALLEST_DRAW))
-        return msm._variant(Estimate(scale_rows(weights, 1 / row_sums(weights))))
-
-    chain = None
-    if recipe.estimator != "nonreversible":
-        sampler = ReversibleSampler(counts)
-        chain = sampler.chain(rng)
-    while True:
-        yield partial(model, None if chain is None else next(chain), int(rng.integers(2**63)))
-
-
-@single_threaded
-def sample(msm: MSM, n: int, seed: int) -> Posterior:
-    n, seed = checks.whole(n, "n", 1, 1_000_000), checks.whole(seed, "seed", 0)
-    makers = list(progress(islice(draws(msm, seed), n), "Sampling", n, "models"))
-    if n * msm._matrix.nnz <= _KEPT_TRANSITIONS:
-        makers = [cache(make) for make in makers]
-    return Posterior(msm, makers, assumptions(msm))
-
-
-def assumptions(msm: MSM) -> list[str]:
-    notices = []
-    if msm._recipe is not None and msm._recipe.counting == "sliding" and (msm.lag or 1) > 1:
-        notices.append(
-            f"Sliding counts overlap, so the error bars use the counts divided by the lag of {msm.lag} frames."
-        )
-    if isinstance(msm._micro, FuzzyPartition):
-        notices.append(
-            "The error bars take fuzzy counts as fractions of independent transitions. They leave out the "
-            "uncertainty of the mixture, and the bias from its overlap."
-        )
-    return notices

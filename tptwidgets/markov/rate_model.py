@@ -21,14 +21,13 @@ from .._base.units import checked_unit
 from ..errors import InputError
 from ..io.formats.pathsample import read_pathsample
 from .counts import connected_rows
+from .given import ROW_SUM_TOLERANCE, given_labels
 from .model import Model
-from .msm import MSM, given_labels
+from .msm import MSM
 from .stationary import require_connected
 
-_ROW_SUM_TOLERANCE = 1e-5
 
-
-class RateModel(Model):
+class RateModel(Model, internal="rates"):
     """A master equation. It has the flux, passage times, lumping and views of an `MSM`.
 
     Parameters
@@ -49,13 +48,13 @@ class RateModel(Model):
         labels, rates = given_labels(rate_matrix, states, matrix.shape[0]), off_diagonal(matrix)
         _check_diagonal(matrix.diagonal(), rates, labels)
         require_connected(rates, labels)
-        self._build(rates, labels, unit, notices=getattr(rate_matrix, "notices", ()))
+        self.build(rates, labels, unit, notices=getattr(rate_matrix, "notices", ()))
 
-    def _build(
+    def build(
         self, rates: Sparse, labels: Labels, unit: str, balanced: Floats | None = None, notices: Iterable[str] = ()
     ) -> None:
-        self._rates = rates
-        self._set_up(rates, labels, checked_unit(unit), None, list(notices), balanced)
+        self.rates = rates
+        self.set_up(rates, labels, checked_unit(unit), None, list(notices), balanced)
 
     @classmethod
     @recorded("tw.RateModel.from_pathsample")
@@ -67,21 +66,21 @@ class RateModel(Model):
         """
         rates, sets = read_pathsample(folder, checks.positive(beta, "beta"))
         model, rows = cls.__new__(cls), connected_rows(pruned(rates, np.sign(rates.data)), 0)
-        model._build(submatrix(rates, rows), Labels(np.arange(1, rates.shape[0] + 1)).keeping(rows), unit)
-        model._sets = {name: labels[np.isin(labels, model.states)] for name, labels in sets.items()}
+        model.build(submatrix(rates, rows), Labels(np.arange(1, rates.shape[0] + 1)).keeping(rows), unit)
+        model.named_sets = {name: labels[np.isin(labels, model.states)] for name, labels in sets.items()}
         return model
 
     @property
     def rate_matrix(self) -> Sparse:
         """K as a sparse array, in the order of `states`."""
-        return self._rates - sparse.diags_array(row_sums(self._rates), format="csr")
+        return self.rates - sparse.diags_array(row_sums(self.rates), format="csr")
 
     def eigenvalues(self, k: int | None = None) -> Array:
         """The k eigenvalues of K with the largest real part, starting with 0."""
         return 0 - self._decays(k, 0)
 
     def _weights(self) -> Sparse:
-        return self._rates
+        return self.rates
 
     @recorded(".to_msm")
     def to_msm(self, lag_time: float) -> MSM:
@@ -92,7 +91,7 @@ class RateModel(Model):
 
     def _restricted(self, rows: Ints, balanced: Floats | None) -> RateModel:
         model = RateModel.__new__(RateModel)
-        model._build(submatrix(self._rates, rows), self._labels.keeping(rows), self.unit, balanced)
+        model.build(submatrix(self.rates, rows), self.labels.keeping(rows), self.unit, balanced)
         return model
 
     def _summary(self) -> Summary:
@@ -101,7 +100,7 @@ class RateModel(Model):
 
 def _check_diagonal(diagonal: Floats, rates: Sparse, labels: Labels) -> None:
     def mismatches(sums: Floats) -> Array:
-        return np.abs(diagonal + sums) > _ROW_SUM_TOLERANCE * sums
+        return np.abs(diagonal + sums) > ROW_SUM_TOLERANCE * sums
 
     leaving = row_sums(rates)
     if not diagonal.any() or not mismatches(leaving).any():

@@ -25,9 +25,9 @@ def _common_record(model: Model) -> Record:
         "trimmed": model.trimmed,
         "unit": model.unit,
         "populations": model.stationary_distribution if model.reversible else None,
-        "sets": model._sets,
-        "temperature": model._temperature,
-        "notices": model._own_notices,
+        "sets": model.named_sets,
+        "temperature": model.temperature,
+        "notices": model.own_notices,
     }
 
 
@@ -44,23 +44,23 @@ def _checked(record: Record) -> tuple[Any, Labels]:
 
 def _msm_record(msm: MSM) -> Record:
     own = {name: getattr(msm, name) for name in ("lag_time", "lag", "coverage", "converged")}
-    recipe = msm._recipe and vars(msm._recipe)
+    recipe = msm.recipe and vars(msm.recipe)
     return (
         _common_record(msm)
         | own
         | {
-            "matrix": msm._matrix,
-            "counts": msm._counts,
+            "matrix": msm.raw_matrix,
+            "counts": msm.raw_counts,
             "recipe": recipe,
-            "microstates": msm._micro,
-            "whole": msm._whole,
+            "microstates": msm.micro,
+            "whole": msm.whole,
         }
     )
 
 
 def _msm(record: Record) -> MSM:
     (matrix, labels), msm = _checked(record), MSM.__new__(MSM)
-    msm._build(
+    msm.build(
         Estimate(matrix, record["populations"], record["converged"]),
         labels,
         record["lag_time"],
@@ -72,29 +72,29 @@ def _msm(record: Record) -> MSM:
         lag=record["lag"] and checks.whole(record["lag"], "The saved lag"),
         coverage=record["coverage"],
     )
-    msm._whole, msm._sets, msm._temperature = record["whole"], record["sets"], record["temperature"]
+    msm.whole, msm.named_sets, msm.temperature = record["whole"], record["sets"], record["temperature"]
     return msm
 
 
 def _rate_model(record: Record) -> RateModel:
     model = RateModel.__new__(RateModel)
-    model._build(*_checked(record), record["unit"], record["populations"], list(map(str, record["notices"])))
-    model._sets, model._temperature = record["sets"], record["temperature"]
+    model.build(*_checked(record), record["unit"], record["populations"], list(map(str, record["notices"])))
+    model.named_sets, model.temperature = record["sets"], record["temperature"]
     model.positions = record["positions"]
     model.energies = record["energies"]
     return model
 
 
 def _rate_record(model: RateModel) -> Record:
-    return _common_record(model) | {"matrix": model._rates, "positions": model.positions, "energies": model.energies}
+    return _common_record(model) | {"matrix": model.rates, "positions": model.positions, "energies": model.energies}
 
 
 def _milestoning_record(stones: Milestoning) -> Record:
     own = {name: getattr(stones, name) for name in ("kernel", "lifetimes", "milestones", "unit")}
     return own | {
-        "positions": stones._positions,
-        "runs": stones._runs and vars(stones._runs),
-        "ends": stones._usual_ends,
+        "positions": stones.positions,
+        "runs": stones.runs and vars(stones.runs),
+        "ends": stones.usual_ends,
     }
 
 
@@ -102,14 +102,14 @@ def _milestoning(record: Record) -> Milestoning:
     stones = Milestoning(
         *(record[name] for name in ("kernel", "lifetimes", "milestones", "unit")), positions=record["positions"]
     )
-    stones._runs, stones._usual_ends = record["runs"] and Runs(**record["runs"]), record["ends"]
+    stones.runs, stones.usual_ends = record["runs"] and Runs(**record["runs"]), record["ends"]
     return stones
 
 
 def _flux_record(flux: FluxNetwork) -> Record:
-    if isinstance(flux._origin, tuple):
-        return {"finer": flux._origin[0], **vars(flux._origin[1])}
-    return {"model": flux._origin, "source": flux.source, "sink": flux.sink}
+    if isinstance(flux.origin, tuple):
+        return {"finer": flux.origin[0], **vars(flux.origin[1])}
+    return {"model": flux.origin, "source": flux.source, "sink": flux.sink}
 
 
 def _flux(record: Record) -> FluxNetwork:
@@ -117,7 +117,7 @@ def _flux(record: Record) -> FluxNetwork:
         return record["model"].flux(record["source"], record["sink"])
     if not np.array_equal(np.unique(record["of_state"]), np.arange(len(record["names"]))):
         raise ValueError("its groups don't match their names")
-    return record["finer"]._grouped(Groups(record["names"], record["of_state"], record["notices"]))
+    return record["finer"].grouped(Groups(record["names"], record["of_state"], record["notices"]))
 
 
 CODECS["MSM"] = Codec(MSM, _msm_record, _msm)

@@ -10,20 +10,21 @@ Hessian at its minimum as the mass, which moves slow and fast directions alike.
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
+from functools import partial
 
 import numpy as np
 import scipy.linalg
 from scipy import sparse
 
 from .._base.iterative import Iteration
-from .._base.matrices import entry_rows, off_diagonal, paired, row_sums, with_values
+from .._base.matrices import entry_rows, off_diagonal, paired, row_sums, scale_rows, transposed, with_values
 from .._base.types import Floats, Sparse
-from .estimators import reversible_weights
+from .estimators import Estimate, from_symmetric, reversible_weights
 
 _DENSE = 3000
 _WARM_UP = 15
 #: Gamma draws of a tiny shape underflow, which would disconnect the model.
-SMALLEST_DRAW = 1e-12
+_SMALLEST_DRAW = 1e-12
 
 
 class ReversibleSampler:
@@ -94,7 +95,7 @@ class ReversibleSampler:
                 y = trial
             # A Gibbs step lets rarely seen states, whose tails are long, catch up.
             weights = row_sums(self.weights(y, rng))
-            y = np.log(np.maximum(rng.standard_gamma(self._totals), SMALLEST_DRAW) / weights)
+            y = np.log(np.maximum(rng.standard_gamma(self._totals), _SMALLEST_DRAW) / weights)
             y -= y.mean()
             count += 1
             if count <= _WARM_UP:
@@ -105,6 +106,27 @@ class ReversibleSampler:
     def weights(self, y: Floats, rng: np.random.Generator) -> Sparse:
         """Symmetric weights ∝ π_i T_ij, drawn given y."""
         u = np.exp(y)
-        draws = np.maximum(rng.standard_gamma(np.concatenate([self._both, self._stays])), SMALLEST_DRAW)
+        draws = np.maximum(rng.standard_gamma(np.concatenate([self._both, self._stays])), _SMALLEST_DRAW)
         draws /= np.concatenate([u.take(self._i) + u.take(self._j), u])
         return with_values(self._pattern, draws.take(self._slots))
+
+
+def sampled_estimates(counts: Sparse, estimator: str, seed: int) -> Iterator[Callable[[], Estimate]]:
+    """Functions that each give one draw from the posterior, without end."""
+    if estimator == "symmetrized":
+        counts = (counts + transposed(counts)) / 2
+    rng = np.random.default_rng(seed)
+
+    def draw(y: Floats | None, own_seed: int) -> Estimate:
+        own = np.random.default_rng(own_seed)
+        if y is not None:
+            return from_symmetric(sampler.weights(y, own))
+        weights = with_values(counts, np.maximum(own.standard_gamma(counts.data), _SMALLEST_DRAW))
+        return Estimate(scale_rows(weights, 1 / row_sums(weights)))
+
+    chain = None
+    if estimator != "nonreversible":
+        sampler = ReversibleSampler(counts)
+        chain = sampler.chain(rng)
+    while True:
+        yield partial(draw, None if chain is None else next(chain), int(rng.integers(2**63)))

@@ -8,14 +8,14 @@ import numpy as np
 
 from .._base import checks
 from .._base.results import TABLE_ROWS, Result, Summary, counted
-from .._base.types import Array, Floats
+from .._base.types import Array, Floats, Ints, Sparse
 from ..data.trajectories import Trajectories
 from ..errors import InputError
+from ..states.microstates import Microstates
+from .model import Model
 
 if TYPE_CHECKING:
     import mdtraj
-
-    from .msm import MSM
 
 
 class Seeds(Result):
@@ -46,26 +46,20 @@ class Seeds(Result):
         return Summary(counted(len(self.frames), "seed"), {}, header, rows, len(self.frames))
 
 
-def _variance_shares(msm: MSM) -> Floats:
+def variance_shares(msm: Model, matrix: Sparse, counts: Sparse) -> Floats:
     """Each row's part in the variance of the slowest eigenvalue (Hinrichs and Pande, J. Chem. Phys. 2007)."""
-    slow, matrix = msm._metastable_spectrum(2).vectors[:, 1], msm._matrix
+    slow = msm.metastable_spectrum(2).vectors[:, 1]
     spread = np.maximum(matrix @ slow**2 - (matrix @ slow) ** 2, 0)
-    return (msm.stationary_distribution * slow) ** 2 * spread / (msm._effective_counts().sum(axis=1) + 1)
+    return (msm.stationary_distribution * slow) ** 2 * spread / (counts.sum(axis=1) + 1)
 
 
-def seeds(msm: MSM, n: int, by: str, seed: int) -> Seeds:
-    micro, n = msm._needs_trajectories("Seeding"), checks.whole(n, "n")
-    data = micro.data
-    if checks.choice(by, "by", ("counts", "uncertainty")) == "counts":
-        ranked = np.argsort(micro._visits, kind="stable")
-    else:
-        ranked = np.searchsorted(micro._labels, msm.states)[np.argsort(-_variance_shares(msm), kind="stable")]
-    usable = np.arange(data.n_frames) if data.structures is None else data._frames_with_structures()
-    codes, rng = micro._codes[usable], np.random.default_rng(checks.whole(seed, "seed", 0))
+def seeds(micro: Microstates, ranked: Ints, n: int, seed: int) -> Seeds:
+    """A frame from each of the first n of the `ranked` microstates that have one."""
+    data, n = micro.data, checks.whole(n, "n")
+    usable = np.arange(data.n_frames) if data.structures is None else data.frames_with_structures()
+    codes, rng = micro.codes[usable], np.random.default_rng(checks.whole(seed, "seed", 0))
     ranked = ranked[np.isin(ranked, codes)][:n]
     frames = np.array([rng.choice(usable[codes == code]) for code in ranked])
-    pairs = [(run, frame) for run, frame in np.column_stack(data._locate(frames)).tolist()]
-    result = Seeds(data, micro._labels[ranked], pairs, micro._visits[ranked])
-    if len(ranked) < n:
-        result._notices = [f"Only {len(ranked)} microstates have a frame to start from."]
-    return result
+    pairs = [(run, frame) for run, frame in np.column_stack(data.locate(frames)).tolist()]
+    fewer = [f"Only {len(ranked)} microstates have a frame to start from."] if len(ranked) < n else []
+    return Seeds(data, micro.labels[ranked], pairs, micro.visits[ranked]).with_notices(fewer)

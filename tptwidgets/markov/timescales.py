@@ -15,7 +15,6 @@ from .._base.units import format_time, lag_in_frames
 from ..data.trajectories import Trajectories
 from ..errors import InputError
 from ..io.tables import Table, Tabular
-from ..states.fuzzy import FuzzyPartition
 from ..states.microstates import Microstates, as_microstates
 from .counts import COUNTINGS
 from .msm import MSM, Recipe
@@ -33,7 +32,7 @@ class LagPoint:
     problem: str | None = None
 
 
-class ImpliedTimescales(Result, Tabular):
+class ImpliedTimescales(Result, Tabular, internal="dt points"):
     """Timescales at several lags. Made by `implied_timescales`.
 
     Attributes
@@ -50,7 +49,7 @@ class ImpliedTimescales(Result, Tabular):
 
     def __init__(self, points: Sequence[LagPoint], data: Trajectories) -> None:
         self.lags = np.array([point.lag for point in points], dtype=int)
-        self._points, self._dt = points, data.dt
+        self.points, self.dt = points, data.dt
         self.lag_times, self.unit = self.lags * data.dt, data.unit
         self.timescales: Floats = np.array([point.timescales for point in points])
         self.oscillating: Array = np.array([point.oscillating for point in points])
@@ -80,12 +79,12 @@ def lag_ladder(data: Trajectories, rungs: Sequence[float] = (1, 2, 3, 5, 7)) -> 
 def lag_point(micro: Microstates, lag: int, k: int, recipe: Recipe) -> LagPoint:
     timescales, oscillating, corrected = np.full(k, np.nan), np.zeros(k, dtype=bool), np.full(k, np.nan)
     try:
-        model = MSM._from_microstates(micro, lag, recipe)
+        model = MSM.from_microstates(micro, lag, recipe)
     except InputError as error:
         return LagPoint(lag, timescales, oscillating, corrected, str(error))
     found = model.timescales(k)
     timescales[: len(found)], oscillating[: len(found)] = found, model.oscillating(k)
-    if isinstance(micro, FuzzyPartition):
+    if micro.width is not None:
         found = model.corrected_timescales(k)
         corrected[: len(found)] = found
     return LagPoint(lag, timescales, oscillating, corrected)

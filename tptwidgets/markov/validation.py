@@ -33,7 +33,7 @@ def finish(steps: Steps[_T]) -> _T:
             return stop.value
 
 
-class Test(Result):
+class Test(Result, internal="excess undecided"):
     """A model's prediction beside the data, at `times`.
 
     `errors` is the half-width of a band that, for a true model, holds all the points in 95% of data sets.
@@ -48,10 +48,10 @@ class Test(Result):
         self.times, self.unit = multiples * msm.lag_time, msm.unit
         self.predicted, self.estimated, self.errors = predicted, estimated, errors
         self._deviations = np.nan_to_num(np.abs(predicted - estimated))
-        self._excess = np.nan_to_num(self._deviations / np.maximum(errors, TOLERANCE))
+        self.excess = np.nan_to_num(self._deviations / np.maximum(errors, TOLERANCE))
         self._tested = bool(np.isfinite(estimated[..., multiples > 1]).any())
-        self.passed = self._tested and bool((self._excess <= 1).all())
-        self._undecided = not self._tested or (self.passed and self._deviations.max() > 0.25)
+        self.passed = self._tested and bool((self.excess <= 1).all())
+        self.undecided = not self._tested or (self.passed and self._deviations.max() > 0.25)
 
     def _failure(self) -> str:
         raise NotImplementedError
@@ -63,13 +63,13 @@ class Test(Result):
             return "Not tested: the trajectories are too short for any multiple of this lag. Try a shorter lag."
         if not self.passed:
             return f"Fails: {self._failure()} Try a longer lag, or finer microstates."
-        if self._undecided:
+        if self.undecided:
             return f"Inconclusive: the bands are wide enough to hide a gap of {self._deviations.max():.2f}."
         weak = " The bands are wide, though." if np.nanmax(self.errors) > 0.25 else ""
         return f"Passes: the model agrees with the data up to {format_time(self.times[-1], self.unit)}.{weak}"
 
     def _worst(self) -> str:
-        at = np.unravel_index(self._excess.argmax(), self._excess.shape)
+        at = np.unravel_index(self.excess.argmax(), self.excess.shape)
         return (
             f"after {format_time(float(self.times[at[-1]]), self.unit)} the model gives {self.predicted[at]:.2f} "
             f"and the data {self.estimated[at]:.2f} ± {self.errors[at]:.2f}."
@@ -89,7 +89,7 @@ class ChapmanKolmogorov(Test):
     names: tuple[Any, ...]
 
     def _failure(self) -> str:
-        failed = [self.names[row] for row in np.argsort(-self._excess.max(axis=1)) if self._excess[row].max() > 1]
+        failed = [self.names[row] for row in np.argsort(-self.excess.max(axis=1)) if self.excess[row].max() > 1]
         others = f" It also misses for {listing(failed[1:], 4)}." if failed[1:] else ""
         return f"for staying in {failed[0]!r}, {self._worst()}{others}"
 
@@ -97,7 +97,7 @@ class ChapmanKolmogorov(Test):
 def require_estimated(msm: Any, purpose: str) -> None:
     if not isinstance(msm, MSM):
         raise InputError(f"{purpose} needs an MSM from tw.MSM.estimate, not a {type(msm).__name__}.")
-    msm._needs_trajectories(purpose)
+    msm.needs_trajectories(purpose)
 
 
 def lag_multiples(msm: MSM, multiples: Iterable[int] | None, count: int) -> Ints:
@@ -106,8 +106,8 @@ def lag_multiples(msm: MSM, multiples: Iterable[int] | None, count: int) -> Ints
         return np.unique(
             [0, *(checks.whole(k, "Each multiple of the lag", 0, 100_000) for k in np.ravel(list(multiples)))]
         )
-    assert msm._micro is not None and msm.lag is not None
-    room = max(int(msm._micro.data.lengths.max()) // msm.lag // 4, 2)
+    assert msm.micro is not None and msm.lag is not None
+    room = max(int(msm.micro.data.lengths.max()) // msm.lag // 4, 2)
     top = min(np.clip(msm.timescales(1)[0] / msm.lag_time, 5, 500), room)
     return np.unique([1, *np.round(np.linspace(0, top, count + 1)).astype(int)])
 
@@ -117,7 +117,7 @@ def propagated(msm: MSM, values: Floats, multiples: Ints) -> list[Floats]:
     result, reached = [], 0
     for k in multiples.tolist():
         for _ in range(k - reached):
-            values = msm._matrix @ values
+            values = msm.raw_matrix @ values
         result.append(values)
         reached = k
     return result
@@ -126,10 +126,10 @@ def propagated(msm: MSM, values: Floats, multiples: Ints) -> list[Floats]:
 def kolmogorov_steps(
     msm: MSM, macro: Mapping[Any, States], multiples: Iterable[int] | None
 ) -> Steps[ChapmanKolmogorov]:
-    micro, ks = msm._needs_trajectories(""), lag_multiples(msm, multiples, 5)
-    assert msm.lag is not None and msm._recipe is not None
-    names = [name for name in macro if len(msm._labels.listed(macro[name]))]
-    inside = (membership(msm._labels, {name: macro[name] for name in names})[:, None] == np.arange(len(names))) * 1.0
+    micro, ks = msm.needs_trajectories(""), lag_multiples(msm, multiples, 5)
+    assert msm.lag is not None and msm.recipe is not None
+    names = [name for name in macro if len(msm.labels.listed(macro[name]))]
+    inside = (membership(msm.labels, {name: macro[name] for name in names})[:, None] == np.arange(len(names))) * 1.0
     starts = inside * msm.stationary_distribution[:, None]
     predicted = np.array(
         [(starts * values).sum(axis=0) / starts.sum(axis=0) for values in propagated(msm, inside, ks)]
@@ -140,22 +140,22 @@ def kolmogorov_steps(
     for column, k in list(enumerate(ks.tolist()))[1:]:
         yield
         try:
-            later = msm if k == 1 else MSM._from_microstates(micro, k * msm.lag, msm._recipe)
+            later = msm if k == 1 else MSM.from_microstates(micro, k * msm.lag, msm.recipe)
         except InputError as error:
             notices.append(f"No model at {k} times the lag. {error}")
             continue
-        rows: Array = msm._labels.find(later.states)
+        rows: Array = msm.labels.find(later.states)
         member, weights = (np.where(rows[:, None] >= 0, values[rows], 0) for values in (inside, starts))
         with np.errstate(invalid="ignore", divide="ignore"):
             weights /= weights.sum(axis=0)
-            estimated[:, column] = (weights * (later._matrix @ member)).sum(axis=0)
+            estimated[:, column] = (weights * (later.raw_matrix @ member)).sum(axis=0)
             # Binomial, with the larger of the two variances: one estimated as 0 or 1 has none of its own.
             spread = np.maximum(*(p * (1 - p) for p in (estimated[:, column], predicted[:, column])))
-            variance[:, column] = spread * (weights**2 / row_sums(later._effective_counts())[:, None]).sum(axis=0)
+            variance[:, column] = spread * (weights**2 / row_sums(later.effective_counts())[:, None]).sum(axis=0)
     factor = ndtri(1 - 0.025 / max(predicted[:, ks > 1].size, 1))
     result = ChapmanKolmogorov(msm, ks, predicted, estimated, factor * np.sqrt(np.maximum(variance, 0)))
-    result.names, result._notices = tuple(names), notices
-    return result
+    result.names = tuple(names)
+    return result.with_notices(notices)
 
 
 def chapman_kolmogorov(

@@ -116,16 +116,16 @@ class Writer:
 def _call(value: Any) -> Call | None:
     """The call that made the value, or one that would."""
     call = call_of(value)
-    if isinstance(value, MSM) and value._micro is not None and value._recipe is not None:
-        data, usual = value._micro.data, vars(Recipe())
+    if isinstance(value, MSM) and value.micro is not None and value.recipe is not None:
+        data, usual = value.micro.data, vars(Recipe())
         recipe = {
-            key: option for key, option in vars(value._recipe).items() if option != usual[key] or key == "estimator"
+            key: option for key, option in vars(value.recipe).items() if option != usual[key] or key == "estimator"
         }
-        call = call or Call("tw.MSM.estimate", (value._micro,), {"lag": value.lag, **recipe})
-        if call.function == "tw.MSM.estimate" and data._retimed:
+        call = call or Call("tw.MSM.estimate", (value.micro,), {"lag": value.lag, **recipe})
+        if call.function == "tw.MSM.estimate" and data.retimed:
             return Call(call.function, call.args, call.options | {"dt": data.dt, "unit": data.unit})
-    if call is None and isinstance(value, Structures) and not any(hasattr(run, "xyz") for run in value._runs):
-        return Call("tw.Structures", (value._runs,), {"top": value._top, "stride": value.stride})
+    if call is None and isinstance(value, Structures) and not any(hasattr(run, "xyz") for run in value.runs):
+        return Call("tw.Structures", (value.runs,), {"top": value.top, "stride": value.stride})
     if call is None and isinstance(value, Trajectories):
         options: dict[str, Any] = {
             "features": value.features,
@@ -134,7 +134,7 @@ def _call(value: Any) -> Call | None:
             "unit": value.unit,
         }
         if value.states is None:
-            periods = [period if 0 < period < np.inf else None for period in value._periods.tolist()]
+            periods = [period if 0 < period < np.inf else None for period in value.periods.tolist()]
             options |= {"structures": value.structures, "period": periods if any(periods) else None}
         return Call("tw.Trajectories", (), {key: option for key, option in options.items() if option is not None})
     return call

@@ -66,7 +66,7 @@ class Inputs:
         if self.model is not None:
             return self.model.n_states
         assert self.micro is not None
-        return len(self.micro._labels)
+        return len(self.micro.labels)
 
 
 def inputs_of(given: Any, structures: Any, dt: float | None, unit: str | None, report: Callable[[str], None]) -> Inputs:
@@ -80,9 +80,9 @@ def inputs_of(given: Any, structures: Any, dt: float | None, unit: str | None, r
         raise InputError("A model has its own time unit, so dt= and unit= don't apply. Set them when you make it.")
 
     data = inputs.data
-    found = Structures._of(structures) if structures is not None or data is None else data.structures
+    found = Structures.of(structures) if structures is not None or data is None else data.structures
     if found is not None and data is not None:
-        found._check_against(data.lengths)
+        found.check_against(data.lengths)
     elif found is not None and sum(found.lengths) != inputs.n_microstates:
         raise InputError(
             f"A model without trajectories needs one structure per state, in the order of its states. "
@@ -105,25 +105,25 @@ def _of_result(given: Any) -> Inputs | None:
     if isinstance(given, Model):
         usual = [(name, labels.tolist()) for name, labels in given.sets.items() if len(labels)]
         ends = dict(zip(("source", "sink"), usual, strict=False))
-        return Inputs(getattr(given, "_micro", None), given, usual_ends=ends)
+        return Inputs(given.micro, given, usual_ends=ends)
     if isinstance(given, Macrostates):
-        return _with(given._model, sets={str(name): given[name].tolist() for name in given})
+        return _with(given.model, sets={str(name): given[name].tolist() for name in given})
     if isinstance(given, Hierarchy):
-        return _with(given._model, start={"method": given.method, "n_macrostates": given.suggested_levels[0]})
+        return _with(given.model, start={"method": given.method, "n_macrostates": given.suggested_levels[0]})
     if isinstance(given, Posterior):
-        return _with(given._model, start={"error_bars": True})
+        return _with(given.model, start={"error_bars": True})
     if isinstance(given, Pathways):
-        inputs = _with(given._network)
-        return replace(inputs, start={**inputs.start, "fraction": given._fraction})
+        inputs = _with(given.network)
+        return replace(inputs, start={**inputs.start, "fraction": given.fraction})
     if not isinstance(given, FluxNetwork):
         return None
-    network, of_state = given._finest()
+    network, of_state = given.finest()
     start = {"source": network.source.tolist(), "sink": network.sink.tolist()}
     if network is given:
-        return _with(network._origin, start=start)
+        return _with(network.origin, start=start)
     sets = {str(name): network.states[of_state == row].tolist() for row, name in enumerate(given.states.tolist())}
     return _with(
-        network._origin, sets=sets, start={"source": list(map(str, given.source)), "sink": list(map(str, given.sink))}
+        network.origin, sets=sets, start={"source": list(map(str, given.source)), "sink": list(map(str, given.sink))}
     )
 
 
@@ -158,16 +158,16 @@ def _microstates(
     given: Any, structures: Any, dt: float | None, unit: str | None, report: Callable[[str], None]
 ) -> Microstates:
     if isinstance(given, Microstates):
-        return given._on(given.data._replace(dt=dt, unit=unit, structures=structures))
+        return given.rebased(given.data.changed(dt=dt, unit=unit, structures=structures))
     data = as_trajectories(given, dt, unit, structures)
     if data.states is not None:
         return GivenStates(data)
-    if data.features is None or len(data._names) > _MOST_MIXTURE_FEATURES:
+    if data.features is None or len(data.feature_names) > _MOST_MIXTURE_FEATURES:
         report("Clustering")
         n_states = min(max(round(data.n_frames**0.5), 2), 1000, data.n_frames)
         return cluster(data, n_states, stride=-(-data.n_frames // _CLUSTERED_FRAMES))
     report("Fitting the Gaussian mixture")
-    sample = data._features_at(data._spread_frames(10_000))
+    sample = data.features_at(data.spread_frames(10_000))
     if (sample == np.round(sample)).all() and sample.shape[1] == 1 and not isinstance(given, Trajectories):
         # Labels read by numpy.loadtxt are floats.
         return GivenStates(Trajectories(states=data.features, structures=structures, dt=data.dt, unit=data.unit))

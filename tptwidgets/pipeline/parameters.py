@@ -25,7 +25,7 @@ def applies(inputs: Inputs, name: str) -> bool:
     if name in ("n_macrostates", "method"):
         return inputs.sets is None
     if name == "error_bars":
-        return inputs.model is None or getattr(inputs.model, "_counts", None) is not None
+        return inputs.model is None or inputs.model.raw_counts is not None
     return name != "sigma" or inputs.has_width
 
 

@@ -46,14 +46,18 @@ class Stage:
 
     def __init__(self, model: Model, micro: Microstates | None, report: Callable[[str], None]) -> None:
         self.model, self.micro, self._report = model, micro, report
+        self._trees: Cache[Hierarchy] = Cache(5)
         self._fluxes: Cache[FluxNetwork] = Cache(3)
         self.coarse: Cache[FluxNetwork] = Cache(2)
         self.pathways: Cache[Pathways] = Cache(4)
         self.events: Cache[list[tuple[str, list[str]]]] = Cache(1)
 
+    def tree(self, method: str) -> Hierarchy:
+        return self._trees.get(method, lambda: Hierarchy(self.model, method, 2))
+
     def lumping(self, n: int, method: str) -> Macrostates:
-        tree = Hierarchy(self.model, method, n)
-        if n not in tree._lumpings:
+        tree = self.tree(method)
+        if n not in tree.lumpings:
             self._report("Finding macrostates")
         return tree[n]
 
@@ -85,7 +89,7 @@ class Stages:
         wanted = self._partitions.get(sigma, make)
         for other in self._partitions.values():
             if other is not wanted:
-                other._release()
+                other.release()
         return wanted
 
     def stage(self, settings: Settings) -> Stage:
@@ -94,8 +98,8 @@ class Stages:
             if model is None:
                 assert micro is not None and settings.lag is not None and settings.estimator is not None
                 self._report("Estimating the model")
-                model = MSM._from_microstates(micro, settings.lag, Recipe(settings.estimator))
-            size = model._process.traffic.nnz * _BYTES_PER_TRANSITION
+                model = MSM.from_microstates(micro, settings.lag, Recipe(settings.estimator))
+            size = model.process.traffic.nnz * _BYTES_PER_TRANSITION
             self._stages.capacity = int(min(max(_MEMORY // size, 2), 100))
             return Stage(model, micro, self._report)
 
@@ -121,7 +125,7 @@ class Stages:
                 if isinstance(given, MSM):
                     return given
                 assert micro is not None and lag is not None and settings.estimator is not None
-                return MSM._from_microstates(micro, lag, Recipe(settings.estimator))
+                return MSM.from_microstates(micro, lag, Recipe(settings.estimator))
 
             return Job(timescale_bars(model, N_TIMESCALES))
 

@@ -36,17 +36,17 @@ def suggest_ends(macro: Macrostates, duration: float | None, source: list[int], 
     The sink is among the most populated macrostates, and of those with the longest round trip to it, the source is the
     one least often seen to go there in one step.
     """
-    model, populations = macro._model, macro.populations
+    model, populations = macro.model, macro.populations
     sampled = populations >= 0.02 * populations.max()
-    exchange = off_diagonal(sum_blocks(model._process.traffic, macro._of_state, len(macro)))
+    exchange = off_diagonal(sum_blocks(model.process.traffic, macro.of_state, len(macro)))
     if duration is not None:
         exits = row_sums(exchange) * duration
         sampled &= exits >= min(10, np.sort(exits)[-2])
 
-    spectrum = model._metastable_spectrum(min(len(macro), 50))
+    spectrum = model.metastable_spectrum(min(len(macro), 50))
     slow = spectrum.vectors[:, 1:] / np.sqrt(np.maximum(spectrum.decays[1:], 1e-200))
     places = np.zeros((len(macro), slow.shape[1]))
-    np.add.at(places, macro._of_state, model.stationary_distribution[:, None] * slow)
+    np.add.at(places, macro.of_state, model.stationary_distribution[:, None] * slow)
     places /= populations[:, None]
 
     def farthest(ends: list[int], *preferences: Array) -> int:

@@ -27,6 +27,7 @@ from ..scenes.style import colour
 from ..scenes.timescales import scan_scene
 from ..tabs.timescales import TimescalesTab
 from ..tpt import FluxNetwork, Pathways
+from ..tpt.pathways import decompose
 from ..workspace.choices import ROLES
 from ..workspace.representatives import representatives_of
 from ..workspace.workspace import MAX_PATHS, SETTINGS, Workspace
@@ -60,7 +61,7 @@ def _figure(
 
 def _pathways_of(data: FluxNetwork | Pathways, fraction: float | None) -> Pathways:
     if isinstance(data, Pathways):
-        return data if fraction is None else data._network.pathways(fraction, MAX_PATHS)
+        return data if fraction is None else decompose(data.network, checks.share(fraction, "fraction"), MAX_PATHS)
     return data.pathways(0.9 if fraction is None else fraction, MAX_PATHS)
 
 
@@ -75,7 +76,7 @@ def network(
         return _figure("network", data, ax, preset, values, molecules)
     found = _pathways_of(data, values.get("fraction"))
     quantity = checks.choice(values.get("quantity", "net"), "quantity", QUANTITIES)
-    styles = plain_styles(found._network)
+    styles = plain_styles(found.network)
     return figure_of(lambda room: flux_scene(found, styles, quantity, room, Memory(widens=False)), preset, ax)
 
 
@@ -90,7 +91,7 @@ def pathways(
         return _figure("pathways", data, ax, preset, values, molecules)
     if not len(found := _pathways_of(data, values.get("fraction"))):
         raise InputError("There are no pathways to draw.")
-    return draw_routes(Page(preset, ax), found, plain_styles(found._network), None)
+    return draw_routes(Page(preset, ax), found, plain_styles(found.network), None)
 
 
 def timescales(
@@ -103,7 +104,7 @@ def timescales(
     if values:
         raise InputError(f"These timescales are already computed, so {next(iter(values))} doesn't apply.")
     return figure_of(
-        lambda _: scan_scene(data._points, data.lags.tolist(), None, data._dt, data.unit, {}, ""), preset, ax
+        lambda _: scan_scene(data.points, data.lags.tolist(), None, data.dt, data.unit, {}, ""), preset, ax
     )
 
 
@@ -145,7 +146,7 @@ def structures(macro: Macrostates, structures: Any = None, *, ax: Axes | None = 
     if (representatives := representatives_of(inputs)) is None:
         raise InputError("There are no structures to draw. Pass structures= along with the macrostates.")
     found = [
-        representatives.of(representatives.members(macro._model, inputs.micro, labels)) for labels in macro.values()
+        representatives.of(representatives.members(macro.model, inputs.micro, labels)) for labels in macro.values()
     ]
     entries = [
         (

@@ -36,7 +36,7 @@ def draw_routes(
     page: Page, pathways: Pathways, styles: list[NodeStyle], sketch_of: Callable[[int], Sketch | None] | None
 ) -> Figure:
     """`sketch_of` takes a row of the network."""
-    found, stacked = pathways._routes, page.width < NARROW
+    found, stacked = pathways.routes, page.width < NARROW
     ranks = range(min(len(pathways), _ROWS))
     left, top = (0.0, 150.0) if stacked else (0.33 * page.width, 0.0)
     room = page.width - left - _SHARE_WIDTH - 4
@@ -49,7 +49,7 @@ def draw_routes(
     height = max(top + 22 + pitch * len(routes) + legend.height, 200)
     page.open(page.width, height)
     draw_chart(
-        page, cumulative_chart(pathways, pathways._fraction), (0, 0, left or page.width, top or height - legend.height)
+        page, cumulative_chart(pathways, pathways.fraction), (0, 0, left or page.width, top or height - legend.height)
     )
     page.text(left + 8, top + 9, "Strongest pathways and their shares", 11, fontweight="bold")
     for rank, route in zip(ranks, routes, strict=True):

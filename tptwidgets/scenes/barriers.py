@@ -25,7 +25,7 @@ class BarrierLandscape:
     @property
     def order(self) -> list[int]:
         """The tree's leaves from left to right, which also keeps close macrostates together in the graph."""
-        first, second, _ = self.tree._joins()[-1]
+        first, second, _ = self.tree.join_rows()[-1]
         return first + second
 
     def connecting_cutoff(self) -> float:
@@ -49,7 +49,7 @@ class BarrierLandscape:
             (leaf,): (float(x), float(energies[leaf])) for x, leaf in enumerate(self.order)
         }
         result = []
-        for first, second, height in self.tree._joins():
+        for first, second, height in self.tree.join_rows():
             below = [tops[tuple(side)] for side in (first, second)]
             x = (below[0][0] + below[1][0]) / 2
             tops[(*first, *second)] = (x, height)
@@ -77,7 +77,7 @@ def _graph(
         return float(thickest - (thickest - 0.7) * (barrier - low) / span)
 
     marks = []
-    for a, b in sorted(barriers._pairs(), key=lambda each: -barriers.matrix[each])[-300:]:
+    for a, b in sorted(barriers.pairs(), key=lambda each: -barriers.matrix[each])[-300:]:
         if (top := barriers.matrix[a, b]) <= cutoff + 1e-9:
             tint = "accent" if pair in ((a, b), (b, a)) else "arrow"
             marks.append(
@@ -184,7 +184,7 @@ def tree_scene(land: BarrierLandscape, styles: list[NodeStyle], pair: Pair | Non
 
     cut, tpt, found = _tops(tree), _tops(land.barriers), land.barriers.compare(tree)
     x_axis, y_axis = (linear_axis(f"{kind} barrier ({unit})", [*cut, *tpt], 0.08, 4) for kind in ("Min-cut", "TPT"))
-    tips = [f"{shortened(styles[a].name)} – {shortened(styles[b].name)}" for a, b in tree._pairs()]
+    tips = [f"{shortened(styles[a].name)} – {shortened(styles[b].name)}" for a, b in tree.pairs()]
     dots = [
         Mark("line", [x_axis.low, x_axis.high], [x_axis.low, x_axis.high], colour="muted", style="dashed", size=1),
         Mark("dots", cut.tolist(), tpt.tolist(), colour="accent", size=2.8 if n <= 20 else 1.5, tips=tips),
@@ -204,7 +204,7 @@ def tree_scene(land: BarrierLandscape, styles: list[NodeStyle], pair: Pair | Non
 
 
 def picked_pair(land: BarrierLandscape, panel: str, x: float, y: float, cutoff: float) -> Pair | None:
-    pairs, n = land.barriers._pairs(), len(land.order)
+    pairs, n = land.barriers.pairs(), len(land.order)
     if panel == TABLE:
         a, b = (land.order[int(np.clip(value, 0, n - 1))] for value in (y, x))
         return None if a == b else (a, b)

@@ -42,7 +42,7 @@ class Bins:
 
 class Projector:
     def __init__(self, data: Trajectories) -> None:
-        self._data, self._features = data, data._needs_features("A projection")
+        self._data, self._features = data, data.needs_features("A projection")
         self._count = int(np.clip(data.n_frames**0.5 / 3, 24, 90))
         self._bins: Cache[Bins] = Cache(64)
         self._cells: Cache[Ints] = Cache(1)
@@ -50,7 +50,7 @@ class Projector:
 
     def bins(self, column: int) -> Bins:
         def make() -> Bins:
-            runs, period = [run[:, column] for run in self._features if len(run)], float(self._data._periods[column])
+            runs, period = [run[:, column] for run in self._features if len(run)], float(self._data.periods[column])
             low, high = float(min(run.min() for run in runs)), float(max(run.max() for run in runs))
             if period:
                 low = -period / 2 if low < 0 else 0
@@ -70,8 +70,8 @@ class Projector:
             return np.concatenate([piece.astype(np.int16) for piece in cells])
 
         def count() -> Sparse:
-            cells, codes = self._cells.get((x, y), find_cells), micro._codes
-            shape = (self._count if x == y else self._count**2, len(micro._labels))
+            cells, codes = self._cells.get((x, y), find_cells), micro.codes
+            shape = (self._count if x == y else self._count**2, len(micro.labels))
             total = sparse.csr_array(shape)
             for start in range(0, len(cells), _CHUNK):
                 own = codes[start : start + _CHUNK]

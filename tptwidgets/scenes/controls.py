@@ -69,7 +69,7 @@ def sliders(analysis: Workspace) -> dict[str, Slider]:
             return str(value)
         if name == "lag":
             return lag_text(value, data)
-        return data._width_text(value)
+        return data.width_text(value)
 
     result = {"fraction": fraction_slider(analysis.settings.fraction)}
     for name in ("lag", "sigma", "n_macrostates"):

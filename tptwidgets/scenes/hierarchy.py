@@ -29,14 +29,14 @@ def _ordered_levels(tree: Hierarchy, weights: Floats) -> list[Ints]:
     top = int(tree.levels[-1])
     levels: list[Ints] = [np.zeros(len(weights), dtype=int)]
     for n in range(2, top + 1):
-        groups = tree[n]._of_state
+        groups = tree[n].of_state
         origins = group_sums(groups, weights * levels[-1], 0) / group_sums(groups, weights, 0)
         levels.append(np.argsort(np.argsort(np.round(origins, 9), kind="stable"))[groups])
     return levels
 
 
 def _tint(named: NamedMacrostates, members: Ints, weights: Floats) -> str:
-    shares = np.bincount(named.macro._of_state[members], weights[members])
+    shares = np.bincount(named.macro.of_state[members], weights[members])
     return colour(named.colours[shares.argmax()]) if shares.max() >= 0.8 * shares.sum() else "muted"
 
 
@@ -90,11 +90,11 @@ def _flows(levels: list[Ints], named: NamedMacrostates, weights: Floats) -> tupl
 
 def matrix_order(named: NamedMacrostates) -> Ints:
     """States by macrostate, and within each by population."""
-    return np.lexsort((-named.stage.model.stationary_distribution, named.macro._of_state))
+    return np.lexsort((-named.stage.model.stationary_distribution, named.macro.of_state))
 
 
 def _heat_map(named: NamedMacrostates, selected: str | None) -> tuple[Chart, ColourBar]:
-    process, n = named.stage.model._process, named.stage.model.n_states
+    process, n = named.stage.model.process, named.stage.model.n_states
     size = min(n, _PIXELS)
     pixel = np.argsort(matrix_order(named)) * size // n
     values = sum_blocks(process.traffic, pixel, size).toarray() / group_sums(pixel, process.populations, size)[:, None]
@@ -108,7 +108,7 @@ def _heat_map(named: NamedMacrostates, selected: str | None) -> tuple[Chart, Col
         depth = np.nan_to_num(np.log10(top / values) / _DECADES, nan=np.inf, posinf=np.inf)
     image = raster(np.dstack([ramp(SEQUENTIAL, depth), depth < 1.2]))
 
-    edges = np.concatenate([[0], np.cumsum(np.bincount(named.macro._of_state))]).tolist()
+    edges = np.concatenate([[0], np.cumsum(np.bincount(named.macro.of_state))]).tolist()
     ticks: list[tuple[float, str]] = []
     marks = []
     for name, tint, (low, high) in zip(named.names, named.colours, pairwise(edges), strict=True):
@@ -128,7 +128,7 @@ def hierarchy_scene(tree: Hierarchy, named: NamedMacrostates, chosen: int, selec
     cut = Mark("rule", [chosen], colour="accent", name="cut")
     marks.append(cut)
     for position, (name, key, tint) in enumerate(zip(named.names, named.keys, named.colours, strict=True)):
-        members = named.macro._of_state == position
+        members = named.macro.of_state == position
         y = [float(heights[chosen - 1][np.bincount(levels[chosen - 1][members], weights[members]).argmax()])]
         size = 5.5 if name == selected else 4 if chosen <= 20 else 2
         marks.append(Mark("dots", [chosen], y, colour=colour(tint), size=size, tips=[name], keys=[str(key)]))
@@ -168,6 +168,6 @@ def hierarchy_scene(tree: Hierarchy, named: NamedMacrostates, chosen: int, selec
     ]
     kept = named.macro.timescale_ratios(len(named.names) - 1)
     quality = f"This level keeps {percent(min(kept[0], 1))} of the slowest timescale"
-    if named.stage.model._process.lag_time is not None:
+    if named.stage.model.process.lag_time is not None:
         quality += f"; metastability {named.macro.metastability:.2f} of {len(named.names)}"
     return ChartGrid(panels, f"Drag the cut. {quality}.", legend=named_marks(lower), colour_bar=bar, least_height=320)

@@ -65,7 +65,7 @@ def cumulative_chart(pathways: Pathways, fraction: float, bars: Interval | None 
 
 def trap_points(flux: FluxNetwork) -> tuple[list[float], list[float]]:
     return (100 * np.maximum(flux.populations, _LEAST_POPULATION)).tolist(), (
-        100 * np.minimum(flux._throughput(), 1)
+        100 * np.minimum(flux.throughput(), 1)
     ).tolist()
 
 

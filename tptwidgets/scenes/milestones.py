@@ -27,7 +27,7 @@ def anchor_spots(stones: Milestoning) -> dict[Any, complex]:
     import networkx
 
     graph = networkx.Graph(pair for pair in stones.milestones.tolist() if pair[0] != pair[1])
-    positions = stones._positions or networkx.kamada_kawai_layout(graph)
+    positions = stones.positions or networkx.kamada_kawai_layout(graph)
     points = np.array(list(positions.values()))
     points = (points - points.min(axis=0)) / np.maximum(np.ptp(points, axis=0), 1e-12)
     return dict(zip(positions, (points @ [1, 1j]).tolist(), strict=True))
@@ -78,14 +78,14 @@ def usual_anchors(stones: Milestoning) -> tuple[Any, Any]:
     if not isinstance(stones, Milestoning) or stones.anchors is None:
         raise InputError("This view needs a Milestoning model whose milestones are pairs of anchors.")
     anchors = stones.anchors.tolist()
-    return stones._usual_ends or (anchors[0], anchors[-1])
+    return stones.usual_ends or (anchors[0], anchors[-1])
 
 
 def anchor_of(stones: Milestoning, given: Any, end: str) -> Any:
     """An anchor; or of a milestone, the anchor on the side of this end."""
-    anchors = stones._anchor_labels
+    anchors = stones.anchor_labels
     assert anchors is not None
-    if isinstance(given, tuple) and given in stones._labels.index:
+    if isinstance(given, tuple) and given in stones.labels.index:
         given = given[end == "sink"]
     return anchors.values.tolist()[anchors.rows([given], end)[0]]
 
@@ -100,7 +100,7 @@ def dominant_paths_scene(
 ) -> ChartGrid:
     paths = paths_of(stones, source, sink, kind)
     summary = f"The mean first passage time is {format_time(stones.mfpt(source, sink), stones.unit)}"
-    if stones._runs is not None:
+    if stones.runs is not None:
         ends = stones.sample(60).mfpt(source, sink)
         summary += " (95%: " + " to ".join(format_time(end, stones.unit) for end in ends) + ")"
     return _grid(stones, spots, paths, f"{summary}.", size)

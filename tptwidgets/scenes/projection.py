@@ -8,7 +8,6 @@ import numpy as np
 
 from .._base.types import Array, Floats, Ints
 from ..data.trajectories import Trajectories
-from ..states.fuzzy import FuzzyPartition
 from ..states.microstates import Microstates
 from ..workspace.choices import NamedMacrostates
 from .binning import Bins, Projector
@@ -47,8 +46,8 @@ def landscape(projector: Projector, named: NamedMacrostates, x: int, y: int) -> 
     """Each frame is weighted so that its microstate has the model's equilibrium population."""
     model, micro = named.stage.model, named.stage.micro
     assert micro is not None
-    joint = projector.joint(micro, x, y)[:, np.searchsorted(micro._labels, model.states)]
-    frames = micro._visits[np.searchsorted(micro._labels, model.states)]
+    joint = projector.joint(micro, x, y)[:, np.searchsorted(micro.labels, model.states)]
+    frames = micro.visits[np.searchsorted(micro.labels, model.states)]
     weights = joint.multiply(model.stationary_distribution / frames).tocsr()
     totals = weights.sum(axis=1)
     with np.errstate(divide="ignore"):
@@ -56,7 +55,7 @@ def landscape(projector: Projector, named: NamedMacrostates, x: int, y: int) -> 
 
 
 def _axis(data: Trajectories, bins: Bins) -> Axis:
-    name = shortened(data._names[bins.column])
+    name = shortened(data.feature_names[bins.column])
     if bins.high - bins.low == 360 and bins.periodic:
         ticks = np.linspace(bins.low, bins.high, 5).tolist()
         return Axis(f"{name} (°)", bins.low, bins.high, [(tick, f"{tick:g}".replace("-", "−")) for tick in ticks])
@@ -72,7 +71,7 @@ def _cell_colours(
     if committors is not None:
         means = land.weights @ committors / np.maximum(land.weights.sum(axis=1), 1e-300)
         return ramp(DIVERGING, means), ColourBar("Committor q⁺", DIVERGING, "0", "1")
-    shares = land.weights @ np.eye(len(named.names))[named.macro._of_state]
+    shares = land.weights @ np.eye(len(named.names))[named.macro.of_state]
     return _macro_colours(named)[shares.argmax(axis=1)], None
 
 
@@ -87,11 +86,11 @@ def _centre_marks(micro: Microstates, land: ProjectedEnergy, selected: Array, ti
     x = land.across.wrapped(centres[:, land.across.column])
     y = np.full(len(x), -0.25) if land.is_curve else land.up.wrapped(centres[:, land.up.column])
     marks = [Mark("dots", x.tolist(), y.tolist(), colour=tint, size=1.5, name="centres")]
-    if isinstance(micro, FuzzyPartition):
+    if micro.width is not None:
         turn = np.append(np.exp(2j * np.pi * np.arange(25) / 24), np.nan)
-        height = 0.15 if land.is_curve else micro.sigma
-        for rows, size, name in ((~selected, 0.5, "width σ"), (selected, 1.4, "")):
-            around = (x[rows, None] + micro.sigma * turn.real).ravel(), (y[rows, None] + height * turn.imag).ravel()
+        height = 0.15 if land.is_curve else micro.width
+        for rows, size, name in ((~selected, 0.5, f"σ = {micro.data.width_text(micro.width)}"), (selected, 1.4, "")):
+            around = (x[rows, None] + micro.width * turn.real).ravel(), (y[rows, None] + height * turn.imag).ravel()
             marks.append(
                 Mark(
                     "line", around[0].round(4).tolist(), around[1].round(4).tolist(), colour=tint, size=size, name=name
@@ -119,8 +118,8 @@ def _map(
 
 
 def _loads(named: NamedMacrostates, micro: Microstates) -> Chart:
-    loads = micro._visits / micro.data.n_frames
-    groups = named.macro._of_labels(micro._labels)
+    loads = micro.visits / micro.data.n_frames
+    groups = named.macro.of_labels(micro.labels)
     order = np.lexsort((-loads, groups))
     x, marks = np.argsort(order) + 0.5, []
     for position in np.unique(groups).tolist():
@@ -140,7 +139,7 @@ def _series(
 ) -> tuple[Raster, list[tuple[float, str]]]:
     """Each column shows where all the frames of its stretch of time are, and their commonest macrostate."""
     data, n = micro.data, len(named.names)
-    features = data._needs_features("")[run]
+    features = data.needs_features("")[run]
     width = min(len(features), _COLUMNS)
     columns: Ints = np.arange(len(features)) * width // len(features)
     strips, ticks, height = [], [], 0.0
@@ -149,9 +148,9 @@ def _series(
         seen = np.bincount(rows * width + columns, minlength=_ROWS * width).reshape(_ROWS, width)[::-1]
         alpha = np.minimum(2.2 * seen / seen.sum(axis=0), 1) ** 0.6
         strips += [np.dstack([np.full((_ROWS, width, 3), rgb("#7C8794")), alpha]), np.zeros((_GAP, width, 4))]
-        ticks.append((height + _ROWS / 2, data._names[bins.column][:7]))
+        ticks.append((height + _ROWS / 2, data.feature_names[bins.column][:7]))
         height += _ROWS + _GAP
-    groups = np.append(named.macro._of_labels(micro._labels), -1)[micro._codes[slice(*data._bounds[run : run + 2])]]
+    groups = np.append(named.macro.of_labels(micro.labels), -1)[micro.codes[slice(*data.bounds[run : run + 2])]]
     commonest = (
         np.bincount(columns * (n + 1) + groups % (n + 1), minlength=width * (n + 1)).reshape(width, -1).argmax(axis=1)
     )
@@ -176,10 +175,10 @@ def projection_scene(
     top = float(np.clip(np.ceil(land.energies[np.isfinite(land.energies)].max()), 1, 12))
     colours, bar = _cell_colours(land, named, colouring, committors, top)
     faint = np.ones(len(colours)) if colouring == "energy" else np.clip(1.15 - land.energies / top, 0.2, 1)
-    in_selected = np.isin(micro._labels, named.macro[selected] if selected is not None else [])
+    in_selected = np.isin(micro.labels, named.macro[selected] if selected is not None else [])
     marks, moments = _centre_marks(micro, land, in_selected, "#F0559B" if colouring == "energy" else "ink"), []
     if picked is not None:
-        values, (picked_run, frame) = data._features_at(np.array([picked]))[0], data._locate(np.array([picked]))
+        values, (picked_run, frame) = data.features_at(np.array([picked]))[0], data.locate(np.array([picked]))
         x = land.across.wrapped(values[[land.across.column]])
         y = land.energies[land.across.of(x)] if land.is_curve else land.up.wrapped(values[[land.up.column]])
         marks.append(Mark("dots", x.tolist(), y.tolist(), style="hollow", size=4, name="frame shown"))
@@ -194,10 +193,6 @@ def projection_scene(
         Panel("Load balance", charts[1], (0.58, 0, 0.42, 0.7), 2),
         Panel(SERIES, series, (0, 0.7, 1, 0.3), 1),
     ]
-    legend = named_marks(*charts)
-    if isinstance(micro, FuzzyPartition):
-        legend = [
-            replace(mark, name=f"σ = {micro.data._width_text(micro.sigma)}") if mark.name == "width σ" else mark
-            for mark in legend
-        ]
-    return ChartGrid(panels, "Click for a frame; drag a lasso.", legend=legend, colour_bar=bar, least_height=320)
+    return ChartGrid(
+        panels, "Click for a frame; drag a lasso.", legend=named_marks(*charts), colour_bar=bar, least_height=320
+    )

@@ -27,10 +27,10 @@ class TableScene:
 
 
 def table_scene(pathways: Pathways, styles: list[NodeStyle], bars: Interval | None = None) -> TableScene:
-    routes = pathways._routes
+    routes = pathways.routes
     used, nodes = np.unique(routes.nodes, return_inverse=True)
     states = [(style.id, style.group, style.name, style.colour) for style in (styles[row] for row in used.tolist())]
-    shares = routes.fluxes / pathways._network.total_flux
+    shares = routes.fluxes / pathways.network.total_flux
     caption = f"{counted(len(pathways), 'pathway')}, {percent(pathways.covered)} of the flux"
     intervals = [] if bars is None else list(zip(bars.low.tolist(), bars.high.tolist(), strict=True))
     return TableScene(states, nodes, routes.offsets, routes.bottlenecks, shares, caption, intervals)

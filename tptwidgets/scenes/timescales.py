@@ -96,7 +96,7 @@ def scan_scene(
 
 def spectrum_scene(model: Model, k: int, bars: Interval | None) -> ChartGrid:
     """For a model whose lag is fixed: its timescales in order."""
-    times, oscillating, lag_time = model.timescales(k), model.oscillating(k), model._process.lag_time
+    times, oscillating, lag_time = model.timescales(k), model.oscillating(k), model.process.lag_time
     x = np.arange(1.0, len(times) + 1)
     x_axis = linear_axis("Process", [0.5, len(times) + 0.5], 0, 12, least_step=1)
     reach = [] if bars is None else np.clip(tuple(bars), times / 100, times * 100).ravel().tolist()

@@ -34,7 +34,7 @@ def _marks(times: Floats, predicted: Floats, estimated: Floats, errors: Floats, 
 def _kolmogorov_panels(
     test: ChapmanKolmogorov, styles: list[NodeStyle], width: float, selected: str | None
 ) -> list[Panel]:
-    excess = test._excess.max(axis=1)
+    excess = test.excess.max(axis=1)
     rows = np.sort(np.argsort(-excess, kind="stable")[:_MOST_PANELS]).tolist()
     across = math.ceil(math.sqrt(len(rows)))
     down = math.ceil(len(rows) / across)
@@ -63,7 +63,7 @@ def _finding(title: str, test: Test | str) -> tuple[str, str]:
     if isinstance(test, str):
         return "", f"{title}: {test}"
     return (
-        "" if test._undecided else "good" if test.passed else "bad"
+        "" if test.undecided else "good" if test.passed else "bad"
     ), f"{title} test {test.verdict[0].lower()}{test.verdict[1:]}"
 
 

@@ -21,10 +21,10 @@ from .centres import MAX_CLUSTERS, move_medoids, spread_centres
 from .metrics import FeatureMetric, Metric, RmsdMetric
 from .microstates import Microstates
 
-METHODS = ("hybrid", "kcenters", "kmedoids")
+METHODS = {"hybrid": "hybrid k-centers/k-medoids", "kcenters": "k-centers", "kmedoids": "k-medoids"}
 
 
-class Clustering(Microstates):
+class Clustering(Microstates, internal="core_radii gaps measure method nearest"):
     """Each frame belongs to its nearest centre. Made by `cluster` or `Clustering.from_centers`.
 
     Attributes
@@ -49,19 +49,18 @@ class Clustering(Microstates):
         method: str = "given centres",
         core_radii: Floats | None = None,
     ) -> None:
-        self.data, self._metric, self._method, self._core_radii = data, metric, method, core_radii
+        self.data, self.measure, self.method, self.core_radii = data, metric, method, core_radii
         self.centers, self.center_frames, self.metric = centers, center_frames, metric.name
-        self._labels = np.arange(len(centers))
-        self._nearest, self._gaps = assigned
-        self.radius = float(self._gaps.max())
-        codes = self._nearest
-        self._notices: list[str] = []
+        self.labels = np.arange(len(centers))
+        self.nearest, self.gaps = assigned
+        self.radius = float(self.gaps.max())
+        codes = self.nearest
         if core_radii is not None:
-            inside = self._gaps <= core_radii[codes]
-            runs = np.split(np.where(inside, codes, -1), data._bounds[1:-1])
+            inside = self.gaps <= core_radii[codes]
+            runs = np.split(np.where(inside, codes, -1), data.bounds[1:-1])
             codes = np.concatenate([_last_assigned(run) for run in runs])
-            self._notices.append(f"{percent(1 - inside.mean())} of the frames are outside the cores.")
-        self.__dict__["_codes"] = codes
+            self._notices = [f"{percent(1 - inside.mean())} of the frames are outside the cores."]
+        self.codes = codes
 
     @classmethod
     @recorded("tw.Clustering.from_centers")
@@ -74,21 +73,19 @@ class Clustering(Microstates):
             rows = np.array(centers, dtype=float)
         except (TypeError, ValueError):
             raise InputError("centers must be an array of numbers with a row for each centre.") from None
-        n_features = data._needs_features("Assigning to centres")[0].shape[1]
+        n_features = data.needs_features("Assigning to centres")[0].shape[1]
         rows = rows[:, None] if rows.ndim == 1 else rows
         if rows.ndim != 2 or rows.shape[1] != n_features or not len(rows) or not np.isfinite(rows).all():
             raise InputError(f"centers must be finite, with the shape (centres, {n_features}), not {rows.shape}.")
-        metric = FeatureMetric(data._periods)
+        metric = FeatureMetric(data.periods)
         return cls(data, metric, rows, _assigned(metric, rows, data, executor))
 
     @recorded(".on")
     def on(self, other_data: Any, *, executor: Executor | None = None) -> Clustering:
         """Other data in the same microstates, so that the two systems' models can be compared."""
-        data = _frames_for(self._metric, as_trajectories(other_data))
-        assigned = _assigned(self._metric, self.centers, data, executor)
-        return Clustering(
-            data, self._metric, self.centers, assigned, self.center_frames, self._method, self._core_radii
-        )
+        data = _frames_for(self.measure, as_trajectories(other_data))
+        assigned = _assigned(self.measure, self.centers, data, executor)
+        return Clustering(data, self.measure, self.centers, assigned, self.center_frames, self.method, self.core_radii)
 
     def assign(self, other_data: Any, *, executor: Executor | None = None) -> list[Ints]:
         """The microstate of each frame of other data: one array per trajectory."""
@@ -102,19 +99,25 @@ class Clustering(Microstates):
         outside every core keeps the last core visited, and is unassigned before the first.
         """
         if radius is None:
-            sizes = np.bincount(self._nearest, minlength=len(self.centers))
+            sizes = np.bincount(self.nearest, minlength=len(self.centers))
             ranks = np.cumsum(sizes) - sizes + np.ceil(checks.share(fraction, "fraction") * sizes).astype(int) - 1
-            radii = self._gaps[np.lexsort((self._gaps, self._nearest))[ranks]].astype(float)
+            radii = self.gaps[np.lexsort((self.gaps, self.nearest))[ranks]].astype(float)
         else:
             radii = np.full(len(self.centers), checks.positive(radius, "radius"))
-        assigned = (self._nearest, self._gaps)
-        return Clustering(self.data, self._metric, self.centers, assigned, self.center_frames, self._method, radii)
+        assigned = (self.nearest, self.gaps)
+        return Clustering(self.data, self.measure, self.centers, assigned, self.center_frames, self.method, radii)
+
+    def description(self) -> str:
+        method = f"{METHODS[self.method]} clustering" if self.method in METHODS else self.method
+        cores = "" if self.core_radii is None else ", each frame counting for the last core visited"
+        metric = {"rmsd": "RMSD", "euclidean": "Euclidean"}.get(self.metric, self.metric)
+        return f"assigned to {len(self.labels):,} microstates by {method} ({metric} distance){cores}"
 
     def _summary(self) -> Summary:
         facts = {
-            "method": f"{self._method}, {self.metric}",
-            "radius": f"{number(self.radius)} {self._metric.unit}".strip(),
-            "frames per cluster": f"{self._visits.min():,} to {self._visits.max():,}",
+            "method": f"{self.method}, {self.metric}",
+            "radius": f"{number(self.radius)} {self.measure.unit}".strip(),
+            "frames per cluster": f"{self.visits.min():,} to {self.visits.max():,}",
         }
         return Summary(f"Clustering: {counted(len(self.centers), 'microstate')}", facts)
 
@@ -125,14 +128,14 @@ def _last_assigned(codes: Ints) -> Ints:
 
 
 def _frames_for(metric: Metric, data: Trajectories) -> Trajectories:
-    return data._with_structures_only() if isinstance(metric, RmsdMetric) and data.structures is not None else data
+    return data.with_structures_only() if isinstance(metric, RmsdMetric) and data.structures is not None else data
 
 
 def _assigned(metric: Metric, centers: Array, data: Trajectories, executor: Executor | None) -> tuple[Ints, Floats]:
     codes, gaps = np.empty(data.n_frames, np.int32), np.empty(data.n_frames, np.float32)
     results = each(partial(metric.assign, centers), metric.runs(data), data.lengths.tolist(), "Assigning", executor)
     for run, result in enumerate(results):
-        span = slice(*data._bounds[run : run + 2])
+        span = slice(*data.bounds[run : run + 2])
         codes[span], gaps[span] = result
     return codes, gaps
 
@@ -176,13 +179,13 @@ def cluster(
     name = checks.choice(
         metric or ("rmsd" if by_structure else "periodic"), "metric", ("euclidean", "periodic", "rmsd")
     )
-    if metric == "periodic" and not data._periods.any():
+    if metric == "periodic" and not data.periods.any():
         raise InputError("The periodic metric needs a period. Pass it with the data: tw.Trajectories(..., period=360).")
-    measure = RmsdMetric(atoms) if name == "rmsd" else FeatureMetric(data._periods * (name == "periodic"))
+    measure = RmsdMetric(atoms) if name == "rmsd" else FeatureMetric(data.periods * (name == "periodic"))
     data = _frames_for(measure, data)
     runs = measure.runs(data)
 
-    sampled = np.concatenate([np.arange(start, stop, stride) for start, stop in pairwise(data._bounds.tolist())])
+    sampled = np.concatenate([np.arange(start, stop, stride) for start, stop in pairwise(data.bounds.tolist())])
     if n_states is None and radius is None:
         n_states = min(max(round(data.n_frames**0.5), 2), len(sampled))
     if n_states is not None and (n_states := checks.whole(n_states, "n_states", 1, MAX_CLUSTERS)) > len(sampled):
@@ -195,12 +198,12 @@ def cluster(
     if method != "kcenters":
         found = move_medoids(measure, points, found, rng, keep_radius=method == "hybrid" or radius is not None)
 
-    centers, frames = sample[found.rows], np.column_stack(data._locate(sampled[found.rows]))
+    centers, frames = sample[found.rows], np.column_stack(data.locate(sampled[found.rows]))
     assigned = (found.codes, found.distances) if stride == 1 else _assigned(measure, centers, data, executor)
     result = Clustering(data, measure, centers, assigned, frames, method)
     if radius is not None and result.radius > radius * (1 + 1e-6):
         reason = "n_states was reached first" if len(centers) == n_states else "some frames were not in the subsample"
-        result._notices.append(f"The radius is {number(result.radius)}, not {number(radius)}: {reason}.")
+        result.with_notices([f"The radius is {number(result.radius)}, not {number(radius)}: {reason}."])
     elif radius is None and len(centers) != n_states:
-        result._notices.append(f"There are only {len(centers):,} different frames, so there are that many clusters.")
+        result.with_notices([f"There are only {len(centers):,} different frames, so there are that many clusters."])
     return result

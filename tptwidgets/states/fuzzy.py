@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from concurrent.futures import Executor
 from dataclasses import dataclass
 from functools import cached_property, partial
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -20,7 +21,7 @@ from .._base.units import number
 from ..data.trajectories import Trajectories, as_trajectories
 from ..errors import InputError, LimitError
 from .embedding import Embedding
-from .microstates import Microstates
+from .microstates import Microstates, ShareJob
 from .mixture import Fit, Mixture, log_weights, memberships
 
 MAX_COMPONENTS = 2000
@@ -45,12 +46,12 @@ class _Family:
 
 
 def family_of(data: Trajectories, frames: Ints, seed: int, likeliest: Callable[[Fit], Mixture]) -> _Family:
-    sample = data._features_at(frames)
-    space = Embedding(data._periods, sample)
+    sample = data.features_at(frames)
+    space = Embedding(data.periods, sample)
     fit = Fit(space.points(sample), space)
     mixture = likeliest(fit)
     small = data.n_frames * len(mixture.centres) <= _KEPT
-    points = space.points(np.concatenate(data._needs_features(""), dtype=float)) if small else None
+    points = space.points(np.concatenate(data.needs_features(""), dtype=float)) if small else None
     return _Family(space, fit, mixture, seed, frames, points)
 
 
@@ -62,7 +63,11 @@ def _assign_run(space: Embedding, mixture: Mixture, size: int, run: Floats, adva
     return codes
 
 
-class FuzzyPartition(Microstates):
+def _shares_in_run(space: Embedding, mixture: Mixture, run: Floats, start: int, stop: int) -> Floats:
+    return memberships(space.points(run[start:stop].astype(float)), mixture)
+
+
+class FuzzyPartition(Microstates, internal="family mixture"):
     """R Gaussians of equal weight and one width σ, whose memberships P(r|x) ∝ exp(-|x - w_r|²/2σ²) are microstates.
 
     Made by `FuzzyPartition.fit`. The microstates are labelled 0 to R - 1.
@@ -78,11 +83,12 @@ class FuzzyPartition(Microstates):
     """
 
     def __init__(self, data: Trajectories, family: _Family, mixture: Mixture) -> None:
-        self.data, self._family, self._mixture = data, family, mixture
+        self.data, self.family, self.mixture = data, family, mixture
         self.centers: Floats = family.space.features(mixture.centres)
         self.sigma, self.likeliest_sigma = mixture.sigma, family.likeliest.sigma
+        self.width, self.likeliest_width = self.sigma, self.likeliest_sigma
         self.log_likelihood, self.converged = mixture.log_likelihood, mixture.converged
-        self._labels = np.arange(len(self.centers))
+        self.labels = np.arange(len(self.centers))
         self._notices = [] if mixture.converged else ["The mixture's fit stopped before it converged."]
 
     @classmethod
@@ -94,14 +100,14 @@ class FuzzyPartition(Microstates):
         gets its memberships. Periodic features are measured along the chord of their circle.
         """
         data = as_trajectories(data)
-        data._needs_features("A fuzzy partition")
+        data.needs_features("A fuzzy partition")
         n_components, seed = checks.whole(n_components, "n_components", 2), checks.whole(seed, "seed", 0)
         if n_components > MAX_COMPONENTS:
             raise LimitError(f"A fuzzy partition can have at most {MAX_COMPONENTS:,} components, not {n_components:,}.")
         if sigma is not None:
             checks.positive(sigma, "sigma")
-        frames = data._spread_frames(max(_FEWEST_FIT_FRAMES, _FRAMES_PER_COMPONENT * n_components))
-        if (distinct := len(np.unique(data._features_at(frames), axis=0))) <= n_components:
+        frames = data.spread_frames(max(_FEWEST_FIT_FRAMES, _FRAMES_PER_COMPONENT * n_components))
+        if (distinct := len(np.unique(data.features_at(frames), axis=0))) <= n_components:
             raise InputError(
                 f"{n_components} components need more than that many different frames, but there are {distinct}. "
                 "Lower n_components. If the values are state labels, pass them as integers."
@@ -113,7 +119,7 @@ class FuzzyPartition(Microstates):
     @recorded(".with_sigma")
     def with_sigma(self, sigma: float) -> FuzzyPartition:
         """The partition at another width. The centres are refitted, always starting from the likeliest fit."""
-        sigma, family = checks.positive(sigma, "sigma"), self._family
+        sigma, family = checks.positive(sigma, "sigma"), self.family
         if not 1e-6 <= sigma / self.likeliest_sigma <= 1e6:
             raise InputError(f"sigma={sigma:g} is out of scale: the likeliest width is {self.likeliest_sigma:.3g}.")
         mixture = family.likeliest
@@ -121,59 +127,70 @@ class FuzzyPartition(Microstates):
             mixture = family.fit.run(Mixture(mixture.centres, sigma), free_width=False, tolerance=1e-4)
         return FuzzyPartition(self.data, family, mixture)
 
-    def _chunk_frames(self) -> int:
-        return max(1024, _KEPT // 4 // max(self._mixture.centres.shape))
+    def chunk_frames(self) -> int:
+        return max(1024, _KEPT // 4 // max(self.mixture.centres.shape))
 
     def _points(self, start: int, stop: int) -> Floats:
-        family = self._family
+        family = self.family
         if family.points is not None:
             return family.points[:, start:stop]
-        return family.space.points(self.data._features_at(np.arange(start, stop)))
+        return family.space.points(self.data.features_at(np.arange(start, stop)))
 
     @cached_property
     def _kept_memberships(self) -> Floats | None:
         n_frames = self.data.n_frames
-        return memberships(self._points(0, n_frames), self._mixture) if n_frames * len(self.centers) <= _KEPT else None
+        return memberships(self._points(0, n_frames), self.mixture) if n_frames * len(self.centers) <= _KEPT else None
 
-    def _release(self) -> None:
-        """Free what can be recomputed."""
+    def release(self) -> None:
         self.__dict__.pop("_kept_memberships", None)
-        self.__dict__.pop("_codes", None)
+        self.__dict__.pop("codes", None)
 
-    def _memberships(self, start: int, stop: int) -> Floats:
+    def shares(self, start: int, stop: int) -> Floats:
         """P(r|x) for a stretch of all frames: a row per component."""
         kept = self._kept_memberships
-        return memberships(self._points(start, stop), self._mixture) if kept is None else kept[:, start:stop]
+        return memberships(self._points(start, stop), self.mixture) if kept is None else kept[:, start:stop]
 
-    def _stretches(self) -> Iterator[tuple[int, int]]:
-        n_frames, size = self.data.n_frames, self._chunk_frames()
-        return ((start, min(start + size, n_frames)) for start in range(0, n_frames, size))
+    def share_jobs(self, portable: bool) -> list[ShareJob]:
+        if not portable and self._kept_memberships is not None:
+            return [(self.shares, span) for span in pairwise(self.data.bounds.tolist())]
+        runs = self.data.needs_features("")
+        return [(partial(_shares_in_run, self.family.space, self.mixture, run), (0, len(run))) for run in runs]
+
+    def at_width(self, width: float) -> FuzzyPartition:
+        return self if width == self.sigma else self.with_sigma(width)
+
+    def description(self) -> str:
+        return (
+            f"partitioned in the space of {counted(len(self.data.feature_names), 'feature')} by a mixture of "
+            f"{len(self.labels)} Gaussians of width {self.data.width_text(self.sigma)} "
+            "(Schultheis et al., J. Chem. Theory Comput. 2005)"
+        )
 
     @single_threaded
     def _nearest(self, points: Floats) -> Ints:
-        return np.asarray(log_weights(points, self._mixture).argmax(axis=0), dtype=np.int32)
+        return np.asarray(log_weights(points, self.mixture).argmax(axis=0), dtype=np.int32)
 
     @cached_property
-    def _codes(self) -> Ints:
-        return np.concatenate([self._nearest(self._points(*stretch)) for stretch in self._stretches()])
+    def codes(self) -> Ints:
+        return np.concatenate([self._nearest(self._points(*stretch)) for stretch in self.stretches()])
 
-    def _codes_at(self, frames: Ints) -> Ints:
-        family = self._family
+    def codes_at(self, frames: Ints) -> Ints:
+        family = self.family
         if family.points is not None:
             return self._nearest(family.points[:, frames])
-        return self._nearest(family.space.points(self.data._features_at(frames)))
+        return self._nearest(family.space.points(self.data.features_at(frames)))
 
     @cached_property
-    def _visits(self) -> Array:
-        return np.sum([self._memberships(*stretch).sum(axis=1) for stretch in self._stretches()], axis=0)
+    def visits(self) -> Array:
+        return np.sum([self.shares(*stretch).sum(axis=1) for stretch in self.stretches()], axis=0)
 
     @property
     def loads(self) -> Floats:
         """The share of the data in each component. A very small one marks a rare region."""
-        return read_only(self._visits / self.data.n_frames)
+        return read_only(self.visits / self.data.n_frames)
 
     def _runs_of(self, data: Any) -> list[Array]:
-        runs = as_trajectories(data)._needs_features("Assigning to a fuzzy partition")
+        runs = as_trajectories(data).needs_features("Assigning to a fuzzy partition")
         if runs[0].shape[1] != self.centers.shape[1]:
             raise InputError(f"The partition has {self.centers.shape[1]} features and this data {runs[0].shape[1]}.")
         return runs
@@ -181,13 +198,13 @@ class FuzzyPartition(Microstates):
     def memberships(self, data: Any = None) -> list[Floats]:
         """P(r|x) as a (frames, R) array for each trajectory of `data`, by default the fitted data."""
         runs = self._runs_of(self.data if data is None else data)
-        return [memberships(self._family.space.points(run), self._mixture).T for run in runs]
+        return [memberships(self.family.space.points(run), self.mixture).T for run in runs]
 
     def assign(self, other_data: Any, *, executor: Executor | None = None) -> list[Ints]:
         """The component of largest membership for each frame: one array per trajectory."""
         runs, work = (
             self._runs_of(other_data),
-            partial(_assign_run, self._family.space, self._mixture, self._chunk_frames()),
+            partial(_assign_run, self.family.space, self.mixture, self.chunk_frames()),
         )
         return list(each(work, runs, [len(run) for run in runs], "Assigning", executor))
 
@@ -198,6 +215,6 @@ class FuzzyPartition(Microstates):
         facts = {
             "width σ": f"{number(self.sigma)} ({likeliest})",
             "load per component": f"{percent(self.loads.min())} to {percent(self.loads.max())}",
-            "centres fitted on": f"{len(self._family.frames):,} of {counted(self.data.n_frames, 'frame')}",
+            "centres fitted on": f"{len(self.family.frames):,} of {counted(self.data.n_frames, 'frame')}",
         }
         return Summary(f"FuzzyPartition: {counted(len(self.centers), 'component')}", facts)

@@ -64,7 +64,7 @@ class FeatureMetric(Metric):
         self._spans = np.where(periods > 0, periods, np.inf)
 
     def runs(self, data: Trajectories) -> list[Any]:
-        features = data._needs_features("This metric")
+        features = data.needs_features("This metric")
         if features[0].shape[1] != len(self.periods):
             raise InputError(f"The centres have {len(self.periods)} features and this data {features[0].shape[1]}.")
         return features
@@ -126,12 +126,12 @@ class RmsdMetric(Metric):
         if data.structures is None:
             raise InputError("RMSD needs structures, but this data has none. Read trajectory files with tw.read.")
         atoms = self._selected(data.structures)
-        return [(data.structures._only(run), atoms, length) for run, length in enumerate(data.lengths.tolist())]
+        return [(data.structures.only(run), atoms, length) for run, length in enumerate(data.lengths.tolist())]
 
     def chunks(self, run: Any, stride: int = 1) -> Iterator[Array]:
         structures, atoms, length = run
         seen = 0
-        for xyz in structures._coordinate_chunks(0):
+        for xyz in (chunk.xyz for chunk in structures.chunks(0)):
             if len(part := xyz[-seen % stride : max(length - seen, 0) : stride]):
                 yield part.take(atoms, axis=1)
             seen += len(xyz)

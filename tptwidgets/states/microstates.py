@@ -2,15 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import cached_property
 from typing import Any
 
 import numpy as np
+from scipy import sparse
 
 from .._base.limits import MAX_STATES, require_at_most
 from .._base.results import Result, Summary, counted, read_only
-from .._base.types import Array, Ints
+from .._base.types import Array, Floats, Ints
 from ..data.trajectories import Trajectories, as_trajectories
 from ..errors import InputError
 from ..io.archive import Saveable
@@ -18,38 +19,76 @@ from ..io.archive import Saveable
 #: Small enough that the temporary arrays stay in the processor's cache.
 _CHUNK = 1 << 16
 _LOOKUP_TABLE = 1 << 22
+#: A function from a range of frames to their memberships, and the range that one trajectory has in it.
+ShareJob = tuple[Callable[[int, int], Floats], tuple[int, int]]
 
 
-class Microstates(Result, Saveable):
+class Microstates(
+    Result,
+    Saveable,
+    internal="at_width chunk_frames codes codes_at description labels likeliest_width rebased release share_jobs "
+    "shares stretches visits width",
+):
     """A microstate for each frame of `data`."""
 
     data: Trajectories
     #: The labels, ascending.
-    _labels: Array
+    labels: Array
+    #: Where microstates overlap: how wide they are, and the width of highest likelihood.
+    width: float | None = None
+    likeliest_width: float | None = None
 
     @cached_property
-    def _codes(self) -> Ints:
-        """For all frames in one run, the position in `_labels`, or -1."""
+    def codes(self) -> Ints:
+        """For all frames in one run, the position in `labels`, or -1."""
         raise NotImplementedError
 
     @cached_property
-    def _visits(self) -> Array:
+    def visits(self) -> Array:
         """The number of frames in each microstate."""
-        visits = np.zeros(len(self._labels) + 1, dtype=np.int64)
+        visits = np.zeros(len(self.labels) + 1, dtype=np.int64)
         size = max(_CHUNK, len(visits))
-        for start in range(0, len(self._codes), size):
-            visits += np.bincount(self._codes[start : start + size] + 1, minlength=len(visits))
+        for start in range(0, len(self.codes), size):
+            visits += np.bincount(self.codes[start : start + size] + 1, minlength=len(visits))
         return visits[1:]
 
-    def _codes_at(self, frames: Ints) -> Ints:
-        return self._codes[frames]
+    def codes_at(self, frames: Ints) -> Ints:
+        return self.codes[frames]
+
+    def chunk_frames(self) -> int:
+        return _CHUNK
+
+    def stretches(self) -> Iterator[tuple[int, int]]:
+        """All frames, in ranges whose `shares` fit in memory."""
+        n_frames, size = self.data.n_frames, self.chunk_frames()
+        return ((start, min(start + size, n_frames)) for start in range(0, n_frames, size))
+
+    def shares(self, start: int, stop: int) -> Any:
+        """The membership of a range of all frames (columns) in each microstate, dense or sparse."""
+        codes = self.codes[start:stop]
+        entries = ((codes >= 0) * 1.0, np.maximum(codes, 0), np.arange(len(codes) + 1))
+        return sparse.csc_array(entries, shape=(len(self.labels), len(codes)))
+
+    def share_jobs(self, portable: bool) -> list[ShareJob]:
+        """One for each trajectory, if microstates overlap. `portable` ones can be sent to another process."""
+        return []
+
+    def at_width(self, width: float) -> Microstates:
+        return self
+
+    def release(self) -> None:
+        """Free what can be recomputed."""
+
+    def description(self) -> str:
+        """How a Methods paragraph goes on after "The frames were"."""
+        return f"assigned beforehand to {len(self.labels):,} microstates"
 
     @property
     def dtrajs(self) -> list[Array]:
         """The microstate of each frame: one array per trajectory."""
-        return np.split(read_only(self._codes), self.data._bounds[1:-1])
+        return np.split(read_only(self.codes), self.data.bounds[1:-1])
 
-    def _on(self, data: Trajectories) -> Microstates:
+    def rebased(self, data: Trajectories) -> Microstates:
         """The same microstates on a copy of the data with another time step or structures."""
         if data is self.data:
             return self
@@ -76,9 +115,9 @@ class GivenStates(Microstates):
                 parts = [np.unique(np.concatenate(parts))]
                 _require_few_enough(parts[0])
         found = np.unique(np.concatenate(parts))
-        self._labels = found if found.dtype.kind == "U" else found[found >= 0].astype(np.int64)
-        _require_few_enough(self._labels)
-        if not len(self._labels):
+        self.labels = found if found.dtype.kind == "U" else found[found >= 0].astype(np.int64)
+        _require_few_enough(self.labels)
+        if not len(self.labels):
             raise InputError("Every frame is unassigned (-1), so there are no states.")
 
     def _chunks(self) -> Iterator[Array]:
@@ -97,8 +136,8 @@ class GivenStates(Microstates):
             yield np.concatenate(held)
 
     @cached_property
-    def _codes(self) -> Ints:
-        labels = self._labels
+    def codes(self) -> Ints:
+        labels = self.labels
         codes = np.empty(self.data.n_frames, dtype=np.int32)
         table = None
         if labels.dtype.kind != "U" and labels[-1] < _LOOKUP_TABLE:
@@ -116,7 +155,7 @@ class GivenStates(Microstates):
         return list(self._runs)
 
     def _summary(self) -> Summary:
-        return Summary(f"{counted(len(self._labels), 'state')} in {counted(self.data.n_frames, 'frame')}")
+        return Summary(f"{counted(len(self.labels), 'state')} in {counted(self.data.n_frames, 'frame')}")
 
 
 def _require_few_enough(labels: Array) -> None:
@@ -133,5 +172,5 @@ def _distinct(chunk: Array) -> Array:
 
 def as_microstates(data: Any, dt: float | None = None, unit: str | None = None) -> Microstates:
     if isinstance(data, Microstates):
-        return data._on(data.data._replace(dt=dt, unit=unit))
+        return data.rebased(data.data.changed(dt=dt, unit=unit))
     return GivenStates(as_trajectories(data, dt, unit))

@@ -13,8 +13,8 @@ from .mixture import Mixture
 
 
 def _fuzzy_record(partition: FuzzyPartition) -> Record:
-    family = partition._family
-    mixtures = {"likeliest": vars(family.likeliest), "present": vars(partition._mixture)}
+    family = partition.family
+    mixtures = {"likeliest": vars(family.likeliest), "present": vars(partition.mixture)}
     return {"data": partition.data, "fitted_frames": family.frames, "seed": family.seed, **mixtures}
 
 
@@ -26,7 +26,7 @@ def _fuzzy(record: Record) -> FuzzyPartition:
 
 
 def _clustering_record(found: Clustering) -> Record:
-    metric = found._metric
+    metric = found.measure
     atoms = getattr(metric, "atoms", None)
     return {
         "data": found.data,
@@ -34,10 +34,10 @@ def _clustering_record(found: Clustering) -> Record:
         "atoms": atoms if atoms is None or isinstance(atoms, str) else np.asarray(atoms),
         "centers": found.centers,
         "center_frames": found.center_frames,
-        "nearest": found._nearest,
-        "distances": found._gaps,
-        "method": found._method,
-        "core_radii": found._core_radii,
+        "nearest": found.nearest,
+        "distances": found.gaps,
+        "method": found.method,
+        "core_radii": found.core_radii,
         "notices": list(found.notices),
     }
 
@@ -49,7 +49,7 @@ def _clustering(record: Record) -> Clustering:
     metric = (
         RmsdMetric(record["atoms"], centers.shape[1]) if record["periods"] is None else FeatureMetric(record["periods"])
     )
-    found = Clustering(
+    return Clustering(
         data,
         metric,
         centers,
@@ -57,9 +57,7 @@ def _clustering(record: Record) -> Clustering:
         record["center_frames"],
         record["method"],
         record["core_radii"],
-    )
-    found._notices = list(map(str, record["notices"]))
-    return found
+    ).with_notices(map(str, record["notices"]))
 
 
 CODECS["GivenStates"] = Codec(

@@ -46,7 +46,7 @@ class BarriersTab(Tab):
 
     def __init__(self, analysis: Workspace) -> None:
         super().__init__(analysis)
-        usual = getattr(analysis.inputs.model, "_temperature", 300)
+        usual = getattr(analysis.inputs.model, "temperature", 300)
         self.options = {"barrier_view": "graph", "temperature": float(usual), "energy_unit": "kcal/mol", "cutoff": None}
         self._jobs: Cache[Job[_Fluxes]] = Cache(2)
 

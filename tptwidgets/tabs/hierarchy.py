@@ -53,4 +53,4 @@ class HierarchyTab(Tab):
         named = self.analysis.named()
         order = matrix_order(named)
         state = order[int(np.clip(y, 0, len(order) - 1))]
-        return Pick(named.names[named.macro._of_state[state]] if panel == MATRIX else None)
+        return Pick(named.names[named.macro.of_state[state]] if panel == MATRIX else None)

@@ -22,7 +22,7 @@ class NetworkTab(Tab):
 
     def menus(self) -> dict[str, Menu]:
         model = self.analysis.inputs.model
-        names = quantity_names(continuous=model is not None and model._process.lag_time is None)
+        names = quantity_names(continuous=model is not None and model.process.lag_time is None)
         return {"quantity": Menu("Arrows show", list(names.items()), self.options["quantity"])}
 
     def inputs(self) -> Any:

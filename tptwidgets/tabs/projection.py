@@ -24,11 +24,11 @@ class ProjectionTab(Tab):
         assert analysis.inputs.data is not None
         self._data = data = analysis.inputs.data
         self._projector = Projector(data)
-        x, y = next(iter(angle_pairs(data)), (0, min(1, len(data._names) - 1)))
+        x, y = next(iter(angle_pairs(data)), (0, min(1, len(data.feature_names) - 1)))
         self._runs = np.flatnonzero(data.lengths).tolist()
         self.options = {
-            "x_feature": data._names[x],
-            "y_feature": data._names[y],
+            "x_feature": data.feature_names[x],
+            "y_feature": data.feature_names[y],
             "color_by": "energy",
             "run": self._runs[0],
         }
@@ -39,7 +39,7 @@ class ProjectionTab(Tab):
         return "trajectories with features" if data is None or data.features is None else None
 
     def menus(self) -> dict[str, Menu]:
-        names, options = self._data._names, self.options
+        names, options = self._data.feature_names, self.options
         menus = {
             f"{axis}_feature": Menu(
                 f"{axis} feature", [(name, f"{axis}: {name}") for name in names], options[f"{axis}_feature"]
@@ -58,7 +58,7 @@ class ProjectionTab(Tab):
         return run
 
     def _landscape(self) -> ProjectedEnergy:
-        x, y = (self._data._names.index(self.options[f"{axis}_feature"]) for axis in "xy")
+        x, y = (self._data.feature_names.index(self.options[f"{axis}_feature"]) for axis in "xy")
         self.analysis.report("Binning the frames")
         return landscape(self._projector, self.analysis.named(), x, y)
 
@@ -78,14 +78,14 @@ class ProjectionTab(Tab):
         data, named, representatives = self._data, self.analysis.named(), self.analysis.representatives
         micro = named.stage.micro
         assert micro is not None
-        frames = data._spread_frames(_MOST_CANDIDATES) if representatives is None else representatives.numbers
-        groups = np.append(named.macro._of_labels(micro._labels), -1)[micro._codes[frames]]
+        frames = data.spread_frames(_MOST_CANDIDATES) if representatives is None else representatives.numbers
+        groups = np.append(named.macro.of_labels(micro.labels), -1)[micro.codes[frames]]
         if panel == MAP:
-            land, values = self._landscape(), data._features_at(frames)
+            land, values = self._landscape(), data.features_at(frames)
             distances = land.across.distances(values[:, land.across.column], x) ** 2
             distances += 0 if land.is_curve else land.up.distances(values[:, land.up.column], y) ** 2
         else:
-            runs, within = data._locate(frames)
+            runs, within = data.locate(frames)
             distances = np.abs(within * data.dt - x) + np.where(runs == self.options["run"], 0, np.inf)
         nearest = int(np.where(groups >= 0, distances, np.inf).argmin())
         return Pick(named.names[groups[nearest]], int(frames[nearest]))

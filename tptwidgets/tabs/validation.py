@@ -25,11 +25,11 @@ class ValidationTab(Tab):
     @classmethod
     def lacks(cls, analysis: Workspace) -> str | None:
         inputs = analysis.inputs
-        return "trajectories" if inputs.data is None or getattr(inputs.model, "_whole", None) is not None else None
+        return "trajectories" if inputs.data is None or getattr(inputs.model, "whole", None) is not None else None
 
     def menus(self) -> dict[str, Menu]:
         assert self.analysis.inputs.data is not None
-        choices = [(None, "slowest process"), *((name, name) for name in self.analysis.inputs.data._names)]
+        choices = [(None, "slowest process"), *((name, name) for name in self.analysis.inputs.data.feature_names)]
         return {"observable": Menu("Observable to correlate", choices, self.options["observable"])}
 
     def checked(self, option: str, value: Any) -> Any:

@@ -77,13 +77,13 @@ def _bare_where_idle(edges: list[Edge]) -> list[Edge]:
 
 def chain_scene(pathways: Pathways, circuit: bool, size: tuple[float, float], memory: Memory) -> NetworkScene:
     """Every edge is drawn, even one that carries nothing."""
-    flux = pathways._network
-    shares, committor, styles = flux._net.toarray() / flux.total_flux, flux.forward_committor, plain_styles(flux)
+    flux = pathways.network
+    shares, committor, styles = flux.net.toarray() / flux.total_flux, flux.forward_committor, plain_styles(flux)
     pairs = [
         (a, b) if committor[a] <= committor[b] else (b, a)
-        for a, b in zip(*np.nonzero(np.triu(flux._process.traffic.toarray(), 1)), strict=True)
+        for a, b in zip(*np.nonzero(np.triu(flux.process.traffic.toarray(), 1)), strict=True)
     ]
-    first = pathways._routes.nodes[pathways._routes.bottlenecks[0] :][:2].tolist()
+    first = pathways.routes.nodes[pathways.routes.bottlenecks[0] :][:2].tolist()
     shown = share_arrows({pair: shares[pair] for pair in pairs}, "Net flux, % of total", (first[0], first[1]))
     if not circuit:
         scene = network_scene(pathways, styles, shown, size, memory)
@@ -92,7 +92,7 @@ def chain_scene(pathways: Pathways, circuit: bool, size: tuple[float, float], me
         f"in {share_text(shares[:, row].sum())}, out {share_text(shares[row].sum())}"
         if role == "intermediate"
         else role
-        for row, role in enumerate(flux._roles())
+        for row, role in enumerate(flux.roles())
     ]
     styles = [
         replace(style, name=f"{style.name}: {volts:.2f} V") for style, volts in zip(styles, committor, strict=True)

@@ -42,8 +42,8 @@ def _rival(route: list[int], remaining: Shares, ends: tuple[list[int], list[int]
 
 def moment(pathways: Pathways, step: int, widest: bool) -> Moment:
     """Step 0 is the start, and each pathway takes three more."""
-    flux, routes = pathways._network, pathways._routes
-    net, names = flux._net.tocoo(), [str(label) for label in flux.states.tolist()]
+    flux, routes = pathways.network, pathways.routes
+    net, names = flux.net.tocoo(), [str(label) for label in flux.states.tolist()]
     remaining = dict(zip(zip(net.row.tolist(), net.col.tolist(), strict=True), net.data / flux.total_flux, strict=True))
     paths = [routes.nodes[start:stop].tolist() for start, stop in pairwise(routes.offsets)]
     taken, phase = divmod(step, 3)
@@ -68,7 +68,7 @@ def moment(pathways: Pathways, step: int, widest: bool) -> Moment:
         caption = f"The bottleneck is {text([*neck])}. Every path has a step of {share} or less, so none is wider."
         return Moment(remaining, [*neck], neck, caption, taken)
     caption = f"Take the path {text(route)}. On each side of the bottleneck, it is again the widest way."
-    if widest and (rival := _rival(route, remaining, (flux._ends[0].tolist(), flux._ends[1].tolist()))):
+    if widest and (rival := _rival(route, remaining, (flux.ends[0].tolist(), flux.ends[1].tolist()))):
         steps = [", ".join(map(percent, _weights(path, remaining))) for path in (rival, route)]
         caption = (
             f"{text(rival)} is just as wide, but not dominant. From the narrowest up, its steps carry {steps[0]}; "

@@ -71,7 +71,7 @@ def _on_potential(flux: FluxNetwork, positions: Floats, energies: Floats) -> Gro
         for name, values, gap in zip("xy", (xs, ys), step, strict=True)
     ]
     marks = []
-    for name, end in zip(("source", "sink"), flux._ends, strict=True):
+    for name, end in zip(("source", "sink"), flux.ends, strict=True):
         x, y = positions[end].T
         marks.append(Mark("dots", x.tolist(), y.tolist(), colour="#FFFFFF", size=1.5))
         marks.append(Mark("text", [x.mean()], [y.min() - 1.5 * step[1]], style="centred", tips=[name]))
@@ -82,7 +82,7 @@ def _on_potential(flux: FluxNetwork, positions: Floats, energies: Floats) -> Gro
 def _on_network(flux: FluxNetwork) -> Ground:
     scene = network_scene(flux.pathways(), plain_styles(flux), "net", _SIZE, Memory())
     x, y = np.array([(node.x, -node.y) for node in scene.nodes]).T
-    links = flux._process.traffic.tocoo()
+    links = flux.process.traffic.tocoo()
     across, up = (np.column_stack([at[links.row], at[links.col], at[links.row] * np.nan]).ravel() for at in (x, y))
     marks = [Mark("line", across.tolist(), up.tolist(), colour="arrow", size=0.8)]
     marks.append(Mark("dots", x.tolist(), y.tolist(), colour="arrow", style="hollow", size=15))
@@ -96,7 +96,7 @@ def _on_network(flux: FluxNetwork) -> Ground:
 
 
 def ground(flux: FluxNetwork) -> Ground:
-    if not isinstance(flux, FluxNetwork) or not isinstance(model := flux._origin, Model):
+    if not isinstance(flux, FluxNetwork) or not isinstance(model := flux.origin, Model):
         raise InputError("Walkers need the flux of a model, from model.flux(source, sink), not a coarse-grained one.")
     positions, energies = getattr(model, "positions", None), getattr(model, "energies", None)
     if positions is not None and energies is not None and len(positions) == len(energies) == model.n_states:
@@ -107,13 +107,13 @@ def ground(flux: FluxNetwork) -> Ground:
 
 
 def walk(flux: FluxNetwork, count: int, seed: int) -> Walk:
-    traffic = flux._process.traffic
+    traffic = flux.process.traffic
     totals, roles = row_sums(traffic), np.zeros(len(flux.states), dtype=int)
     rows = entry_rows(traffic)
-    roles[flux._ends[0]], roles[flux._ends[1]] = 1, 2
+    roles[flux.ends[0]], roles[flux.ends[1]] = 1, 2
     return Walk(
         traffic.indptr, traffic.indices, np.cumsum(traffic.data / totals[rows]) - rows, totals / flux.populations,
-        flux._process.lag_time or 0, roles, flux.populations, flux.backward_committor, 1 / totals.sum(), count, seed,
+        flux.process.lag_time or 0, roles, flux.populations, flux.backward_committor, 1 / totals.sum(), count, seed,
     )  # fmt: skip
 
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping
 from itertools import combinations
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from scipy import sparse
@@ -16,10 +16,8 @@ from .._base.results import TABLE_ROWS, Result, Summary, percent
 from .._base.types import Array, Floats, States
 from ..errors import InputError
 from ..io.tables import Table, Tabular
-
-if TYPE_CHECKING:
-    from .flux import FluxNetwork
-    from .pathways import Pathways
+from .network import Flux
+from .peeling import Routes
 
 OUTCOMES = ("before", "after", "simultaneous", "never")
 #: For two events as masks over states: the probabilities that the first is earlier, later, and at the same step.
@@ -72,9 +70,8 @@ class EventOrder(Result, Tabular):
         return Summary("Order of events", {}, table.header, rows, len(table.rows))
 
 
-def along_pathways(pathways: Pathways) -> Orderer:
-    routes = pathways._routes
-    steps, weights = np.arange(len(routes.nodes)), pathways._weights()
+def along_pathways(routes: Routes, weights: Floats) -> Orderer:
+    steps = np.arange(len(routes.nodes))
 
     def moments(inside: Array) -> Floats:
         """For each path, the first step of its final stay in the set."""
@@ -90,11 +87,11 @@ def along_pathways(pathways: Pathways) -> Orderer:
     return orderer
 
 
-def along_flux(network: FluxNetwork) -> Orderer:
+def along_flux(network: Flux) -> Orderer:
     """The walk leaves each state in proportion to its outgoing net flux, so it takes each edge net/F times."""
-    net, n = network._net / network.total_flux, len(network.states)
-    leaving, (source, sink) = row_sums(net), (np.isin(np.arange(n), end) for end in network._ends)
-    visited = np.isfinite(csgraph.dijkstra(net, indices=network._ends[0], unweighted=True, min_only=True))
+    net, n = network.net / network.total_flux, len(network.states)
+    leaving, (source, sink) = row_sums(net), (np.isin(np.arange(n), end) for end in network.ends)
+    visited = np.isfinite(csgraph.dijkstra(net, indices=network.ends[0], unweighted=True, min_only=True))
 
     def orderer(first: Array, second: Array) -> tuple[float, float, float]:
         # The order is settled by where the walk is just before its last entry into the states of both events.

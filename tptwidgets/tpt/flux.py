@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -16,13 +16,12 @@ from .._base.matrices import (
     off_diagonal,
     paired,
     pruned,
-    row_sums,
     sum_blocks,
     transposed,
     with_values,
 )
-from .._base.results import Result, Summary, counted
-from .._base.types import Array, Floats, Ints, Sparse, States
+from .._base.results import Summary, counted
+from .._base.types import Sparse, States
 from .._base.units import format_rate, format_time
 from ..io.archive import Saveable
 from ..io.graphs import Graphical
@@ -30,6 +29,7 @@ from ..io.tables import Table, Tabular
 from .committors import committor
 from .events import EventOrder, along_flux
 from .grouping import Groups, split_at_ends
+from .network import Equilibrium, Flux
 from .pathways import Pathways, decompose
 from .traps import MAX_SHARE, MIN_POPULATION, Traps, trap_rows
 
@@ -37,22 +37,7 @@ if TYPE_CHECKING:
     import networkx
 
 
-@dataclass(frozen=True)
-class Equilibrium:
-    """A jump process at equilibrium: all that transition path theory needs of a model."""
-
-    labels: Labels
-    populations: Floats
-    #: π_i T_ij / τ or π_i K_ij, without the diagonal.
-    traffic: Sparse
-    reversible: bool
-    unit: str
-    #: None in continuous time.
-    lag_time: float | None
-    notices: tuple[str, ...] = ()
-
-
-class FluxNetwork(Result, Tabular, Graphical, Saveable):
+class FluxNetwork(Flux, Tabular, Graphical, Saveable):
     """The reactive flux from source to sink. Made by ``model.flux(source, sink)``.
 
     Attributes
@@ -71,37 +56,15 @@ class FluxNetwork(Result, Tabular, Graphical, Saveable):
         k = F / Σ π_i q⁻_i, per `unit`. With several source states, 1/k differs from ``model.mfpt``.
     """
 
-    def __init__(
-        self,
-        process: Equilibrium,
-        ends: tuple[Ints, Ints],
-        committors: tuple[Floats, Floats],
-        gross: Sparse,
-        net: Sparse,
-    ) -> None:
-        self._process, self._ends, self._gross, self._net = process, ends, gross, net
-        self._notices = process.notices
-        #: What this was made from, for the Explorer: a model, or a finer network and its groups.
-        self._origin: Any = None
-        self.states: Array = process.labels.values
-        self.source: Array = self.states[ends[0]]
-        self.sink: Array = self.states[ends[1]]
-        self.populations: Floats = process.populations
-        self.forward_committor: Floats = committors[0]
-        self.backward_committor: Floats = committors[1]
-        self.unit = process.unit
-        self.total_flux = float(row_sums(gross)[ends[0]].sum())
-        self.rate = self.total_flux / float(self.populations @ self.backward_committor)
-
     @property
     def gross_flux(self) -> Sparse:
         """f_ij = π_i q⁻_i T_ij q⁺_j / τ, per `unit`, as a sparse array."""
-        return self._gross.copy()
+        return self.gross.copy()
 
     @property
     def net_flux(self) -> Sparse:
         """max(0, f_ij - f_ji), per `unit`, as a sparse array."""
-        return self._net.copy()
+        return self.net.copy()
 
     def coarse_grain(self, macro: Mapping[Any, States]) -> FluxNetwork:
         """The flux between sets of states, summed from the flux between their members.
@@ -109,9 +72,9 @@ class FluxNetwork(Result, Tabular, Graphical, Saveable):
         The result keeps the sets' names and order. Its committors are means weighted by population. A set that is
         partly in the source or sink is split, and states in no set form one more; `notices` reports both.
         """
-        return self._grouped(split_at_ends(self._process.labels, macro, self._ends))
+        return self.grouped(split_at_ends(self.process.labels, macro, self.ends))
 
-    def _grouped(self, groups: Groups) -> FluxNetwork:
+    def grouped(self, groups: Groups) -> FluxNetwork:
         of, n = groups.of_state, len(groups.names)
         populations = group_sums(of, self.populations, n)
         forward, backward = (
@@ -119,23 +82,22 @@ class FluxNetwork(Result, Tabular, Graphical, Saveable):
             for values in (self.forward_committor, self.backward_committor)
         )
         # Equal to the net of the summed gross flux, but the large recrossing terms are already gone.
-        summed, back = paired(sum_blocks(self._net, of, n))
+        summed, back = paired(sum_blocks(self.net, of, n))
         process = replace(
-            self._process,
+            self.process,
             labels=Labels(groups.names),
             populations=populations,
-            traffic=off_diagonal(sum_blocks(self._process.traffic, of, n)),
+            traffic=off_diagonal(sum_blocks(self.process.traffic, of, n)),
             notices=(*self.notices, *groups.notices),
         )
-        result = FluxNetwork(
+        return FluxNetwork(
             process,
-            (np.unique(of[self._ends[0]]), np.unique(of[self._ends[1]])),
+            (np.unique(of[self.ends[0]]), np.unique(of[self.ends[1]])),
             (forward, backward),
-            off_diagonal(sum_blocks(self._gross, of, n)),
+            off_diagonal(sum_blocks(self.gross, of, n)),
             pruned(summed, np.maximum(summed.data - back, 0)),
+            (self, groups),
         )
-        result._origin = (self, groups)
-        return result
 
     def pathways(self, fraction: float = 0.9, max_paths: int = 1000) -> Pathways:
         """The strongest pathways, until they carry `fraction` of the flux or there are `max_paths` of them.
@@ -150,7 +112,7 @@ class FluxNetwork(Result, Tabular, Graphical, Saveable):
 
         It follows the walk that leaves each state in proportion to its outgoing net flux.
         """
-        return EventOrder(self._process.labels, events, along_flux(self))
+        return EventOrder(self.process.labels, events, along_flux(self))
 
     def traps(
         self,
@@ -166,22 +128,13 @@ class FluxNetwork(Result, Tabular, Graphical, Saveable):
         limits = checks.share(max_share, "max_share"), checks.positive(min_population, "min_population", or_zero=True)
         return Traps(network, trap_rows(network, *limits))
 
-    def _finest(self) -> tuple[FluxNetwork, Ints]:
-        """The network on microstates that this one came from, and the row here of each of its states."""
-        network: FluxNetwork = self
-        of_state: Ints = np.arange(len(self.states))
-        while isinstance(network._origin, tuple):
-            network, groups = network._origin
-            of_state = of_state[groups.of_state]
-        return network, of_state
-
     def to_networkx(self) -> networkx.DiGraph:
         """The net flux as a directed graph: ``weight`` on edges; committors, population and role on nodes."""
         import networkx
 
         graph = networkx.DiGraph(total_flux=self.total_flux, rate=self.rate, unit=self.unit)
         labels = self.states.tolist()
-        for row, (label, role) in enumerate(zip(labels, self._roles(), strict=True)):
+        for row, (label, role) in enumerate(zip(labels, self.roles(), strict=True)):
             graph.add_node(
                 label,
                 population=float(self.populations[row]),
@@ -189,27 +142,17 @@ class FluxNetwork(Result, Tabular, Graphical, Saveable):
                 backward_committor=float(self.backward_committor[row]),
                 role=role,
             )
-        edges = zip(entry_rows(self._net).tolist(), self._net.indices.tolist(), self._net.data.tolist(), strict=True)
+        edges = zip(entry_rows(self.net).tolist(), self.net.indices.tolist(), self.net.data.tolist(), strict=True)
         graph.add_weighted_edges_from((labels[i], labels[j], weight) for i, j, weight in edges)
         return graph
 
     def table(self) -> Table:
         """A row per state."""
-        numbers = (self.populations, self.forward_committor, self.backward_committor, self._throughput())
+        numbers = (self.populations, self.forward_committor, self.backward_committor, self.throughput())
         header = ("state", "role", "population", "forward committor", "backward committor", "share of the flux")
         return Table(
-            header, zip(self.states.tolist(), self._roles(), *(column.tolist() for column in numbers), strict=True)
+            header, zip(self.states.tolist(), self.roles(), *(column.tolist() for column in numbers), strict=True)
         )
-
-    def _roles(self) -> list[str]:
-        roles = np.full(len(self.states), "intermediate")
-        roles[self._ends[0]], roles[self._ends[1]] = "source", "sink"
-        return list(roles.tolist())
-
-    def _throughput(self) -> Floats:
-        """The share of the net flux that passes through each state."""
-        passing = np.maximum(row_sums(self._net), np.bincount(self._net.indices, self._net.data, len(self.states)))
-        return np.asarray(passing / self.total_flux)
 
     def _summary(self) -> Summary:
         facts = {
@@ -222,7 +165,7 @@ class FluxNetwork(Result, Tabular, Graphical, Saveable):
         return Summary(f"FluxNetwork: {counted(len(self.states), 'state')}", facts)
 
 
-def reactive_flux(process: Equilibrium, source: States, sink: States) -> FluxNetwork:
+def reactive_flux(process: Equilibrium, source: States, sink: States, model: Any) -> FluxNetwork:
     ends = process.labels.ends(source, sink)
     traffic, reverse = (process.traffic, process.traffic.data) if process.reversible else paired(process.traffic)
     rows, columns = entry_rows(traffic), traffic.indices
@@ -241,4 +184,4 @@ def reactive_flux(process: Equilibrium, source: States, sink: States) -> FluxNet
         net = np.where(net > 0, net, 0) * (transposed(with_values(traffic, net)).data < 0)
     gross = traffic.data * backward.take(rows) * ahead.hit.take(columns)
     net = np.clip(net, 0, gross)
-    return FluxNetwork(process, ends, (ahead.hit, backward), pruned(traffic, gross), pruned(traffic, net))
+    return FluxNetwork(process, ends, (ahead.hit, backward), pruned(traffic, gross), pruned(traffic, net), model)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, overload
+from typing import Any, overload
 
 import numpy as np
 
@@ -14,10 +14,8 @@ from .._base.units import format_rate, singular
 from ..errors import InputError
 from ..io.tables import Table, Tabular
 from .events import EventOrder, along_pathways
+from .network import Flux
 from .peeling import Routes, peel
-
-if TYPE_CHECKING:
-    from .flux import FluxNetwork
 
 #: Flux below this share of the total is round-off.
 _NEGLIGIBLE = 1e-12
@@ -60,7 +58,7 @@ class Pathway(Route):
         )
 
 
-class Pathways(Result, Tabular, Sequence[Pathway]):
+class Pathways(Result, Tabular, Sequence[Pathway], internal="fraction network routes weights"):
     """A sequence of `Pathway`, strongest first. Made by `FluxNetwork.pathways`.
 
     Attributes
@@ -71,14 +69,13 @@ class Pathways(Result, Tabular, Sequence[Pathway]):
         The share carried by the first 1, 2, … of them.
     """
 
-    def __init__(self, network: FluxNetwork, routes: Routes, fraction: float) -> None:
-        self._notices: Sequence[str] = ()
-        self._network, self._routes, self._fraction = network, routes, fraction
+    def __init__(self, network: Flux, routes: Routes, fraction: float) -> None:
+        self.network, self.routes, self.fraction = network, routes, fraction
         self.cumulative = np.minimum(np.cumsum(routes.fluxes) / network.total_flux, 1)
         self.covered = float(self.cumulative[-1]) if len(self) else 0.0
 
     def __len__(self) -> int:
-        return len(self._routes.fluxes)
+        return len(self.routes.fluxes)
 
     @overload
     def __getitem__(self, index: int) -> Pathway: ...
@@ -87,45 +84,42 @@ class Pathways(Result, Tabular, Sequence[Pathway]):
     def __getitem__(self, index: int | slice) -> Pathway | list[Pathway]:
         if isinstance(index, slice):
             return [self[position] for position in range(len(self))[index]]
-        routes, network = self._routes, self._network
+        routes, network = self.routes, self.network
         index = range(len(self))[index]
         states = tuple(network.states[routes.nodes[routes.offsets[index] : routes.offsets[index + 1]]].tolist())
         flux, neck = float(routes.fluxes[index]), int(routes.bottlenecks[index])
         return Pathway(states, flux, flux / network.total_flux, (states[neck], states[neck + 1]), network.unit)
 
-    def _weights(self) -> Floats:
+    def weights(self) -> Floats:
         if not len(self):
             raise InputError("There are no pathways to average over.")
-        return self._routes.fluxes / self._routes.fluxes.sum()
+        return self.routes.fluxes / self.routes.fluxes.sum()
 
     def expectation(self, g: Callable[[Pathway], Any]) -> Any:
         """The mean of ``g(pathway)``, weighted by flux, over the flux that these pathways cover."""
-        mean = np.tensordot(self._weights(), np.array([g(path) for path in self], dtype=float), axes=1)
+        mean = np.tensordot(self.weights(), np.array([g(path) for path in self], dtype=float), axes=1)
         return mean if mean.ndim else float(mean)
 
     def event_order(self, events: Mapping[Any, States]) -> EventOrder:
         """The order of events along these pathways. Each event is a name and a set of states."""
         partial = (f"This is over the {percent(self.covered)} of the flux that the pathways cover.",)
-        return EventOrder(
-            self._network._process.labels, events, along_pathways(self), partial if self.covered < 1 - 1e-8 else ()
-        )
+        orderer = along_pathways(self.routes, self.weights())
+        return EventOrder(self.network.process.labels, events, orderer, partial if self.covered < 1 - 1e-8 else ())
 
     def through(self, states: States) -> Pathways:
         """Those that visit any of these states."""
-        routes, rows = self._routes, self._network._process.labels.rows(states, "filter")
+        routes, rows = self.routes, self.network.process.labels.rows(states, "filter")
         keep, lengths = (
             np.logical_or.reduceat(np.isin(routes.nodes, rows), routes.offsets[:-1]),
             np.diff(routes.offsets),
         )
         offsets = np.concatenate([[0], np.cumsum(lengths[keep])])
         kept = Routes(routes.nodes[np.repeat(keep, lengths)], offsets, routes.fluxes[keep], routes.bottlenecks[keep])
-        result = Pathways(self._network, kept, self._fraction)
-        result._notices = self.notices
-        return result
+        return Pathways(self.network, kept, self.fraction).with_notices(self.notices)
 
     def table(self) -> Table:
         """The pathways as a table, for export."""
-        header = ("rank", "pathway", "share", "cumulative", "bottleneck", f"flux (1/{singular(self._network.unit)})")
+        header = ("rank", "pathway", "share", "cumulative", "bottleneck", f"flux (1/{singular(self.network.unit)})")
         rows = [
             (rank, route_text(path.states), path.fraction, total, route_text(path.bottleneck), path.flux)
             for rank, (path, total) in enumerate(zip(self, self.cumulative.tolist(), strict=True), start=1)
@@ -141,11 +135,11 @@ class Pathways(Result, Tabular, Sequence[Pathway]):
         return Summary(title, header=("pathway", "share", "cumulative", "bottleneck"), rows=rows, n_rows=len(self))
 
 
-def decompose(network: FluxNetwork, fraction: float, max_paths: int) -> Pathways:
+def decompose(network: Flux, fraction: float, max_paths: int) -> Pathways:
     total = network.total_flux
     routes = peel(
-        network._net,
-        network._ends,
+        network.net,
+        network.ends,
         network.forward_committor,
         wanted=total * fraction * (1 - _NEGLIGIBLE),
         smallest=max(total * _NEGLIGIBLE / 100, np.finfo(float).tiny),
@@ -154,7 +148,6 @@ def decompose(network: FluxNetwork, fraction: float, max_paths: int) -> Pathways
     result = Pathways(network, routes, fraction)
     if result.covered < fraction - 1e-8:
         reason = f"The limit of {max_paths:,} pathways was reached" if len(result) == max_paths else "No path is left"
-        result._notices = [
-            f"{reason}: they carry {percent(result.covered)} of the flux, not the {percent(fraction)} asked for."
-        ]
+        carried = f"they carry {percent(result.covered)} of the flux, not the {percent(fraction)} asked for"
+        result.with_notices([f"{reason}: {carried}."])
     return result

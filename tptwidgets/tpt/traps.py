@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
@@ -11,9 +11,7 @@ from .._base.results import TABLE_ROWS, Result, Summary, counted, percent
 from .._base.types import Ints
 from .._base.units import format_rate
 from ..errors import ConnectivityError
-
-if TYPE_CHECKING:
-    from .flux import FluxNetwork
+from .network import Flux
 
 MAX_SHARE, MIN_POPULATION = 0.05, 0.01
 
@@ -29,9 +27,9 @@ class Traps(Result, Sequence[Any]):
         The rate as it is, and with the traps removed; NaN if that would cut the source from the sink.
     """
 
-    def __init__(self, network: FluxNetwork, rows: Ints) -> None:
+    def __init__(self, network: Flux, rows: Ints) -> None:
         self._names, self._unit = network.states[rows].tolist(), network.unit
-        self.populations, self.shares = network.populations[rows], network._throughput()[rows]
+        self.populations, self.shares = network.populations[rows], network.throughput()[rows]
         self.rate, self.rate_without = network.rate, rate_without(network, rows)
         if np.isnan(self.rate_without):
             self._notices = ["Without all of these, no path leads from the source to the sink."]
@@ -57,20 +55,20 @@ class Traps(Result, Sequence[Any]):
         return Summary(counted(len(self), "trap"), facts, ("name", "population", "flux through it"), rows, len(self))
 
 
-def trap_rows(network: FluxNetwork, max_share: float = MAX_SHARE, min_population: float = MIN_POPULATION) -> Ints:
-    trapped = (network._throughput() < max_share) & (network.populations >= min_population)
-    trapped[np.concatenate(network._ends)] = False
+def trap_rows(network: Flux, max_share: float = MAX_SHARE, min_population: float = MIN_POPULATION) -> Ints:
+    trapped = (network.throughput() < max_share) & (network.populations >= min_population)
+    trapped[np.concatenate(network.ends)] = False
     return np.flatnonzero(trapped)
 
 
-def rate_without(network: FluxNetwork, rows: Ints) -> float:
+def rate_without(network: Flux, rows: Ints) -> float:
     """The rate of the model behind `network`, with these of the network's states removed."""
     if not len(rows):
         return network.rate
-    finest, of_state = network._finest()
+    finest, of_state = network.finest()
     try:
-        model = finest._origin.without(finest.states[np.isin(of_state, rows)])
+        model = finest.origin.without(finest.states[np.isin(of_state, rows)])
     except ConnectivityError:
         return float("nan")
-    ends = [end[model._labels.find(end) >= 0] for end in (finest.source, finest.sink)]
+    ends = [end[model.labels.find(end) >= 0] for end in (finest.source, finest.sink)]
     return model.flux(*ends).rate if all(map(len, ends)) else float("nan")

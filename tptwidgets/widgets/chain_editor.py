@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from itertools import pairwise
-from typing import Any
+from typing import Any, cast
 
 import traitlets
 
@@ -79,11 +79,11 @@ class ChainEditor(NetworkBase):
 
     @property
     def flux(self) -> FluxNetwork:
-        return self.pathways._network
+        return cast(FluxNetwork, self.pathways.network)
 
     @property
     def model(self) -> RateModel:
-        return self.flux._origin
+        return self.flux.origin
 
     def _checked(self, name: str, value: Any) -> Any:
         if name in ("source", "sink"):

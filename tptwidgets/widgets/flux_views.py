@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Any
+from typing import Any, cast
 
 import traitlets
 
@@ -32,9 +32,9 @@ class _FluxView(View):
     def __init__(self, script: str, flux: FluxNetwork | Pathways, fraction: float | None, **parameters: Any) -> None:
         self._cache: Cache[Pathways] = Cache(8)
         if isinstance(flux, Pathways):
-            given, flux = flux, flux._network
-            self._cache.get((flux, given._fraction), lambda: given)
-            fraction = given._fraction if fraction is None else fraction
+            given, flux = flux, cast(FluxNetwork, flux.network)
+            self._cache.get((flux, given.fraction), lambda: given)
+            fraction = given.fraction if fraction is None else fraction
         super().__init__(script, flux=flux, fraction=0.9 if fraction is None else fraction, **parameters)
 
     @property
@@ -51,14 +51,14 @@ class _FluxView(View):
         if name == "quantity":
             return checks.choice(value, name, QUANTITIES)
         if name in ("selected", "highlighted") and value is not None:
-            labels = self.flux._process.labels
+            labels = self.flux.process.labels
             listed = labels.listed([value] if name == "selected" else value)
             labels.rows(listed, "selection", or_none=True)
             return listed[0] if name == "selected" else listed
         return value
 
     def _draw(self) -> None:
-        index = self.flux._process.labels.index
+        index = self.flux.process.labels.index
         route = [str(index[label]) for label in self.highlighted or () if label in index]
         selected = str(index[self.selected]) if self.selected in index else None
         self._selection = {"group": selected, "node": None, "route": route}
@@ -99,9 +99,9 @@ class NetworkView(_FluxView, NetworkBase):
         return flux_scene(self.pathways, plain_styles(self.flux), self.quantity, size, memory)
 
     def _draw(self) -> None:
-        self._memory.expect(frozenset(frozenset(end.tolist()) for end in self.flux._ends))
+        self._memory.expect(frozenset(frozenset(end.tolist()) for end in self.flux.ends))
         self._show_network(self.pathways, self.quantity)
-        menu = Menu("Arrows show", list(quantity_names(self.flux._process.lag_time is None).items()), self.quantity)
+        menu = Menu("Arrows show", list(quantity_names(self.flux.process.lag_time is None).items()), self.quantity)
         self._show("_menus", menu, lambda: {"quantity": menu})
         super()._draw()
 

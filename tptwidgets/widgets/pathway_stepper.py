@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
@@ -60,7 +60,7 @@ class PathwayStepper(NetworkBase):
 
     @property
     def flux(self) -> FluxNetwork:
-        return self._pathways._network
+        return cast(FluxNetwork, self._pathways.network)
 
     def _checked(self, name: str, value: Any) -> Any:
         return checks.whole(value, name, 0, 3 * len(self.pathways)) if name == "step" else bool(value)
@@ -68,7 +68,7 @@ class PathwayStepper(NetworkBase):
     def _scene(self, size: tuple[float, float], memory: Memory) -> Any:
         now = moment(self.pathways, self.step, self.show_widest)
         shown = share_arrows(now.remaining, "Flux left, % of total", now.bottleneck)
-        top = float(self.flux._net.max()) / self.flux.total_flux
+        top = float(self.flux.net.max()) / self.flux.total_flux
         return network_scene(self.pathways, plain_styles(self.flux), shown, size, memory, top=top)
 
     def _draw(self) -> None:

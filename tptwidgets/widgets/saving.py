@@ -58,5 +58,5 @@ def load(path: PathLike) -> Any:
         parts = {"": loaded}
     for then, part in parts.items():
         if part is not None:
-            part.__dict__["_call"] = Call("tw.load", (file,), then=then)
+            part.made_by = Call("tw.load", (file,), then=then)
     return loaded

@@ -40,14 +40,14 @@ class StructureView(MoleculeView):
     def _checked(self, name: str, value: Any) -> Any:
         if name == "ensemble":
             return bool(value)
-        return None if value is None else list(self._macro)[self._macro._position(value)]
+        return None if value is None else list(self._macro)[self._macro.position(value)]
 
     def _members(self, representatives: Representatives, name: Any) -> Array:
-        return representatives.members(self._macro._model, self._inputs.micro, self._macro[name])
+        return representatives.members(self._macro.model, self._inputs.micro, self._macro[name])
 
     def _draw(self) -> None:
         name, macro = self.selected, self._macro
-        at = None if name is None else macro._position(name)
+        at = None if name is None else macro.position(name)
         style = NodeStyle(str(at), str(name), colour(at or 0), str(at), "")
         self._show("_state", at, lambda: None if at is None else state_scene(macro, at, style, None))
         self._show("_menus", at, lambda: {"state": Menu("Macrostate", list(enumerate(map(str, macro))), at)})

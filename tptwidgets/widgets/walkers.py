@@ -45,13 +45,13 @@ class Walkers(View):
         if not len(between):
             raise InputError("Walkers need a state between the source and the sink.")
         committor = flux.forward_committor
-        probe = between[(flux._throughput() * committor * (1 - committor))[between].argmax()]
+        probe = between[(flux.throughput() * committor * (1 - committor))[between].argmax()]
         needed = 1 / (flux.total_flux * self._rules.pause * n_walkers)
         speed = min(_SPEEDS, key=lambda stop: abs(np.log(stop / needed)))
         super().__init__("walkers", playing=False, speed=speed, probe=flux.states[probe])
 
     def _row(self, label: Any) -> int:
-        return int(self._flux._process.labels.rows([label], "probe")[0])
+        return int(self._flux.process.labels.rows([label], "probe")[0])
 
     def _checked(self, name: str, value: Any) -> Any:
         if name != "probe":

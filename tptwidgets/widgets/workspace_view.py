@@ -214,14 +214,14 @@ class WorkspaceView(MoleculeView):
             self._show("_state", None, lambda: None)
             self._draw_molecule(None, None)
             return
-        at, stage, representatives = named.macro._position(name), named.stage, self._representatives
+        at, stage, representatives = named.macro.position(name), named.stage, self._representatives
         style, labels = macro_styles(named)[at], named.macro[name]
         if focus.node is not None and self.level == "micro" and focus.label in labels.tolist():
             labels = labels[[labels.tolist().index(focus.label)]]
         elif (
             focus.frame is None
             or stage.micro is None
-            or stage.micro._labels[stage.micro._codes[focus.frame]] not in labels
+            or stage.micro.labels[stage.micro.codes[focus.frame]] not in labels
         ):
             self._focus = focus = Focus()
         self._selection = {"group": style.id, "node": focus.node, "route": []}

@@ -46,7 +46,7 @@ class NamedMacrostates:
     contents: list[list[tuple[str, float]]]
 
     def rows(self, names: list[str]) -> Ints:
-        return np.flatnonzero(np.isin(self.macro._of_state, [self.macro._position(name) for name in names]))
+        return np.flatnonzero(np.isin(self.macro.of_state, [self.macro.position(name) for name in names]))
 
 
 class Choices:
@@ -71,12 +71,12 @@ class Choices:
 
     def _line_up(self, stage: Stage, lumping: Macrostates | None) -> NamedMacrostates:
         model = stage.model
-        notices = [] if lumping is None else list(lumping._method_notices)
+        notices = [] if lumping is None else list(lumping.method_notices)
         n_lumped = 1 if lumping is None else len(lumping)
-        groups = np.zeros(model.n_states, dtype=int) if lumping is None else lumping._of_state.copy()
+        groups = np.zeros(model.n_states, dtype=int) if lumping is None else lumping.of_state.copy()
         titles = {} if lumping else {0: unused_name("unassigned", self.custom)}
         for group, (name, labels) in enumerate(self.custom.items(), start=n_lumped):
-            rows = np.array([model._labels.index.get(label, -1) for label in labels], dtype=int)
+            rows = np.array([model.labels.index.get(label, -1) for label in labels], dtype=int)
             groups[rows[rows >= 0]], titles[group] = group, name
             if lost := int((rows < 0).sum()):
                 notices.append(f"{counted(lost, 'microstate')} of {name!r} were trimmed from this model.")
@@ -87,7 +87,7 @@ class Choices:
         fixed = {position: titles[group] for position, group in enumerate(found.tolist()) if group in titles}
         n = len(found)
 
-        unnamed = Macrostates._from_positions(model, of_state, list(range(n)))
+        unnamed = Macrostates.from_positions(model, of_state, list(range(n)))
         positions = self.probes.positions(unnamed, stage.micro)
         weights = {
             item: 1.0 if role == "selected" else 2.0
@@ -98,13 +98,13 @@ class Choices:
         composition = self.probes.composition(positions, n)
         names = naming.settle(self.tracker, fixed, self._proposals(unnamed, composition))
         memberships = None if lumping is None or self.custom else lumping.memberships
-        macro = Macrostates._from_positions(model, of_state, names, memberships, notices)
+        macro = Macrostates.from_positions(model, of_state, names, memberships, notices)
         keys, colours = [item.key for item in alive], [item.colour for item in alive]
         return NamedMacrostates(stage, macro, names, keys, colours, self._contents(composition, n))
 
     def _proposals(self, macro: Macrostates, composition: Floats | None) -> list[str | None]:
         labelled = not hasattr(self._inputs.micro, "assign")
-        if labelled and (self._inputs.n_microstates <= FEW_STATES or len(macro) == macro._model.n_states):
+        if labelled and (self._inputs.n_microstates <= FEW_STATES or len(macro) == macro.model.n_states):
             return [*naming.from_labels(macro)]
         if composition is not None:
             return naming.from_conformations(self.tracker, composition, self.probes.conformation_names)
@@ -150,7 +150,7 @@ class Choices:
 
     def names_in(self, named: NamedMacrostates, role: str, given: Any) -> list[str]:
         """The macrostates that `given` names, or none if it lists microstates instead."""
-        labels = named.macro._model._labels
+        labels = named.macro.model.labels
         items = labels.listed(given)
         if all(isinstance(item, str) and item in named.macro for item in items):
             return list(dict.fromkeys(items))
@@ -163,9 +163,9 @@ class Choices:
 
     def covering(self, named: NamedMacrostates, role: str, given: Any) -> tuple[list[str], list[Any]]:
         """The macrostates that these microstates make up; or, if they aren't whole ones, their labels."""
-        labels = named.macro._model._labels
+        labels = named.macro.model.labels
         rows = labels.rows(given, role)
-        names = [named.names[position] for position in np.unique(named.macro._of_state[rows])]
+        names = [named.names[position] for position in np.unique(named.macro.of_state[rows])]
         if role not in OTHER_END or len(named.rows(names)) == len(rows):
             return names, []
         other = OTHER_END[role]
@@ -174,7 +174,7 @@ class Choices:
         return [], labels.values[rows].tolist()
 
     def choose(self, named: NamedMacrostates, role: str, names: list[str]) -> None:
-        picked = [self.tracker.alive[named.macro._position(name)] for name in names]
+        picked = [self.tracker.alive[named.macro.position(name)] for name in names]
         for identity in picked:
             if not any(identity in self.chosen[anchored] for anchored in ("source", "sink", "selected")):
                 self.tracker.anchor(identity)
@@ -195,7 +195,7 @@ class Choices:
         self._made_from = None
 
     def rename(self, named: NamedMacrostates, old: str, new: str) -> None:
-        identity = self.tracker.alive[named.macro._position(old)]
+        identity = self.tracker.alive[named.macro.position(old)]
         checked_name(new)
         if new != old and (new in named.names or new in self.custom):
             raise StateError(f"There already is a macrostate {new!r}. Choose another name.")

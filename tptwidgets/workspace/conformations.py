@@ -16,8 +16,8 @@ _ANGLE = re.compile(r"(phi|psi|φ|ψ|ϕ)(?![a-z]{4})", re.IGNORECASE)
 def angle_pairs(data: Trajectories) -> list[tuple[int, int]]:
     """The columns of each residue's φ and ψ, matched by the rest of their names."""
     columns: dict[str, dict[bool, int]] = {}
-    for column, name in enumerate(data._names):
-        if (match := _ANGLE.search(name)) and data._periods[column] > 0:
+    for column, name in enumerate(data.feature_names):
+        if (match := _ANGLE.search(name)) and data.periods[column] > 0:
             residue = name[: match.start()] + name[match.end() :]
             columns.setdefault(residue, {})[match[1].lower() in ("psi", "ψ")] = column
     return [(pair[False], pair[True]) for pair in columns.values() if len(pair) == 2]
@@ -30,7 +30,7 @@ def conformations(data: Trajectories, features: Floats) -> Array | None:
         return None
     names = np.full(len(features), "")
     for pair in pairs:
-        phi, psi = ((features[:, column] * 360 / data._periods[column] + 180) % 360 - 180 for column in pair)
+        phi, psi = ((features[:, column] * 360 / data.periods[column] + 180) % 360 - 180 for column in pair)
         letters = np.where((phi > 0) & (phi < 130), "L", np.where((psi > -120) & (psi < 60), "α", "β"))
         names = np.char.add(names, letters)
     return names

@@ -31,11 +31,11 @@ class Footprints:
             assert inputs.model is not None
             self.labels, self.weights = inputs.model.states, inputs.model.stationary_distribution
             return
-        self.labels, self.weights = micro._labels, micro._visits / data.n_frames
+        self.labels, self.weights = micro.labels, micro.visits / data.n_frames
         if data.features is None:
             return
-        frames = data._spread_frames(_FRAMES)
-        spelled = conformations(data, data._features_at(frames))
+        frames = data.spread_frames(_FRAMES)
+        spelled = conformations(data, data.features_at(frames))
         if spelled is not None:
             names, self._conformation = np.unique(spelled, return_inverse=True)
             self.conformation_names = names.tolist()
@@ -46,12 +46,12 @@ class Footprints:
     def _spread(self, of_label: Array, micro: Microstates | None) -> Array:
         if micro is None or not len(self._frames):
             return of_label
-        codes = self._codes.get(getattr(micro, "sigma", None), lambda: micro._codes_at(self._frames))
+        codes = self._codes.get(getattr(micro, "sigma", None), lambda: micro.codes_at(self._frames))
         return np.concatenate([np.append(of_label, -1)[codes], of_label])
 
     def positions(self, macro: Macrostates, micro: Microstates | None) -> Ints:
         """The position of each probe's macrostate, or -1."""
-        return self._spread(macro._of_labels(self.labels), micro)
+        return self._spread(macro.of_labels(self.labels), micro)
 
     def footprint(self, states: Array, micro: Microstates | None) -> Array:
         """Which probes are in these microstates."""

@@ -8,7 +8,6 @@ import numpy as np
 
 from ..data.records import why_unusable
 from ..io.archive import CODECS, Codec, Record
-from ..lumping.levels import Hierarchy
 from ..lumping.macrostates import Macrostates, letters
 from ..pipeline.inputs import Inputs
 from .tracking import Identity
@@ -41,9 +40,9 @@ def _record(analysis: Workspace) -> Record:
         if lumping is None
         else {
             "states": named.stage.model.states,
-            "of_state": lumping._of_state,
+            "of_state": lumping.of_state,
             "memberships": lumping.memberships,
-            "notices": list(lumping._method_notices),
+            "notices": list(lumping.method_notices),
         },
         "custom": choices.custom,
         "identities": known,
@@ -68,10 +67,10 @@ def _analysis(record: Record) -> Workspace:
             names = np.arange(saved["of_state"].max() + 1)
             if saved["of_state"].min() < 0 or len(names) > n:
                 raise ValueError("its macrostates don't match their number")
-            lumping = Macrostates._from_positions(
+            lumping = Macrostates.from_positions(
                 stage.model, saved["of_state"], [letters(at) for at in names], saved["memberships"], saved["notices"]
             )
-            Hierarchy(stage.model, analysis.settings.method or "", n)._lumpings[n] = lumping
+            stage.tree(analysis.settings.method or "").lumpings[n] = lumping
         known = {
             item["key"]: Identity(
                 int(item["key"]),

@@ -48,14 +48,14 @@ class Representatives:
     def numbers(self) -> Ints:
         """The frames to choose from, counted through all trajectories."""
         assert self._data is not None
-        frames = self._data._frames_with_structures()
+        frames = self._data.frames_with_structures()
         return frames[:: -(-len(frames) // _MOST_FRAMES)].copy()
 
     @cached_property
     def _frames(self) -> Ints:
         """The (trajectory, frame) of each."""
         if self._data is not None:
-            return np.column_stack(self._data._locate(self.numbers))
+            return np.column_stack(self._data.locate(self.numbers))
         stride = self.structures.stride
         return np.array(
             [(run, at * stride) for run, count in enumerate(self.structures.lengths) for at in range(count)]
@@ -97,8 +97,8 @@ class Representatives:
     def members(self, model: Model, micro: Microstates | None, labels: Array) -> Array:
         """Which of the structures are in these microstates."""
         if micro is None:
-            return np.isin(np.arange(len(self._frames)), model._labels.find(labels))
-        return np.append(np.isin(micro._labels, labels), False)[micro._codes[self.numbers]]
+            return np.isin(np.arange(len(self._frames)), model.labels.find(labels))
+        return np.append(np.isin(micro.labels, labels), False)[micro.codes[self.numbers]]
 
     def of(self, members: Array) -> Representative | None:
         """Of a random sample of the members, the one with the least RMSD to the others, then more of the sample."""
@@ -125,7 +125,7 @@ class Representatives:
 
     def origin(self, run: int, frame: int) -> tuple[str, str]:
         """Where a structure came from: in short, and in full."""
-        source, index = self.structures._runs[run], frame // self.structures.stride
+        source, index = self.structures.runs[run], frame // self.structures.stride
         file = f" of {source.name}" if isinstance(source, Path) else f" of trajectory {run}"
         if self._data is None:
             return f"structure {index}{file}", "Structures count from 0."
@@ -136,7 +136,7 @@ class Representatives:
 def representatives_of(inputs: Inputs) -> Representatives | None:
     if inputs.structures is None:
         return None
-    return Representatives(inputs.structures, inputs.data and inputs.data._replace(structures=inputs.structures))
+    return Representatives(inputs.structures, inputs.data and inputs.data.changed(structures=inputs.structures))
 
 
 def write_structures(trajectory: mdtraj.Trajectory, path: PathLike) -> None:

@@ -20,7 +20,6 @@ from ..lumping.gaps import suggest_count
 from ..lumping.macrostates import Macrostates
 from ..markov.model import Model
 from ..markov.msm import MSM
-from ..markov.posterior import assumptions
 from ..markov.timescales import lag_ladder
 from ..pipeline import parameters
 from ..pipeline.error_bars import FluxBars, flux_bars
@@ -213,7 +212,7 @@ class Workspace:
         """The rate with the macrostates that are switched off removed, unless they are ends."""
         flux = self.macro_flux()
         rows = np.setdiff1d(
-            flux._process.labels.rows(self.members("switched_off"), "", or_none=True), np.concatenate(flux._ends)
+            flux.process.labels.rows(self.members("switched_off"), "", or_none=True), np.concatenate(flux.ends)
         )
         return self._rates.get((flux, rows.tobytes()), lambda: rate_without(flux, rows))
 
@@ -224,7 +223,7 @@ class Workspace:
 
     def macro_flux(self) -> FluxNetwork:
         flux, named = self.flux(), self.named()
-        key = (flux, *named.names, named.macro._of_state.tobytes())
+        key = (flux, *named.names, named.macro.of_state.tobytes())
         return named.stage.coarse.get(key, lambda: flux.coarse_grain(named.macro))
 
     def shown_flux(self) -> FluxNetwork:
@@ -256,6 +255,6 @@ class Workspace:
     def notices(self) -> list[str]:
         model, wanted = self.model(), self.settings.n_macrostates or 0
         fewer = [f"This model has only {counted(model.n_states, 'state')}."] if wanted > model.n_states else []
-        assumed = assumptions(model) if self.settings.error_bars and isinstance(model, MSM) else []
+        assumed = model.assumptions() if self.settings.error_bars and isinstance(model, MSM) else []
         own = [*self.named().macro.notices, *self.choices.notices, *assumed]
         return list(dict.fromkeys([*self.inputs.notices, *model.notices, *fewer, *own]))

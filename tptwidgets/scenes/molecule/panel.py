@@ -51,16 +51,16 @@ def state_scene(
     off: bool = False,
 ) -> StateScene:
     """`flux` is on the macrostates."""
-    model, inside = macro._model, macro._of_state == position
+    model, inside = macro.model, macro.of_state == position
     population = float(macro.populations[position])
     brief, facts = [percent(population)], [("Population", percent(population))]
     if flux is not None:
         brief.append(f"q⁺ {flux.forward_committor[position]:.2f}")
         facts += [
             ("Committor q⁺", f"{flux.forward_committor[position]:.3f}"),
-            ("Flux through it", percent(min(float(flux._throughput()[position]), 1))),
+            ("Flux through it", percent(min(float(flux.throughput()[position]), 1))),
         ]
-    if (leaving := float(row_sums(model._process.traffic[np.flatnonzero(inside)][:, ~inside]).sum())) > 0:
+    if (leaving := float(row_sums(model.process.traffic[np.flatnonzero(inside)][:, ~inside]).sum())) > 0:
         facts.append(("Mean stay", format_time(population / leaving, model.unit)))
     if style.detail:
         facts.append(("Conformations", style.detail))

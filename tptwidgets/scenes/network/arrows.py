@@ -46,13 +46,13 @@ def quantity_names(continuous: bool) -> dict[str, str]:
 
 def arrows(pathways: Pathways, quantity: str) -> Arrows:
     """The steps of the pathways. Gross flux and probability show them in both directions."""
-    flux, routes = pathways._network, pathways._routes
-    n, process = len(flux.states), flux._process
+    flux, routes = pathways.network, pathways.routes
+    n, process = len(flux.states), flux.process
     steps = np.delete(routes.nodes[:-1] * n + routes.nodes[1:], routes.offsets[1:-1] - 1)
     if quantity != "net":
         steps = np.concatenate([steps, steps % n * n + steps // n])
     tails, heads = np.divmod(np.unique(steps), n)
-    matrix = {"net": flux._net, "gross": flux._gross, "probability": process.traffic}[quantity]
+    matrix = {"net": flux.net, "gross": flux.gross, "probability": process.traffic}[quantity]
     values = np.asarray(matrix[tails, heads]).ravel() if len(tails) else np.empty(0)
     short: Callable[[float], str]
     long: Callable[[float], str]

@@ -51,7 +51,7 @@ def flux_scene(
 
 
 def cloud_scene(pathways: Pathways, styles: list[NodeStyle], quantity: str, size: tuple[float, float]) -> CloudScene:
-    flux, (width, height) = pathways._network, size
+    flux, (width, height) = pathways.network, size
     axis = (np.array([0.0, 1.0]), np.array([24.0, width - 24]))
     x = np.interp(flux.forward_committor, *axis)
     y = 12 + _heights(pathways) * (height - AXIS_HEIGHT - 22)
@@ -73,7 +73,7 @@ def cloud_scene(pathways: Pathways, styles: list[NodeStyle], quantity: str, size
         np.maximum(7 * np.sqrt(flux.populations / peak), 1.2),
         flux.populations,
         flux.forward_committor,
-        np.concatenate(flux._ends),
+        np.concatenate(flux.ends),
         shown.tails[:_MOST_EDGES],
         shown.heads[:_MOST_EDGES],
         4 * shown.values[:_MOST_EDGES] / top,
@@ -85,8 +85,8 @@ def cloud_scene(pathways: Pathways, styles: list[NodeStyle], quantity: str, size
 
 def _heights(pathways: Pathways) -> Floats:
     """From 0 to 1: a slow coordinate other than the committor, so that states that mix quickly sit together."""
-    flux = pathways._network
-    traffic, progress = flux._process.traffic, flux.forward_committor
+    flux = pathways.network
+    traffic, progress = flux.process.traffic, flux.forward_committor
     traffic = traffic + traffic.T
     totals = traffic @ np.ones(len(progress))
     known = np.linalg.qr(np.column_stack([np.ones(len(progress)), progress]))[0]

@@ -28,14 +28,14 @@ class MoleculeNodesScene(NetworkScene):
 def molecule_nodes_scene(
     pathways: Pathways, styles: list[NodeStyle], quantity: str, size: tuple[float, float], memory: Memory
 ) -> MoleculeNodesScene:
-    flux, n = pathways._network, len(styles)
+    flux, n = pathways.network, len(styles)
     if n > MOST_NODES:
         raise InputError(f"Molecules can be drawn at up to {MOST_NODES} nodes, and there are {n:,}. Use macrostates.")
     radius = float(np.clip(0.22 * np.sqrt(size[0] * size[1] / n), 20, 44))
     labels = [
         f"{shortened(style.name)} · {share_text(share)}" for style, share in zip(styles, flux.populations, strict=True)
     ]
-    tags = ["" if role == "intermediate" else role for role in flux._roles()]
+    tags = ["" if role == "intermediate" else role for role in flux.roles()]
     halves = np.maximum([text_width(label) / 2 for label in labels], radius + _ARROW)
     traps = trap_rows(flux) if all(style.id == style.group for style in styles) else np.empty(0, dtype=int)
     kept, links = np.setdiff1d(np.arange(n), traps), strong_links(flux)

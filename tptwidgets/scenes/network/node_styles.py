@@ -4,14 +4,14 @@ from __future__ import annotations
 
 from dataclasses import replace
 
-from ...tpt.flux import FluxNetwork
+from ...tpt.network import Flux
 from ...workspace.choices import NamedMacrostates
 from ...workspace.workspace import Workspace
 from ..style import NodeStyle, colour
 from .scene import MOST_NODES
 
 
-def plain_styles(flux: FluxNetwork) -> list[NodeStyle]:
+def plain_styles(flux: Flux) -> list[NodeStyle]:
     """For a network on its own, each state is a macrostate whose id is its row."""
     few = len(flux.states) <= MOST_NODES
     return [
@@ -34,7 +34,7 @@ def micro_styles(named: NamedMacrostates) -> list[NodeStyle]:
             f"m{label!r}", str(label), group.colour, group.id, f"{group.title}, microstate {label}", f"in {group.name}"
         )
         for label, group in zip(
-            macro._model.states.tolist(), (groups[at] for at in macro._of_state.tolist()), strict=True
+            macro.model.states.tolist(), (groups[at] for at in macro.of_state.tolist()), strict=True
         )
     ]
 

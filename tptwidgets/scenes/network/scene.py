@@ -9,7 +9,7 @@ import numpy as np
 from ..._base.matrices import entry_rows
 from ..._base.results import percent
 from ..._base.types import Array, Floats
-from ...tpt.flux import FluxNetwork
+from ...tpt.network import Flux
 from ...tpt.pathways import Pathways
 from ...tpt.traps import trap_rows
 from ..style import FONT, SMALL_FONT, NodeStyle, shortened, text_width
@@ -87,8 +87,8 @@ class NetworkScene:
     kind: str = "network"
 
 
-def _tags(flux: FluxNetwork, styles: list[NodeStyle]) -> list[str]:
-    tags = ["" if role == "intermediate" else role for role in flux._roles()]
+def _tags(flux: Flux, styles: list[NodeStyle]) -> list[str]:
+    tags = ["" if role == "intermediate" else role for role in flux.roles()]
     for row in trap_rows(flux) if all(style.id == style.group for style in styles) else ():
         tags[row] = "trap"
     return [
@@ -106,7 +106,7 @@ def network_scene(
     top: float | None = None,
 ) -> NetworkScene:
     """`top` is the value that gets the thickest arrow: by default, the largest."""
-    flux = pathways._network
+    flux = pathways.network
     n, populations = len(styles), flux.populations
     largest = float(np.clip(0.16 * np.sqrt(size[0] * size[1] / n), 11, 26))
     radii = np.maximum(largest * np.sqrt(populations / populations.max()), _SMALLEST_RADIUS)
@@ -119,7 +119,7 @@ def network_scene(
 
     ids = [style.id for style in styles]
     spots = place(ids, flux.forward_committor, boxes, strong_links(flux), size, memory)
-    on_path = np.isin(np.arange(n), pathways._routes.nodes)
+    on_path = np.isin(np.arange(n), pathways.routes.nodes)
     nodes = [
         Node(
             style.id, style.group, f"{style.title}, {describe(flux, row)}{', ' + tags[row] if tags[row] else ''}",
@@ -145,7 +145,7 @@ def network_scene(
     return NetworkScene(spots.width, spots.height, nodes, edges, committor_ruler(spots), widths, areas)
 
 
-def describe(flux: FluxNetwork, row: int) -> str:
+def describe(flux: Flux, row: int) -> str:
     return f"population {percent(flux.populations[row])}, committor {flux.forward_committor[row]:.2f}"
 
 
@@ -156,9 +156,9 @@ def round_samples(top: float) -> list[float]:
     return [first * power, (0.5 if first == 2 else first / 5) * power]
 
 
-def strong_links(flux: FluxNetwork) -> Links:
+def strong_links(flux: Flux) -> Links:
     """Chosen from the net flux alone, so that neither the fraction nor the quantity moves a node."""
-    net = flux._net
+    net = flux.net
     order = np.argsort(-net.data, kind="stable")[: 2 * len(flux.states) + 4]
     return Links(entry_rows(net)[order], net.indices[order], np.sqrt(net.data[order] / net.data.max()))
 

@@ -1,0 +1,72 @@
+"""The numbers of a flux network, which pathways, events and traps are found from."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from .._base.labels import Labels
+from .._base.matrices import row_sums
+from .._base.results import Result
+from .._base.types import Array, Floats, Ints, Sparse
+
+
+@dataclass(frozen=True)
+class Equilibrium:
+    """A jump process at equilibrium: all that transition path theory needs of a model."""
+
+    labels: Labels
+    populations: Floats
+    #: π_i T_ij / τ or π_i K_ij, without the diagonal.
+    traffic: Sparse
+    reversible: bool
+    unit: str
+    #: None in continuous time.
+    lag_time: float | None
+    notices: tuple[str, ...] = ()
+
+
+class Flux(Result, internal="ends finest gross grouped net origin process roles throughput"):
+    """`FluxNetwork` describes the attributes. `origin` is a model, or a finer network and its groups."""
+
+    def __init__(
+        self,
+        process: Equilibrium,
+        ends: tuple[Ints, Ints],
+        committors: tuple[Floats, Floats],
+        gross: Sparse,
+        net: Sparse,
+        origin: Any = None,
+    ) -> None:
+        self.process, self.ends, self.gross, self.net, self.origin = process, ends, gross, net, origin
+        self._notices = process.notices
+        self.states: Array = process.labels.values
+        self.source: Array = self.states[ends[0]]
+        self.sink: Array = self.states[ends[1]]
+        self.populations: Floats = process.populations
+        self.forward_committor: Floats = committors[0]
+        self.backward_committor: Floats = committors[1]
+        self.unit = process.unit
+        self.total_flux = float(row_sums(gross)[ends[0]].sum())
+        self.rate = self.total_flux / float(self.populations @ self.backward_committor)
+
+    def finest(self) -> tuple[Flux, Ints]:
+        """The network on microstates that this one came from, and the row here of each of its states."""
+        network: Flux = self
+        of_state: Ints = np.arange(len(self.states))
+        while isinstance(network.origin, tuple):
+            network, groups = network.origin
+            of_state = of_state[groups.of_state]
+        return network, of_state
+
+    def roles(self) -> list[str]:
+        roles = np.full(len(self.states), "intermediate")
+        roles[self.ends[0]], roles[self.ends[1]] = "source", "sink"
+        return list(roles.tolist())
+
+    def throughput(self) -> Floats:
+        """The share of the net flux that passes through each state."""
+        passing = np.maximum(row_sums(self.net), np.bincount(self.net.indices, self.net.data, len(self.states)))
+        return np.asarray(passing / self.total_flux)
