@@ -79,7 +79,9 @@ def main(seed: int, nanoseconds: float, prefix: str) -> None:
     frames = []
     for _ in range(round(nanoseconds * 1000)):
         simulation.step(STEPS_PER_FRAME)
-        frames.append(simulation.context.getState(positions=True).getPositions(asNumpy=True)._value)
+        frames.append(
+            simulation.context.getState(positions=True).getPositions(asNumpy=True).value_in_unit(unit.nanometer)
+        )
     run = mdtraj.Trajectory(np.array(frames), mdtraj.Topology.from_openmm(model.topology))
     run = run.atom_slice(run.topology.select("element != H")).center_coordinates()
     run.superpose(run, 0)

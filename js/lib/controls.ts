@@ -105,15 +105,23 @@ export function segments(link: Link, name: string, tabs = false): HTMLElement {
   });
 }
 
-export function checkbox(link: Link, parameter: "ensemble" | "error_bars" | "show_widest", text: string): HTMLElement {
+export function checkbox(link: Link, parameter: string, text: string): HTMLElement {
   const input = html("input", { type: "checkbox" });
   const root = html("label", { class: "tpt-check" }, input, text);
   const sync = () => {
-    input.checked = !!link.get(parameter);
-    root.hidden = link.get(parameter) === null;
+    input.checked = !!link.model.get(parameter);
+    root.hidden = (link.model.get(parameter) ?? null) === null;
   };
   input.addEventListener("change", () => link.set(parameter, input.checked));
   link.onIdle(sync);
   sync();
   return root;
+}
+
+/** The controls that Python has declared for a place. */
+export function declared(link: Link, place: string): HTMLElement[] {
+  const own = (link.get("_controls") ?? []).filter(([where]) => where === place);
+  return own.map(([, kind, name, title]) =>
+    kind === "checkbox" ? checkbox(link, name, title) : (kind === "menu" ? dropdown : slider)(link, name),
+  );
 }

@@ -25,6 +25,9 @@ export interface Menu {
   value: Value;
 }
 
+/** Where the Explorer puts the control of a step's parameter. */
+export type Control = [place: string, kind: "slider" | "menu" | "checkbox", parameter: string, title: string];
+
 export type End = "source" | "sink";
 
 export type Role = End | "event_a" | "event_b";
@@ -269,6 +272,7 @@ export interface Parts {
   speed: number;
   show_widest: boolean;
   _status: Status;
+  _controls: Control[];
   _sliders: Record<string, Slider | null>;
   _menus: Record<string, Menu>;
   _ends: Ends;
@@ -284,7 +288,6 @@ export interface Parts {
   _atoms: string;
   _viewer: string;
   ensemble: boolean;
-  error_bars: boolean;
 }
 
 /** What views can ask of Python. The action "x" is taken by the widget's method `_on_x`. */

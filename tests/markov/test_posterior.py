@@ -6,7 +6,7 @@ from scipy import stats
 
 import tptwidgets as tw
 from tests.cases import DIAMOND, simulate, staying
-from tptwidgets.markov import posterior, sampler
+from tptwidgets.markov import sampler
 
 CHAIN = staying(np.array([[0, 0.02, 0], [0.04, 0, 0.03], [0, 0.01, 0]]))
 
@@ -58,7 +58,7 @@ def test_intervals_for_everything():
 def test_samples_are_the_same_whether_kept_or_redrawn(monkeypatch):
     msm = tw.MSM.estimate(simulate(DIAMOND, 500, 0), 1)
     kept = msm.sample(5, seed=3).timescales().samples
-    monkeypatch.setattr(posterior, "_KEPT_TRANSITIONS", 0)
+    monkeypatch.setattr("tptwidgets.markov.msm._KEPT_TRANSITIONS", 0)
     assert np.array_equal(msm.sample(5, seed=3).timescales().samples, kept)
 
 

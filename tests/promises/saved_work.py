@@ -13,7 +13,7 @@ def _peptide():
 
 
 def _edited():
-    app = tw.explore(_peptide(), lag=2, sigma=21.0, n_macrostates=9, fraction=0.8, error_bars=True)
+    app = tw.explore(_peptide(), lag=2, sigma=21.0, n_macrostates=9, source="βββ", fraction=0.8, error_bars=True)
     app.rename("βαβ", "gone for now")
     app.rename(app.source[0], AWKWARD_NAMES[0])
     app.n_macrostates = 5

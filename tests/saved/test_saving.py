@@ -91,9 +91,9 @@ def test_a_failed_save_keeps_the_old_file(tmp_path):
 
 def test_newer_foreign_and_huge_files(tmp_path, monkeypatch):
     with monkeypatch.context() as patch:
-        patch.setattr(archive, "VERSION", 2)
+        patch.setattr(archive, "VERSION", 3)
         tw.MSM(RING).save(tmp_path / "new.tpt")
-    with pytest.raises(tw.InputError, match=r"version 2.*Upgrade"):
+    with pytest.raises(tw.InputError, match=r"version 3.*Upgrade"):
         tw.load(tmp_path / "new.tpt")
     with zipfile.ZipFile(tmp_path / "huge.tpt", "w") as file:
         file.writestr("tptwidgets.json", "{}")

@@ -11,6 +11,7 @@ from scipy import sparse
 import tptwidgets as tw
 from tests.cases import DIAMOND, alpha_beta_labels, four_state_signal, nine_counts, simulate, walk
 from tptwidgets.lumping import levels
+from tptwidgets.tabs.projection import projected
 
 
 @pytest.fixture
@@ -50,7 +51,7 @@ def test_things_stay_put(app):
     for name, value in [("n_macrostates", n) for n in (7, 4, 2, 16, 9)] + [("sigma", 25.0), ("lag", 10)]:
         setattr(app, name, value)
         assert app._status["error"] is None and not set(app.source) & set(app.sink)
-    app.sigma = app._analysis.suggested["sigma"]
+    app.sigma = app._sliders["sigma"]["suggested"]
     assert (looks(app), app.source, app.sink, app.selected) == (before, ["βββ"], ["ααα"], "βαβ")
 
 
@@ -238,7 +239,7 @@ def test_a_projection_sends_bins_not_frames():
     view = tw.widgets.ProjectionView(tw.Trajectories(features, (features[:, 0] > 0).astype(int)), lag=1)
     state, _, buffers = _remove_buffers(view._view)
     assert len(json.dumps(state)) + sum(map(len, buffers)) < 200_000
-    land = view._tabs["projection"]._landscape()
+    land = projected(view._now)
     x, y = land.points()
     near = x**2 + y**2 < 4
     assert np.ptp(land.energies[near] - (x**2 + y**2)[near] / 2) < 0.9
@@ -255,7 +256,7 @@ def test_routes_through_a_state_and_the_order_of_events(app, level):
     for app.tab in ("network", "mechanism"):
         app._background.join()
         assert len(app.pathways) == 0 and app._status["error"] is None
-    assert app._analysis.events()[0] == ("residue 1 turns α", [name for name in app.macrostates if name[0] == "α"])
+    assert app._now.events[0] == ("residue 1 turns α", [name for name in app.macrostates if name[0] == "α"])
 
 
 def test_an_interrupt_leaves_it_usable(app, monkeypatch):

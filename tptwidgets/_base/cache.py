@@ -1,14 +1,16 @@
-"""A small least-recently-used cache."""
+"""Remembering results."""
 
 from __future__ import annotations
 
 from collections.abc import Callable, Hashable
-from typing import Generic, TypeVar
+from typing import Any, Generic, TypeVar
 
 _T = TypeVar("_T")
 
 
 class Cache(Generic[_T]):
+    """Drops the least recently used."""
+
     def __init__(self, capacity: int) -> None:
         self.capacity = capacity
         self._items: dict[Hashable, _T] = {}
@@ -22,3 +24,16 @@ class Cache(Generic[_T]):
 
     def values(self) -> list[_T]:
         return list(self._items.values())
+
+
+class lazy(Generic[_T]):
+    """`functools.cached_property` without the lock that, in Python 3.11, makes one widget wait for another."""
+
+    def __init__(self, make: Callable[[Any], _T]) -> None:
+        self._make = make
+
+    def __get__(self, instance: Any, owner: type | None = None) -> _T:
+        if instance is None:
+            return self  # type: ignore[return-value]
+        value = vars(instance)[self._make.__name__] = self._make(instance)
+        return value

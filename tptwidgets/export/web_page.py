@@ -13,15 +13,16 @@ import numpy as np
 
 from .._base.files import bundle
 from ..errors import InputError
-from ..pipeline import parameters
+from ..pipeline.steps.model import Lag
 from ..scenes import controls
 from ..scenes.molecule.panel import molecule_scene, state_scene, topology_text
 from ..scenes.network.cloud import flux_scene
 from ..scenes.network.node_styles import macro_styles, shown_styles
 from ..scenes.network.placement import Memory
+from ..scenes.readouts import readouts
 from ..scenes.table import table_scene
 from ..scenes.wire import encode
-from ..workspace.workspace import Workspace
+from ..workspace.snapshot import Snapshot
 from .methods_text import methods
 
 _SIZE = (760.0, 360.0)
@@ -48,66 +49,60 @@ _PAGE = """<!doctype html>
 """
 
 
-def _usual_lags(analysis: Workspace) -> list[int]:
-    slider = controls.sliders(analysis).get("lag")
-    return [] if slider is None else slider.values[:: -(-len(slider.values) // _MOST_LAGS)]
-
-
-def _frame(analysis: Workspace, quantity: str, memory: Memory, molecules: dict[str, Any]) -> dict[str, Any]:
+def _frame(now: Snapshot, memory: Memory, molecules: dict[str, Any]) -> dict[str, Any]:
     """The parts that change with the lag. Structures go to `molecules`, once each."""
-    named, pathways, styles = analysis.named(), analysis.pathways(), shown_styles(analysis)
-    states = {}
+    named, pathways, styles, states = now.named, now.pathways, shown_styles(now), {}
     for at, style in enumerate(macro_styles(named)):
-        representative, key = analysis.representative(named.macro[style.name]), None
-        if representative is not None and analysis.representatives is not None:
-            key, whole = str(representative.slots.tolist()), representative.trajectory.n_atoms <= _MOST_ENSEMBLE_ATOMS
-            scene = molecule_scene(analysis.representatives, representative, whole)
+        found = now.representative(named.macro[style.name])
+        key = found and str(found.slots.tolist())
+        if found and key and key not in molecules and now.basis.representatives:
+            scene = molecule_scene(now.basis.representatives, found, found.trajectory.n_atoms <= _MOST_ENSEMBLE_ATOMS)
             molecules[key] = replace(scene, coordinates=scene.coordinates.astype(np.float32))
-        states[style.id] = (state_scene(named.macro, at, style, analysis.macro_flux()), key)
+        states[style.id] = (state_scene(named.macro, at, style, now.macro_flux), key)
     parts = {
-        "_network": flux_scene(pathways, styles, quantity, _SIZE, memory),
+        "_network": flux_scene(pathways, styles, now["quantity"], _SIZE, memory),
         "_table": table_scene(pathways, styles),
-        "_readouts": controls.readouts(analysis.flux(), getattr(analysis.model(), "coverage", None), None, False),
+        "_readouts": readouts(now.flux),
     }
-    return {"parts": parts, "states": states, "notices": [*pathways.notices, *analysis.notices()]}
+    return {"parts": parts, "states": states, "notices": [*pathways.notices, *now.notices]}
 
 
-def page(
-    original: Workspace, quantity: str, memory: Memory, lags: Iterable[int | str] | None, title: str | None
-) -> str:
-    analysis, frames = original.fork(level="macro"), {}
-    present, molecules = analysis.settings.lag, dict[str, Any]()
+def page(now: Snapshot, memory: Memory, lags: Iterable[int | str] | None, title: str | None) -> str:
+    """`now` is at the level of macrostates."""
+    present, molecules = now["lag"], dict[str, Any]()
     if lags is not None and present is None:
         raise InputError("This model has a fixed lag, so lags= doesn't apply.")
-    asked = _usual_lags(analysis) if lags is None else lags
-    wanted = {parameters.checked(analysis.inputs, "lag", lag) for lag in asked}
-    frames[present or 0] = _frame(analysis, quantity, memory, molecules)
+    usual = [] if present is None else sorted({*Lag().stops(now), present})
+    wanted = {
+        now.checked("lag", lag) for lag in (usual[:: -(-len(usual) // _MOST_LAGS) or 1] if lags is None else lags)
+    }
+    frames = {present or 0: _frame(now, memory, molecules)}
     # Outwards from the present lag, as a user would drag, so that names and places carry over from step to step.
-    for side in (sorted(lag for lag in wanted if lag > (present or 0)), sorted(wanted, reverse=True)):
-        walker, places = original.fork(level="macro"), memory.for_paper()
+    for side in (sorted(lag for lag in wanted if lag > present), sorted(wanted, reverse=True)):
+        moved, places = now, memory.for_paper()
         for lag in (lag for lag in side if lag not in frames):
-            walker.set("lag", lag)
+            moved = moved.changed({"lag": lag})
             try:
-                frames[lag] = _frame(walker, quantity, places, molecules)
+                frames[lag] = _frame(moved, places, molecules)
             except InputError as error:
                 if lags is not None:
                     raise InputError(f"There is no result at lag {lag}. {error}") from None
 
-    stops, data, named = sorted(frames), analysis.inputs.data, analysis.named()
-    texts = [controls.lag_text(lag, data) for lag in stops] if data is not None else []
-    selected = analysis.selected()
+    stops, named = sorted(frames), now.named
     content = {
-        "slider": controls.Slider("Lag time", stops, texts, present) if len(stops) > 1 else None,
+        "slider": controls.Slider(Lag.title, stops, [Lag().text(now, lag) for lag in stops], present)
+        if len(stops) > 1
+        else None,
         "lag": present or 0,
         "frames": {str(lag): frames[lag] for lag in stops},
-        "selected": None if selected is None else str(named.keys[named.names.index(selected)]),
+        "selected": now.selected and str(named.keys[named.macro.position(now.selected)]),
         "molecules": molecules,
-        "atoms": analysis.representatives and topology_text(analysis.representatives),
+        "atoms": now.basis.representatives and topology_text(now.basis.representatives),
     }
-    source, sink = (", ".join(names) for names in analysis.ends())
+    source, sink = map(", ".join, now.ends.values())
     return _PAGE.format(
         title=html.escape(f"Transition paths from {source} to {sink}" if title is None else str(title)),
-        methods=html.escape(methods(analysis)),
+        methods=html.escape(methods(now)),
         style=bundle("style.css") + bundle("page.css"),
         content=json.dumps(encode(content), default=lambda raw: base64.b64encode(raw).decode()).replace("<", r"\u003c"),
         script=bundle("page.js"),

@@ -19,7 +19,7 @@ from ..errors import InputError
 from .formats.binary import damage_reported, require_unpackable, zipped_array
 from .formats.sniffing import existing
 
-VERSION = 1
+VERSION = 2
 _MANIFEST = "tptwidgets.json"
 _LONGEST_MANIFEST = 500_000_000
 _PACKAGE = Path(__file__).resolve().parents[1]
@@ -31,6 +31,14 @@ class Codec:
     kind: type
     to_record: Callable[[Any], Record]
     from_record: Callable[[Record], Any]
+
+
+@dataclass(frozen=True)
+class Entry:
+    """An object as its type's name and its fields. Widgets are saved so, and come back so for `load` to make."""
+
+    name: str
+    fields: Record
 
 
 #: By the name in the file. Each layer adds its own classes, in its module `records`.
@@ -74,7 +82,7 @@ class _Writer:
     def _array(self, array: Any) -> str:
         self._arrays += 1
         entry = zipfile.ZipInfo(f"arrays/{self._arrays}.npy")
-        entry.compress_type, entry._compresslevel = zipfile.ZIP_DEFLATED, 1  # type: ignore[attr-defined]
+        entry.compress_type, entry._compresslevel = zipfile.ZIP_DEFLATED, 1  # type: ignore[attr-defined]  # noqa: SLF001
         with self._archive.open(entry, "w", force_zip64=array.nbytes > 1e9) as file:
             np.lib.format.write_array(file, array, allow_pickle=False)
         return entry.filename
@@ -89,14 +97,16 @@ class _Writer:
 
     def _object(self, value: Any) -> int:
         if id(value) not in self._known:
-            name = next((name for name, codec in CODECS.items() if isinstance(value, codec.kind)), None)
-            if name is None:
+            known = (
+                Entry(name, codec.to_record(value)) for name, codec in CODECS.items() if isinstance(value, codec.kind)
+            )
+            if (entry := value if isinstance(value, Entry) else next(known, None)) is None:
                 raise InputError(
                     f"A {type(value).__name__} can't be saved. Labels must be numbers, text or tuples of them."
                 )
-            fields = {key: self.encode(item) for key, item in CODECS[name].to_record(value).items()}
+            fields = {key: self.encode(item) for key, item in entry.fields.items()}
             self._known[id(value)] = (value, len(self.objects))
-            self.objects.append({"type": name, "fields": fields})
+            self.objects.append({"type": entry.name, "fields": fields})
         return self._known[id(value)][1]
 
 
@@ -163,5 +173,6 @@ def read(path: PathLike) -> Any:
         reader = _Reader(archive, file)
         for entry in manifest["objects"]:
             record = {key: reader.decode(item) for key, item in entry["fields"].items()}
-            reader.objects.append(CODECS[entry["type"]].from_record(record))
+            codec = CODECS.get(entry["type"])
+            reader.objects.append(Entry(entry["type"], record) if codec is None else codec.from_record(record))
         return reader.objects[-1]

@@ -39,7 +39,7 @@ class Macrostates(
     Tabular,
     Saveable,
     Mapping[Any, Array],
-    internal="build computed from_positions method_notices model of_labels of_state position rates",
+    internal="build computed from_positions method_notices model of_labels of_state position rates rows",
 ):
     """A mapping from names to the labels of microstates.
 
@@ -114,6 +114,10 @@ class Macrostates(
         if name not in self._positions:
             raise UnknownMacrostate(f"There is no macrostate {name!r}. They are {listing(list(self), 20)}.")
         return self._positions[name]
+
+    def rows(self, names: Iterable[Any]) -> Ints:
+        """The model's rows that are in these macrostates."""
+        return np.flatnonzero(np.isin(self.of_state, [self.position(name) for name in names]))
 
     def __getitem__(self, name: Any) -> Array:
         return read_only(self.model.states[self.of_state == self.position(name)])

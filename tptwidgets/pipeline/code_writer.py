@@ -36,6 +36,11 @@ def wrapped(opening: str, items: Iterable[str], closing: str, indent: str = "") 
     return f"{opening}{body}\n{closing}"
 
 
+def joined(parts: list[str]) -> str:
+    """One list of the items of several."""
+    return parts[0] if len(parts) == 1 else wrapped("[", (f"*{part}" for part in parts), "]")
+
+
 def _entries(value: Any) -> float:
     if isinstance(value, np.ndarray):
         return value.size

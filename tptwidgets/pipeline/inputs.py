@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -22,25 +21,19 @@ from ..markov.model import Model
 from ..markov.msm import MSM
 from ..markov.posterior import Posterior
 from ..markov.rate_model import RateModel
-from ..states.clustering import cluster
-from ..states.fuzzy import FuzzyPartition
-from ..states.microstates import GivenStates, Microstates
+from ..states.microstates import Microstates
 from ..tpt.flux import FluxNetwork
 from ..tpt.pathways import Pathways
-
-_COMPONENTS = 25
-#: In more dimensions, so few Gaussians can't resolve the states.
-_MOST_MIXTURE_FEATURES = 12
-_CLUSTERED_FRAMES = 50_000
 
 
 @dataclass(frozen=True)
 class Inputs:
     #: None for a model that has no trajectories behind it.
+    data: Trajectories | None = None
+    #: Microstates and a model, where they are given.
     micro: Microstates | None = None
-    #: A given model. Otherwise models are estimated from `micro`.
     model: Model | None = None
-    #: Per frame if there is `micro`, and else one per state.
+    #: Per frame if there is `data`, and else one per state.
     structures: Structures | None = None
     #: Given macrostates, which take the place of lumping.
     sets: dict[str, list[Any]] | None = None
@@ -54,28 +47,19 @@ class Inputs:
     notices: tuple[str, ...] = ()
 
     @property
-    def data(self) -> Trajectories | None:
-        return None if self.micro is None else self.micro.data
-
-    @property
-    def has_width(self) -> bool:
-        return self.model is None and isinstance(self.micro, FuzzyPartition)
-
-    @property
-    def n_microstates(self) -> int:
-        if self.model is not None:
-            return self.model.n_states
-        assert self.micro is not None
-        return len(self.micro.labels)
+    def trajectories(self) -> Trajectories:
+        """`data`, for a step that only applies where there is any."""
+        assert self.data is not None
+        return self.data
 
 
-def inputs_of(given: Any, structures: Any, dt: float | None, unit: str | None, report: Callable[[str], None]) -> Inputs:
+def inputs_of(given: Any, structures: Any = None, dt: float | None = None, unit: str | None = None) -> Inputs:
     if is_deeptime(given) or _is_matrix(given):
         given = _model_of(given, 1.0 if dt is None else dt, unit or ("steps" if dt is None else "ps"))
         dt = unit = None
     inputs = _of_result(given)
     if inputs is None:
-        inputs = Inputs(_microstates(given, structures, dt, unit, report))
+        inputs = _of_frames(given, structures, dt, unit)
     elif dt is not None or unit is not None:
         raise InputError("A model has its own time unit, so dt= and unit= don't apply. Set them when you make it.")
 
@@ -83,10 +67,10 @@ def inputs_of(given: Any, structures: Any, dt: float | None, unit: str | None, r
     found = Structures.of(structures) if structures is not None or data is None else data.structures
     if found is not None and data is not None:
         found.check_against(data.lengths)
-    elif found is not None and sum(found.lengths) != inputs.n_microstates:
+    elif found is not None and inputs.model is not None and sum(found.lengths) != inputs.model.n_states:
         raise InputError(
             f"A model without trajectories needs one structure per state, in the order of its states. "
-            f"It has {inputs.n_microstates:,} states, and there are {sum(found.lengths):,} structures."
+            f"It has {inputs.model.n_states:,} states, and there are {sum(found.lengths):,} structures."
         )
     return replace(inputs, structures=found)
 
@@ -105,7 +89,7 @@ def _of_result(given: Any) -> Inputs | None:
     if isinstance(given, Model):
         usual = [(name, labels.tolist()) for name, labels in given.sets.items() if len(labels)]
         ends = dict(zip(("source", "sink"), usual, strict=False))
-        return Inputs(given.micro, given, usual_ends=ends)
+        return Inputs(None if given.micro is None else given.micro.data, given.micro, given, usual_ends=ends)
     if isinstance(given, Macrostates):
         return _with(given.model, sets={str(name): given[name].tolist() for name in given})
     if isinstance(given, Hierarchy):
@@ -154,22 +138,13 @@ def _is_matrix(given: Any) -> bool:
     return array.dtype.kind in "fiu"
 
 
-def _microstates(
-    given: Any, structures: Any, dt: float | None, unit: str | None, report: Callable[[str], None]
-) -> Microstates:
+def _of_frames(given: Any, structures: Any, dt: float | None, unit: str | None) -> Inputs:
     if isinstance(given, Microstates):
-        return given.rebased(given.data.changed(dt=dt, unit=unit, structures=structures))
+        micro = given.rebased(given.data.changed(dt=dt, unit=unit, structures=structures))
+        return Inputs(micro.data, micro)
     data = as_trajectories(given, dt, unit, structures)
-    if data.states is not None:
-        return GivenStates(data)
-    if data.features is None or len(data.feature_names) > _MOST_MIXTURE_FEATURES:
-        report("Clustering")
-        n_states = min(max(round(data.n_frames**0.5), 2), 1000, data.n_frames)
-        return cluster(data, n_states, stride=-(-data.n_frames // _CLUSTERED_FRAMES))
-    report("Fitting the Gaussian mixture")
-    sample = data.features_at(data.spread_frames(10_000))
-    if (sample == np.round(sample)).all() and sample.shape[1] == 1 and not isinstance(given, Trajectories):
-        # Labels read by numpy.loadtxt are floats.
-        return GivenStates(Trajectories(states=data.features, structures=structures, dt=data.dt, unit=data.unit))
-    distinct = len(np.unique(sample, axis=0))
-    return FuzzyPartition.fit(data, min(_COMPONENTS, max(data.n_frames // 20, 2), max(distinct // 2, 2)))
+    if data.states is None and len(data.feature_names) == 1 and not isinstance(given, Trajectories):
+        sample = data.features_at(data.spread_frames(10_000))
+        if (sample == np.round(sample)).all():  # labels read by numpy.loadtxt are floats
+            data = Trajectories(states=data.features, structures=structures, dt=data.dt, unit=data.unit)
+    return Inputs(data)

@@ -15,7 +15,7 @@ from ..lumping.macrostates import Macrostates
 from ..markov.milestone_graphs import KINDS
 from ..markov.milestoning import Milestoning
 from ..markov.timescales import ImpliedTimescales
-from ..pipeline.inputs import inputs_of
+from ..pipeline.steps.pathways import MAX_PATHS, Fraction
 from ..scenes.comparison import comparison_scene
 from ..scenes.milestones import anchor_of, anchor_spots, dominant_paths_scene, usual_anchors
 from ..scenes.molecule.sketch import sketch
@@ -25,14 +25,12 @@ from ..scenes.network.node_styles import plain_styles
 from ..scenes.network.placement import Memory
 from ..scenes.style import colour
 from ..scenes.timescales import scan_scene
-from ..tabs.timescales import TimescalesTab
+from ..tabs.assembly import open_workspace
 from ..tpt import FluxNetwork, Pathways
 from ..tpt.pathways import decompose
-from ..workspace.choices import ROLES
-from ..workspace.representatives import representatives_of
-from ..workspace.workspace import MAX_PATHS, SETTINGS, Workspace
+from ..workspace.representatives import representatives_for
 from .chart_grids import draw_chart_grid
-from .figures import analysis_figure, tab_kind
+from .figures import FIGURES, figure_named
 from .molecules import draw_gallery
 from .page import Page
 from .routes import draw_routes
@@ -42,27 +40,18 @@ from .scenes import figure_of
 def _figure(
     name: str, data: Any, ax: Axes | None, preset: str, values: dict[str, Any], molecules: bool | None = None
 ) -> Figure:
-    if hasattr(data, "figure") and hasattr(data, "_analysis"):
+    if hasattr(type(data), "macro_flux"):
         if values:
             raise InputError(f"An Explorer is drawn as it stands. Set its {next(iter(values))} first.")
         return data.figure(name, preset, ax=ax, molecules=molecules)
-    given, dt, unit = (values.pop(key, None) for key in ("structures", "dt", "unit"))
-    inputs = inputs_of(data, given, dt, unit, lambda _: None)
-    analysis = Workspace(inputs, lambda _: None, {key: values.pop(key) for key in (*SETTINGS, *ROLES) if key in values})
-    tab = tab_kind(name, analysis)(analysis)
-    if isinstance(tab, TimescalesTab):
-        tab.scan(values.pop("lags", None))
-    for option in sorted(values, key=lambda option: option == "cutoff"):  # a change of unit resets the cut-off
-        if option not in tab.options:
-            raise InputError(f"The {name} figure has no parameter {option!r}.")
-        tab.options[option] = tab.checked(option, values[option])
-    return analysis_figure(name, analysis, {tab.name: tab}, preset, ax, molecules, {})
+    now = open_workspace(data, values, tab=FIGURES[name], who=f"The {name} figure").now
+    return figure_named(name, now, {}, preset, ax, molecules, {})
 
 
 def _pathways_of(data: FluxNetwork | Pathways, fraction: float | None) -> Pathways:
     if isinstance(data, Pathways):
         return data if fraction is None else decompose(data.network, checks.share(fraction, "fraction"), MAX_PATHS)
-    return data.pathways(0.9 if fraction is None else fraction, MAX_PATHS)
+    return data.pathways(Fraction.default if fraction is None else fraction, MAX_PATHS)
 
 
 def network(
@@ -140,14 +129,9 @@ def disconnectivity(data: Any, *, ax: Axes | None = None, preset: str = "page", 
 
 def structures(macro: Macrostates, structures: Any = None, *, ax: Axes | None = None, preset: str = "page") -> Figure:
     """The typical structure of each macrostate, with its population."""
-    if not isinstance(macro, Macrostates):
-        raise InputError(f"Expected macrostates from tw.lump or tw.Macrostates, not a {type(macro).__name__}.")
-    inputs = inputs_of(macro, structures, None, None, lambda _: None)
-    if (representatives := representatives_of(inputs)) is None:
+    if (representatives := representatives_for(macro, structures)) is None:
         raise InputError("There are no structures to draw. Pass structures= along with the macrostates.")
-    found = [
-        representatives.of(representatives.members(macro.model, inputs.micro, labels)) for labels in macro.values()
-    ]
+    found = [representatives.of(representatives.members(macro.model, labels)) for labels in macro.values()]
     entries = [
         (
             str(name),

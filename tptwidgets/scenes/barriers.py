@@ -57,7 +57,7 @@ class BarrierLandscape:
         return result
 
 
-def _tops(barriers: Barriers) -> Floats:
+def barrier_tops(barriers: Barriers) -> Floats:
     return barriers.matrix[np.triu_indices(len(barriers.names), 1)]
 
 
@@ -69,7 +69,7 @@ def _graph(
     land: BarrierLandscape, styles: list[NodeStyle], cutoff: float, pair: Pair | None, selected: str | None
 ) -> tuple[Chart, list[Mark]]:
     barriers, spots, n = land.barriers, land.spots(), len(styles)
-    tops, energies = _tops(barriers), barriers.free_energies
+    tops, energies = barrier_tops(barriers), barriers.free_energies
     low, span = tops.min(), max(min(cutoff, tops.max()) - tops.min(), 1e-9)
     thickest = 6 if n <= 20 else 3
 
@@ -105,7 +105,7 @@ def _graph(
 
 
 def _table(land: BarrierLandscape, styles: list[NodeStyle], pair: Pair | None) -> tuple[Chart, ColourBar]:
-    order, n, tops = land.order, len(styles), _tops(land.barriers)
+    order, n, tops = land.order, len(styles), barrier_tops(land.barriers)
     values = land.barriers.matrix[np.ix_(order, order)]
     # One remote macrostate shouldn't leave all the others a single colour.
     first, third = np.quantile(tops, [0.25, 0.75])
@@ -182,7 +182,7 @@ def tree_scene(land: BarrierLandscape, styles: list[NodeStyle], pair: Pair | Non
         Axis("", -0.7, n - 0.3, []), linear_axis(f"Free energy ({unit})", tree.matrix, 0.09), marks, pickable=True
     )
 
-    cut, tpt, found = _tops(tree), _tops(land.barriers), land.barriers.compare(tree)
+    cut, tpt, found = barrier_tops(tree), barrier_tops(land.barriers), land.barriers.compare(tree)
     x_axis, y_axis = (linear_axis(f"{kind} barrier ({unit})", [*cut, *tpt], 0.08, 4) for kind in ("Min-cut", "TPT"))
     tips = [f"{shortened(styles[a].name)} – {shortened(styles[b].name)}" for a, b in tree.pairs()]
     dots = [
@@ -209,7 +209,7 @@ def picked_pair(land: BarrierLandscape, panel: str, x: float, y: float, cutoff: 
         a, b = (land.order[int(np.clip(value, 0, n - 1))] for value in (y, x))
         return None if a == b else (a, b)
     if panel == COMPARISON:
-        return pairs[np.hypot(_tops(land.tree) - x, _tops(land.barriers) - y).argmin()]
+        return pairs[np.hypot(barrier_tops(land.tree) - x, barrier_tops(land.barriers) - y).argmin()]
     if panel == TREE:
         span = np.ptp(land.tree.matrix)
         return min(land.forks(), key=lambda fork: np.hypot((fork[0] - x) / n, (fork[1] - y) / span))[2]
@@ -217,5 +217,5 @@ def picked_pair(land: BarrierLandscape, panel: str, x: float, y: float, cutoff: 
     gaps = np.abs(
         complex(x, y) - start - np.clip(((complex(x, y) - start) / (stop - start)).real, 0, 1) * (stop - start)
     )
-    gaps[_tops(land.barriers) > cutoff + 1e-9] = np.inf
+    gaps[barrier_tops(land.barriers) > cutoff + 1e-9] = np.inf
     return pairs[gaps.argmin()] if gaps.min() < 0.15 else None

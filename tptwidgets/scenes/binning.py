@@ -80,7 +80,7 @@ class Projector:
                 total = total + sparse.csr_array((frames, np.divmod(found, shape[1])), shape=shape)
             return total
 
-        return self._joint.get((getattr(micro, "sigma", None), x, y), count)
+        return self._joint.get((micro, x, y), count)
 
 
 def inside_polygon(x: Floats, y: Floats, corners: list[list[float]]) -> Array:

@@ -3,17 +3,8 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field
-from typing import Any
 
 from .chart import Chart, Mark
-
-
-@dataclass(frozen=True)
-class Menu:
-    title: str
-    #: (value, text)
-    options: list[tuple[Any, str]]
-    value: Any
 
 
 @dataclass(frozen=True)

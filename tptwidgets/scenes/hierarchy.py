@@ -13,7 +13,7 @@ from .._base.results import percent
 from .._base.types import Floats, Ints
 from .._base.units import number, singular
 from ..lumping.levels import Hierarchy
-from ..workspace.choices import NamedMacrostates
+from ..workspace.named_macrostates import NamedMacrostates
 from .chart import Axis, Chart, Mark, linear_axis, log_axis, raster
 from .chart_grid import ChartGrid, ColourBar, Panel, named_marks
 from .style import SEQUENTIAL, colour, ramp, shortened
@@ -90,11 +90,11 @@ def _flows(levels: list[Ints], named: NamedMacrostates, weights: Floats) -> tupl
 
 def matrix_order(named: NamedMacrostates) -> Ints:
     """States by macrostate, and within each by population."""
-    return np.lexsort((-named.stage.model.stationary_distribution, named.macro.of_state))
+    return np.lexsort((-named.macro.model.stationary_distribution, named.macro.of_state))
 
 
 def _heat_map(named: NamedMacrostates, selected: str | None) -> tuple[Chart, ColourBar]:
-    process, n = named.stage.model.process, named.stage.model.n_states
+    process, n = named.macro.model.process, named.macro.model.n_states
     size = min(n, _PIXELS)
     pixel = np.argsort(matrix_order(named)) * size // n
     values = sum_blocks(process.traffic, pixel, size).toarray() / group_sums(pixel, process.populations, size)[:, None]
@@ -122,7 +122,7 @@ def _heat_map(named: NamedMacrostates, selected: str | None) -> tuple[Chart, Col
 
 
 def hierarchy_scene(tree: Hierarchy, named: NamedMacrostates, chosen: int, selected: str | None) -> ChartGrid:
-    weights, top = named.stage.model.stationary_distribution, int(tree.levels[-1])
+    weights, top = named.macro.model.stationary_distribution, int(tree.levels[-1])
     levels, chosen = _ordered_levels(tree, weights), min(chosen, top)
     marks, heights = _dendrogram(levels, named, weights, chosen) if tree.nested else _flows(levels, named, weights)
     cut = Mark("rule", [chosen], colour="accent", name="cut")
@@ -168,6 +168,6 @@ def hierarchy_scene(tree: Hierarchy, named: NamedMacrostates, chosen: int, selec
     ]
     kept = named.macro.timescale_ratios(len(named.names) - 1)
     quality = f"This level keeps {percent(min(kept[0], 1))} of the slowest timescale"
-    if named.stage.model.process.lag_time is not None:
+    if named.macro.model.process.lag_time is not None:
         quality += f"; metastability {named.macro.metastability:.2f} of {len(named.names)}"
     return ChartGrid(panels, f"Drag the cut. {quality}.", legend=named_marks(lower), colour_bar=bar, least_height=320)

@@ -9,7 +9,7 @@ import numpy as np
 from .._base.types import Array, Floats, Ints
 from ..data.trajectories import Trajectories
 from ..states.microstates import Microstates
-from ..workspace.choices import NamedMacrostates
+from ..workspace.named_macrostates import NamedMacrostates
 from .binning import Bins, Projector
 from .chart import Axis, Chart, Mark, Raster, linear_axis, raster
 from .chart_grid import ChartGrid, ColourBar, Panel, named_marks
@@ -44,7 +44,7 @@ class ProjectedEnergy:
 
 def landscape(projector: Projector, named: NamedMacrostates, x: int, y: int) -> ProjectedEnergy:
     """Each frame is weighted so that its microstate has the model's equilibrium population."""
-    model, micro = named.stage.model, named.stage.micro
+    model, micro = named.macro.model, named.micro
     assert micro is not None
     joint = projector.joint(micro, x, y)[:, np.searchsorted(micro.labels, model.states)]
     frames = micro.visits[np.searchsorted(micro.labels, model.states)]
@@ -102,8 +102,8 @@ def _centre_marks(micro: Microstates, land: ProjectedEnergy, selected: Array, ti
 def _map(
     land: ProjectedEnergy, named: NamedMacrostates, colours: Floats, faint: Floats, top: float, marks: list[Mark]
 ) -> Chart:
-    assert named.stage.micro is not None
-    data, seen = named.stage.micro.data, np.isfinite(land.energies)
+    assert named.micro is not None
+    data, seen = named.micro.data, np.isfinite(land.energies)
     if not land.is_curve:
         image = raster(np.column_stack([colours, seen * faint]).reshape(land.up.count, -1, 4)[::-1])
         return Chart(
@@ -169,7 +169,7 @@ def projection_scene(
     picked: int | None,
 ) -> ChartGrid:
     """`picked` is a frame, counted through all trajectories."""
-    micro = named.stage.micro
+    micro = named.micro
     assert micro is not None
     data = micro.data
     top = float(np.clip(np.ceil(land.energies[np.isfinite(land.energies)].max()), 1, 12))

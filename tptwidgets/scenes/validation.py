@@ -22,6 +22,10 @@ _LEGEND = [
 ]
 
 
+def panel_name(macrostate: str) -> str:
+    return f"Staying in {macrostate}"
+
+
 def _marks(times: Floats, predicted: Floats, estimated: Floats, errors: Floats, tint: str) -> list[Mark]:
     x, reach = times.tolist(), np.maximum(errors, TOLERANCE) * (times > 0)
     return [
@@ -55,7 +59,7 @@ def _kolmogorov_panels(
             left=18 if column else 31,
         )
         box = (column * width / across, line * height, width / across, height + 0.12 * last)
-        panels.append(Panel(f"Staying in {style.name}", chart, box))
+        panels.append(Panel(panel_name(style.name), chart, box))
     return panels
 
 

@@ -157,7 +157,7 @@ class FuzzyPartition(Microstates, internal="family mixture"):
         return [(partial(_shares_in_run, self.family.space, self.mixture, run), (0, len(run))) for run in runs]
 
     def at_width(self, width: float) -> FuzzyPartition:
-        return self if width == self.sigma else self.with_sigma(width)
+        return self.with_sigma(width)
 
     def description(self) -> str:
         return (

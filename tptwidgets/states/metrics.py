@@ -143,7 +143,7 @@ class RmsdMetric(Metric):
 
     def subset(self, points: Any, rows: Ints) -> Any:
         # mdtraj.rmsd reads only these two, and a real Trajectory takes longer to make than a small call to it.
-        return _Centred(points.xyz.take(rows, axis=0), points._rmsd_traces.take(rows))
+        return _Centred(points.xyz.take(rows, axis=0), points._rmsd_traces.take(rows))  # noqa: SLF001
 
     def distances(self, points: Any, row: int) -> Floats:
         return self._between(points, points, row)

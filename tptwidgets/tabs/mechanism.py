@@ -4,54 +4,46 @@ from typing import Any
 
 import numpy as np
 
-from .._base.cache import Cache
 from ..markov.msm import MSM
 from ..markov.posterior import Interval, cumulative_shares
 from ..markov.validation import Steps
-from ..pipeline.error_bars import flux_interval
 from ..pipeline.jobs import Job
+from ..pipeline.steps.error_bars import flux_interval
 from ..scenes.chart_grid import ChartGrid
 from ..scenes.mechanism import TRAPS, MechanismBars, mechanism_scene, trap_points
 from ..scenes.network.node_styles import macro_styles
 from ..tpt.flux import FluxNetwork
 from ..tpt.pathways import Pathways
 from ..tpt.traps import rate_without, trap_rows
-from ..workspace.workspace import Workspace
-from .tab import Pick, Size, Tab
+from ..workspace.snapshot import Snapshot
+from .tab import Click, Size, Tab
 
 _MOST_RANKS_WITH_BARS = 100
+
+
+def _curve(now: Snapshot) -> Pathways:
+    """Somewhat beyond the table, so that the curve shows what is left out."""
+    return now.result("pathways", fraction=max(now["fraction"], 0.99 if len(now.shown_flux.states) <= 100 else 0.5))
+
+
+def _events(now: Snapshot) -> dict[str, Any]:
+    """As states of the network that the table is on."""
+    return {
+        key: now.model.states[now.named.macro.rows(names)] if now["level"] == "micro" else names
+        for key, (_, names) in zip("ab", now.events, strict=True)
+    }
 
 
 class MechanismTab(Tab):
     name, title = "mechanism", "Mechanism"
 
-    def __init__(self, analysis: Workspace) -> None:
-        super().__init__(analysis)
-        self._jobs: Cache[Job[MechanismBars]] = Cache(4)
-
-    def _curve(self) -> Pathways:
-        """Somewhat beyond the table, so that the curve shows what is left out."""
-        fraction = self.analysis.settings.fraction
-        return self.analysis.decomposition(
-            max(fraction, 0.99 if len(self.analysis.shown_flux().states) <= 100 else 0.5)
-        )
-
-    def _events(self) -> dict[str, Any]:
-        """As states of the network that the table is on."""
-        named, names = self.analysis.named(), [names for _, names in self.analysis.events()]
-        micro = self.analysis.settings.level == "micro"
-        return {
-            key: named.stage.model.states[named.rows(own)] if micro else own
-            for key, own in zip("ab", names, strict=True)
-        }
-
-    def jobs(self) -> list[Job[Any]]:
-        analysis, model = self.analysis, self.analysis.model()
-        if not analysis.settings.error_bars or not isinstance(model, MSM):
+    def jobs(self, now: Snapshot) -> list[Job[Any]]:
+        model = now.model
+        if not now["error_bars"] or not isinstance(model, MSM):
             return []
-        shown, events, macro = analysis.shown_flux(), self._events(), analysis.macro_flux()
-        n = min(len(self._curve()), _MOST_RANKS_WITH_BARS)
-        rows = trap_rows(macro) if shown is macro else analysis.named().rows(macro.states[trap_rows(macro)].tolist())
+        shown, events, macro = now.shown_flux, _events(now), now.macro_flux
+        n = min(len(_curve(now)), _MOST_RANKS_WITH_BARS)
+        rows = trap_rows(macro) if shown is macro else now.named.macro.rows(macro.states[trap_rows(macro)].tolist())
 
         def measure(flux: FluxNetwork) -> list[float]:
             return [
@@ -64,37 +56,28 @@ class MechanismTab(Tab):
             samples = (yield from flux_interval(model, shown, measure)).samples
             return MechanismBars(Interval(samples[:, :n]), Interval(samples[:, n:-1]), Interval(samples[:, -1]))
 
-        return [self._jobs.get((shown, n, str(analysis.events())), lambda: Job(steps()))]
+        return [now.cache("mechanism", 4).get((shown, macro, n, str(now.events)), lambda: Job(steps()))]
 
-    def inputs(self) -> Any:
-        analysis = self.analysis
-        return (
-            self._curve(),
-            analysis.named(),
-            analysis.settings,
-            analysis.events(),
-            analysis.members("switched_off"),
-            [job.done for job in self.jobs()],
-        )
+    def depends_on(self, now: Snapshot) -> Any:
+        return _curve(now), now.named, now["fraction"], now.events, now.members("switched_off")
 
-    def scene(self, size: Size) -> ChartGrid:
-        analysis, flux = self.analysis, self.analysis.macro_flux()
+    def scene(self, now: Snapshot, size: Size) -> ChartGrid:
         return mechanism_scene(
-            self._curve(),
-            analysis.settings.fraction,
-            flux,
-            macro_styles(analysis.named()),
-            flux.traps(),
-            analysis.members("switched_off"),
-            [title for title, _ in analysis.events()],
-            analysis.shown_flux().event_order(self._events()).outcomes("a", "b"),
-            next((job.result for job in self.jobs()), None),
+            _curve(now),
+            now["fraction"],
+            now.macro_flux,
+            macro_styles(now.named),
+            now.macro_flux.traps(),
+            now.members("switched_off"),
+            [title for title, _ in now.events],
+            now.shown_flux.event_order(_events(now)).outcomes("a", "b"),
+            next((job.result for job in self.jobs(now)), None),
         )
 
-    def pick(self, panel: str, x: float, y: float) -> Pick:
-        flux = self.analysis.macro_flux()
+    def click(self, now: Snapshot, panel: str, x: float, y: float) -> Click:
+        flux = now.macro_flux
         across, up = trap_points(flux)
         row = int(np.hypot(40 * np.log10(np.array(across) / max(x, 1e-9)), np.array(up) - y).argmin())
         name = flux.states[row].item()
-        switchable = row in trap_rows(flux) or name in self.analysis.members("switched_off")
-        return Pick(name, switch=switchable) if panel == TRAPS else Pick()
+        switchable = row in trap_rows(flux) or name in now.members("switched_off")
+        return Click(name, switch=switchable) if panel == TRAPS else Click()

@@ -2,53 +2,44 @@ from __future__ import annotations
 
 from typing import Any
 
-from ..scenes.chart_grid import Menu
+from ..pipeline.parameters import OneOf
+from ..pipeline.run import Run
 from ..scenes.network.arrows import quantity_names
 from ..scenes.network.cloud import flux_scene
 from ..scenes.network.node_styles import shown_styles
 from ..scenes.network.placement import Memory
-from ..workspace.workspace import Workspace
+from ..workspace.snapshot import Snapshot
 from .tab import Size, Tab
 
 
+class Quantity(OneOf):
+    """What the arrows measure: "net" or "gross" flux, or transition "probability"."""
+
+    name, title, default = "quantity", "Arrows show", "net"
+
+    def options(self, run: Run) -> dict[str, str]:
+        model = run.inputs.model
+        return quantity_names(continuous=model is not None and model.process.lag_time is None)
+
+
 class NetworkTab(Tab):
-    name, title = "network", "Network"
+    name, title, parameters = "network", "Network", (Quantity(),)
 
-    def __init__(self, analysis: Workspace) -> None:
-        super().__init__(analysis)
-        self.options = {"quantity": "net"}
+    def __init__(self) -> None:
+        #: For each level, where the nodes were last drawn.
         self.memories = {"macro": Memory(), "micro": Memory()}
-        self._edits = 0
 
-    def menus(self) -> dict[str, Menu]:
-        model = self.analysis.inputs.model
-        names = quantity_names(continuous=model is not None and model.process.lag_time is None)
-        return {"quantity": Menu("Arrows show", list(names.items()), self.options["quantity"])}
+    def depends_on(self, now: Snapshot) -> Any:
+        return now.pathways, now.named, now.members("switched_off"), now.choices.dragged, self.memory(now).routes
 
-    def inputs(self) -> Any:
-        return self.analysis.pathways(), self.analysis.named(), self.analysis.members("switched_off"), self._edits
-
-    def memory(self) -> Memory:
-        analysis = self.analysis
-        memory = self.memories[analysis.settings.level]
-        memory.expect(
-            frozenset(frozenset(item.key for item in analysis.choices.chosen[end]) for end in ("source", "sink"))
-        )
+    def memory(self, now: Snapshot) -> Memory:
+        memory = self.memories[now["level"]]
+        memory.expect(frozenset(now.picks[end] for end in now.ends))
+        memory.dragged = now.choices.dragged.get(now["level"], {})
         return memory
 
-    def _scene(self, size: Size, memory: Memory) -> Any:
-        return flux_scene(self.analysis.pathways(), shown_styles(self.analysis), self.options["quantity"], size, memory)
+    def scene(self, now: Snapshot, size: Size) -> Any:
+        return flux_scene(now.pathways, shown_styles(now), now["quantity"], size, self.memory(now))
 
-    def scene(self, size: Size) -> Any:
-        return self._scene(size, self.memory())
-
-    def still_scene(self, size: Size) -> Any:
-        return self._scene(size, self.memory().for_paper())
-
-    def drag(self, node: str, height: float) -> None:
-        self.memory().dragged[node] = height
-        self._edits += 1
-
-    def tidy(self) -> None:
-        self.memories[self.analysis.settings.level] = Memory()
-        self._edits += 1
+    def still_scene(self, now: Snapshot, size: Size) -> Any:
+        return flux_scene(now.pathways, shown_styles(now), now["quantity"], size, self.memory(now).for_paper())

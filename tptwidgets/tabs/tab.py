@@ -5,17 +5,16 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import Any
 
-from .._base import checks
+from ..pipeline.inputs import Inputs
 from ..pipeline.jobs import Job
-from ..scenes.chart_grid import Menu
-from ..scenes.controls import Slider
-from ..workspace.workspace import Workspace
+from ..pipeline.parameters import Parameter
+from ..workspace.snapshot import Snapshot
 
 Size = tuple[float, float]
 
 
 @dataclass(frozen=True)
-class Pick:
+class Click:
     """What a click in a chart means."""
 
     macrostate: str | None = None
@@ -27,52 +26,36 @@ class Pick:
 
 
 class Tab:
-    """One view of an analysis, with the options that belong to it alone. Each option becomes a trait."""
+    """Turns a snapshot into a scene. The values of its parameters are in the snapshot too."""
 
     name: str
     title: str
+    parameters: tuple[Parameter, ...] = ()
 
-    def __init__(self, analysis: Workspace) -> None:
-        self.analysis = analysis
-        self.options: dict[str, Any] = {}
-        #: The frame that the user picked, while its structure is shown.
-        self.picked: int | None = None
-
-    @classmethod
-    def lacks(cls, analysis: Workspace) -> str | None:
-        """What the subject would need for this tab to apply."""
+    def lacks(self, inputs: Inputs) -> str | None:
+        """What the inputs would need for this tab to apply."""
         return None
 
-    def menus(self) -> dict[str, Menu]:
-        return {}
-
-    def sliders(self) -> dict[str, Slider | None]:
-        """None for one that doesn't apply at present."""
-        return {}
-
-    def checked(self, option: str, value: Any) -> Any:
-        return checks.choice(value, option, [each for each, _ in self.menus()[option].options])
-
-    def inputs(self) -> Any:
-        """The scene is made again when this, an option or the size changes."""
-        raise NotImplementedError
-
-    def scene(self, size: Size) -> Any:
-        raise NotImplementedError
-
-    def jobs(self) -> list[Job[Any]]:
+    def jobs(self, now: Snapshot) -> list[Job[Any]]:
         """The slow work that the scene waits for."""
         return []
 
-    def pick(self, panel: str, x: float, y: float) -> Pick:
-        return Pick()
+    def depends_on(self, now: Snapshot) -> Any:
+        """The scene is made again when this changes; or one of the tab's parameters or jobs, or the size."""
+        return now.named, now.selected
 
-    def still_scene(self, size: Size) -> Any:
+    def scene(self, now: Snapshot, size: Size) -> Any:
+        raise NotImplementedError
+
+    def click(self, now: Snapshot, panel: str, x: float, y: float) -> Click:
+        return Click()
+
+    def still_scene(self, now: Snapshot, size: Size) -> Any:
         """The scene at another size, leaving the one on screen as it is. None if there is nothing to draw yet."""
-        scene = self.scene(size)
+        scene = self.scene(now, size)
         return scene if getattr(scene, "panels", True) else None
 
-    def finished_scene(self, size: Size) -> Any:
-        while waiting := [job for job in self.jobs() if not job.done]:
+    def finished_scene(self, now: Snapshot, size: Size) -> Any:
+        while waiting := [job for job in self.jobs(now) if not job.done]:
             waiting[0].advance()
-        return self.still_scene(size) or self.scene(size)
+        return self.still_scene(now, size) or self.scene(now, size)

@@ -1,64 +1,74 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
+from functools import partial
 from typing import Any
 
 from .._base.results import counted
 from .._base.units import lag_in_frames
+from ..markov.msm import MSM
 from ..markov.posterior import Interval
 from ..markov.timescales import LagPoint, lag_ladder
-from ..pipeline import parameters
 from ..pipeline.jobs import Job
-from ..pipeline.stages import N_TIMESCALES
+from ..pipeline.lag_scan import N_TIMESCALES, scan_point, scanned
+from ..pipeline.parameters import Parameter
+from ..pipeline.run import Run
+from ..pipeline.steps.error_bars import sampled
+from ..pipeline.steps.model import Lag
 from ..scenes.chart_grid import ChartGrid
 from ..scenes.timescales import scan_scene, spectrum_scene
-from ..workspace.workspace import Workspace
+from ..workspace.snapshot import Snapshot
 from .tab import Size, Tab
 
 
+class Lags(Parameter):
+    """The lags to scan, in place of the usual ladder."""
+
+    name = "lags"
+
+    def check(self, run: Run, value: Iterable[int | str]) -> list[int] | None:
+        data = run.inputs.data
+        return None if data is None else [lag_in_frames(lag, data.dt, data.unit) for lag in value]
+
+
+def _points(now: Snapshot) -> dict[int, Job[LagPoint]]:
+    lags = () if now["lag"] is None else {*(now["lags"] or lag_ladder(now.inputs.trajectories)), now["lag"]}
+    return {lag: scan_point(now, lag) for lag in sorted(lags)}
+
+
+def _bars(now: Snapshot) -> dict[Any, Job[Interval]]:
+    """For the present lag first."""
+
+    def job(lag: int | None) -> Job[Interval]:
+        given: Any = now.inputs.model or scanned(now)
+        model = (lambda: given) if lag is None else partial(MSM.from_microstates, given[0], lag, given[1])
+        steps = sampled(model, lambda sample: sample.timescales(N_TIMESCALES))
+        return now.cache("timescale_bars", 200).get((given, lag), lambda: Job(steps))
+
+    return {lag: job(lag) for lag in [now["lag"], *_points(now)]} if now["error_bars"] else {}
+
+
 class TimescalesTab(Tab):
-    name, title = "timescales", "Timescales"
+    name, title, parameters = "timescales", "Timescales", (Lags(),)
 
-    def __init__(self, analysis: Workspace) -> None:
-        super().__init__(analysis)
-        #: The lags to scan, in place of the usual ladder.
-        self.lags: list[int] | None = None
+    def jobs(self, now: Snapshot) -> list[Job[Any]]:
+        return [*_points(now).values(), *_bars(now).values()]
 
-    def scan(self, lags: Iterable[int | str] | None) -> None:
-        if lags is not None and (data := self.analysis.inputs.data) is not None:
-            self.lags = [lag_in_frames(lag, data.dt, data.unit) for lag in lags]
+    def depends_on(self, now: Snapshot) -> Any:
+        return now["lag"]
 
-    def _points(self) -> dict[int, Job[LagPoint]]:
-        analysis, data = self.analysis, self.analysis.inputs.data
-        if analysis.settings.lag is None or data is None:
-            return {}
-        lags = sorted({*(self.lags or lag_ladder(data)), analysis.settings.lag})
-        return {lag: analysis.stages.point(analysis.settings, lag) for lag in lags}
-
-    def _bars(self) -> dict[int | None, Job[Interval]]:
-        settings = self.analysis.settings
-        lags = dict.fromkeys([settings.lag, *self._points()]) if settings.error_bars else {}
-        return {lag: self.analysis.stages.timescale_bars(settings, lag) for lag in lags}
-
-    def jobs(self) -> list[Job[Any]]:
-        return [*self._points().values(), *self._bars().values()]
-
-    def inputs(self) -> Any:
-        return self.analysis.settings.lag, [(job, job.done) for job in self.jobs()]
-
-    def scene(self, size: Size) -> ChartGrid:
-        inputs, data = self.analysis.inputs, self.analysis.inputs.data
-        if inputs.model is not None:
-            return spectrum_scene(inputs.model, N_TIMESCALES, next((job.result for job in self._bars().values()), None))
-        assert data is not None
-        points, waiting = self._points(), sum(not job.done for job in self.jobs())
+    def scene(self, now: Snapshot, size: Size) -> ChartGrid:
+        bars = {lag: job.result for lag, job in _bars(now).items() if job.result is not None}
+        if now.inputs.model is not None:
+            return spectrum_scene(now.model, N_TIMESCALES, bars.get(None))
+        data, points, waiting = now.inputs.trajectories, _points(now), sum(not job.done for job in self.jobs(now))
         hint = "Click to set the lag. Choose one where the slow timescales level off."
         return scan_scene(
             [job.result for job in points.values() if job.result is not None],
-            sorted({*(self.lags or parameters.stops(inputs, "lag")), *points}),
-            self.analysis.settings.lag,
+            sorted({*(now["lags"] or Lag().stops(now)), *points}),
+            now["lag"],
             data.dt,
             data.unit,
-            {lag: job.result for lag, job in self._bars().items() if lag is not None and job.result is not None},
+            bars,
             f"Computing: {counted(waiting, 'step')} to go…" if waiting else hint,
         )

@@ -2,55 +2,51 @@ from __future__ import annotations
 
 from typing import Any
 
-from .._base.cache import Cache
 from ..markov.correlation import correlation_steps
 from ..markov.msm import MSM
 from ..markov.validation import kolmogorov_steps
+from ..pipeline.inputs import Inputs
 from ..pipeline.jobs import Job
-from ..scenes.chart_grid import ChartGrid, Menu
+from ..pipeline.parameters import OneOf
+from ..pipeline.run import Run
+from ..scenes.chart_grid import ChartGrid
 from ..scenes.network.node_styles import macro_styles
-from ..scenes.validation import validation_scene
-from ..workspace.workspace import Workspace
-from .tab import Pick, Size, Tab
+from ..scenes.validation import panel_name, validation_scene
+from ..workspace.snapshot import Snapshot
+from .tab import Click, Size, Tab
+
+
+class Observable(OneOf):
+    """The feature of the correlation test, or None for the slowest process."""
+
+    name, title = "observable", "Observable to correlate"
+
+    def options(self, run: Run) -> dict[Any, str]:
+        return {None: "slowest process"} | {name: name for name in run.inputs.trajectories.feature_names}
+
+    def check(self, run: Run, value: Any) -> Any:
+        return None if value is None else super().check(run, value)
 
 
 class ValidationTab(Tab):
-    name, title = "validation", "Validation"
+    name, title, parameters = "validation", "Validation", (Observable(),)
 
-    def __init__(self, analysis: Workspace) -> None:
-        super().__init__(analysis)
-        self.options = {"observable": None}
-        self._jobs: Cache[Job[Any]] = Cache(4)
+    def lacks(self, inputs: Inputs) -> str | None:
+        return "trajectories" if inputs.data is None or (inputs.model and inputs.model.whole) else None
 
-    @classmethod
-    def lacks(cls, analysis: Workspace) -> str | None:
-        inputs = analysis.inputs
-        return "trajectories" if inputs.data is None or getattr(inputs.model, "whole", None) is not None else None
-
-    def menus(self) -> dict[str, Menu]:
-        assert self.analysis.inputs.data is not None
-        choices = [(None, "slowest process"), *((name, name) for name in self.analysis.inputs.data.feature_names)]
-        return {"observable": Menu("Observable to correlate", choices, self.options["observable"])}
-
-    def checked(self, option: str, value: Any) -> Any:
-        return None if value is None else super().checked(option, value)
-
-    def jobs(self) -> list[Job[Any]]:
-        named, model, observable = self.analysis.named(), self.analysis.model(), self.options["observable"]
+    def jobs(self, now: Snapshot) -> list[Job[Any]]:
+        named, model, observable, cache = now.named, now.model, now["observable"], now.cache("validation", 4)
         assert isinstance(model, MSM)
         return [
-            self._jobs.get(named, lambda: Job(kolmogorov_steps(model, named.macro, None))),
-            self._jobs.get((model, observable), lambda: Job(correlation_steps(model, observable, None))),
+            cache.get(named, lambda: Job(kolmogorov_steps(model, named.macro, None))),
+            cache.get((model, observable), lambda: Job(correlation_steps(model, observable, None))),
         ]
 
-    def inputs(self) -> Any:
-        return self.analysis.selected(), [(job, job.done) for job in self.jobs()]
-
-    def scene(self, size: Size) -> ChartGrid | None:
-        if not all(job.done for job in self.jobs()):
+    def scene(self, now: Snapshot, size: Size) -> ChartGrid | None:
+        if not all(job.done for job in self.jobs(now)):
             return None
-        kolmogorov, correlation = (job.result or job.problem or "" for job in self.jobs())
-        return validation_scene(kolmogorov, correlation, macro_styles(self.analysis.named()), self.analysis.selected())
+        kolmogorov, correlation = (job.result or job.problem or "" for job in self.jobs(now))
+        return validation_scene(kolmogorov, correlation, macro_styles(now.named), now.selected)
 
-    def pick(self, panel: str, x: float, y: float) -> Pick:
-        return Pick(panel.removeprefix("Staying in "))
+    def click(self, now: Snapshot, panel: str, x: float, y: float) -> Click:
+        return Click({panel_name(name): name for name in now.named.names}.get(panel))

@@ -11,7 +11,7 @@ import numpy as np
 from ..errors import InputError
 from ..landscape.free_energy import thermal_energy
 from ..markov import RateModel
-from ..workspace.choices import checked_name
+from ..workspace.naming import checked_name
 
 Energies = dict[str, float]
 Tops = dict[tuple[str, str], float]

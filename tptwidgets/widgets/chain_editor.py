@@ -13,9 +13,10 @@ from .._base.cache import Cache
 from ..errors import InputError
 from ..markov import RateModel
 from ..scenes import controls
-from ..scenes.chart_grid import Menu
+from ..scenes.controls import Menu
 from ..scenes.network.node_styles import plain_styles
 from ..scenes.network.placement import Memory
+from ..scenes.readouts import circuit_readouts
 from ..scenes.table import table_scene
 from ..teaching import chain_model
 from ..teaching.chain_scene import chain_scene, diagram
@@ -105,14 +106,14 @@ class ChainEditor(NetworkBase):
         slider = controls.Slider("Temperature", stops, [f"{stop:g} K" for stop in stops], self.temperature)
         menus = controls.end_menus(list(self.energies), self.source, self.sink)
         menus["circuit"] = Menu("Show as", [(False, "Flux"), (True, "Circuit")], self.circuit)
-        self._show("_sliders", slider, lambda: {"temperature": slider})
-        self._show("_menus", menus, lambda: menus)
+        self._show("_sliders", {"temperature": slider})
+        self._show("_menus", menus)
         pathways, flux = self.pathways, self.flux
         self._memory.expect((self.source, self.sink, *self.barriers))
         self._show("_diagram", pathways, lambda: diagram(self.energies, self.barriers))
         self._show_network(pathways, self.circuit)
         self._show("_table", pathways, lambda: table_scene(pathways, plain_styles(flux)))
-        self._show("_readouts", (pathways, self.circuit), lambda: controls.circuit_readouts(flux, self.circuit))
+        self._show("_readouts", (pathways, self.circuit), lambda: circuit_readouts(flux, self.circuit))
 
     def _joining(self, rows: list[int]) -> tuple[str, str]:
         a, b = (list(self.energies)[row] for row in rows)

@@ -7,6 +7,7 @@ from typing import Any
 from .._base import checks
 from ..io.graphs import Graphical
 from ..io.tables import Tabular
+from ..tpt import Pathways
 
 PICTURES = ("svg", "pdf", "png")
 _TEXTS = {"csv": "to_csv", "tex": "to_latex", "md": "to_markdown", "graphml": "to_graphml", "gexf": "to_gexf"}
@@ -18,3 +19,12 @@ def exported(thing: Any, suffix: str) -> bytes:
         return thing.to_bytes(checks.choice(suffix, "format", PICTURES))
     text: str = getattr(thing, _TEXTS[checks.choice(suffix, "format", _TEXTS)])()
     return text.encode("utf-8-sig" if suffix == "csv" else "utf-8")
+
+
+def flux_export(what: str, pathways: Pathways) -> Any:
+    """For a widget without a workspace: the figure "pathways", the network "flux", or else the table."""
+    if what == "pathways":
+        from .. import plots
+
+        return plots.pathways(pathways)
+    return pathways.network if what == "flux" else pathways

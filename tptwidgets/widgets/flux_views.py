@@ -9,22 +9,23 @@ import traitlets
 from .._base import checks
 from .._base.cache import Cache
 from ..errors import InputError
+from ..pipeline.steps.pathways import MAX_PATHS, Fraction
 from ..scenes import controls
-from ..scenes.chart_grid import Menu
+from ..scenes.controls import Menu
 from ..scenes.network.arrows import QUANTITIES, quantity_names
 from ..scenes.network.cloud import flux_scene
 from ..scenes.network.node_styles import plain_styles
 from ..scenes.network.placement import Memory
 from ..scenes.table import table_scene
 from ..tpt import FluxNetwork, Pathways
-from ..workspace.workspace import MAX_PATHS
+from .downloads import flux_export
 from .network_base import NetworkBase
 from .view import View, parameter, part
 
 
 class _FluxView(View):
     flux = traitlets.Any().tag(parameter=True)
-    fraction = parameter(0.9)
+    fraction = parameter(Fraction.default)
     selected = parameter()
     highlighted = parameter()
     _selection = part()
@@ -35,7 +36,7 @@ class _FluxView(View):
             given, flux = flux, cast(FluxNetwork, flux.network)
             self._cache.get((flux, given.fraction), lambda: given)
             fraction = given.fraction if fraction is None else fraction
-        super().__init__(script, flux=flux, fraction=0.9 if fraction is None else fraction, **parameters)
+        super().__init__(script, flux=flux, fraction=Fraction.default if fraction is None else fraction, **parameters)
 
     @property
     def pathways(self) -> Pathways:
@@ -102,7 +103,7 @@ class NetworkView(_FluxView, NetworkBase):
         self._memory.expect(frozenset(frozenset(end.tolist()) for end in self.flux.ends))
         self._show_network(self.pathways, self.quantity)
         menu = Menu("Arrows show", list(quantity_names(self.flux.process.lag_time is None).items()), self.quantity)
-        self._show("_menus", menu, lambda: {"quantity": menu})
+        self._show("_menus", {"quantity": menu})
         super()._draw()
 
 
@@ -119,13 +120,11 @@ class PathwayTable(_FluxView):
 
     def _draw(self) -> None:
         self._show("_table", self.pathways, lambda: table_scene(self.pathways, plain_styles(self.flux)))
-        self._show("_sliders", self.fraction, lambda: {"fraction": controls.fraction_slider(self.fraction)})
+        self._show("_sliders", self.fraction, lambda: {"fraction": controls.slider(Fraction(), None, self.fraction)})
         super()._draw()
 
     def _still(self) -> tuple[Any, list[Any]]:
         return None, [self.pathways]
 
     def _export(self, what: str) -> Any:
-        from .. import plots
-
-        return plots.pathways(self.pathways) if what == "pathways" else self.pathways
+        return flux_export(what, self.pathways)

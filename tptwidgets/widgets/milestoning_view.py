@@ -5,17 +5,18 @@ from __future__ import annotations
 from typing import Any
 
 from .._base import checks
-from ..io.archive import Saveable
+from .._base.files import PathLike
+from ..io import archive
 from ..markov.milestone_graphs import KINDS
 from ..markov.milestoning import Milestoning
-from ..scenes.chart_grid import ChartGrid, Menu
-from ..scenes.controls import end_menus
+from ..scenes.chart_grid import ChartGrid
+from ..scenes.controls import Menu, end_menus
 from ..scenes.milestones import KIND_NAMES, anchor_of, anchor_spots, dominant_paths_scene, paths_of, usual_anchors
 from ..tpt import GraphPath
 from .view import STILL_SIZE, View, parameter, part
 
 
-class MilestoningView(View, Saveable):
+class MilestoningView(View):
     """The dominant paths of the anchor, milestone and rate graphs, on the network of anchors.
 
     Traits
@@ -42,6 +43,11 @@ class MilestoningView(View, Saveable):
         """The dominant path of each graph that is shown."""
         return paths_of(self._stones, self.source, self.sink, self.kind)
 
+    def save(self, path: PathLike) -> None:
+        """Write this and its model, for `tw.load`."""
+        fields = {"model": self._stones, "source": self.source, "sink": self.sink, "kind": self.kind}
+        archive.write(archive.Entry("MilestoningView", fields), path)
+
     def _checked(self, name: str, value: Any) -> Any:
         if name == "kind":
             return checks.choice(value, name, ("all", *KINDS))
@@ -58,7 +64,7 @@ class MilestoningView(View, Saveable):
     def _draw(self) -> None:
         menus = end_menus(self._anchors, self.source, self.sink)
         menus["kind"] = Menu("Graph", [("all", "All three graphs"), *KIND_NAMES.items()], self.kind)
-        self._show("_menus", menus, lambda: menus)
+        self._show("_menus", menus)
         view = {"tab": "milestones", "pending": False, "menus": list(menus), "sliders": []}
         self._show("_view", menus, lambda: view | {"scene": self._scene((900, 300))})
 

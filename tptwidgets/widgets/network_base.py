@@ -6,6 +6,7 @@ from functools import cached_property
 from typing import Any
 
 from ..scenes.network.placement import Memory
+from .downloads import flux_export
 from .view import STILL_SIZE, View, part
 
 
@@ -29,12 +30,11 @@ class NetworkBase(View):
         return self._scene(STILL_SIZE, self._memory.for_paper()), []
 
     def _export(self, what: str) -> Any:
-        from .. import plots
         from ..plots.scenes import figure_of
 
         if what == "network":
             return figure_of(lambda room: self._scene(room, self._memory.for_paper()))
-        return plots.pathways(self.pathways) if what == "pathways" else self.flux if what == "flux" else self.pathways
+        return flux_export(what, self.pathways)
 
     def _on_drag(self, move: list[Any]) -> None:
         self._memory.dragged[move[0]] = float(move[1])

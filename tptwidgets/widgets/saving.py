@@ -1,48 +1,41 @@
-"""Widgets in saved files, and opening any saved file."""
+"""Opening any saved file."""
 
 from __future__ import annotations
 
+from pathlib import Path
 from typing import Any
 
 from .._base.files import PathLike
 from .._base.provenance import Call
 from ..io import archive
-from ..io.archive import CODECS, Codec, Record
+from ..io.formats.binary import damage_reported
 from ..io.formats.sniffing import existing
-from ..scenes.network.placement import Memory
-from ..workspace import records as _  # noqa: F401  # registers its codec
+from ..tabs.assembly import pipeline_for
+from ..workspace.records import saved_inputs, saved_snapshot
+from ..workspace.workspace import Workspace
 from .explorer import Explorer
 from .milestoning_view import MilestoningView
 
 
-def _explorer_record(app: Explorer) -> Record:
-    layouts = {
-        level: {"heights": memory.heights, "dragged": memory.dragged} for level, memory in app._network.memories.items()
-    }
-    view = {name: getattr(app, name) for name in ("tab", "ensemble", *app._owners)}
-    return {"analysis": app._analysis, "view": view, "layouts": layouts}
+def _explorer(record: archive.Record, file: Path) -> Explorer:
+    if "analysis" in record:  # version 1 kept the tabs' values apart
+        record |= record["analysis"].fields
+        record["settings"] |= record["view"]
+    inputs = saved_inputs(record)
+    micro, sigma = inputs.micro, record["settings"]["sigma"]
+    back = f".with_sigma({micro.width!r})" if micro is not None and sigma not in (None, micro.width) else ""
+    for then, part in {".data": inputs.data, f".microstates{back}": micro, ".msm": inputs.model}.items():
+        if part is not None:
+            part.made_by = Call("tw.load", (file,), then=then)
+    heights, dragged = (
+        {level: {str(node): float(y) for node, y in own[kind].items()} for level, own in record["layouts"].items()}
+        for kind in ("heights", "dragged")
+    )
+    return Explorer(Workspace(saved_snapshot(pipeline_for(inputs), record).changed(dragged=dragged)), heights)
 
 
-def _explorer(record: Record) -> Explorer:
-    def shares(saved: dict[Any, Any]) -> dict[str, float]:
-        return {str(node): float(height) for node, height in saved.items()}
-
-    memories = {
-        level: Memory(shares(own["heights"]), shares(own["dragged"])) for level, own in record["layouts"].items()
-    }
-    return Explorer(record["analysis"], _restored=(memories, record["view"]))
-
-
-def _milestoning_record(view: MilestoningView) -> Record:
-    return {"model": view._stones, "source": view.source, "sink": view.sink, "kind": view.kind}
-
-
-CODECS["Explorer"] = Codec(Explorer, _explorer_record, _explorer)
-CODECS["MilestoningView"] = Codec(
-    MilestoningView,
-    _milestoning_record,
-    lambda record: MilestoningView(*(record[name] for name in ("model", "source", "sink", "kind"))),
-)
+def _milestoning_view(record: archive.Record, _: Path) -> MilestoningView:
+    return MilestoningView(*(record[name] for name in ("model", "source", "sink", "kind")))
 
 
 def load(path: PathLike) -> Any:
@@ -51,12 +44,8 @@ def load(path: PathLike) -> Any:
     If the trajectory files that it refers to are gone, everything but the structures still opens.
     """
     loaded, file = archive.read(path), existing(path)
-    if isinstance(loaded, Explorer):
-        inputs = loaded._analysis.inputs
-        parts = {".data": inputs.data, ".microstates": inputs.micro, ".msm": inputs.model}
-    else:
-        parts = {"": loaded}
-    for then, part in parts.items():
-        if part is not None:
-            part.made_by = Call("tw.load", (file,), then=then)
+    if isinstance(loaded, archive.Entry):
+        with damage_reported(file, "tptwidgets"):
+            return {"Explorer": _explorer, "MilestoningView": _milestoning_view}[loaded.name](loaded.fields, file)
+    loaded.made_by = Call("tw.load", (file,))
     return loaded

@@ -4,46 +4,38 @@ from __future__ import annotations
 
 from typing import Any
 
-from .._base.types import Array
-from ..errors import InputError
 from ..lumping import Macrostates
-from ..pipeline.inputs import inputs_of
-from ..scenes.chart_grid import Menu
+from ..scenes.controls import Menu
 from ..scenes.molecule.panel import state_scene
 from ..scenes.style import NodeStyle, colour
-from ..workspace.representatives import Representatives, representatives_of
-from .molecule import MoleculeView
-from .view import part
+from ..workspace.representatives import representatives_for
+from .molecule_panel import MoleculePanel, StructureAccess
+from .view import View, parameter, part
 
 
-class StructureView(MoleculeView):
+class StructureView(View, StructureAccess):
     """The typical structure of the macrostate named by the trait `selected`, and its `ensemble` on request.
 
     `structures` is needed only if the data that the model was estimated from has none.
     """
 
+    selected, ensemble = parameter(), parameter(False)
     _menus = part()
 
     def __init__(
         self, macro: Macrostates, structures: Any = None, selected: Any = None, ensemble: bool = False
     ) -> None:
-        if not isinstance(macro, Macrostates):
-            raise InputError(f"Expected macrostates from tw.lump or tw.Macrostates, not a {type(macro).__name__}.")
-        self._macro, self._inputs = macro, inputs_of(macro, structures, None, None, lambda _: None)
-        super().__init__(
-            "structure",
-            representatives_of(self._inputs),
-            selected=next(iter(macro)) if selected is None else selected,
-            ensemble=ensemble,
+        self._macro, self._structures = macro, structures
+        self._molecule_panel = MoleculePanel(
+            representatives_for(macro, structures), lambda found, name: found.members(macro.model, macro[name])
         )
+        self._viewer = self._molecule_panel.viewer
+        super().__init__("structure", selected=next(iter(macro)) if selected is None else selected, ensemble=ensemble)
 
     def _checked(self, name: str, value: Any) -> Any:
         if name == "ensemble":
             return bool(value)
         return None if value is None else list(self._macro)[self._macro.position(value)]
-
-    def _members(self, representatives: Representatives, name: Any) -> Array:
-        return representatives.members(self._macro.model, self._inputs.micro, self._macro[name])
 
     def _draw(self) -> None:
         name, macro = self.selected, self._macro
@@ -51,9 +43,8 @@ class StructureView(MoleculeView):
         style = NodeStyle(str(at), str(name), colour(at or 0), str(at), "")
         self._show("_state", at, lambda: None if at is None else state_scene(macro, at, style, None))
         self._show("_menus", at, lambda: {"state": Menu("Macrostate", list(enumerate(map(str, macro))), at)})
-        self._draw_molecule(
-            name, None if name is None or self._representatives is None else self._members(self._representatives, name)
-        )
+        for each in self._molecule_panel.parts(name, name, self.ensemble, self._report):
+            self._show(*each)
 
     def _still(self) -> tuple[Any, list[Any]]:
         return None, [self._macro]
@@ -61,7 +52,7 @@ class StructureView(MoleculeView):
     def _export(self, what: str) -> Any:
         from .. import plots
 
-        return plots.structures(self._macro, self._inputs.structures)
+        return plots.structures(self._macro, self._structures)
 
     def _on_select(self, position: int) -> None:
         self.selected = list(self._macro)[position]

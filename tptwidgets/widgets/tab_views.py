@@ -9,42 +9,22 @@ from __future__ import annotations
 from collections.abc import Iterable
 from typing import Any
 
-from ..errors import InputError
-from ..pipeline.inputs import inputs_of
-from ..tabs.barriers import BarriersTab
-from ..tabs.hierarchy import HierarchyTab
-from ..tabs.mechanism import MechanismTab
-from ..tabs.projection import ProjectionTab
-from ..tabs.tab import Tab
-from ..tabs.timescales import TimescalesTab
-from ..tabs.validation import ValidationTab
-from ..workspace.choices import ROLES
-from ..workspace.workspace import SETTINGS, Workspace
+from ..tabs.assembly import TABS, open_workspace
+from ..tabs.screen import Screen
 from .hosts.progress_line import progress_line
 from .workspace_view import WorkspaceView
 
 
 class _TabView(WorkspaceView):
-    _kind: type[Tab]
-    #: Whether a click in it picks a structure, which it then needs a viewer for.
-    _with_molecule = False
+    _tab: str
+    _script = "charts"
 
     def __init__(self, data: Any, structures: Any = None, **values: Any) -> None:
-        given = {name: values.pop(name) for name in (*SETTINGS, *ROLES) if name in values}
-        dt, unit = values.pop("dt", None), values.pop("unit", None)
         with progress_line() as report:
-            analysis = Workspace(inputs_of(data, structures, dt, unit, report), report, given)
-        if lack := self._kind.lacks(analysis):
-            raise InputError(f"{type(self).__name__} needs {lack}.")
-        tab = self._tab(analysis)
-        if unknown := [name for name in values if name not in tab.options]:
-            raise InputError(f"{type(self).__name__} has no parameter {unknown[0]!r}.")
-        if not self._with_molecule:
-            analysis.representatives = None
-        super().__init__("projection" if self._with_molecule else "charts", analysis, [tab], **values)
-
-    def _tab(self, analysis: Workspace) -> Tab:
-        return self._kind(analysis)
+            workspace = open_workspace(
+                data, values | {"structures": structures}, report, self._tab, type(self).__name__
+            )
+        super().__init__(self._script, workspace, Screen({self._tab: TABS[self._tab]()}, with_table=False))
 
 
 class TimescalesView(_TabView):
@@ -53,16 +33,10 @@ class TimescalesView(_TabView):
     Of a given model, it shows the timescales in order. `error_bars=True` adds posterior intervals.
     """
 
-    _kind = TimescalesTab
+    _tab = "timescales"
 
     def __init__(self, data: Any, lags: Iterable[int | str] | None = None, **values: Any) -> None:
-        self._lags = lags
-        super().__init__(data, **values)
-
-    def _tab(self, analysis: Workspace) -> Tab:
-        tab = TimescalesTab(analysis)
-        tab.scan(self._lags)
-        return tab
+        super().__init__(data, lags=lags, **values)
 
 
 class ProjectionView(_TabView):
@@ -71,25 +45,25 @@ class ProjectionView(_TabView):
     Its own traits are `x_feature`, `y_feature`, `run`, and `color_by`: "energy", "macrostate" or "committor".
     """
 
-    _kind, _with_molecule = ProjectionTab, True
+    _tab = _script = "projection"
 
 
 class HierarchyView(_TabView):
     """The levels of the lumping `method`, with their scores. Dragging the cut sets `n_macrostates`."""
 
-    _kind = HierarchyTab
+    _tab = "hierarchy"
 
 
 class ValidationView(_TabView):
     """The Chapman–Kolmogorov test of the macrostates, and the correlation test of the feature named `observable`."""
 
-    _kind = ValidationTab
+    _tab = "validation"
 
 
 class MechanismView(_TabView):
     """The cumulative flux, the traps, and the order of `event_a` and `event_b`, each a list of macrostates."""
 
-    _kind = MechanismTab
+    _tab = "mechanism"
 
 
 class BarriersView(_TabView):
@@ -98,4 +72,4 @@ class BarriersView(_TabView):
     Its own traits are `temperature`, `energy_unit`, `cutoff`, and `barrier_view`: "graph" or "tree".
     """
 
-    _kind = BarriersTab
+    _tab = "barriers"

@@ -33,9 +33,9 @@ def part() -> Any:
     return traitlets.Any(None).tag(sync=True)
 
 
-def parameter(default: Any = None) -> Any:
+def parameter(default: Any = None, help: str | None = None) -> Any:
     """A public trait. Its checks are the view's own, so that they raise the package's errors."""
-    return traitlets.Any(default).tag(sync=True, parameter=True)
+    return traitlets.Any(default, help=help).tag(sync=True, parameter=True)
 
 
 class View(anywidget.AnyWidget):
@@ -105,13 +105,10 @@ class View(anywidget.AnyWidget):
         self._picture.display()
 
     def close(self) -> None:
-        if picture := self.__dict__.get("_picture"):
-            picture.stop()
+        for owned in ("_picture", "_molecule_panel"):
+            if owned in vars(self):
+                vars(self)[owned].close()
         super().close()
-
-    def _add_parameters(self, defaults: dict[str, Any]) -> None:
-        """Before `__init__`, add traits that only this instance has."""
-        traitlets.HasTraits.add_traits(self, **{name: parameter(value) for name, value in defaults.items()})
 
     def _notices(self) -> list[str]:
         return []
@@ -130,6 +127,10 @@ class View(anywidget.AnyWidget):
             value = self._checked(name, value)
             with self._transaction():
                 super().__setattr__(name, value)
+
+    def _copy_to_trait(self, name: str, value: Any) -> None:
+        """For a value that is kept elsewhere, and was checked there."""
+        super().__setattr__(name, value)
 
     def set_trait(self, name: str, value: Any) -> None:
         if self._is_parameter(name):
@@ -203,10 +204,10 @@ class View(anywidget.AnyWidget):
         if self._depth and max(time.perf_counter() - self._began, self._last_duration / 2) > _MOMENT:
             self.send({"progress": step})
 
-    def _show(self, name: str, inputs: Any, make: Callable[[], Any]) -> None:
-        """Send the scene `make()` as the part `name`, unless it was last made from equal inputs."""
+    def _show(self, name: str, inputs: Any, make: Callable[[], Any] | None = None) -> None:
+        """Send the scene `make()`, or else `inputs` itself, as the part `name`; unless the inputs are as last time."""
         if name not in self._shown or self._shown[name] != inputs:
-            setattr(self, name, encode(make()))
+            setattr(self, name, encode(inputs if make is None else make()))
             self._shown[name] = inputs
 
     def _receive(self, _widget: object, content: dict[str, Any], _buffers: object) -> None:

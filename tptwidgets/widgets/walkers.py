@@ -71,7 +71,7 @@ class Walkers(View):
         slider = Slider(
             "Speed", stops, [f"{number(stop)} {'jump' if stop == 1 else 'jumps'}/s" for stop in stops], self.speed
         )
-        self._show("_sliders", slider, lambda: {"speed": slider})
+        self._show("_sliders", {"speed": slider})
         self._show("_walk", None, lambda: self._rules)
         self._show("_ground", row, lambda: replace(self._map, chart=self._chart()))
         self._show("_gauges", row, lambda: {"probe": row, "gauges": gauges(self._flux, row)})

@@ -1,105 +1,101 @@
-"""Widgets whose traits are the parameters of an analysis, and which show its tabs."""
+"""A widget on a workspace: traits and actions become commands, and each snapshot is drawn."""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any
 
-import numpy as np
+import traitlets
 
 from .._base import checks
+from .._base.labels import label_array
 from .._base.types import Array
 from ..data import Trajectories
 from ..errors import InputError
 from ..lumping import Macrostates
 from ..markov.model import Model
 from ..pipeline.jobs import Job
-from ..scenes import controls
-from ..scenes.chart_grid import Menu
-from ..scenes.molecule.panel import state_scene
-from ..scenes.network.node_styles import macro_styles, shown_styles
-from ..tabs.projection import ProjectionTab
-from ..tabs.tab import Tab
+from ..pipeline.steps import PARAMETERS
+from ..scenes.network.node_styles import micro_styles
+from ..tabs.assembly import Ensemble, OpenTab
+from ..tabs.projection import lassoed
+from ..tabs.screen import Part, Screen
 from ..tpt import FluxNetwork, Pathways
-from ..workspace.choices import ROLES
+from ..workspace.choices import OTHER_END, ROLES, Focus
 from ..workspace.representatives import Representatives
-from ..workspace.workspace import SETTINGS, Workspace
-from .molecule import MoleculeView
-from .view import STILL_SIZE, parameter, part
+from ..workspace.snapshot import Snapshot
+from ..workspace.workspace import Workspace
+from .molecule_panel import MoleculePanel, StructureAccess
+from .view import STILL_SIZE, View, parameter, part
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
-
-@dataclass(frozen=True)
-class Focus:
-    """Within the selected macrostate, the microstate or the frame that was clicked."""
-
-    node: str | None = None
-    label: Any = None
-    frame: int | None = None
+#: The help of the traits that every such widget has. Its tabs add their own.
+TRAITS = {name: each.__doc__ for name, each in {**PARAMETERS, "tab": OpenTab, "ensemble": Ensemble}.items()} | ROLES
+_Traits: Any = type("_Traits", (traitlets.HasTraits,), {name: parameter(help=text) for name, text in TRAITS.items()})
 
 
-class WorkspaceView(MoleculeView):
-    lag, sigma, estimator = parameter(), parameter(), parameter()
-    n_macrostates, method = parameter(), parameter()
-    source, sink, through, switched_off, event_a, event_b = (parameter() for _ in range(6))
-    fraction, level, error_bars, tab = parameter(), parameter(), parameter(), parameter()
-    _sliders, _menus, _ends, _view, _selection = (part() for _ in range(5))
+class WorkspaceView(View, StructureAccess, _Traits):  # type: ignore[misc]
+    """Its traits are a copy of the workspace, and nothing reads them back."""
 
-    def __init__(self, script: str, analysis: Workspace, tabs: Sequence[Tab], **options: Any) -> None:
-        self._analysis = analysis
-        self._tabs = {tab.name: tab for tab in tabs}
-        self._owners = {option: tab for tab in tabs for option in tab.options}
-        self._focus = Focus()
-        self._snapshots: dict[int, bytes] = {}
-        self._mirroring: str | None = None
-        self._add_parameters({option: tab.options[option] for option, tab in self._owners.items()})
-        super().__init__(script, analysis.representatives, **{"tab": tabs[0].name, **options})
-        analysis.report = self._report
+    _controls, _sliders, _menus, _ends, _view, _selection, _readouts, _table = (part() for _ in range(8))
+
+    def __init__(self, script: str, workspace: Workspace, screen: Screen) -> None:
+        """The script "charts" has no room for a molecule."""
+        now = workspace.now
+        self._workspace, self._tabs = workspace, screen.tabs
+        self._screen = screen
+        self._molecule_panel = MoleculePanel(None if script == "charts" else now.basis.representatives, self._members)
+        self._viewer = self._molecule_panel.viewer
+        own = [each for tab in self._tabs.values() for each in tab.parameters if each.control]
+        traitlets.HasTraits.add_traits(self, **{each.name: parameter(help=each.__doc__) for each in own})
+        super().__init__(script)
+        now.pipeline.report = self._report
+
+    @property
+    def _now(self) -> Snapshot:
+        return self._workspace.now
+
+    def _result(self, name: str) -> Any:
+        with self._lock:
+            return getattr(self._now, name)
 
     @property
     def data(self) -> Trajectories | None:
         """The trajectories, or None for a model without any."""
-        return self._analysis.inputs.data
+        return self._now.inputs.data
 
     @property
     def microstates(self) -> Any:
         """The clustering or the fuzzy partition at the present width; or what holds the given labels; or None."""
-        with self._lock:
-            return self._analysis.stages.microstates(self.sigma)
+        return self._result("microstates")
 
     @property
     def msm(self) -> Model:
         """The model at the present parameters."""
-        with self._lock:
-            return self._analysis.model()
+        return self._result("model")
 
     @property
     def macrostates(self) -> Macrostates:
         """The macrostates, under the names on screen."""
-        with self._lock:
-            return self._analysis.named().macro
+        return self._result("named").macro
 
     @property
     def flux(self) -> FluxNetwork:
         """The flux from source to sink between microstates."""
-        with self._lock:
-            return self._analysis.flux()
+        return self._result("flux")
 
     @property
     def macro_flux(self) -> FluxNetwork:
         """That flux between macrostates."""
-        with self._lock:
-            return self._analysis.macro_flux()
+        return self._result("macro_flux")
 
     @property
     def pathways(self) -> Pathways:
         """The rows of the pathway table."""
-        with self._lock:
-            return self._analysis.pathways()
+        return self._result("pathways")
 
     def figure(
         self,
@@ -122,175 +118,104 @@ class WorkspaceView(MoleculeView):
             For the network and the pathways: True draws each macrostate's structure as sticks or a backbone trace,
             and "snapshots" uses those of `take_snapshots`. The pathways have them by default.
         """
-        from ..plots.figures import analysis_figure
+        from ..plots.figures import figure_named
 
         with self._lock:
+            now = self._now
             if name is None:
-                tree = self._tabs[self.tab].options.get("barrier_view") == "tree"
-                name = "disconnectivity" if tree else self.tab
-            return analysis_figure(name, self._analysis, self._tabs, preset, ax, molecules, self._snapshots)
+                name = "disconnectivity" if now["tab"] == "barriers" and now["barrier_view"] == "tree" else now["tab"]
+            return figure_named(name, now, self._tabs, preset, ax, molecules, self._molecule_panel.photos)
 
     def _export(self, what: str) -> Any:
-        if what == "structures":
-            from .. import plots
+        from .. import plots
 
-            return plots.structures(self.macrostates, self._analysis.inputs.structures)
-        return self.figure(None if what == self.tab else what)
+        now = self._now
+        if what == "structures":
+            return plots.structures(now.named.macro, now.inputs.structures)
+        if what in ("table", "flux"):
+            return now.pathways if what == "table" else now.shown_flux
+        return self.figure(None if what == now["tab"] else what)
 
     def _checked(self, name: str, value: Any) -> Any:
-        """Hand the value to whatever holds it, and return it in the form that the trait takes."""
-        analysis = self._analysis
-        if name == self._mirroring:
-            self._mirroring = None
-            return value
-        if name in SETTINGS:
-            analysis.set(name, value)
-            return getattr(analysis.settings, name)
-        if name in ROLES:
-            if not isinstance(value, list | str) or value != getattr(self, name):
-                analysis.choose(name, value)
-                self._focus = Focus() if name == "selected" else self._focus
-            return analysis.chosen(name)
-        if name in self._owners:
-            tab = self._owners[name]
-            tab.options[name] = tab.checked(name, value)
-            return tab.options[name]
-        return bool(value) if name == "ensemble" else checks.choice(value, name, self._tabs)
-
-    def _mirror(self, name: str, value: Any) -> None:
-        if getattr(self, name) != value:
-            self._mirroring = name
-            setattr(self, name, value)
+        if name not in ROLES:
+            self._workspace.set(name, value)
+        elif not (self._depth and isinstance(value, list | str) and value == self._now.trait(name)):  # a link's echo
+            self._workspace.choose(name, value)
+        return self._now.trait(name)
 
     def _draw(self) -> None:
-        analysis = self._analysis
-        for name in SETTINGS:
-            self._mirror(name, getattr(analysis.settings, name))
-        for option, tab in self._owners.items():
-            self._mirror(option, tab.options[option])
-        try:
-            for role in ROLES:
-                self._mirror(role, analysis.chosen(role))
-        except InputError:
-            self._draw_controls({}, {})
-            raise
-        ends = controls.ends(analysis)
-        self._show("_ends", ends, lambda: ends)
-        self._draw_state()
-        self._draw_results()
-
-    def _draw_controls(self, sliders: dict[str, Any], menus: dict[str, Menu]) -> None:
-        analysis = self._analysis
-        self._show("_sliders", (analysis.settings, sliders), lambda: controls.sliders(analysis) | sliders)
-        menus = menus | controls.menus(analysis) | self._tabs[self.tab].menus()
-        menus["tab"] = Menu("View", [(name, tab.title) for name, tab in self._tabs.items()], self.tab)
-        self._show("_menus", menus, lambda: menus)
-
-    def _draw_results(self) -> None:
-        """All that may wait for a job."""
-        self._draw_controls(self._tabs[self.tab].sliders(), {"through": controls.through_menu(self._analysis)})
-        self._draw_tab()
-
-    def _draw_tab(self) -> None:
-        tab, size = self._tabs[self.tab], self._size
-        tab.picked = self._focus.frame
-
-        def view() -> dict[str, Any]:
-            pending = any(not job.done for job in tab.jobs())
-            return {
-                "tab": tab.name,
-                "scene": tab.scene(size),
-                "pending": pending,
-                "menus": list(tab.menus()),
-                "sliders": list(tab.sliders()),
-            }
-
-        self._show("_view", (tab, tab.inputs(), dict(tab.options), size), view)
-
-    def _draw_state(self) -> None:
-        analysis, name, named, focus = self._analysis, self.selected, self._analysis.named(), self._focus
-        if name is None:
-            self._selection = {"group": None, "node": None, "route": []}
-            self._show("_state", None, lambda: None)
-            self._draw_molecule(None, None)
-            return
-        at, stage, representatives = named.macro.position(name), named.stage, self._representatives
-        style, labels = macro_styles(named)[at], named.macro[name]
-        if focus.node is not None and self.level == "micro" and focus.label in labels.tolist():
-            labels = labels[[labels.tolist().index(focus.label)]]
-        elif (
-            focus.frame is None
-            or stage.micro is None
-            or stage.micro.labels[stage.micro.codes[focus.frame]] not in labels
-        ):
-            self._focus = focus = Focus()
-        self._selection = {"group": style.id, "node": focus.node, "route": []}
-        flux = None if set(self.source) & set(self.sink) else analysis.macro_flux()
-        custom = name in analysis.choices.custom and analysis.inputs.sets is None
-        off = name in self.switched_off
-        self._show("_state", (named, at, flux, off), lambda: state_scene(named.macro, at, style, flux, custom, off))
-        if representatives is not None:
-            members = (
-                representatives.members(stage.model, stage.micro, labels)
+        # An observer of one trait may set another, so each is copied from the latest snapshot.
+        for name in self._now.values:
+            if self.has_trait(name):
+                self._copy_to_trait(name, self._now[name])
+        self._show_all(self._screen.controls(self._now))
+        for role in ROLES:
+            self._copy_to_trait(role, self._now.trait(role))
+        now, focus, found = self._now, self._now.focus, self._now.basis.representatives
+        only = None
+        if found is not None and focus != Focus():
+            only = (
+                found.members(now.model, label_array([focus.label]))
                 if focus.frame is None
-                else representatives.numbers == focus.frame
+                else found.numbers == focus.frame
             )
-            self._draw_molecule((style.id, focus), np.asarray(members))
+        owner = now.selected and (now.named.keys[now.named.macro.position(now.selected)], focus)
+        self._show_all(self._molecule_panel.parts(now.selected, owner, now["ensemble"], self._report, only))
+        self._show_all(self._screen.results(now, self._size))
+
+    def _show_all(self, parts: Iterable[Part]) -> None:
+        for each in parts:
+            self._show(*each)
 
     def _members(self, representatives: Representatives, name: Any) -> Array:
-        named = self._analysis.named()
-        return representatives.members(named.stage.model, named.stage.micro, named.macro[name])
+        return representatives.members(self._now.model, self._now.named.macro[name])
 
     def _notices(self) -> list[str]:
-        return self._analysis.notices()
+        return self._screen.notices(self._now)
 
     def _jobs(self) -> list[Job[Any]]:
-        return self._tabs[self.tab].jobs()
+        return self._screen.jobs(self._now)
 
     def _still(self) -> tuple[Any, list[Any]]:
-        return self._tabs[self.tab].still_scene(STILL_SIZE), []
+        return self._screen.still(self._now, STILL_SIZE)
 
     def _job_finished(self) -> None:
         with self.hold_sync():
-            self._draw_results()
+            self._show_all([*self._screen.controls(self._now), *self._screen.results(self._now, self._size)])
 
     def _name_of(self, node: str) -> str:
-        named = self._analysis.named()
+        named = self._now.named
         if int(node) not in named.keys:
             raise InputError("That macrostate is not in the present model. Choose another.")
         return named.names[named.keys.index(int(node))]
 
+    def _on_set(self, change: list[Any]) -> None:
+        super()._on_set(change)
+        for name in getattr(self._now.pipeline.parameters.get(change[0]), "clears", ()):
+            self._workspace.set(name, None)
+
     def _on_select(self, node: str | None) -> None:
-        if node is None or not node.startswith("m"):
-            self.selected, self._focus = node and self._name_of(node), Focus()
+        if node is None or node.isdigit():
+            self._workspace.choose_macrostates("selected", [] if node is None else [self._name_of(node)])
             return
-        for style, label in zip(shown_styles(self._analysis), self._analysis.model().states.tolist(), strict=False):
+        for style, label in zip(micro_styles(self._now.named), self._now.model.states.tolist(), strict=True):
             if style.id == node:
-                self.selected, self._focus = self._name_of(style.group), Focus(node, label)
+                self._workspace.select(self._name_of(style.group), Focus(node, label))
 
     def _on_end(self, change: list[Any]) -> None:
-        setattr(self, checks.choice(change[0], "role", ROLES), [self._name_of(node) for node in change[1]])
+        self._workspace.choose_macrostates(checks.choice(change[0], "role", ROLES), [*map(self._name_of, change[1])])
 
     def _on_switch(self, node: str) -> None:
-        self._switch(self._name_of(node))
+        self._workspace.switch(self._name_of(node))
 
-    def _switch(self, name: str) -> None:
-        if name in self.source + self.sink:
-            raise InputError(f"{name!r} is the source or the sink, so it can't be switched off.")
-        self.switched_off = [
-            each for each in [*self.switched_off, name] if each != name or name not in self.switched_off
-        ]
-
-    def _on_pick(self, click: list[Any]) -> None:
-        pick = self._tabs[self.tab].pick(*click)
-        if pick.macrostate is not None:
-            self.selected, self._focus = pick.macrostate, Focus(frame=pick.frame)
-            if pick.switch:
-                self._switch(pick.macrostate)
-        if pick.ends is not None:
-            self.source, self.sink = pick.ends
+    def _on_pick(self, where: list[Any]) -> None:
+        click = self._tabs[self._now["tab"]].click(self._now, *where)
+        if click.macrostate is not None:
+            self._workspace.select(click.macrostate, Focus(frame=click.frame))
+            if click.switch:
+                self._workspace.switch(click.macrostate)
+        if click.ends is not None:
+            self._workspace.choose_ends(*click.ends)
 
     def _on_lasso(self, drawn: list[Any]) -> None:
-        tab, end = self._tabs["projection"], checks.choice(drawn[0], "end", ("source", "sink"))
-        assert isinstance(tab, ProjectionTab)
-        self._analysis.choose_states(end, tab.lasso(drawn[1]))
+        self._workspace.choose_microstates(checks.choice(drawn[0], "end", OTHER_END), lassoed(self._now, drawn[1]))

@@ -5,11 +5,11 @@ from __future__ import annotations
 from itertools import dropwhile
 
 from ..tpt.pathways import Pathways
-from .choices import NamedMacrostates
+from .named_macrostates import NamedMacrostates
 
 
 def suggest_events(
-    named: NamedMacrostates, source: list[str], sink: list[str], pathways: Pathways
+    named: NamedMacrostates, ends: dict[str, list[str]], pathways: Pathways
 ) -> list[tuple[str, list[str]]]:
     """Two events, each a title and macrostates. `pathways` are between macrostates.
 
@@ -17,7 +17,7 @@ def suggest_events(
     to sink. Otherwise each is getting onto one of the two strongest pathways, where they differ.
     """
     spelled = [contents[0][0] if contents else "" for contents in named.contents]
-    first, last = (spelled[named.names.index(end[0])] for end in (source, sink))
+    first, last = (spelled[named.names.index(end[0])] for end in ends.values())
     changes = [at for at, (before, after) in enumerate(zip(first, last, strict=False)) if before != after]
     if len(changes) >= 2:
         return [
@@ -30,6 +30,6 @@ def suggest_events(
     routes = [pathways[0].states, pathways[-1].states]
     events = []
     for route, other in (routes, routes[::-1]):
-        onward = [*dropwhile(other.__contains__, route[1:-1]), *sink]
+        onward = [*dropwhile(other.__contains__, route[1:-1]), *ends["sink"]]
         events.append((f"reaching {onward[0]}", onward))
     return events

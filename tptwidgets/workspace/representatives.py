@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -15,9 +15,9 @@ from .._base.types import Array, Ints
 from ..data.structures import Structures, backbone_atoms
 from ..data.trajectories import Trajectories
 from ..errors import InputError
+from ..lumping.macrostates import Macrostates
 from ..markov.model import Model
-from ..pipeline.inputs import Inputs
-from ..states.microstates import Microstates
+from ..pipeline.inputs import Inputs, inputs_of
 
 if TYPE_CHECKING:
     import mdtraj
@@ -94,9 +94,9 @@ class Representatives:
             found.make_molecules_whole(inplace=True)
         return mdtraj.Trajectory(found.xyz, self._topology)
 
-    def members(self, model: Model, micro: Microstates | None, labels: Array) -> Array:
+    def members(self, model: Model, labels: Array) -> Array:
         """Which of the structures are in these microstates."""
-        if micro is None:
+        if (micro := model.micro) is None:
             return np.isin(np.arange(len(self._frames)), model.labels.find(labels))
         return np.append(np.isin(micro.labels, labels), False)[micro.codes[self.numbers]]
 
@@ -137,6 +137,13 @@ def representatives_of(inputs: Inputs) -> Representatives | None:
     if inputs.structures is None:
         return None
     return Representatives(inputs.structures, inputs.data and inputs.data.changed(structures=inputs.structures))
+
+
+def representatives_for(macro: Macrostates, structures: Any) -> Representatives | None:
+    """`structures` take the place of those of the macrostates' data."""
+    if not isinstance(macro, Macrostates):
+        raise InputError(f"Expected macrostates from tw.lump or tw.Macrostates, not a {type(macro).__name__}.")
+    return representatives_of(inputs_of(macro, structures))
 
 
 def write_structures(trajectory: mdtraj.Trajectory, path: PathLike) -> None:

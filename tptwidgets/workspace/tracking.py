@@ -1,100 +1,67 @@
-"""Keeps macrostates recognizable while the parameters change."""
+"""Keeps macrostates recognizable while the parameters change. It decides their names and colours, and no number."""
 
 from __future__ import annotations
 
 from collections.abc import Collection
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import count
 
 import numpy as np
-from scipy import sparse
 from scipy.optimize import linear_sum_assignment
 
-from .._base.types import Array, Floats, Ints
+from .._base.types import Array, Ints
+from .footprints import Footprints
 
 _REMEMBERED = 150
 _LEAST_OVERLAP = 0.05
 
 
-@dataclass(eq=False)
-class Identity:
-    key: int
-    #: The probes that it held when first seen, or when last chosen by the user.
-    footprint: Array
-    colour: int = -1
-    name: str = ""
-    renamed: bool = False
-
-
+@dataclass(frozen=True, eq=False)
 class Tracker:
-    """Every macrostate seen so far. Those that vanish are kept, so moving a slider back restores them."""
+    """Every macrostate seen so far, by its key. Those that vanish are kept, so moving a slider back restores them."""
 
-    def __init__(self, weights: Floats) -> None:
-        self._weights = weights
-        self.known: list[Identity] = []
-        self.alive: list[Identity] = []
-        self._restored: list[Identity] = []
-        self._positions: Ints = np.empty(0, dtype=np.intp)
+    #: Each as it was first seen.
+    footprints: dict[int, Array] = field(default_factory=dict)
+    colours: dict[int, int] = field(default_factory=dict)
+    names: dict[int, str] = field(default_factory=dict)
+    #: The keys of the present ones, in order; and where each point lies among them, which a saved file doesn't hold.
+    alive: list[int] = field(default_factory=list)
+    positions: Ints | None = None
 
-    def _overlaps(self, footprints: list[Array], positions: Ints, n: int) -> tuple[Floats, Floats]:
-        """For each footprint and new set: the Jaccard index, and the share of the footprint inside the set."""
-        inside = np.flatnonzero(positions >= 0)
-        sets = sparse.csr_array((self._weights[inside], (positions[inside], inside)), shape=(n, len(positions)))
-        stacked = np.array(footprints, dtype=float)
-        shared, sizes = (sets @ stacked.T).T, (stacked @ self._weights)[:, None] + 1e-300
-        return shared / (sizes + sets.sum(axis=1) - shared), shared / sizes
+    def following(
+        self, points: Footprints, positions: Ints, n: int, chosen: list[tuple[Array, float]], keep: Collection[int]
+    ) -> Tracker:
+        """For n new sets. Where sets merge, those whose footprints were `chosen` prevail, by weight."""
+        if len(self.alive) == n and (self.positions is None or np.array_equal(positions, self.positions)):
+            found = dict(enumerate(self.alive))
+        else:
+            found = self._matches(points, positions, n, chosen) if self.footprints else {}
+        unused = count(max(self.footprints, default=-1) + 1)
+        alive = [found[at] if at in found else next(unused) for at in range(n)]
+        footprints = self.footprints | {key: positions == at for at, key in enumerate(alive) if at not in found}
+        forgotten = [key for key in footprints if key not in alive and key not in keep][:-_REMEMBERED]
+        colours, taken = dict(self.colours), set()
+        for key in sorted(alive, key=lambda key: (key not in self.alive, key not in colours)):
+            if key not in colours or colours[key] in taken:
+                colours[key] = next(colour for colour in count() if colour not in taken)
+            taken.add(colours[key])
+        kept = [key for key in footprints if key not in forgotten]
+        names = {key: self.names.get(key, "") for key in kept}
+        return Tracker(
+            {key: footprints[key] for key in kept}, {key: colours[key] for key in kept}, names, alive, positions
+        )
 
-    def match(self, positions: Ints, n: int, chosen: dict[Identity, float]) -> list[Identity]:
-        """The identity of each of n new sets. Where sets merge, those `chosen` by the user prevail, by weight."""
-        found: dict[int, Identity] = {}
-        if len(self._restored) == n:
-            found = dict(enumerate(self._restored))
-        elif self.known:
-            score, inside = self._overlaps([identity.footprint for identity in self.known], positions, n)
-            score += inside * np.array([chosen.get(identity, 0) for identity in self.known])[:, None]
-            previous = [self._positions == position for position in range(len(self.alive))]
-            if previous:
-                rows = [self.known.index(identity) for identity in self.alive]
-                score[rows] += 0.5 * self._overlaps(previous, positions, n)[0]
-            score[score < _LEAST_OVERLAP] = 0
-            for row, position in zip(*linear_sum_assignment(score, maximize=True), strict=True):
-                if score[row, position] > 0:
-                    found[int(position)] = self.known[row]
-        self._restored = []
-        keys = count(max((identity.key for identity in self.known), default=-1) + 1)
-        for position in range(n):
-            if position not in found:
-                found[position] = Identity(next(keys), positions == position)
-                self.known.append(found[position])
-        alive = [found[position] for position in range(n)]
-        self._colour(alive)
-        self.alive, self._positions = alive, positions
-        self._forget(chosen)
-        return alive
-
-    def _colour(self, alive: list[Identity]) -> None:
-        taken: set[int] = set()
-        for identity in sorted(alive, key=lambda identity: (identity not in self.alive, identity.colour < 0)):
-            if identity.colour < 0 or identity.colour in taken:
-                identity.colour = next(colour for colour in count() if colour not in taken)
-            taken.add(identity.colour)
-
-    def _forget(self, chosen: Collection[Identity]) -> None:
-        idle = [item for item in self.known if not (item.renamed or item in self.alive or item in chosen)]
-        for identity in idle[: max(len(idle) - _REMEMBERED, 0)]:
-            self.known.remove(identity)
-
-    def restore(self, known: list[Identity], present: list[Identity]) -> None:
-        """Take up saved identities. The next sets are those that were `present`, if there are as many."""
-        self.known, self._restored = known, present
-
-    def anchor(self, identity: Identity) -> None:
-        """From now on, follow the states that `identity` holds at present."""
-        identity.footprint = self._positions == self.alive.index(identity)
-
-    def heirs(self, identity: Identity) -> list[Identity]:
-        """The present macrostates that hold any of `identity`, the largest part first."""
-        if identity in self.alive:
-            return [identity]
-        inside = self._overlaps([identity.footprint], self._positions, len(self.alive))[1][0]
-        return [self.alive[position] for position in np.argsort(-inside, kind="stable") if inside[position] > 0]
+    def _matches(
+        self, points: Footprints, positions: Ints, n: int, chosen: list[tuple[Array, float]]
+    ) -> dict[int, int]:
+        keys = list(self.footprints)
+        score = points.overlaps(list(self.footprints.values()), positions, n)[0]
+        if (before := self.positions) is not None:
+            rows = [keys.index(key) for key in self.alive]
+            score[rows] += 0.5 * points.overlaps([before == at for at in range(len(rows))], positions, n)[0]
+            for footprint, weight in chosen:
+                holder = rows[points.likeness(footprint, before, len(rows)).argmax()]
+                score[holder] += weight * points.overlaps([footprint], positions, n)[1][0]
+        score[score < _LEAST_OVERLAP] = 0
+        pairs = zip(*linear_sum_assignment(score, maximize=True), strict=True)
+        return {int(at): keys[row] for row, at in pairs if score[row, at] > 0}

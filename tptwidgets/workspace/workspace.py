@@ -1,260 +1,168 @@
-"""One analysis: a subject, the present parameters, and the results that follow from them."""
+"""The one owner of an analysis's state, and the commands that change it."""
 
 from __future__ import annotations
 
-from collections.abc import Callable
-from copy import copy, deepcopy
-from dataclasses import fields, replace
-from itertools import count
 from typing import Any
 
 import numpy as np
 
-from .._base.cache import Cache
 from .._base.labels import refuse_overlap
-from .._base.results import counted
 from .._base.threads import single_threaded
-from .._base.types import Array, Floats
-from ..errors import InputError
-from ..lumping.gaps import suggest_count
-from ..lumping.macrostates import Macrostates
-from ..markov.model import Model
-from ..markov.msm import MSM
-from ..markov.timescales import lag_ladder
-from ..pipeline import parameters
-from ..pipeline.error_bars import FluxBars, flux_bars
-from ..pipeline.inputs import Inputs
-from ..pipeline.jobs import Job
-from ..pipeline.stages import Settings, Stage, Stages
-from ..pipeline.suggestions import FEW_STATES, suggest_lag
-from ..states.fuzzy import FuzzyPartition
-from ..tpt.flux import FluxNetwork
-from ..tpt.grouping import unused_name
-from ..tpt.pathways import Pathways
-from ..tpt.traps import rate_without
-from .choices import OTHER_END, ROLES, SINGLE_ROLES, Choices, NamedMacrostates, checked_name
-from .events import suggest_events
-from .representatives import Representative, representatives_of
+from ..errors import InputError, StateError
+from ..pipeline.run import Pipeline, Run
+from .choices import OTHER_END, ROLES, Fixed, Focus, Picks
+from .naming import checked_name, set_name
+from .snapshot import NO_ENDS, Basis, Snapshot, blank
 
-SETTINGS = tuple(field.name for field in fields(Settings))
-MAX_PATHS = 50_000
+
+def starting_values(pipeline: Pipeline, given: dict[str, Any]) -> dict[str, Any]:
+    """Those that are given, checked; and suggestions for the rest."""
+    names, untouched = pipeline.parameters, pipeline.untouched
+    own = {name: untouched.checked(name, given[name]) for name in names if given.get(name) is not None}
+    run = Run(pipeline, untouched.values | own)
+    return {name: run[name] for name in names}
 
 
 class Workspace:
-    """Results are computed when asked for, and only as far as a change reaches. Not thread-safe."""
+    """Each command replaces the snapshot `now`, or raises and changes nothing."""
 
+    def __init__(self, now: Snapshot) -> None:
+        self.now = now
+
+    @classmethod
     @single_threaded
-    def __init__(
-        self,
-        inputs: Inputs,
-        report: Callable[[str], None],
-        given: dict[str, Any],
-        restore: Callable[[Workspace], None] | None = None,
-    ) -> None:
-        self.inputs, self.report = inputs, report
-        self.stages = Stages(inputs, lambda step: self.report(step))
-        self.choices = Choices(inputs)
-        self.representatives = representatives_of(inputs)
-        self._bars: Cache[Job[FluxBars]] = Cache(4)
-        self._rates: Cache[float] = Cache(4)
-        given = inputs.start | {name: value for name, value in given.items() if value is not None}
-        values = {name: parameters.checked(inputs, name, given[name]) for name in SETTINGS if name in given}
-        self.settings = Settings(**values)
-        #: The values that the data suggested, for those that the user left open.
-        self.suggested: dict[str, Any] = {}
-        self._fill_in()
-        if restore is not None:
-            restore(self)
-            return
-        if "source" not in given and "sink" not in given and inputs.sets is None:
-            for end, (name, states) in inputs.usual_ends.items():
-                self.choose_states(end, states, name)
+    def start(cls, pipeline: Pipeline, given: dict[str, Any]) -> Workspace:
+        """`given` has parameters and roles. None leaves one open."""
+        given = pipeline.inputs.start | {name: value for name, value in given.items() if value is not None}
+        values = starting_values(pipeline, given)
+        self = cls(blank(Basis(pipeline), values, NO_ENDS))
+        _ = self.now.named  # before any end is cut out, so that letters mean what they do in `lump`
+        for end in OTHER_END:
+            if end in given:
+                self.choose(end, given[end])
+        self._change(roles={role: picks for role, picks in self.now.choices.roles.items() if picks})
+        self._assign(selected=self._pinned("sink"))
         for role in ROLES:
-            if role in given:
+            if role in given and role not in OTHER_END:
                 self.choose(role, given[role])
-        if "selected" not in given:
-            self.choose("selected", self.ends()[1][0])
+        return self
 
-    def _fill_in(self) -> None:
-        inputs, micro = self.inputs, self.inputs.micro
-        fuzzy = isinstance(micro, FuzzyPartition)
+    def _change(self, **choices: Any) -> None:
+        self.now = self.now.changed(**choices)
 
-        def suggest_macrostates() -> int:
-            model = self.model()
-            # Two macrostates would leave no pathways to compare.
-            return model.n_states if model.n_states <= FEW_STATES and not fuzzy else suggest_count(model, least=3)
+    def _assign(self, **roles: Picks) -> None:
+        self._change(roles=self.now.choices.roles | roles)
 
-        defaults: dict[str, Callable[[], Any]] = {
-            "sigma": lambda: getattr(micro, "sigma", None),
-            "estimator": lambda: parameters.default_estimator(inputs),
-            "method": lambda: "pcca+",
-            "error_bars": lambda: False,
-            "lag": self._suggest_lag,
-            "n_macrostates": suggest_macrostates,
-        }
-        for name, default in defaults.items():
-            if parameters.applies(inputs, name) and getattr(self.settings, name) is None:
-                self.suggested[name] = default()
-                self.settings = replace(self.settings, **{name: self.suggested[name]})
-        if isinstance(micro, FuzzyPartition) and inputs.has_width:
-            self.suggested["sigma"] = micro.likeliest_sigma
-
-    def _suggest_lag(self) -> int:
-        data = self.inputs.data
-        assert data is not None
-        self.report("Choosing a lag time")
-
-        def timescales(lag: int) -> Floats:
-            point = self.stages.point(self.settings, lag).finish()
-            assert point is not None
-            return point.timescales
-
-        return suggest_lag(lag_ladder(data, (1, 2, 5)), timescales, data.dt)
-
-    def fork(self, **settings: Any) -> Workspace:
-        """A copy whose parameters can change without touching the names and choices here. Results are shared."""
-        other, choices = copy(self), self.choices
-        shared = (self.inputs, choices.probes, choices._made_from, choices._lineup)
-        other.choices = deepcopy(choices, {id(each): each for each in shared})
-        other.settings = replace(self.settings, **settings)
-        return other
-
-    def representative(self, labels: Array) -> Representative | None:
-        """Structures of these microstates."""
-        stage, representatives = self.stage(), self.representatives
-        return (
-            None
-            if representatives is None
-            else representatives.of(representatives.members(stage.model, stage.micro, labels))
-        )
+    def _pinned(self, end: str) -> Picks:
+        """What keeps an end where it is now."""
+        now = self.now
+        return now.picks[end] if now.held[end] else now.named.as_end(now.ends[end])
 
     def set(self, name: str, value: Any) -> None:
-        self.settings = replace(self.settings, **{name: parameters.checked(self.inputs, name, value)})
+        self.now = self.now.changed({name: self.now.checked(name, value)})
 
     def choose(self, role: str, given: Any) -> None:
-        """Set the source, sink or selection, to macrostates by name or to microstates by label."""
+        """Macrostates by name, or microstates by label."""
         if role not in OTHER_END and (given is None or (isinstance(given, list | tuple) and not given)):
-            self.choices.choose(self.named(), role, [])
-        elif names := self.choices.names_in(self.named(), role, given):
-            self.choices.choose(self.named(), role, names)
+            self.choose_macrostates(role, [])
+        elif names := self.now.named.names_in(given, role):
+            self.choose_macrostates(role, names)
         else:
-            self.choose_states(role, given)
+            self.choose_microstates(role, given)
 
-    def choose_states(self, role: str, given: Any, title: str | None = None) -> None:
-        """Microstates that are not whole macrostates become a new one, which replaces any made for this end before."""
-        choices, named = self.choices, self.named()
-        names, labels = choices.covering(named, role, given)
-        if labels:
-            if self.inputs.sets is None and role not in choices.suggested:
-                for name in set(self.ends()[role == "sink"]) & set(choices.custom):
-                    if name.startswith("set "):
-                        choices.dissolve(name)
-            taken = {*choices.custom, *named.names}
-            numbered = (name for number in count(1) if (name := f"set {number}") not in taken)
-            names = [next(numbered) if title is None else unused_name(title, choices.custom)]
-            choices.chosen[role] = []
-            choices.define(names[0], labels)
-        choices.choose(self.named(), role, names)
+    def choose_macrostates(self, role: str, names: list[str]) -> None:
+        now, named = self.now, self.now.named
+        if role not in OTHER_END:
+            self._choose(role, named.followed(names))
+            return
+        # Taking the other end's macrostate is a conflict to be shown, not a reason for that end to move.
+        other = OTHER_END[role]
+        if (now.picks[other] or other not in now.choices.roles) and set(names) & set(now.ends[other]):
+            self._assign(**{other: named.as_end(now.ends[other])})
+        self._choose(role, named.as_end(names))
 
-    def merge(self, names: list[str], name: str | None) -> None:
-        source, sink = self.ends()
-        if set(names) & set(source) and set(names) & set(sink):
-            raise InputError("That would merge the source with the sink. Choose other ends first.")
-        macro = self.named().macro
-        merged = macro.merge(names, None if name is None else checked_name(name))
-        name = next(each for each in merged if each not in macro or each in names)
-        self.choices.define(name, merged[name].tolist())
+    def choose_microstates(self, role: str, given: Any) -> None:
+        now, named, labels = self.now, self.now.named, self.now.model.labels
+        rows, other = labels.rows(given, role), OTHER_END.get(role, "")
+        replaced = [name for name, pick in named.cut_out.items() if pick in now.picks.get(role, ())]
+        pick = Fixed(labels.values[rows].tolist(), set_name(None, {*named.names, *now.choices.custom} - {*replaced}))
+        if now.choices.roles.get(other) and len(shared := np.intersect1d(rows, named.macro.rows(now.held[other]))):
+            if len(named.macro.rows(names := named.holding((pick,)))) > len(rows):
+                refuse_overlap(labels.values[shared])
+            if not all(isinstance(each, Fixed) for each in now.picks[other]):
+                self.choose_macrostates(role, names)
+                return
+        self._choose(role, (pick,))
+
+    def _choose(self, role: str, picks: Picks) -> None:
+        focus = Focus() if role == "selected" else self.now.choices.focus
+        changed = self.now.changed(roles=self.now.choices.roles | {role: picks}, focus=focus)
+        changed.members(role)  # raises if this leaves no other end
+        self.now = changed
+
+    def choose_ends(self, source: str, sink: str) -> None:
+        self._assign(source=self.now.named.as_end([source]), sink=self.now.named.as_end([sink]))
+
+    def select(self, name: str, focus: Focus) -> None:
+        self.choose_macrostates("selected", [name])
+        self._change(focus=focus)
 
     def swap(self) -> None:
-        chosen = self.choices.chosen
-        chosen["source"], chosen["sink"] = chosen["sink"], chosen["source"]
-        self.choices.suggested -= set(OTHER_END)
+        self._assign(source=self._pinned("sink"), sink=self._pinned("source"))
 
-    def stage(self) -> Stage:
-        return self.stages.stage(self.settings)
+    def switch(self, name: str) -> None:
+        """Off, or on again."""
+        if any(name in names for names in self.now.ends.values()):
+            raise InputError(f"{name!r} is the source or the sink, so it can't be switched off.")
+        off = self.now.members("switched_off")
+        self.choose_macrostates("switched_off", [each for each in [*off, name] if each != name or name not in off])
 
-    def model(self) -> Model:
-        return self.stage().model
+    def drag(self, heights: dict[str, float]) -> None:
+        """Set all the dragged heights of the present level's network."""
+        self._change(dragged=self.now.choices.dragged | {self.now["level"]: heights})
 
-    def lumping(self) -> Macrostates | None:
-        stage, n, method = self.stage(), self.settings.n_macrostates, self.settings.method
-        return None if n is None or method is None else stage.lumping(min(n, stage.model.n_states), method)
+    def _unfix(self, names: list[str]) -> None:
+        """An end that was given as microstates, among them those of these macrostates, follows macrostates from now."""
+        now = self.now
+        for end, held in now.held.items():
+            if set(held) & set(names) and any(isinstance(pick, Fixed) for pick in now.picks[end]):
+                picks = ((now.named.followed if name in names else now.named.as_end)([name])[0] for name in held)
+                self._assign(**{end: tuple(picks)})
 
-    def named(self) -> NamedMacrostates:
-        return self.choices.named(self.stage(), self.lumping())
+    def _define(self, name: str, labels: list[Any]) -> None:
+        """Make these microstates a macrostate of the user's, taking them from any other."""
+        taken = set(labels)
+        rest = {other: [each for each in own if each not in taken] for other, own in self.now.choices.custom.items()}
+        self._change(custom={other: own for other, own in rest.items() if own} | {name: labels})
 
-    def ends(self) -> tuple[list[str], list[str]]:
-        return self.choices.ends(self.named())
+    def merge(self, names: list[str], name: str | None) -> None:
+        if all(set(names) & set(end) for end in self.now.ends.values()):
+            raise InputError("That would merge the source with the sink. Choose other ends first.")
+        macro = self.now.named.macro
+        merged = macro.merge(names, None if name is None else checked_name(name))
+        name = next(each for each in merged if each not in macro or each in names)
+        self._unfix(names)
+        self._define(name, merged[name].tolist())
 
-    def selected(self) -> str | None:
-        return next(iter(self.members("selected")), None)
+    def dissolve(self, name: str) -> None:
+        custom = self.now.choices.custom
+        if name in custom and self.now.inputs.sets is None:
+            self._change(custom={other: labels for other, labels in custom.items() if other != name})
+        elif name in self.now.named.cut_out and self.now.inputs.sets is None:
+            self._unfix([name])
+        else:
+            raise StateError(f"{name!r} was not made by hand, so there is nothing to undo.")
 
-    def members(self, role: str) -> list[str]:
-        return self.ends()[role == "sink"] if role in OTHER_END else self.choices.members(self.named(), role)
-
-    def chosen(self, role: str) -> list[str] | str | None:
-        """In the form that the role's trait holds."""
-        names = self.members(role)
-        return next(iter(names), None) if role in SINGLE_ROLES else names
-
-    def events(self) -> list[tuple[str, list[str]]]:
-        """The two events whose order is shown, each a title and macrostates."""
-        flux = self.macro_flux()
-        suggested = self.stage().events.get(
-            flux, lambda: suggest_events(self.named(), *self.ends(), flux.pathways(1, 2))
-        )
-        chosen = (self.members(role) for role in ("event_a", "event_b"))
-        return [
-            (", ".join(names), names) if names else default for names, default in zip(chosen, suggested, strict=True)
-        ]
-
-    def rate_without(self) -> float:
-        """The rate with the macrostates that are switched off removed, unless they are ends."""
-        flux = self.macro_flux()
-        rows = np.setdiff1d(
-            flux.process.labels.rows(self.members("switched_off"), "", or_none=True), np.concatenate(flux.ends)
-        )
-        return self._rates.get((flux, rows.tobytes()), lambda: rate_without(flux, rows))
-
-    def flux(self) -> FluxNetwork:
-        named, (source, sink) = self.named(), self.ends()
-        refuse_overlap([name for name in source if name in sink])
-        return named.stage.flux(named.rows(source), named.rows(sink))
-
-    def macro_flux(self) -> FluxNetwork:
-        flux, named = self.flux(), self.named()
-        key = (flux, *named.names, named.macro.of_state.tobytes())
-        return named.stage.coarse.get(key, lambda: flux.coarse_grain(named.macro))
-
-    def shown_flux(self) -> FluxNetwork:
-        return self.macro_flux() if self.settings.level == "macro" else self.flux()
-
-    def decomposition(self, fraction: float) -> Pathways:
-        flux = self.shown_flux()
-
-        def make() -> Pathways:
-            self.report("Finding pathways")
-            return flux.pathways(fraction, MAX_PATHS)
-
-        return self.stage().pathways.get((flux, fraction), make)
-
-    def pathways(self) -> Pathways:
-        found, through = self.decomposition(self.settings.fraction), self.members("through")[:1]
-        if not through:
-            return found
-        states = through if self.settings.level == "macro" else self.named().macro[through[0]]
-        return self.stage().pathways.get((found, self.named(), *through), lambda: found.through(states))
-
-    def flux_bars(self) -> Job[FluxBars] | None:
-        if not self.settings.error_bars:
-            return None
-        model, pathways = self.model(), self.pathways()
-        assert isinstance(model, MSM)
-        return self._bars.get(pathways, lambda: Job(flux_bars(model, pathways)))
-
-    def notices(self) -> list[str]:
-        model, wanted = self.model(), self.settings.n_macrostates or 0
-        fewer = [f"This model has only {counted(model.n_states, 'state')}."] if wanted > model.n_states else []
-        assumed = model.assumptions() if self.settings.error_bars and isinstance(model, MSM) else []
-        own = [*self.named().macro.notices, *self.choices.notices, *assumed]
-        return list(dict.fromkeys([*self.inputs.notices, *model.notices, *fewer, *own]))
+    def rename(self, old: str, new: str) -> None:
+        named, choices = self.now.named, self.now.choices
+        key = named.keys[named.macro.position(old)]
+        if checked_name(new) != old and (new in named.names or new in choices.custom):
+            raise StateError(f"There already is a macrostate {new!r}. Choose another name.")
+        if old in choices.custom:
+            self._change(custom={new if name == old else name: labels for name, labels in choices.custom.items()})
+        elif old in named.cut_out:
+            self._define(new, named.cut_out[old].labels)
+        elif self.now.inputs.sets is not None:
+            self._define(new, named.macro[old].tolist())
+        else:
+            self._change(renamed=choices.renamed | {key: new})

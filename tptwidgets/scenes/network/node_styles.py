@@ -5,8 +5,8 @@ from __future__ import annotations
 from dataclasses import replace
 
 from ...tpt.network import Flux
-from ...workspace.choices import NamedMacrostates
-from ...workspace.workspace import Workspace
+from ...workspace.named_macrostates import NamedMacrostates
+from ...workspace.snapshot import Snapshot
 from ..style import NodeStyle, colour
 from .scene import MOST_NODES
 
@@ -43,9 +43,8 @@ def contents_text(contents: list[tuple[str, float]]) -> str:
     return ", ".join(f"{name} {share:.0%}" for name, share in contents)
 
 
-def shown_styles(analysis: Workspace) -> list[NodeStyle]:
-    if analysis.settings.level == "micro":
-        return micro_styles(analysis.named())
-    return [
-        replace(style, off=style.name in analysis.members("switched_off")) for style in macro_styles(analysis.named())
-    ]
+def shown_styles(now: Snapshot) -> list[NodeStyle]:
+    if now["level"] == "micro":
+        return micro_styles(now.named)
+    off = now.members("switched_off")
+    return [replace(style, off=style.name in off) for style in macro_styles(now.named)]

@@ -45,7 +45,7 @@ def _align_versions() -> None:
         return
     for name in _VERSION_TRAITS:
         sys.modules["nglview"].NGLWidget.class_traits()[name].default_value = installed
-        sys.modules["nglview"].NGLWidget._static_immutable_initial_values[name] = installed
+        sys.modules["nglview"].NGLWidget._static_immutable_initial_values[name] = installed  # noqa: SLF001
 
 
 @cache

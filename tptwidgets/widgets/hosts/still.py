@@ -51,7 +51,7 @@ class Still:
         )
 
     def refresh_soon(self) -> None:
-        self.stop()
+        self.close()
         if self._handle is not None:
             self._timer = threading.Timer(
                 _REST, lambda: self._handle.update({"text/html": self.html(), "text/plain": ""}, raw=True)
@@ -59,6 +59,6 @@ class Still:
             self._timer.daemon = True
             self._timer.start()
 
-    def stop(self) -> None:
+    def close(self) -> None:
         if self._timer is not None:
             self._timer.cancel()

@@ -1,0 +1,11 @@
+"""The steps, in order."""
+
+from .error_bars import ErrorBars
+from .flux import Flux
+from .lumping import Lumping
+from .microstates import ChooseMicrostates, Width
+from .model import Estimate
+from .pathways import Decompose
+
+STEPS = (ChooseMicrostates(), Width(), Estimate(), Lumping(), Flux(), Decompose(), ErrorBars())
+PARAMETERS = {each.name: each for step in STEPS for each in step.parameters}

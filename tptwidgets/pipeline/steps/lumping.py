@@ -1,0 +1,121 @@
+"""From a model to macrostates."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from ..._base import checks
+from ..._base.types import Array
+from ...lumping.gaps import suggest_count
+from ...lumping.levels import Hierarchy
+from ...lumping.macrostates import Macrostates
+from ...lumping.methods import METHODS
+from ..code_writer import Writer, joined, wrapped
+from ..inputs import Inputs
+from ..parameters import Number, OneOf
+from ..run import Run
+from ..step import Report, Step
+
+#: A model of up to this many labelled states is shown whole.
+FEW_STATES = 12
+_MOST_STOPS = 50
+_LUMPING = {
+    "pcca+": "PCCA+ (Röblitz and Weber, Adv. Data Anal. Classif. 2013)",
+    "pcca": "PCCA (Deuflhard et al., Linear Algebra Appl. 2000)",
+    "bace": "BACE (Bowman, J. Chem. Phys. 2012)",
+    "shc": "super-level-set hierarchical clustering (Huang et al., Pac. Symp. Biocomput. 2010)",
+    "unify": "successive unification (Schultheis et al., J. Chem. Theory Comput. 2005)",
+}
+
+
+def n_microstates(run: Run) -> int:
+    """Before any are trimmed."""
+    return len((run.inputs.model or run.result("microstates")).labels)
+
+
+def hierarchy_of(run: Run) -> Hierarchy:
+    """It keeps every lumping of the present model by the present method."""
+    model, method = run.model, run["method"]
+    return run.cache("hierarchy", len(METHODS), per_model=True).get(method, lambda: Hierarchy(model, method, 2))
+
+
+class Count(Number):
+    """The number of macrostates to lump into."""
+
+    name, title, place = "n_macrostates", "Macrostates", "top"
+
+    def check(self, run: Run, value: Any) -> int:
+        return checks.whole(value, self.name, 2, n_microstates(run))
+
+    def suggest(self, run: Run) -> int:
+        model = run.model
+        if model.n_states <= FEW_STATES and (model.micro is None or model.micro.width is None):
+            return model.n_states
+        return suggest_count(model, least=3)  # two would leave no pathways to compare
+
+    def stops(self, run: Run) -> range:
+        return range(2, min(n_microstates(run), _MOST_STOPS) + 1)
+
+
+class Method(OneOf):
+    """One of "pcca+", "pcca", "shc", "bace" and "unify", as in `lump`."""
+
+    name, title, place, default, choices = "method", "Lumping method", "top", "pcca+", METHODS
+
+
+class Lumping(Step):
+    name, parameters, per_model = "lumping", (Count(), Method()), True
+    when_given = "the macrostates are given"
+
+    def given(self, inputs: Inputs) -> Any:
+        return inputs.sets
+
+    def input(self, run: Run) -> Hierarchy:
+        return hierarchy_of(run)
+
+    def compute(self, tree: Hierarchy, report: Report, n_macrostates: int, method: str) -> Macrostates:
+        if (n := min(n_macrostates, tree.model.n_states)) not in tree.lumpings:
+            report("Finding macrostates")
+        return tree[n]
+
+    def code(self, run: Run, writer: Writer) -> list[str]:
+        statements, entries = _sets(run.chosen.macro, run.lumping, run.chosen.by_hand)
+        if run.lumping is not None:
+            n = min(run["n_macrostates"], run.model.n_states)
+            statements.insert(0, f"lumped = tw.lump(msm, {n}, method={run['method']!r})")
+        return [*statements, wrapped("macrostates = tw.Macrostates(msm, {", entries, "})"), ""]
+
+    def sentences(self, run: Run) -> list[str]:
+        n, own = len(run.chosen.macro), run.chosen.by_hand
+        if run.lumping is None:
+            return [f"The states were grouped into {n} given macrostates."]
+        edits = f", and {', '.join(own)} then defined by hand, giving {n} in all" if own else ""
+        return [f"The states were lumped into {len(run.lumping)} macrostates by {_LUMPING[run['method']]}{edits}."]
+
+
+def _listed(labels: Array) -> str:
+    return wrapped("[", map(repr, labels.tolist()), "]", "    ")
+
+
+def _sets(macro: Macrostates, lumped: Macrostates | None, by_hand: list[str]) -> tuple[list[str], list[str]]:
+    """Statements, and each macrostate's entry: in terms of the lumped ones, wherever that is possible."""
+    if lumped is None:
+        return [], [f"{name!r}: {_listed(macro[name])}" for name in macro]
+    names, entries, picked = list(lumped), [], []
+    for position, name in enumerate(macro):
+        inside = macro.of_state == position
+        groups = np.unique(lumped.of_state[inside])
+        value = joined([f"lumped[{names[group]!r}]" for group in groups])
+        if np.isin(lumped.of_state, groups).sum() > inside.sum():
+            if name in by_hand:
+                picked.append(f"{name!r}: {_listed(macro[name])}")
+                value = f"picked[{name!r}]"
+            else:
+                value = f"[state for state in {value} if state not in taken]"
+        entries.append(f"{name!r}: {value}")
+    if not picked:
+        return [], entries
+    taken = "taken = {state for states in picked.values() for state in states}"
+    return ["# Microstates that were picked by hand.", wrapped("picked = {", picked, "}"), taken], entries

@@ -1,0 +1,112 @@
+"""From microstates to a Markov state model."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from ..._base.cache import Cache
+from ..._base.results import counted, percent
+from ..._base.types import Floats
+from ..._base.units import format_time, lag_in_frames
+from ...errors import InputError
+from ...markov.estimators import ESTIMATORS
+from ...markov.model import Model
+from ...markov.msm import MSM, Recipe
+from ...markov.timescales import lag_ladder
+from ...states.microstates import Microstates
+from ..code_writer import Writer
+from ..inputs import Inputs
+from ..lag_scan import scan_point, suggest_lag
+from ..parameters import Number, OneOf
+from ..run import Run
+from ..step import Kept, Report, Step
+
+_MEMORY, _BYTES_PER_TRANSITION = 400e6, 150
+_ESTIMATORS = {
+    "reversible": "by maximum likelihood under detailed balance",
+    "symmetrized": "by symmetrizing the counts",
+    "nonreversible": "by maximum likelihood without detailed balance",
+}
+
+
+class Lag(Number):
+    """In frames. It can be set as a time, such as "2 ns"."""
+
+    name, title, place, leads = "lag", "Lag time", "top", True
+
+    def check(self, run: Run, value: Any) -> int:
+        data = run.inputs.trajectories
+        lag, longest = lag_in_frames(value, data.dt, data.unit), int(data.lengths.max())
+        if lag >= longest:
+            raise InputError(
+                f"The lag of {counted(lag, 'frame')} is too long: the longest trajectory has {longest:,}. "
+                "Choose a shorter lag."
+            )
+        return lag
+
+    def suggest(self, run: Run) -> int:
+        def timescales(lag: int) -> Floats:
+            point = scan_point(run, lag).finish()
+            assert point is not None
+            return point.timescales
+
+        run.pipeline.report("Choosing a lag time")
+        return suggest_lag(lag_ladder(run.inputs.trajectories, (1, 2, 5)), timescales, run.inputs.trajectories.dt)
+
+    def stops(self, run: Run) -> list[int]:
+        return lag_ladder(run.inputs.trajectories, (1, 1.2, 1.5, 2, 2.5, 3, 4, 5, 6, 7, 8, 9))
+
+    def text(self, run: Run, value: int) -> str:
+        data = run.inputs.trajectories
+        return format_time(value * data.dt, data.unit, 6)
+
+
+class Estimator(OneOf):
+    """One of "reversible", "symmetrized" and "nonreversible", as in `MSM.estimate`."""
+
+    name, title, place = "estimator", "Estimator", "status"
+    choices = {name: f"{name} estimate" for name in ESTIMATORS}
+
+    def suggest(self, run: Run) -> str:
+        # Overlap hides from trimming a fuzzy state that is never left, and its likeliest population is then enormous.
+        return "reversible" if run["sigma"] is None else "symmetrized"
+
+
+class Estimate(Step):
+    name, parameters, capacity = "model", (Lag(), Estimator()), 2
+
+    def given(self, inputs: Inputs) -> Model | None:
+        return inputs.model
+
+    def input(self, run: Run) -> Microstates | None:
+        return run.microstates
+
+    def compute(self, micro: Microstates, report: Report, lag: int, **recipe: Any) -> MSM:
+        report("Estimating the model")
+        return MSM.from_microstates(micro, lag, Recipe(**recipe))
+
+    def save_memory(self, cache: Cache[Kept], latest: MSM) -> None:
+        cache.capacity = int(min(max(_MEMORY // (latest.process.traffic.nnz * _BYTES_PER_TRANSITION), 2), 100))
+
+    def code(self, run: Run, writer: Writer) -> list[str]:
+        writer.variable(run.model, "msm")
+        return [*writer.statements, ""]
+
+    def sentences(self, run: Run) -> list[str]:
+        model = run.model
+        if not isinstance(model, MSM):
+            return [f"The kinetics were described by a rate matrix on {model.n_states:,} states."]
+        size = f"A Markov state model of {model.n_states:,} states"
+        lag, recipe = f"a lag time of {format_time(model.lag_time, model.unit, 6)}", model.recipe
+        if recipe is None:
+            return [f"{size} with {lag} was used."]
+        window = "sliding-window" if recipe.counting == "sliding" else "independent"
+        how = f"{f' from {window} counts' * (model.micro is not None)}, {_ESTIMATORS[recipe.estimator]}"
+        sentences = [f"{size} was estimated at {lag}{how} (Prinz et al., J. Chem. Phys. 2011)."]
+        if recipe.min_counts:
+            sentences.append(f"States with fewer than {recipe.min_counts:g} transitions in or out were dropped.")
+        if model.coverage is not None and model.coverage < 1:
+            sentences.append(f"Its connected states hold {percent(model.coverage)} of the frames.")
+        if model.whole is not None:
+            sentences.append(f"{counted(model.whole.n_states - model.n_states, 'state')} had been removed by hand.")
+        return sentences

@@ -1,0 +1,85 @@
+"""All that a widget shows of a snapshot, as the parts that js/lib/schema.ts describes."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from typing import Any
+
+from ..pipeline.jobs import Job
+from ..pipeline.steps import PARAMETERS
+from ..scenes import controls
+from ..scenes.molecule.panel import StateScene, state_scene
+from ..scenes.network.node_styles import macro_styles, shown_styles
+from ..scenes.readouts import readouts, without_readout
+from ..scenes.table import table_scene
+from ..workspace.snapshot import Snapshot
+from .tab import Size, Tab
+
+#: Its name, what it depends on, and a function that makes it; or its name and itself.
+Part = tuple[str, Any, Callable[[], Any]] | tuple[str, Any]
+
+
+def state_of(now: Snapshot, name: str) -> StateScene:
+    """The facts about a macrostate."""
+    named, (source, sink) = now.named, now.ends.values()
+    at, flux = named.macro.position(name), None if set(source) & set(sink) else now.macro_flux
+    custom, off = name in now.chosen.by_hand and now.inputs.sets is None, name in now.members("switched_off")
+    return state_scene(named.macro, at, macro_styles(named)[at], flux, custom, off)
+
+
+@dataclass(frozen=True)
+class Screen:
+    tabs: dict[str, Tab]
+    #: Whether it has the status line and the pathway table.
+    with_table: bool
+
+    def controls(self, now: Snapshot) -> Iterator[Part]:
+        """These need no result, so they can always lead away from values that have none."""
+        own = [each for each in PARAMETERS.values() if now[each.name] is not None]
+        ordered = sorted(own, key=lambda each: not each.leads)
+        yield "_controls", [(each.place, each.control, each.name, each.title) for each in ordered]
+        own += [*self.tabs[now["tab"]].parameters, now.pipeline.parameters["tab"]]
+        yield "_sliders", controls.sliders(now, own)
+        yield "_menus", controls.menus(now, own)
+
+    def results(self, now: Snapshot, size: Size) -> Iterator[Part]:
+        named, name = now.named, now.selected
+        yield "_ends", controls.ends(now)
+        group = None if name is None else str(named.keys[named.macro.position(name)])
+        yield "_selection", {"group": group, "node": now.focus.node, "route": []}
+        yield "_state", (named, name, now.ends, now.members("switched_off")), lambda: name and state_of(now, name)
+        if self.with_table:
+            yield from self._table(now)
+        tab = self.tabs[now["tab"]]
+        jobs = [(job, job.done) for job in tab.jobs(now)]
+        view = {"tab": tab.name, "pending": not all(done for _, done in jobs)}
+        view |= {
+            f"{kind}s": [each.name for each in tab.parameters if each.control == kind] for kind in ("menu", "slider")
+        }
+        depends_on = (tab, tab.depends_on(now), [now[each.name] for each in tab.parameters], jobs, size)
+        yield "_view", depends_on, lambda: view | {"scene": tab.scene(now, size)}
+
+    def _table(self, now: Snapshot) -> Iterator[Part]:
+        flux, pathways, job, off = now.flux, now.pathways, now.result("error_bars"), now.members("switched_off")
+        bars = job and job.result
+        without = [without_readout(flux, off, now.rate_without)] if off else []
+        yield "_readouts", readouts(flux, bars and bars.rate, job is not None and not job.done) + without
+        yield (
+            "_table",
+            (pathways, now.named, bars),
+            lambda: table_scene(pathways, shown_styles(now), bars and bars.shares),
+        )
+
+    def jobs(self, now: Snapshot) -> list[Job[Any]]:
+        bars = now.result("error_bars") if self.with_table else None
+        return [*filter(None, [bars]), *self.tabs[now["tab"]].jobs(now)]
+
+    def notices(self, now: Snapshot) -> list[str]:
+        return [*(now.pathways.notices if self.with_table else ()), *now.notices]
+
+    def still(self, now: Snapshot, size: Size) -> tuple[Any, list[Any]]:
+        scene = self.tabs[now["tab"]].still_scene(now, size)
+        if not self.with_table:
+            return scene, []
+        return scene or self.tabs["network"].still_scene(now, size), [now.pathways]

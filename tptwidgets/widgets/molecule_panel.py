@@ -1,0 +1,104 @@
+"""The part of a widget that shows a state's structures."""
+
+from __future__ import annotations
+
+import tempfile
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import traitlets
+from ipywidgets import widget_serialization
+
+from .._base import checks
+from .._base.files import PathLike
+from .._base.types import Array
+from ..errors import InputError
+from ..pipeline.step import Report
+from ..scenes.molecule.panel import molecule_scene, topology_text
+from ..tabs.screen import Part
+from ..workspace.representatives import Representative, Representatives, write_structures
+from .hosts.ngl import new_viewer
+from .view import part
+
+if TYPE_CHECKING:
+    import mdtraj
+
+
+class MoleculePanel:
+    """`members` says which of the structures belong to a named macrostate."""
+
+    def __init__(
+        self, representatives: Representatives | None, members: Callable[[Representatives, Any], Array]
+    ) -> None:
+        self._representatives, self._members = representatives, members
+        self.viewer = None if representatives is None else new_viewer()
+        #: PNG pictures that the viewer has taken, by the structure's slot.
+        self.photos: dict[int, bytes] = {}
+        self._shown: Representative | None = None
+        self._owner: object = None
+
+    @property
+    def representatives(self) -> Representatives:
+        if self._representatives is None:
+            raise InputError("There are no structures. Pass structures= along with the data.")
+        return self._representatives
+
+    def parts(
+        self, name: Any, owner: object, ensemble: bool, report: Report, only: Array | None = None
+    ) -> Iterator[Part]:
+        """Structures of a macrostate, or `only` some. While they belong to the same `owner`, those shown are kept."""
+        if (found := self._representatives) is None:
+            return
+        yield "_atoms", None, lambda: topology_text(found)
+        shown = None if name is None else self._shown
+        if name is not None:
+            members = self._members(found, name) if only is None else only
+            if shown is None or owner != self._owner or not members[shown.slots].all():
+                report("Reading structures")
+                shown = found.of(members)
+        self._shown, self._owner = shown, owner
+        yield "_molecule", (shown, ensemble), lambda: shown and molecule_scene(found, shown, ensemble)
+
+    def representative(self, name: Any, selected: Any) -> Representative:
+        """Of a macrostate, or for None, what is shown."""
+        representatives = self.representatives
+        if name is None and selected is None:
+            raise InputError("No macrostate is selected. Click one, or pass its name.")
+        found = self._shown if name is None else representatives.of(self._members(representatives, name))
+        if found is None:
+            raise InputError(f"No frame of {selected if name is None else name!r} has a structure.")
+        return found
+
+    def close(self) -> None:
+        if self.viewer is not None:
+            self.viewer.close()
+
+
+class StructureAccess(traitlets.HasTraits):
+    """The traits and public methods through which a widget offers its `MoleculePanel`. Draws and keeps nothing."""
+
+    _state, _molecule, _atoms = part(), part(), part()
+    _viewer = traitlets.Any(None).tag(sync=True, **widget_serialization)
+
+    def _representative(self: Any, name: Any) -> Representative:
+        with self._lock:
+            return self._molecule_panel.representative(name, self.selected)
+
+    def structures(self, name: Any = None) -> mdtraj.Trajectory:
+        """A macrostate's typical structure and then its ensemble, superposed. By default, those on screen."""
+        return self._representative(name).trajectory[:]
+
+    def structure_frames(self, name: Any = None) -> list[tuple[int, int]]:
+        """The (trajectory, frame) of each of `structures(name)`, both counted from 0."""
+        return [(run, frame) for run, frame in self._representative(name).frames.tolist()]
+
+    def save_structures(self, path: PathLike, name: Any = None) -> None:
+        """Write `structures(name)` to a .pdb, .xtc, .dcd or .gro file."""
+        write_structures(self.structures(name), path)
+
+    def _on_save_structures(self: Any, suffix: str) -> None:
+        with tempfile.TemporaryDirectory() as folder:
+            path = Path(folder, f"structures.{checks.choice(suffix, 'format', ('pdb', 'xtc'))}")
+            write_structures(self.structures()[: None if self.ensemble else 1], path)
+            self._download(f"{self.selected}{path.suffix}", path.read_bytes())

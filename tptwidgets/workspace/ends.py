@@ -1,0 +1,132 @@
+"""Which macrostates are the source and the sink."""
+
+from __future__ import annotations
+
+from contextlib import suppress
+from itertools import chain
+from typing import Any
+
+import numpy as np
+
+from .._base.cache import Cache
+from .._base.matrices import off_diagonal, row_sums, sum_blocks
+from .._base.types import Array
+from ..errors import InputError
+from ..lumping.macrostates import Macrostates
+from ..pipeline.run import Run
+from .choices import OTHER_END, Fixed, Followed, Picks
+from .footprints import Footprints
+from .named_macrostates import NamedMacrostates, rows_in
+
+#: An end of the user's whose committor is this near that of a suggested end has taken its place.
+_NEAR = 0.15
+
+
+class OpenEnds:
+    """Ends that the user leaves open are the model's own, or else those of the untouched run."""
+
+    def __init__(self, untouched: Run, points: Footprints) -> None:
+        self._untouched, self._points, inputs = untouched, points, untouched.inputs
+        usual = inputs.usual_ends if inputs.sets is None else {}
+        self.usual: dict[str, Picks] = {end: (Fixed(labels, name),) for end, (name, labels) in usual.items()}
+        #: Set by the first snapshot that needs them, or from a saved file.
+        self.suggested = self.usual if len(usual) == 2 else None
+        self._facing: Cache[Picks] = Cache(4)
+
+    def facing(self, end: str, other: Picks) -> Picks:
+        """The suggestion for an end, opposite the user's choice for the other; none if a stand-in must do."""
+        return self._facing.get((end, other, *(self.suggested or {}).values()), lambda: self._free(end, other))
+
+    def _free(self, end: str, other: Picks) -> Picks:
+        assert self.suggested is not None
+        order, taken = [end, OTHER_END[end]], set(self._labels(other))
+        with suppress(InputError):
+            if taken and abs(self._committor(self.suggested, other) - (end == "sink")) < _NEAR:
+                order.reverse()
+        options = (self.suggested[each] for each in order)
+        return next(
+            (own for own in options if own not in self.usual.values() or taken.isdisjoint(self._labels(own))), ()
+        )
+
+    def _labels(self, picks: Picks) -> list[Any]:
+        own = (
+            pick.labels if isinstance(pick, Fixed) else self._points.states(pick.footprint).tolist() for pick in picks
+        )
+        return list(chain(*own))
+
+    def _committor(self, ends: dict[str, Picks], picks: Picks) -> float:
+        model = self._untouched.model
+        *between, rows = (rows_in(model, self._labels(each)) for each in (ends["source"], ends["sink"], picks))
+        committor = model.flux(*(model.states[each] for each in between)).forward_committor
+        return float(np.average(committor[rows], weights=model.stationary_distribution[rows])) if len(rows) else 0.5
+
+
+def _same(first: Followed | Fixed, second: Followed | Fixed) -> bool:
+    if isinstance(first, Followed) and isinstance(second, Followed):
+        return np.array_equal(first.footprint, second.footprint)
+    return type(first) is type(second)
+
+
+def held_ends(named: NamedMacrostates, picks: dict[str, Picks]) -> dict[str, list[str]]:
+    """A macrostate that both ends have merged into goes to the one that it is more like, or else to the sink.
+
+    Only one that the user chose for both stays in both.
+    """
+    claims = {end: [(*claim, pick) for pick in picks[end] for claim in named.claims(pick).items()] for end in OTHER_END}
+    held: dict[str, list[str]] = {end: [] for end in OTHER_END}
+    for end, other in OTHER_END.items():
+        for name, strength, pick in claims[end]:
+            rivals = [(theirs, rival) for claimed, theirs, rival in claims[other] if claimed == name]
+            wins = all((strength, end == "sink") > (theirs, other == "sink") for theirs, _ in rivals)
+            if name not in held[end] and (wins or any(_same(pick, rival) for _, rival in rivals)):
+                held[end].append(name)
+    return held
+
+
+def with_stand_ins(named: NamedMacrostates, held: dict[str, list[str]], duration: float | None) -> dict[str, list[str]]:
+    if len(named.names) < 2:
+        raise InputError("There is only one macrostate, so there is no flux. Ask for more macrostates.")
+    if all(held.values()):
+        return held
+    for end, other in OTHER_END.items():
+        if len(held[end]) == len(named.names):
+            raise InputError(f"The {end} holds every macrostate, so none is left for the {other}. Choose fewer.")
+    found = _far_apart(named.macro, duration, *([*map(named.macro.position, held[end])] for end in OTHER_END))
+    return {end: held[end] or [named.names[at]] for end, at in zip(OTHER_END, found, strict=True)}
+
+
+def _far_apart(macro: Macrostates, duration: float | None, source: list[int], sink: list[int]) -> tuple[int, int]:
+    """Positions of a source and a sink that are well sampled and far apart. Given ends are kept out of the choice.
+
+    The sink is among the most populated macrostates, and of those with the longest round trip to it, the source is the
+    one least often seen to go there in one step.
+    """
+    model, populations = macro.model, macro.populations
+    sampled = populations >= 0.02 * populations.max()
+    exchange = off_diagonal(sum_blocks(model.process.traffic, macro.of_state, len(macro)))
+    if duration is not None:
+        exits = row_sums(exchange) * duration
+        sampled &= exits >= min(10, np.sort(exits)[-2])
+
+    spectrum = model.metastable_spectrum(min(len(macro), 50))
+    slow = spectrum.vectors[:, 1:] / np.sqrt(np.maximum(spectrum.decays[1:], 1e-200))
+    places = np.zeros((len(macro), slow.shape[1]))
+    np.add.at(places, macro.of_state, model.stationary_distribution[:, None] * slow)
+    places /= populations[:, None]
+
+    def farthest(ends: list[int], *preferences: Array) -> int:
+        distances = np.linalg.norm(places[:, None] - places[ends], axis=2).min(axis=1)
+        candidates = ~np.isin(np.arange(len(macro)), ends)
+        for preference in preferences:
+            candidates = candidates & preference if (candidates & preference).any() else candidates
+        candidates &= distances >= 0.8 * distances[candidates].max()
+        direct = exchange[:, ends].sum(axis=1) / populations
+        return int(np.lexsort((np.round(distances / (distances.max() or 1), 9), -direct, candidates))[-1])
+
+    if sink:
+        return farthest(sink, sampled), sink[0]
+    major = populations >= 0.7 * populations[sampled].max(initial=0)
+    if not source:
+        heaviest = int(np.lexsort((np.round(populations, 9), sampled))[-1])
+        source = [farthest([heaviest], sampled)]
+    return source[0], farthest(source, sampled, major)
