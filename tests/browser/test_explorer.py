@@ -146,3 +146,17 @@ display(*views, scan)"""
     nb.page.get_by_label("Implied timescales").press("ArrowRight")
     nb.settle()
     assert nb.value("scan.lag") == 10
+
+
+def test_more_settings_fold_away(explorer):
+    nb, page = explorer, explorer.page
+    threshold = page.get_by_role("slider", name="Least transitions in and out")
+    expect(threshold).to_be_hidden()
+    page.get_by_role("button", name="More settings").click()
+    press(nb, "Least transitions in and out", "ArrowRight", 4)
+    page.get_by_role("combobox", name="Counting").select_option("independent")
+    nb.settle()
+    assert nb.value("[app.min_counts, app.counting]") == [5, "independent"]
+    assert_table_is(nb)
+    page.get_by_role("button", name="More settings").click()
+    expect(threshold).to_be_hidden()

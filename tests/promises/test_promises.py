@@ -10,8 +10,9 @@ from tests.promises.saved_work import WORK, facts
 from tests.promises.surface import surface
 
 RELEASES = sorted(Path(__file__).parent.glob("release*"))
+_VIEWS = [f"{tab}View" for tab in ("Timescales", "Projection", "Hierarchy", "Validation", "Mechanism", "Barriers")]
 #: Public since the last release. Whatever is listed here will be promised by the next.
-ADDED = set()
+ADDED = {f"{widget}.{trait}" for widget in ("Explorer", *_VIEWS) for trait in ("counting", "min_counts")}
 
 
 def recorded(release, name):

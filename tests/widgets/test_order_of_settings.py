@@ -11,7 +11,12 @@ EVERYWHERE = {
     "fraction": [0.5, 0.9, 1],
     "level": ["macro", "micro"],
 }
-ESTIMATED = {"estimator": ["reversible", "symmetrized", "nonreversible"], "error_bars": [False]}
+ESTIMATED = {
+    "estimator": ["reversible", "symmetrized", "nonreversible"],
+    "counting": ["sliding", "independent"],
+    "min_counts": [0, 2, 5],
+    "error_bars": [False],
+}
 
 
 def peptide():

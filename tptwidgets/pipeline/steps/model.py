@@ -4,11 +4,13 @@ from __future__ import annotations
 
 from typing import Any
 
+from ..._base import checks
 from ..._base.cache import Cache
 from ..._base.results import counted, percent
 from ..._base.types import Floats
 from ..._base.units import format_time, lag_in_frames
 from ...errors import InputError
+from ...markov.counts import COUNTINGS
 from ...markov.estimators import ESTIMATORS
 from ...markov.model import Model
 from ...markov.msm import MSM, Recipe
@@ -72,8 +74,28 @@ class Estimator(OneOf):
         return "reversible" if run["sigma"] is None else "symmetrized"
 
 
+class Counting(OneOf):
+    """Whether a pair of frames is counted from every frame ("sliding"), or from every `lag`-th ("independent")."""
+
+    name, title, default = "counting", "Counting", "sliding"
+    choices = {name: f"{name} counts" for name in COUNTINGS}
+
+
+class MinCounts(Number):
+    """Microstates with fewer transitions than this to others, or from them, are dropped."""
+
+    name, title, default = "min_counts", "Least transitions in and out", 0
+
+    def check(self, run: Run, value: Any) -> float:
+        least = checks.positive(value, self.name, or_zero=True)
+        return int(least) if least.is_integer() else least
+
+    def stops(self, run: Run) -> list[int]:
+        return [0, 1, 2, 3, 5, 10, 20, 50, 100]
+
+
 class Estimate(Step):
-    name, parameters, capacity = "model", (Lag(), Estimator()), 2
+    name, parameters, capacity = "model", (Lag(), Estimator(), Counting(), MinCounts()), 2
 
     def given(self, inputs: Inputs) -> Model | None:
         return inputs.model
