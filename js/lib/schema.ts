@@ -172,6 +172,8 @@ export interface Chart {
   chosen: Value;
   pickable: boolean;
   lasso: boolean;
+  margins: [left: number, top: number, right: number, bottom: number];
+  least_lengths: [x: number[], y: number[]];
 }
 
 export interface ColourBar {

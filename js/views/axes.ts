@@ -11,21 +11,13 @@ export function scale({ low, high, log }: Axis, from: number, to: number) {
   };
 }
 
-const longest = ({ ticks }: Axis) => Math.max(0, ...ticks.map(([, text]) => text.length));
-
-/** Drops the texts of ticks that would touch the one before. */
-function spaced(axis: Axis, place: (value: number) => number, room: number): Axis["ticks"] {
-  let last = Number.NEGATIVE_INFINITY;
-  return axis.ticks.map(([value, text]) => {
-    if (!text || Math.abs(place(value) - last) < room) return [value, ""];
-    last = place(value);
-    return [value, text];
-  });
-}
+/** Without the texts that an axis of this length has no room for. */
+const fitting = ({ ticks }: Axis, needs: number[], length: number): Axis["ticks"] =>
+  ticks.map(([value, text], at) => [value, length >= needs[at] ? text : ""]);
 
 export function axes(chart: Chart, width: number, height: number) {
-  const [left, right] = [chart.left ?? (chart.y.title ? 24 : 8) + 6.6 * longest(chart.y), width - 12];
-  const [top, bottom] = [chart.title ? 16 : 6, height - 4 - (chart.x.title ? 15 : 0) - (longest(chart.x) ? 14 : 0)];
+  const [left, top] = chart.margins;
+  const [right, bottom] = [width - chart.margins[2], height - chart.margins[3]];
   const [across, up] = [scale(chart.x, left, right), scale(chart.y, bottom, top)];
   const [x, y, { grid }] = [across.forward, up.forward, chart];
   const line = grid ? "tpt-grid" : "tpt-axis";
@@ -33,11 +25,11 @@ export function axes(chart: Chart, width: number, height: number) {
   const el = svg(
     "g",
     { "aria-hidden": true },
-    ...spaced(chart.x, x, 5.5 * longest(chart.x) + 5).flatMap(([value, text]) => [
+    ...fitting(chart.x, chart.least_lengths[0], right - left).flatMap(([value, text]) => [
       svg("path", { class: line, d: `M${x(value)} ${grid ? top : bottom + 3}V${bottom}` }),
       svg("text", { class: "tpt-tick", x: x(value), y: bottom + 13, "text-anchor": "middle" }, text),
     ]),
-    ...spaced(chart.y, y, 10).flatMap(([value, text]) => [
+    ...fitting(chart.y, chart.least_lengths[1], bottom - top).flatMap(([value, text]) => [
       svg("path", { class: line, d: `M${grid ? right : left - 3} ${y(value)}H${left}` }),
       svg("text", { class: "tpt-tick", x: left - 5, y: y(value) + 3.5, "text-anchor": "end" }, text),
     ]),

@@ -14,41 +14,22 @@ from ..errors import InputError
 _T = TypeVar("_T")
 
 
-class _Silent:
-    """Stands in for a bar where there is no one to watch it."""
-
-    def __init__(self, items: Iterable[Any] | None) -> None:
-        self._items = items or ()
-
-    def __iter__(self) -> Iterator[Any]:
-        return iter(self._items)
-
-    def __enter__(self) -> _Silent:
-        return self
-
-    def __exit__(self, *_: object) -> None:
-        pass
-
-    def update(self, _count: int = 1) -> None:
-        pass
-
-
 #: Set while a widget computes. It shows progress itself, and a bar would land in some other cell.
 _quiet = threading.local()
 
 
 def progress(items: Iterable[_T] | None, title: str, total: int | None = None, unit: str = "") -> Any:
     """A progress bar that appears only after a second, in a terminal or notebook, and goes away at the end."""
-    if getattr(_quiet, "on", False) or not ("ipykernel" in sys.modules or sys.stdout.isatty()):
-        return _Silent(items)
     # Plain text: a notebook's own kind of bar is three widgets, even if it never appears.
     from tqdm import tqdm
 
+    unwatched = getattr(_quiet, "on", False) or not ("ipykernel" in sys.modules or sys.stdout.isatty())
     return tqdm(
         items,
         title,
         total,
         leave=False,
+        disable=unwatched,
         file=sys.stdout,
         delay=1,
         unit=f" {unit}",

@@ -82,7 +82,6 @@ class Barriers(Result, Tabular, Graphical, internal="pairs"):
 
     def __init__(self, names: tuple[Any, ...], populations: Floats, fluxes: Floats, scale: Scale) -> None:
         self.names, self.fluxes, self.unit, self.temperature = names, fluxes, scale.unit, scale.temperature
-        self._populations = populations
         attempts = constants.k * scale.temperature / constants.h * scale.seconds
         weights = (fluxes / attempts + np.diag(populations)) * (scale.n_frames or 1 / populations.max())
         self.matrix: Floats = 0 - thermal_energy(scale.temperature, scale.unit) * np.log(weights)

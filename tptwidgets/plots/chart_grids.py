@@ -10,9 +10,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import NullLocator
 
-from ..scenes.chart import Axis, Chart, Mark
+from ..scenes.chart import Chart, Mark
 from ..scenes.chart_grid import ChartGrid, Panel
-from ..scenes.style import SMALL_FONT, text_width
 from .legend import Legend, grid_entries
 from .page import BACKING, DASHES, Page, paint
 
@@ -65,26 +64,9 @@ def _draw_mark(page: Page, ax: Axes, mark: Mark) -> None:
             )
 
 
-def _widest(axis: Axis) -> float:
-    return max((text_width(text, SMALL_FONT) for _, text in axis.ticks), default=0)
-
-
-def _spaced(axis: Axis, length: float, room: float) -> list[str]:
-    """The ticks' texts, less those that would touch the one before."""
-    warp = np.log if axis.log else np.positive
-    texts, last = [], -np.inf
-    for value, text in axis.ticks:
-        place = length * abs((warp(value) - warp(axis.low)) / (warp(axis.high) - warp(axis.low)))
-        clear = bool(text) and abs(place - last) >= room
-        texts.append(text if clear else "")
-        last = place if clear else last
-    return texts
-
-
 def draw_chart(page: Page, chart: Chart, box: tuple[float, float, float, float]) -> Axes:
-    left = chart.left or (24 if chart.y.title else 8) + _widest(chart.y)
-    top, bottom = 17 if chart.title else 7, 5 + 16 * bool(chart.x.title) + 14 * bool(_widest(chart.x))
-    width, height = max(box[2] - left - 14, 1), max(box[3] - top - bottom, 1)
+    left, top, right, bottom = chart.margins
+    width, height = max(box[2] - left - right, 1), max(box[3] - top - bottom, 1)
     corner = ((box[0] + left) / page.width, 1 - (box[1] + top + height) / page.height)
     ax = page.ax.inset_axes((*corner, width / page.width, height / page.height), facecolor="none")
     ax.set(xscale="log" if chart.x.log else "linear", yscale="log" if chart.y.log else "linear", axisbelow=True)
@@ -95,11 +77,10 @@ def draw_chart(page: Page, chart: Chart, box: tuple[float, float, float, float])
         )
     for mark in chart.marks:
         _draw_mark(page, ax, mark)
-    for own, axis, length, room in (
-        (ax.xaxis, chart.x, width, _widest(chart.x) + 2),
-        (ax.yaxis, chart.y, height, 12.5),
-    ):
-        own.set_ticks([value for value, _ in axis.ticks], _spaced(axis, length, room), **page.font(colour="muted"))
+    both = zip((ax.xaxis, ax.yaxis), (chart.x, chart.y), (width, height), chart.least_lengths, strict=True)
+    for own, axis, length, needs in both:
+        texts = [text if length >= least else "" for (_, text), least in zip(axis.ticks, needs, strict=True)]
+        own.set_ticks([value for value, _ in axis.ticks], texts, **page.font(colour="muted"))
         own.set_minor_locator(NullLocator())
         own.set_label_text(axis.title, **page.font(11))
         own.labelpad = 2 * page.scale

@@ -10,6 +10,7 @@ import numpy as np
 
 from .._base.types import Array, Floats
 from .._base.units import number
+from .style import SMALL_FONT, text_width
 
 
 @dataclass(frozen=True)
@@ -19,6 +20,22 @@ class Axis:
     high: float
     ticks: list[tuple[float, str]]
     log: bool = False
+
+    def widest_text(self) -> float:
+        return max((text_width(text, SMALL_FONT) for _, text in self.ticks), default=0)
+
+    def least_lengths(self, room: float) -> list[float]:
+        """For each tick, how long the axis must be for its text to be `room` away from those that go first.
+
+        Every second text gives way first, then every second of the rest, and so on.
+        """
+        warp = np.log if self.log else np.positive
+        places = warp([value for value, _ in self.ticks]) / (warp(self.high) - warp(self.low))
+        labelled, lengths = [at for at, (_, text) in enumerate(self.ticks) if text], np.zeros(len(self.ticks))
+        order = [labelled[rank] for rank in sorted(range(len(labelled)), key=lambda rank: -(rank & -rank or np.inf))]
+        for n, at in enumerate(order[1:], start=1):
+            lengths[at] = room / max(np.abs(places[order[:n]] - places[at]).min(), 1e-9)
+        return lengths.round(1).tolist()
 
 
 @dataclass(frozen=True)
@@ -53,7 +70,7 @@ class Raster:
     pixels: Array
 
 
-@dataclass(frozen=True)
+@dataclass
 class Chart:
     x: Axis
     y: Axis
@@ -71,6 +88,15 @@ class Chart:
     #: Whether Python wants to hear of clicks, and of lassos.
     pickable: bool = False
     lasso: bool = False
+    #: Left, top, right and bottom; and for the ticks of x and of y, the length of axis that each one's text needs.
+    margins: tuple[float, float, float, float] = field(init=False)
+    least_lengths: tuple[list[float], list[float]] = field(init=False)
+
+    def __post_init__(self) -> None:
+        left = self.left or (24 if self.y.title else 8) + self.y.widest_text()
+        bottom = 5 + 15 * bool(self.x.title) + 14 * bool(self.x.widest_text())
+        self.margins = (left, 17 if self.title else 7, 13, bottom)
+        self.least_lengths = (self.x.least_lengths(self.x.widest_text() + 2), self.y.least_lengths(SMALL_FONT + 1))
 
 
 def raster(rgba: Floats) -> Raster:

@@ -8,11 +8,20 @@ import numpy as np
 
 from ...errors import InputError
 from ...tpt.pathways import Pathways
-from ...tpt.traps import trap_rows
 from ..style import NodeStyle, shortened, text_width
 from .arrows import arrows, share_text
 from .placement import AXIS_HEIGHT, Boxes, Links, Memory, place
-from .scene import MOST_NODES, Key, NetworkScene, Node, committor_ruler, round_samples, route_edges, strong_links
+from .scene import (
+    MOST_NODES,
+    Key,
+    NetworkScene,
+    Node,
+    arrow_widths,
+    committor_ruler,
+    role_tags,
+    route_edges,
+    strong_links,
+)
 
 _THICKEST = 7.0
 #: The room for a label or a tag, and for an arrow between two nodes.
@@ -35,9 +44,10 @@ def molecule_nodes_scene(
     labels = [
         f"{shortened(style.name)} · {share_text(share)}" for style, share in zip(styles, flux.populations, strict=True)
     ]
-    tags = ["" if role == "intermediate" else role for role in flux.roles()]
+    tags = np.array(role_tags(flux, styles))
     halves = np.maximum([text_width(label) / 2 for label in labels], radius + _ARROW)
-    traps = trap_rows(flux) if all(style.id == style.group for style in styles) else np.empty(0, dtype=int)
+    traps = np.flatnonzero(tags == "trap")
+    tags[traps] = ""  # their band says it
     kept, links = np.setdiff1d(np.arange(n), traps), strong_links(flux)
     own = np.isin(links.tails, kept) & np.isin(links.heads, kept)
     links = Links(np.searchsorted(kept, links.tails[own]), np.searchsorted(kept, links.heads[own]), links.weights[own])
@@ -75,9 +85,7 @@ def molecule_nodes_scene(
         for row, style in enumerate(styles)
     ]
     shown = arrows(pathways, quantity)
-    peak = float(shown.values.max()) if len(shown.values) else 1.0
-    widths = np.maximum(_THICKEST * shown.values / peak, 0.9)
+    widths, key = arrow_widths(shown, _THICKEST)
     edges = route_edges(nodes, shown, widths, spots.width, spots.height - AXIS_HEIGHT)
-    key = Key(shown.legend, [(_THICKEST * value / peak, shown.short(value)) for value in round_samples(peak)])
     areas, band = Key("Below each state: its population", []), (top, top + depth) if depth else None
     return MoleculeNodesScene(spots.width, spots.height, nodes, edges, committor_ruler(spots), key, areas, band=band)

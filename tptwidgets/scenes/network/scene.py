@@ -87,13 +87,19 @@ class NetworkScene:
     kind: str = "network"
 
 
-def _tags(flux: Flux, styles: list[NodeStyle]) -> list[str]:
+def role_tags(flux: Flux, styles: list[NodeStyle]) -> list[str]:
+    """The ends and the traps are tagged. Only macrostates are called traps."""
     tags = ["" if role == "intermediate" else role for role in flux.roles()]
     for row in trap_rows(flux) if all(style.id == style.group for style in styles) else ():
         tags[row] = "trap"
-    return [
-        tag if tag in ("source", "sink") or not style.off else "off" for tag, style in zip(tags, styles, strict=True)
-    ]
+    return tags
+
+
+def arrow_widths(shown: Arrows, thickest: float, top: float | None = None) -> tuple[Floats, Key]:
+    """`top` is the value that gets the thickest arrow: by default, the largest."""
+    top = top or (float(shown.values.max()) if len(shown.values) else 1.0)
+    key = Key(shown.legend, [(thickest * value / top, shown.short(value)) for value in round_samples(top)])
+    return np.maximum(thickest * shown.values / top, 0.9), key
 
 
 def network_scene(
@@ -105,12 +111,15 @@ def network_scene(
     tags: list[str] | None = None,
     top: float | None = None,
 ) -> NetworkScene:
-    """`top` is the value that gets the thickest arrow: by default, the largest."""
     flux = pathways.network
     n, populations = len(styles), flux.populations
     largest = float(np.clip(0.16 * np.sqrt(size[0] * size[1] / n), 11, 26))
     radii = np.maximum(largest * np.sqrt(populations / populations.max()), _SMALLEST_RADIUS)
-    labels, tags = [shortened(style.name) for style in styles], tags or _tags(flux, styles)
+    labels = [shortened(style.name) for style in styles]
+    tags = tags or [
+        "off" if style.off and tag in ("", "trap") else tag
+        for tag, style in zip(role_tags(flux, styles), styles, strict=True)
+    ]
     halves = (
         np.array([[text_width(label), text_width(tag, SMALL_FONT)] for label, tag in zip(labels, tags, strict=True)])
         / 2
@@ -131,13 +140,11 @@ def network_scene(
     ]  # fmt: skip
 
     shown = arrows(pathways, quantity) if isinstance(quantity, str) else quantity
-    thickest = 8.0 if n <= 20 else 5.5
-    top = top or (float(shown.values.max()) if len(shown.values) else 1.0)
-    strokes, room = np.maximum(thickest * shown.values / top, 0.9), (spots.width, spots.height - AXIS_HEIGHT)
+    strokes, widths = arrow_widths(shown, 8.0 if n <= 20 else 5.5, top)
+    room = (spots.width, spots.height - AXIS_HEIGHT)
     steps = np.concatenate([shown.tails, shown.heads, shown.values, strokes]).tobytes()
-    key = (*nodes, steps, shown.legend, shown.bottleneck, shown.long(top), room)
+    key = (*nodes, steps, shown.legend, shown.bottleneck, flux.total_flux, flux.unit, room)
     edges = memory.routes.get(key, lambda: route_edges(nodes, shown, strokes, *room))
-    widths = Key(shown.legend, [(thickest * value / top, shown.short(value)) for value in round_samples(top)])
     peak = float(populations.max())
     areas = Key(
         "Population", [(largest * np.sqrt(value / peak), share_text(value)) for value in round_samples(peak / 5)[:1]]
