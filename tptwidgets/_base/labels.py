@@ -100,7 +100,7 @@ class Labels:
         if label in self.trimmed.tolist():
             return StateError(
                 f"State {label!r} in the {role} was trimmed from the model: it is not connected both ways to the rest, "
-                "has too few counts, or was removed. Choose from .states, or estimate at another lag."
+                "has too few counts, or was removed. Choose from .states, or change the lag or min_counts."
             )
         return StateError(f"State {label!r} in the {role} is unknown. The states are {listing(self.values)}.")
 

@@ -57,6 +57,8 @@ class Choices:
     custom: dict[str, list[Any]]
     #: The user's names for computed macrostates, by key.
     renamed: dict[int, str] = field(default_factory=dict)
+    #: By name, the cut-out macrostates whose ends have moved on. Naming one as an end brings it back.
+    former_ends: dict[str, Fixed] = field(default_factory=dict)
     focus: Focus = field(default_factory=Focus)
     #: For each level of the network, the heights that nodes were dragged to.
     dragged: dict[str, dict[str, float]] = field(default_factory=dict)

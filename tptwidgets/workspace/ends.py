@@ -43,10 +43,11 @@ class OpenEnds:
         with suppress(InputError):
             if taken and abs(self._committor(self.suggested, other) - (end == "sink")) < _NEAR:
                 order.reverse()
-        options = (self.suggested[each] for each in order)
-        return next(
-            (own for own in options if own not in self.usual.values() or taken.isdisjoint(self._labels(own))), ()
-        )
+        for own in (self.suggested[each] for each in order):
+            labels = self._labels(own)
+            if taken.isdisjoint(labels) or not (own in self.usual.values() or taken.issuperset(labels)):
+                return own
+        return ()
 
     def _labels(self, picks: Picks) -> list[Any]:
         own = (
@@ -61,10 +62,13 @@ class OpenEnds:
         return float(np.average(committor[rows], weights=model.stationary_distribution[rows])) if len(rows) else 0.5
 
 
-def _same(first: Followed | Fixed, second: Followed | Fixed) -> bool:
-    if isinstance(first, Followed) and isinstance(second, Followed):
-        return np.array_equal(first.footprint, second.footprint)
-    return type(first) is type(second)
+def _same(first: Followed | Fixed, second: Followed | Fixed, points: Footprints) -> bool:
+    """Whether the user chose the same thing twice, given that both stand for one macrostate here."""
+    if isinstance(first, Followed):
+        if isinstance(second, Followed):
+            return np.array_equal(first.footprint, second.footprint)
+        return set(points.states(first.footprint).tolist()) <= set(second.labels)
+    return isinstance(second, Fixed) or _same(second, first, points)
 
 
 def held_ends(named: NamedMacrostates, picks: dict[str, Picks]) -> dict[str, list[str]]:
@@ -78,7 +82,7 @@ def held_ends(named: NamedMacrostates, picks: dict[str, Picks]) -> dict[str, lis
         for name, strength, pick in claims[end]:
             rivals = [(theirs, rival) for claimed, theirs, rival in claims[other] if claimed == name]
             wins = all((strength, end == "sink") > (theirs, other == "sink") for theirs, _ in rivals)
-            if name not in held[end] and (wins or any(_same(pick, rival) for _, rival in rivals)):
+            if name not in held[end] and (wins or any(_same(pick, rival, named.points) for _, rival in rivals)):
                 held[end].append(name)
     return held
 

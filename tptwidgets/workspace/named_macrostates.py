@@ -94,7 +94,9 @@ def _divided(run: Run, choices: Choices, ends: list[Fixed]) -> tuple[Ints, dict[
         if own in ends:
             name = naming.set_name(name, [*titles.values(), *choices.renamed.values()])
         if lost := len(own.labels) - len(rows):
-            notices.append(f"{counted(lost, 'microstate')} of {name!r} were trimmed from this model.")
+            notices.append(
+                f"{counted(lost, 'microstate')} of {name!r} {'were' if lost > 1 else 'was'} trimmed from this model."
+            )
         if own not in ends or np.isin(groups, groups[rows]).sum() > len(rows):
             groups[rows], titles[group] = group, name
             cut_out |= {name: own} if own in ends else {}
@@ -111,11 +113,13 @@ def name_macrostates(
     unnamed = Macrostates.from_positions(model, of_state, list(range(n)))
     positions = points.positions(unnamed, micro)
     chosen = [
-        (pick.footprint if isinstance(pick, Followed) else points.footprint(pick.labels, micro), weight)
+        (pick.footprint, weight)
         for role, weight in _PRIORITY.items()
         for pick in picks.get(role, ())
+        if isinstance(pick, Followed)
     ]
-    tracker = earlier.following(points, positions, n, chosen, choices.renamed)
+    is_cut_out = np.array([titles.get(at) in cut_out for at in range(n)])
+    tracker = earlier.following(points, positions, is_cut_out, chosen, choices.renamed)
     keys, composition = tracker.alive, points.composition(positions, n)
 
     proposed: list[str | None] = [None] * n

@@ -29,13 +29,19 @@ class Tracker:
     positions: Ints | None = None
 
     def following(
-        self, points: Footprints, positions: Ints, n: int, chosen: list[tuple[Array, float]], keep: Collection[int]
+        self,
+        points: Footprints,
+        positions: Ints,
+        cut_out: Array,
+        chosen: list[tuple[Array, float]],
+        keep: Collection[int],
     ) -> Tracker:
-        """For n new sets. Where sets merge, those whose footprints were `chosen` prevail, by weight."""
+        """For new sets, some `cut_out` as ends. Where sets merge, the `chosen` footprints prevail, by weight."""
+        n = len(cut_out)
         if len(self.alive) == n and (self.positions is None or np.array_equal(positions, self.positions)):
             found = dict(enumerate(self.alive))
         else:
-            found = self._matches(points, positions, n, chosen) if self.footprints else {}
+            found = self._matches(points, positions, cut_out, chosen) if self.footprints else {}
         unused = count(max(self.footprints, default=-1) + 1)
         alive = [found[at] if at in found else next(unused) for at in range(n)]
         footprints = self.footprints | {key: positions == at for at, key in enumerate(alive) if at not in found}
@@ -52,16 +58,20 @@ class Tracker:
         )
 
     def _matches(
-        self, points: Footprints, positions: Ints, n: int, chosen: list[tuple[Array, float]]
+        self, points: Footprints, positions: Ints, cut_out: Array, chosen: list[tuple[Array, float]]
     ) -> dict[int, int]:
-        keys = list(self.footprints)
-        score = points.overlaps(list(self.footprints.values()), positions, n)[0]
+        keys, n = list(self.footprints), len(cut_out)
+        score, inside = points.overlaps(list(self.footprints.values()), positions, n)
         if (before := self.positions) is not None:
             rows = [keys.index(key) for key in self.alive]
             score[rows] += 0.5 * points.overlaps([before == at for at in range(len(rows))], positions, n)[0]
             for footprint, weight in chosen:
                 holder = rows[points.likeness(footprint, before, len(rows)).argmax()]
                 score[holder] += weight * points.overlaps([footprint], positions, n)[1][0]
+        # A macrostate's name stays with its rest when an end is cut from it, and comes back when the end moves on.
+        named = np.array([bool(self.names[key]) for key in keys])[:, None]
+        score[named & cut_out & (inside < 1 - 1e-9)] = 0
         score[score < _LEAST_OVERLAP] = 0
+        score[~named & ~cut_out] *= 1e-3
         pairs = zip(*linear_sum_assignment(score, maximize=True), strict=True)
         return {int(at): keys[row] for row, at in pairs if score[row, at] > 0}

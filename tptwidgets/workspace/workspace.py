@@ -55,8 +55,9 @@ class Workspace:
 
     def _pinned(self, end: str) -> Picks:
         """What keeps an end where it is now."""
-        now = self.now
-        return now.picks[end] if now.held[end] else now.named.as_end(now.ends[end])
+        now, picks = self.now, self.now.picks[end]
+        trimmed = picks and not now.is_suggested(end) and not now.named.holding(picks)
+        return picks if now.held[end] or trimmed else now.named.as_end(now.ends[end])
 
     def set(self, name: str, value: Any) -> None:
         self.now = self.now.changed({name: self.now.checked(name, value)})
@@ -65,10 +66,19 @@ class Workspace:
         """Macrostates by name, or microstates by label."""
         if role not in OTHER_END and (given is None or (isinstance(given, list | tuple) and not given)):
             self.choose_macrostates(role, [])
+        elif role in OTHER_END and (former := self._former_ends(given)):
+            self._choose(role, former)
         elif names := self.now.named.names_in(given, role):
             self.choose_macrostates(role, names)
         else:
             self.choose_microstates(role, given)
+
+    def _former_ends(self, given: Any) -> Picks:
+        now = self.now
+        gone = {name: pick for name, pick in now.choices.former_ends.items() if name not in now.named.names}
+        items = now.model.labels.listed(given)
+        known = all(isinstance(item, str) and item in gone and item not in now.model.labels.index for item in items)
+        return tuple(gone[item] for item in items) if known else ()
 
     def choose_macrostates(self, role: str, names: list[str]) -> None:
         now, named = self.now, self.now.named
@@ -84,19 +94,16 @@ class Workspace:
     def choose_microstates(self, role: str, given: Any) -> None:
         now, named, labels = self.now, self.now.named, self.now.model.labels
         rows, other = labels.rows(given, role), OTHER_END.get(role, "")
-        replaced = [name for name, pick in named.cut_out.items() if pick in now.picks.get(role, ())]
-        pick = Fixed(labels.values[rows].tolist(), set_name(None, {*named.names, *now.choices.custom} - {*replaced}))
-        if now.choices.roles.get(other) and len(shared := np.intersect1d(rows, named.macro.rows(now.held[other]))):
-            if len(named.macro.rows(names := named.holding((pick,)))) > len(rows):
-                refuse_overlap(labels.values[shared])
-            if not all(isinstance(each, Fixed) for each in now.picks[other]):
-                self.choose_macrostates(role, names)
-                return
+        taken = {*named.names, *now.choices.custom}
+        pick = Fixed(labels.values[rows].tolist(), set_name(None, taken))
+        if now.choices.roles.get(other) and len(named.macro.rows(named.holding((pick,)))) > len(rows):
+            refuse_overlap(labels.values[np.intersect1d(rows, named.macro.rows(now.held[other]))])
         self._choose(role, (pick,))
 
     def _choose(self, role: str, picks: Picks) -> None:
         focus = Focus() if role == "selected" else self.now.choices.focus
-        changed = self.now.changed(roles=self.now.choices.roles | {role: picks}, focus=focus)
+        former = self.now.choices.former_ends | self.now.named.cut_out
+        changed = self.now.changed(roles=self.now.choices.roles | {role: picks}, focus=focus, former_ends=former)
         changed.members(role)  # raises if this leaves no other end
         self.now = changed
 
@@ -147,6 +154,7 @@ class Workspace:
     def dissolve(self, name: str) -> None:
         custom = self.now.choices.custom
         if name in custom and self.now.inputs.sets is None:
+            self._unfix([name])
             self._change(custom={other: labels for other, labels in custom.items() if other != name})
         elif name in self.now.named.cut_out and self.now.inputs.sets is None:
             self._unfix([name])
