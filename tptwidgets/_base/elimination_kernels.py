@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 import numpy as np
-from numba import njit
 
+from .compiling import compiled
 from .types import Floats, Ints
 
 
-@njit(cache=True, nogil=True)
+@compiled()
 def factor(values: Floats, base: Ints, last: Ints, exits: Floats) -> Floats:
     """Eliminate the states in order, in place, and return each one's total rate of leaving."""
     pivots = np.zeros(len(base))
@@ -32,7 +32,7 @@ def factor(values: Floats, base: Ints, last: Ints, exits: Floats) -> Floats:
     return pivots
 
 
-@njit(cache=True, nogil=True)
+@compiled()
 def substitute(values: Floats, base: Ints, last: Ints, pivots: Floats, direct: Floats, solution: Floats) -> None:
     """Turn the right-hand side `direct` into that of the reduced system, and fill in `solution`."""
     for k in range(len(base)):
@@ -46,7 +46,7 @@ def substitute(values: Floats, base: Ints, last: Ints, pivots: Floats, direct: F
         solution[k] = total
 
 
-@njit(cache=True, nogil=True)
+@compiled()
 def stationary(values: Floats, base: Ints, last: Ints, pivots: Floats) -> Floats:
     weights = np.ones(len(base))
     for k in range(len(base) - 2, -1, -1):
@@ -57,7 +57,7 @@ def stationary(values: Floats, base: Ints, last: Ints, pivots: Floats) -> Floats
     return weights
 
 
-@njit(cache=True, nogil=True)
+@compiled()
 def rises(
     values: Floats, base: Ints, last: Ints, to_source: Floats, to_sink: Floats, miss: Floats, hit: Floats
 ) -> Floats:

@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 import numpy as np
-from numba import njit
 
+from .compiling import compiled
 from .types import Floats, Ints
 
 
-@njit(cache=True, nogil=True)
+@compiled()
 def product(values: Floats, columns: Ints, indptr: Ints, vector: Floats) -> Floats:
     """Four sums at once. Unsigned indices spare the check for negative ones."""
     result = np.empty(len(indptr) - 1)

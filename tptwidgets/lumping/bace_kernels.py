@@ -7,24 +7,24 @@ With f(x) = x ln x and g(x, y) = f(x) + f(y) - f(x + y), the log Bayes factor of
 from __future__ import annotations
 
 import numpy as np
-from numba import njit
 
+from .._base.compiling import compiled
 from .._base.types import Floats, Ints
 
 _TABLE = 4096
 
 
-@njit(cache=True, nogil=True, inline="always")
+@compiled(inline="always")
 def _f(x: float, table: Floats) -> float:
     return table[int(x)] if x < _TABLE and x == int(x) else x * np.log(x)
 
 
-@njit(cache=True, nogil=True, inline="always")
+@compiled(inline="always")
 def _g(x: float, y: float, table: Floats) -> float:
     return _f(x, table) + _f(y, table) - _f(x + y, table) if x > 0 and y > 0 else 0.0
 
 
-@njit(cache=True, nogil=True)
+@compiled()
 def _price_row(counts: Floats, totals: Floats, costs: Floats, row: int, first: int, table: Floats) -> None:
     targets = np.nonzero(counts[row])[0]
     for other in range(first, len(totals)):
@@ -36,7 +36,7 @@ def _price_row(counts: Floats, totals: Floats, costs: Floats, row: int, first: i
         costs[min(row, other), max(row, other)] = cost
 
 
-@njit(cache=True, nogil=True)
+@compiled()
 def merge_all(counts: Floats, too_few: float) -> tuple[Ints, Floats]:
     """Merge until one state is left, overwriting `counts`. `costs` is upper triangular, and infinite if unlinked."""
     n = len(counts)

@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 import numpy as np
-from numba import njit
 
+from .._base.compiling import compiled
 from .._base.types import Floats, Ints
 
 
-@njit(cache=True, nogil=True)
+@compiled()
 def count(codes: Ints, starts: Ints, stops: Ints, lag: int, step: int, n: int) -> tuple[Floats, Ints, Ints]:
     """Counts of the pairs that begin in ``range(starts[k], stops[k], step)``, as the CSR arrays of their transpose.
 

@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 import numpy as np
-from numba import njit
 
+from .._base.compiling import compiled
 from .._base.types import Floats, Ints
 
 _BLOCK = 512
 
 
-@njit(cache=True, nogil=True)
+@compiled()
 def squared_distances(points: Floats, centre: Floats, periods: Floats, start: int, out: Floats) -> None:
     out[:] = 0
     for feature in range(len(centre)):
@@ -21,7 +21,7 @@ def squared_distances(points: Floats, centre: Floats, periods: Floats, start: in
             out[at] += gap * gap
 
 
-@njit(cache=True, nogil=True)
+@compiled()
 def nearest(points: Floats, centres: Floats, periods: Floats) -> tuple[Ints, Floats]:
     """For each point, its nearest row of `centres` and the squared distance to it."""
     n = points.shape[1]

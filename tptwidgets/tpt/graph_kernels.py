@@ -10,12 +10,12 @@ from __future__ import annotations
 import heapq
 
 import numpy as np
-from numba import njit
 
+from .._base.compiling import compiled
 from .._base.types import Ints
 
 
-@njit(cache=True, nogil=True)
+@compiled()
 def search(
     indptr: Ints, heads: Ints, ranks: Ints, start: int, end: int, floor: int, fixed: Ints, work: Ints, stamp: int
 ) -> bool:
@@ -41,7 +41,7 @@ def search(
     return False
 
 
-@njit(cache=True, nogil=True)
+@compiled()
 def cut_nodes(indptr: Ints, heads: Ints, path: Ints) -> Ints:
     """The nodes of `path` that every path between its ends must visit."""
     place, seen = np.full(len(indptr) - 1, -1), np.zeros(len(indptr) - 1, np.bool_)
@@ -62,7 +62,7 @@ def cut_nodes(indptr: Ints, heads: Ints, path: Ints) -> Ints:
     return np.array(cuts)
 
 
-@njit(cache=True, nogil=True)
+@compiled()
 def widest(indptr: Ints, heads: Ints, ranks: Ints, start: int, end: int, floor: int, work: Ints, stamp: int) -> None:
     """Dijkstra's algorithm. `work` is as in `search`, but its last row gets the rank of each bottleneck."""
     seen, reached_by, necks = work[0], work[1], work[2]
@@ -85,7 +85,7 @@ def widest(indptr: Ints, heads: Ints, ranks: Ints, start: int, end: int, floor: 
                     floor = neck
 
 
-@njit(cache=True, nogil=True)
+@compiled()
 def by_bottlenecks(
     indptr: Ints, heads: Ints, ranks: Ints, tail_of: Ints, head_of: Ints, cuts: Ints, bisect: bool
 ) -> Ints:
@@ -120,7 +120,7 @@ def by_bottlenecks(
     return following
 
 
-@njit(cache=True, nogil=True)
+@compiled()
 def by_elimination(indptr: Ints, heads: Ints, ranks: Ints, tail_of: Ints, cuts: Ints) -> Ints:
     """Delete edges from the lightest up, keeping those that the ends can't do without.
 

@@ -8,19 +8,19 @@ bottleneck unique and so every path simple. If the graph is acyclic, its nodes a
 from __future__ import annotations
 
 import numpy as np
-from numba import njit
 
+from .._base.compiling import compiled
 from .._base.types import Floats, Ints
 
 _ROUND_OFF = 1e-13
 
 
-@njit(cache=True, nogil=True, inline="always")
+@compiled(inline="always")
 def _wider(width: float, rank: int, other_width: float, other_rank: int) -> bool:
     return width > other_width or (width == other_width and rank > other_rank)
 
 
-@njit(cache=True, nogil=True)
+@compiled()
 def _widest(
     indptr: Ints, heads: Ints, weights: Floats, ranks: Ints, acyclic: bool,
     start: int, end: int, floor: float, widths: Floats, necks: Ints, heap: Ints, heap_widths: Floats,
@@ -79,7 +79,7 @@ def _widest(
             heap[slot, 0], heap[slot, 1], heap_widths[slot] = heap[size, 0], heap[size, 1], heap_widths[size]
 
 
-@njit(cache=True, nogil=True)
+@compiled()
 def peel(
     indptr: Ints, heads: Ints, weights: Floats, ranks: Ints, tail_of: Ints, head_of: Ints, acyclic: bool,
     wanted: float, smallest: float, nodes: Ints, offsets: Ints, fluxes: Floats, bottlenecks: Ints,
