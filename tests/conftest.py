@@ -56,3 +56,10 @@ def logged_errors():
     logger.removeHandler(handler)
     if records:
         pytest.fail("\n".join(map(logging.Formatter().format, records)), pytrace=False)
+
+
+@pytest.fixture
+def folder(tmp_path, monkeypatch):
+    """An empty working folder."""
+    monkeypatch.chdir(tmp_path)
+    return tmp_path

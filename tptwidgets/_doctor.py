@@ -68,6 +68,16 @@ def _run(python: str, code: str) -> str | None:
         return None
 
 
+def _import_failure(package: str) -> str | None:
+    """Tried in another process with the same path, because importing nglview opens a widget."""
+    code = (
+        f"import sys\nsys.path[:] = {sys.path!r}\ntry:\n    import {package}\n"
+        "except Exception as error:\n    print(f'\\0{type(error).__name__}: {error}')"
+    )
+    printed = _run(sys.executable, code)
+    return "it crashes Python" if printed is None else printed.partition("\0")[2].strip() or None
+
+
 def _packages() -> list[Finding]:
     findings = []
     for package, least in _LEAST_VERSIONS.items():
@@ -79,6 +89,9 @@ def _packages() -> list[Finding]:
                 f"{sys.executable} -m pip install --upgrade {package}" if old else None,
             )
         )
+    if _version("nglview") and (failure := _import_failure("nglview")):
+        remedy = f"{sys.executable} -m pip install --upgrade --force-reinstall --no-deps nglview"
+        findings.append(Finding(f"nglview is installed, but doesn't load ({failure})", remedy))
     if not (Path(__file__).parent / "widgets" / "static" / "explorer.js").is_file():
         findings.append(
             Finding("The front end is not built", "Run `make build` in the checkout, or reinstall tptwidgets.")

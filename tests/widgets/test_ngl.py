@@ -8,7 +8,7 @@ from tptwidgets.widgets.hosts import ngl
 
 @pytest.mark.parametrize("first", ["", "import nglview;"])
 def test_the_viewer_asks_for_the_installed_front_end(first):
-    code = f"{first}from tptwidgets.widgets.hosts import ngl; print(ngl.new_viewer()._model_module_version)"
+    code = f"{first}from tptwidgets.widgets.hosts import ngl; print(ngl.new_viewer()[0]._model_module_version)"
     asked = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout
     assert asked.split(".")[0] == ngl.installed_version().split(".")[0]
 

@@ -32,7 +32,17 @@ class MoleculePanel:
         self, representatives: Representatives | None, members: Callable[[Representatives, Any], Array]
     ) -> None:
         self._representatives, self._members = representatives, members
-        self.viewer = None if representatives is None else new_viewer()
+        self.viewer: Any = None
+        self.notices: list[str] = []
+        self._widgets: list[Any] = []
+        if representatives is not None:
+            try:
+                self.viewer, self._widgets = new_viewer()
+            except Exception as error:
+                self.notices.append(
+                    f"Molecules can't be shown in 3D, because nglview doesn't load ({type(error).__name__}: {error}). "
+                    "tw.doctor() says what to do."
+                )
         #: PNG pictures that the viewer has taken, by the structure's slot.
         self.photos: dict[int, bytes] = {}
         self._shown: Representative | None = None
@@ -71,8 +81,8 @@ class MoleculePanel:
         return found
 
     def close(self) -> None:
-        if self.viewer is not None:
-            self.viewer.close()
+        while self._widgets:
+            self._widgets.pop().close()
 
 
 class StructureAccess(traitlets.HasTraits):

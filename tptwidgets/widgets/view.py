@@ -108,6 +108,8 @@ class View(anywidget.AnyWidget):
         for owned in ("_picture", "_molecule_panel"):
             if owned in vars(self):
                 vars(self)[owned].close()
+        if self.comm is not None:
+            self.layout.close()
         super().close()
 
     def _notices(self) -> list[str]:
@@ -188,7 +190,8 @@ class View(anywidget.AnyWidget):
 
     def _publish_status(self) -> None:
         self._revision += 1
-        notices = self._status["notices"] if self._problem else self._notices()
+        panel = vars(self).get("_molecule_panel")
+        notices = self._status["notices"] if self._problem else [*self._notices(), *(panel.notices if panel else ())]
         self._status = {
             "revision": self._revision,
             "answers": self._answering,

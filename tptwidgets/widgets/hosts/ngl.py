@@ -66,5 +66,16 @@ def _viewer_class() -> Any:
     return Viewer
 
 
-def new_viewer() -> Any:
-    return _viewer_class()()
+def new_viewer() -> tuple[Any, list[Any]]:
+    """A viewer, and all the widgets that were opened for it: nglview doesn't close its own."""
+    from ipywidgets.widgets import widget
+
+    kind, registry = _viewer_class(), widget._instances  # noqa: SLF001
+    before = set(registry)
+    try:
+        viewer = kind()
+    except BaseException:
+        for key in set(registry) - before:
+            registry[key].close()
+        raise
+    return viewer, [each for key, each in list(registry.items()) if key not in before]

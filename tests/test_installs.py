@@ -1,0 +1,53 @@
+"""Environments that users have."""
+
+import gc
+import os
+import re
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+from ipywidgets.widgets import widget
+
+import tptwidgets as tw
+
+
+def run(code, **environment):
+    env = {key: value for key, value in os.environ.items() if key != "NUMBA_CACHE_DIR"} | environment
+    done = subprocess.run([sys.executable, "-c", code], env=env, capture_output=True, text=True)
+    assert done.returncode == 0, done.stderr
+    return done.stdout
+
+
+def test_nowhere_to_write(folder):
+    """Root ignores permissions, so files stand where the cache folders would be made."""
+    shutil.copytree(Path(tw.__file__).parent, "tptwidgets", ignore=shutil.ignore_patterns("__pycache__"))
+    for module in list(folder.rglob("__init__.py")):
+        module.with_name("__pycache__").touch()
+    (home := folder / "home").touch()
+    kernels = [".".join(path.relative_to(folder).with_suffix("").parts) for path in folder.rglob("*_kernels.py")]
+    code = f"import tptwidgets as tw, {', '.join(kernels)}; print(tw.MSM.estimate([0, 1, 1, 0], lag=1), tw.__file__)"
+    assert str(folder) in run(code, HOME=str(home), XDG_CACHE_HOME=str(home / "cache"))
+
+
+def test_a_broken_nglview_costs_only_a_notice(folder):
+    (folder / "nglview").mkdir()
+    (folder / "nglview" / "__init__.py").write_text("import not_installed\n")
+    printed = run(
+        "import tptwidgets as tw\n"
+        "app = tw.explore(tw.datasets.triserine())\n"
+        "print(app._status, app.structures().n_atoms)\n"
+        "tw.doctor()"
+    )
+    assert re.search(r"'error': None.*because nglview doesn.*t load.*not_installed.* 22\n", printed)
+    assert "PROBLEM  nglview is installed, but doesn't load (ModuleNotFoundError" in printed
+
+
+def test_a_closed_explorer_leaves_no_widget_open(triserine):
+    counts = []
+    for _ in range(3):
+        tw.explore(triserine).close()
+        gc.collect()
+        counts.append(len(widget._instances))
+    assert len(set(counts)) == 1
