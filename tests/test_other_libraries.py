@@ -121,7 +121,7 @@ def test_a_dask_cluster_that_loses_workers(triserine, partition, tmp_path):
     from dask.distributed import Client
 
     def steps(executor_for):
-        data = tw.read(triserine.structures.runs, top=triserine.structures.top, dt=5, executor=executor_for("read"))
+        data = tw.read(triserine.structures.files, top=triserine.structures.top, dt=5, executor=executor_for("read"))
         found = tw.cluster(data, 20, stride=20, metric="rmsd", executor=executor_for("assign"))
         counts = tw.count_transitions(found, 3, executor=executor_for("count"))
         fuzzy = tw.count_transitions(partition, 3, executor=executor_for(None))

@@ -14,7 +14,7 @@ __version__ = "0.1.0"
 
 if _TYPE_CHECKING:
     from . import datasets, plots, widgets
-    from .data import Structures, Trajectories, read, read_matrix
+    from .data import Feature, Structures, Trajectories, read, read_matrix
     from .landscape import barriers, disconnectivity
     from .lumping import Hierarchy, Macrostates, compare, hierarchy, lump
     from .markov import (
@@ -35,6 +35,7 @@ __all__ = [
     "MSM",
     "Clustering",
     "Explorer",
+    "Feature",
     "FluxNetwork",
     "FuzzyPartition",
     "Hierarchy",

@@ -186,7 +186,7 @@ def test_patterns_sort_naturally_and_content_decides(tmp_path):
 
 
 def test_a_gzipped_trajectory_of_another_name(triserine, tmp_path):
-    (tmp_path / "md.bin").write_bytes(gzip.compress(triserine.structures.runs[0].read_bytes()))
+    (tmp_path / "md.bin").write_bytes(gzip.compress(triserine.structures.files[0].read_bytes()))
     data = tw.read(tmp_path / "md.bin", top=triserine.structures.top, columns="ψ2")
     assert_allclose(np.cos(np.radians(data.features[0][:, 0] - triserine.features[0][::5, 3])), 1, atol=1e-3)
 

@@ -29,7 +29,7 @@ def test_files_are_not_read_until_needed(triserine, tmp_path):
 
 
 def test_mismatches_are_explained(triserine):
-    files, top = triserine.structures.runs, triserine.structures.top
+    files, top = triserine.structures.files, triserine.structures.top
     with pytest.raises(tw.InputError, match="no structure for trajectory 0, frame 3"):
         triserine.structures.load([(0, 3)])
     with pytest.raises(tw.InputError, match="Pass top="):

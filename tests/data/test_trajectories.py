@@ -3,7 +3,7 @@ import pytest
 
 import tptwidgets as tw
 from tptwidgets._base.units import format_rate, format_time, lag_in_frames
-from tptwidgets.data.trajectories import as_trajectories
+from tptwidgets.data.conversion import as_trajectories
 from tptwidgets.io.tables import Table
 
 

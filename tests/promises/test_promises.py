@@ -13,6 +13,7 @@ RELEASES = sorted(Path(__file__).parent.glob("release*"))
 _VIEWS = [f"{tab}View" for tab in ("Timescales", "Projection", "Hierarchy", "Validation", "Mechanism", "Barriers")]
 #: Public since the last release. Whatever is listed here will be promised by the next.
 ADDED = {f"{widget}.{trait}" for widget in ("Explorer", *_VIEWS) for trait in ("counting", "min_counts")}
+ADDED |= {"tptwidgets.Feature", "tptwidgets.data.Feature", "Trajectories.feature_info"}
 
 
 def recorded(release, name):

@@ -62,7 +62,7 @@ def test_milestoning(tmp_path):
 
 def test_files_are_relative_and_may_be_gone(triserine, tmp_path):
     (folder := tmp_path / "here").mkdir()
-    for file in (triserine.structures.runs[0], triserine.structures.top):
+    for file in (triserine.structures.files[0], triserine.structures.top):
         shutil.copy(file, folder)
     data = tw.read(folder / "*.xtc", top=folder / "triserine.pdb")
     app = tw.explore(tw.cluster(tw.Trajectories(structures=data.structures), 20), lag=2)

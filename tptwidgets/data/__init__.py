@@ -2,8 +2,9 @@
 
 from ..io.matrix_files import read_matrix
 from . import records as _records  # noqa: F401  # registers its codecs
+from .feature import Feature
 from .reading import read
 from .structures import Structures
 from .trajectories import Trajectories
 
-__all__ = ["Structures", "Trajectories", "read", "read_matrix"]
+__all__ = ["Feature", "Structures", "Trajectories", "read", "read_matrix"]

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from os import PathLike
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -47,6 +47,33 @@ def look_like_labels(arrays: list[Array], single: bool) -> bool:
     filled = [array for array in arrays if array.size]
     flat = single or all(array.ndim == 1 or array.shape[1:] == (1,) for array in filled)
     return bool(filled) and flat and all(array.dtype.kind in "iuUSO" and array.ndim <= 2 for array in filled)
+
+
+class Reading(NamedTuple):
+    is_table: bool
+    notice: str
+
+
+def table_or_runs(array: Array, name: str) -> Reading | None:
+    """Whether a tall array of integers is one run of features, or a short run of labels per row. None if not tall."""
+    if array.ndim != 2 or array.dtype.kind not in "iu" or not 1 < array.shape[1] < len(array) / 4 or len(array) < 50:
+        return None
+    sample = np.asarray(array[:20_000, :200])
+    shuffled, noise = np.random.default_rng(0).permutation(sample), 2 / np.sqrt(len(sample))
+    # A system stays where it is for a while, so time runs in the direction in which values repeat more than by chance.
+    down = (sample[1:] == sample[:-1]).mean(axis=0) - (sample == shuffled).mean(axis=0)
+    across = (sample[:, 1:] == sample[:, :-1]).mean() - (sample[:, 1:] == shuffled[:, :-1]).mean()
+    seeded_in_order = down[0] > noise and down[0] > 1.2 * down[1:].mean() and down[0] >= down.max()
+    if across > noise and (down.mean() < noise or seeded_in_order):
+        is_table = False
+    else:
+        is_table = down.mean() >= noise or array.shape[1] <= 32
+    frames, columns = array.shape
+    if is_table:
+        advice = "If each row is a run of labels, pass tw.Trajectories(states=array)."
+        return Reading(True, f"{name} was taken as one run of {frames:,} frames with {columns} features. {advice}")
+    advice = "If its rows are frames, pass tw.Trajectories(array.astype(float))."
+    return Reading(False, f"{name} was taken as {frames:,} runs of {columns} state labels. {advice}")
 
 
 def label_trajectories(given: Any) -> list[Array]:

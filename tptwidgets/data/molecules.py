@@ -2,71 +2,84 @@
 
 from __future__ import annotations
 
+import warnings
 from collections.abc import Callable
 from concurrent.futures import Executor
 from functools import partial
-from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
+from .._base.labels import listing
 from .._base.parallel import each
 from .._base.types import Floats, Ints
-from ..io.formats.sniffing import kind_of
-from ..io.time_steps import chosen_time, common_step, time_step
+from ..errors import DataWarning
+from ..io.time_steps import chosen_time, common_step
+from ..molecules.torsions import backbone_torsions, torsion_angles
+from .continuation import join_runs
+from .feature import Feature
 from .structures import Structures
 
-if TYPE_CHECKING:
-    import mdtraj
 
-#: Formats in which MDTraj finds the time of each frame. In others it only numbers them.
-_TIMED = {".xtc", ".trr", ".nc", ".ncdf", ".netcdf", ".h5"}
-
-
-def dihedral_atoms(topology: mdtraj.Topology) -> tuple[list[str], Ints]:
-    """Names such as "φ2", and the four atoms of each. Residues with a dihedral count from 1."""
-    from mdtraj.geometry import indices_phi, indices_psi
-
-    found = [
-        (topology.atom(atoms[alpha]).residue.index, angle, atoms)
-        for angle, indices, alpha in (("φ", indices_phi, 2), ("ψ", indices_psi, 1))
-        for atoms in indices(topology).tolist()
-    ]
-    numbers = {residue: number for number, residue in enumerate(sorted({item[0] for item in found}), start=1)}
-    found.sort()
-    return [f"{angle}{numbers[residue]}" for residue, angle, _ in found], np.array(
-        [item[2] for item in found], dtype=int
-    )
+def _measure(torsions: Ints, run: Structures, advance: Callable[[int], Any]) -> Floats:
+    """One trajectory's dihedrals. All kept atoms are read, so that a run that blew up is found now."""
+    kept, angles = np.union1d(run.composition.kept, torsions), []
+    for chunk in run.chunks(0, kept, with_partners=False):
+        angles.append(torsion_angles(chunk.xyz, np.searchsorted(kept, torsions)))
+        advance(len(chunk.xyz))
+    return np.concatenate(angles)
 
 
-def _measure(atoms: Ints, run: Structures, advance: Callable[[int], Any]) -> tuple[Floats, Floats]:
-    """One trajectory's dihedrals in degrees, and its times in ps."""
-    import mdtraj
+def _few(messages: list[str]) -> list[str]:
+    return messages if len(messages) <= 4 else [*messages[:3], f"There are {len(messages) - 3:,} more such notes."]
 
-    angles, times = [np.empty((0, len(atoms)), dtype=np.float32)], [np.empty(0)]
-    for chunk in run.chunks(0):
-        boxed = chunk.unitcell_lengths is not None and bool((chunk.unitcell_lengths > 0.5).all())
-        found = mdtraj.compute_dihedrals(chunk, atoms, periodic=boxed) if len(atoms) else np.empty((len(chunk), 0))
-        angles.append(np.degrees(found))
-        times.append(chunk.time)
-        advance(len(chunk))
-    return np.concatenate(angles), np.concatenate(times)
+
+def _system_notices(structures: Structures) -> list[str]:
+    notices = []
+    if not structures.composition.names_fit:
+        notices.append(
+            "The topology's atom names don't fit the coordinates: the atoms called C and N don't link the residues. "
+            "Its atoms are probably in another order than the trajectory's, and then torsions and pictures are wrong. "
+            "Pass a top= that was written with the trajectory."
+        )
+    if not structures.box_applies:
+        notices.append(
+            "The frames seem to have been rotated onto a reference while their box was not, so molecules stay where "
+            "the files have them."
+        )
+    return notices
 
 
 def molecular_content(
-    structures: Structures, dt: float | None, unit: str | None, executor: Executor | None = None
-) -> dict[str, Any]:
-    """The arguments of `Trajectories` for these structures."""
-    names, atoms = dihedral_atoms(structures.topology)
+    structures: Structures, dt: float | None, unit: str | None, executor: Executor | None = None, join: bool = False
+) -> tuple[dict[str, Any], list[str]]:
+    """The arguments of `Trajectories` for these structures, and its notices."""
+    sources = [structures.source(piece) for run in structures.runs for piece in run]
+    structures, stretches, notices = join_runs(structures, join, trust_times=dt is None)
+    lost = _few([message for source in sources for message in source.warnings])
+    for message in lost:
+        warnings.warn(message, DataWarning, stacklevel=3)
+    remarks = [notice for source in sources for notice in source.notices if dt is None or "dt=" not in notice]
+    notices = [*lost, *_few(remarks), *notices, *_system_notices(structures)]
+
+    timed = [stretch for stretch, source in zip(stretches, sources, strict=True) if source.times is not None]
+    steps = [stretch.clock.step(stretch.name) for stretch in timed if dt is None and stretch.clock]
+    step = common_step(steps, [stretch.name for stretch in timed]) if dt is None else None
+    if step is not None and len(timed) < len(sources):
+        untimed = [source.name for source in sources if source.times is None]
+        notices.append(
+            f"There are no times in {listing(untimed, 3)}, so time counts in steps. If all frames are "
+            f"{step.value:g} ps apart, as in the other files, pass dt={step.value:g}."
+        )
+        step = None
+    content = chosen_time(step, "ps", dt, unit)
+
+    composition = structures.composition
+    torsions = backbone_torsions(composition)
+    atoms = np.array([torsion.atoms for torsion in torsions], dtype=int).reshape(-1, 4)
     runs = [structures.only(run) for run in range(len(structures))]
-    measured = list(each(partial(_measure, atoms), runs, None, "Reading", executor))
-    titles = [getattr(run, "name", f"trajectory {at}") for at, run in enumerate(structures.runs)]
-    steps = [
-        time_step(times, title, float(np.spacing(np.float32(np.abs(times).max(initial=0)))))
-        for (_, times), title, run in zip(measured, titles, structures.runs, strict=True)
-        if dt is None and (not isinstance(run, Path) or kind_of(run) in _TIMED)
-    ]
-    content = chosen_time(common_step(steps, titles) if len(steps) == len(titles) else None, "ps", dt, unit)
-    if names:
-        content |= {"features": [angles for angles, _ in measured], "names": names, "period": 360}
-    return content | {"structures": structures.with_stride(1)}
+    angles = list(each(partial(_measure, atoms), runs, structures.lengths, "Reading", executor))
+    if torsions:
+        names = [Feature(name, "°", 360, atoms, composition.title(residue)) for name, residue, atoms in torsions]
+        content |= {"features": angles, "names": names}
+    return content | {"structures": structures.with_stride(1)}, notices

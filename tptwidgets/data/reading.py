@@ -15,14 +15,16 @@ from .._base.provenance import Call
 from .._base.types import Array
 from ..errors import DataWarning, InputError
 from ..io.formats import binary
-from ..io.formats.columns import Content
-from ..io.formats.sniffing import MOLECULAR, expand, kind_of
+from ..io.formats.content import Content
+from ..io.formats.sniffing import MOLECULAR, existing, expand, kind_of
 from ..io.formats.tabular import read_text
 from ..io.formats.text import TextOptions
 from . import arrays
+from .contents import from_contents
 from .molecules import molecular_content
+from .pieces import is_nested, runs_of
 from .structures import Structures
-from .trajectories import Trajectories, from_contents
+from .trajectories import Trajectories
 
 
 def read(
@@ -37,13 +39,15 @@ def read(
     decimal: str | None = None,
     encoding: str | None = None,
     executor: Executor | None = None,
+    join: bool = True,
 ) -> Trajectories:
     """Read trajectories of structures, features or state labels. Formats are known by content, gzipped or not.
 
     Parameters
     ----------
     paths
-        A path, a pattern such as "run*.xtc" (run2 comes before run10), or a list.
+        A path, a pattern such as "run*.xtc" (run2 comes before run10), or a list. A list within the list holds
+        the parts of one run, in order.
     top
         The topology of molecular trajectories. Their backbone dihedrals become the features.
     dt, unit, period
@@ -54,20 +58,24 @@ def read(
         For text that is ambiguous.
     executor
         Any `concurrent.futures` executor, to read the files in parallel.
+    join
+        Whether files that continue one another, such as "md.part0002.xtc", become one run.
     """
-    files, options = expand(paths), TextOptions(delimiter, decimal, encoding)
+    nested, options = is_nested(paths), TextOptions(delimiter, decimal, encoding)
+    runs = [[piece.origin for piece in run] for run in runs_of(paths)] if nested else [[each] for each in expand(paths)]
+    files, find = [existing(path) for run in runs for path in run], join and not nested
     molecular = [_is_molecular(path) for path in files]
     if all(molecular):
         if period is not None:
             raise InputError("period= doesn't apply to structure files: their dihedrals have a period of 360°.")
-        found = molecular_content(Structures(files, top), dt, unit, executor)
+        found, notices = molecular_content(Structures(runs, top), dt, unit, executor, find)
         if columns is not None:
-            chosen = _positions(columns, found.get("names", []), files[0])
+            chosen = _positions(columns, [feature.name for feature in found.get("names", [])], files[0])
             found |= {
                 "features": [run[:, chosen] for run in found["features"]],
                 "names": [found["names"][at] for at in chosen],
             }
-        data = Trajectories(**found)
+        data = Trajectories(**found).with_notices(notices)
     elif any(molecular) or top is not None:
         other = files[molecular.index(False)]
         raise InputError(
@@ -75,14 +83,15 @@ def read(
         )
     else:
         contents = list(each(partial(_read_file, columns, dt is not None, options), files, None, "Reading", executor))
-        data = from_contents(contents, [path.name for path in files], dt, unit, period)
+        data = from_contents(contents, files, dt, unit, period, None if find else list(map(len, runs)))
         for message in dict.fromkeys(message for content in contents for message in content.warnings):
             warnings.warn(message, DataWarning, stacklevel=2)
     given = {"top": top, "dt": dt, "unit": unit, "columns": columns, "period": period, **vars(options)}
     given["top"] = data.structures.top if data.structures is not None else None
+    given["join"] = None if join else False
     data.made_by = Call(
         "tw.read",
-        (files if len(files) > 1 else files[0],),
+        (runs if nested else files if len(files) > 1 else files[0],),
         {key: value for key, value in given.items() if value is not None},
     )
     return data
@@ -121,13 +130,14 @@ def _read_file(columns: Any, even: bool, options: TextOptions, path: Path, advan
     if any(array.ndim == 0 for array in found):
         raise InputError(f"{path} holds single values beside its arrays. Load it yourself, and pass the trajectories.")
     given = found[0] if len(found) == 1 else found
+    remark = arrays.table_or_runs(found[0], path.name) if len(found) == 1 and columns is None else None
     try:
-        if columns is None and arrays.look_like_labels(found, len(found) == 1):
-            return Content(states=arrays.label_trajectories(given))
+        if columns is None and not (remark and remark.is_table) and arrays.look_like_labels(found, len(found) == 1):
+            return Content(states=arrays.label_trajectories(given), notices=[remark.notice] if remark else [])
         features = arrays.feature_trajectories(given)
     except InputError as error:
         raise type(error)(f"In {path.name}: {error}") from None
     if columns is not None:
         chosen = _positions(columns, [f"x{at}" for at in range(features[0].shape[1])], path)
         features = [run[:, chosen] for run in features]
-    return Content(features=features)
+    return Content(features=features, notices=[remark.notice] if remark else [])

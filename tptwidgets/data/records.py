@@ -10,6 +10,8 @@ import numpy as np
 from .._base.labels import listing
 from ..errors import InputError
 from ..io.archive import CODECS, Codec, Record
+from .feature import Feature
+from .pieces import Piece
 from .structures import Structures
 from .trajectories import Trajectories
 
@@ -17,6 +19,7 @@ from .trajectories import Trajectories
 def _topology_record(topology: Any) -> Record:
     return {
         "residues": [[residue.name, residue.resSeq, residue.chain.index] for residue in topology.residues],
+        "chains": [chain.chain_id for chain in topology.chains],
         "atoms": [[atom.name, getattr(atom.element, "symbol", "VS"), atom.residue.index] for atom in topology.atoms],
         "bonds": np.array([(first.index, second.index) for first, second in topology.bonds], dtype=int),
     }
@@ -26,6 +29,8 @@ def _topology(record: Record) -> Any:
     import mdtraj
 
     topology, residues = mdtraj.Topology(), []
+    for letter in record.get("chains", ()):
+        topology.add_chain(letter)
     for name, number, chain in record["residues"]:
         own = topology.chain(chain) if chain < topology.n_chains else topology.add_chain()
         residues.append(topology.add_residue(name, own, number))
@@ -39,33 +44,47 @@ def _topology(record: Record) -> Any:
 
 
 def _structures_record(structures: Structures) -> Record:
-    runs = [run if isinstance(run, Path) else {"xyz": run.xyz, "box": run.unitcell_vectors} for run in structures.runs]
-    top = structures.top
-    if (not isinstance(top, Path) and (top is not None or not isinstance(runs[0], Path))) or not all(
-        isinstance(run, Path) for run in runs
-    ):
-        top = _topology_record(structures.topology)
-    return {"runs": runs, "top": top, "stride": structures.stride}
+    pieces = [piece for run in structures.runs for piece in run]
+    top, all_files = structures.top, len(structures.files) == len(pieces)
+    if not structures.files:
+        atoms, top = structures.composition.dry, structures.topology
+        top = _topology_record(top if len(atoms) == top.n_atoms else top.subset(atoms.tolist()))
+    elif not all_files or not (top is None or isinstance(top, Path)):
+        atoms, top = np.arange(structures.topology.n_atoms), _topology_record(structures.topology)
+
+    def piece_record(piece: Piece) -> Any:
+        origin = piece.origin
+        if not isinstance(origin, Path):
+            origin = {"xyz": origin.xyz[:, atoms], "box": origin.unitcell_vectors}
+        return origin if piece.kept is None else {"from": origin, "frames": piece.kept}
+
+    runs = [[piece_record(piece) for piece in run] for run in structures.runs]
+    return {"runs": [run if len(run) > 1 else run[0] for run in runs], "top": top, "stride": structures.stride}
 
 
 def _structures(record: Record) -> Structures:
     top = _topology(record["top"]) if isinstance(record["top"], dict) else record["top"]
-    runs = []
-    for run in record["runs"]:
-        if not isinstance(run, Path):
-            import mdtraj
 
-            box, run = run["box"], mdtraj.Trajectory(run["xyz"], top)
-            run.unitcell_vectors = box
-        runs.append(run)
+    def piece(saved: Any) -> Piece:
+        if isinstance(saved, Path):
+            return Piece(saved)
+        if "from" in saved:
+            return Piece(piece(saved["from"]).origin, np.asarray(saved["frames"], dtype=np.int64))
+        import mdtraj
+
+        trajectory = mdtraj.Trajectory(saved["xyz"], top)
+        trajectory.unitcell_vectors = saved["box"]
+        return Piece(trajectory)
+
     result = Structures.__new__(Structures)
+    runs = [tuple(map(piece, run if isinstance(run, list) else [run])) for run in record["runs"]]
     result.set_up(runs, top, record["stride"])
     return result
 
 
 def why_unusable(structures: Structures, lengths: Any = None) -> str | None:
     """A notice if the files are gone, or no longer fit."""
-    gone = [str(path) for path in (*structures.runs, structures.top) if isinstance(path, Path) and not path.is_file()]
+    gone = [str(path) for path in (*structures.files, structures.top) if isinstance(path, Path) and not path.is_file()]
     try:
         if gone:
             raise InputError(f"these files are gone: {listing(gone, 3)}.")
@@ -81,6 +100,7 @@ def _trajectories_record(data: Trajectories) -> Record:
     notices = [notice for notice in data.notices if not notice.startswith("Opened without structures")]
     return {name: getattr(data, name) for name in names} | {
         "structures": data.structures or data.lost_structures,
+        "about": [[feature.unit, list(feature.atoms), feature.where] for feature in data.feature_info],
         "notices": notices,
     }
 
@@ -89,12 +109,14 @@ def _trajectories(record: Record) -> Trajectories:
     structures, lengths = record["structures"], record["lengths"]
     bare = record["features"] is None and record["states"] is None
     placeholder = [np.broadcast_to(np.int8(0), (length,)) for length in lengths.tolist()] if bare else None
-    data = Trajectories(
-        record["features"],
-        placeholder or record["states"],
-        None,
-        *(record[name] for name in ("dt", "unit", "names", "period")),
-    )
+    names = record["names"]
+    if about := record.get("about"):
+        names = [
+            Feature(name, unit, None, tuple(map(int, atoms)), str(where))
+            for name, (unit, atoms, where) in zip(names, about, strict=True)
+        ]
+    states = placeholder or record["states"]
+    data = Trajectories(record["features"], states, None, record["dt"], record["unit"], names, record["period"])
     problem = None if structures is None else why_unusable(structures, data.lengths)
     notices = [*map(str, record["notices"]), *filter(None, [problem])]
     return data.restored(structures, problem, not bare).with_notices(notices)

@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+import re
 import threading
+from collections import Counter
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -13,45 +14,38 @@ import numpy as np
 
 from .._base import checks
 from .._base.results import Result, Summary, counted
-from .._base.types import Floats, Ints
+from .._base.types import Ints
 from ..errors import InputError
-from ..io.formats.sniffing import existing, expand, kind_of, plain_file
-from ..io.universes import as_mdtraj, is_universe
+from ..io.formats.sniffing import existing, kind_of
+from ..io.frames.opening import WITHOUT_TOPOLOGY, load_topology, open_frames
+from ..io.frames.source import Frames, FrameSource
+from ..molecules.bonding import has_box
+from ..molecules.composition import Composition
+from ..molecules.imaging import Imaging, box_is_stale
+from .pieces import Piece, Run, read_checked, runs_of
 
 if TYPE_CHECKING:
     import mdtraj
 
-_SEEKABLE = {".xtc", ".trr", ".dcd", ".nc", ".ncdf", ".netcdf"}
-_CHUNK_ATOMS = 2_000_000
+_CHUNK_ATOMS = 1_000_000
+#: Coordinates in nm beyond this are those of a run that blew up.
+_FURTHEST = 1e7
+_INTERNAL = (
+    "box_applies check_against chunks composition files frames kept_topology of only origin runs set_up source top "
+    "with_runs with_stride"
+)
 
 
-@contextmanager
-def reading(path: Path) -> Iterator[None]:
-    """Turn whatever MDTraj raises about a file into an error that names the file."""
-    try:
-        yield
-    except InputError:
-        raise
-    except Exception as error:
-        raise InputError(f"Can't read {path}: {error}. Check the file, and that top= is its topology.") from error
-
-
-def backbone_atoms(topology: mdtraj.Topology) -> Ints:
-    """A peptide's backbone with its caps; of anything else, the heavy atoms that aren't water."""
-    solute = [atom for atom in topology.atoms if not atom.residue.is_water] or list(topology.atoms)
-    backbone = [atom for atom in solute if atom.residue.is_protein and atom.name in ("N", "CA", "C", "O", "CH3")]
-    heavy = [atom for atom in solute if atom.element is None or atom.element.symbol != "H"]
-    return np.array([atom.index for atom in (backbone if len(backbone) >= 3 else heavy or solute)])
-
-
-class Structures(Result, internal="check_against chunks of only runs set_up top with_stride"):
+class Structures(Result, internal=_INTERNAL):
     """The structures that go with trajectories: structure ``k`` is frame ``k * stride``.
+
+    Molecules come out whole, with partners at their nearest image.
 
     Parameters
     ----------
     files_or_mdtraj
         One file, MDTraj trajectory or MDAnalysis universe per trajectory of the data, or a pattern of file names.
-        Files are read only when needed.
+        A list within the list holds the parts of one trajectory. Files are read only when needed.
     top
         A topology file or object, for formats that have none.
     stride
@@ -59,22 +53,20 @@ class Structures(Result, internal="check_against chunks of only runs set_up top 
     """
 
     def __init__(self, files_or_mdtraj: Any, top: Any = None, stride: int = 1) -> None:
-        given = files_or_mdtraj
-        listed = list(given) if isinstance(given, list | tuple) else [given]
-        listed = [as_mdtraj(run) if is_universe(run) else run for run in listed]
-        runs = [found for run in listed for found in ([run] if hasattr(run, "xyz") else expand(run))]
+        runs = runs_of(files_or_mdtraj)
         if not runs:
             raise InputError("There are no structures: the list is empty.")
         self.set_up(runs, top if top is None or hasattr(top, "n_atoms") else existing(top), stride)
-        if top is None and self._seekable(0):
-            raise InputError(f"{self.runs[0].name} has no topology of its own. Pass top=, such as a .pdb or .gro file.")
+        first = runs[0][0].origin
+        if top is None and isinstance(first, Path) and kind_of(first) in WITHOUT_TOPOLOGY:
+            raise InputError(f"{first.name} has no topology of its own. Pass top=, such as a .pdb or .gro file.")
 
-    def set_up(self, runs: list[Any], top: Any, stride: int) -> None:
+    def set_up(self, runs: list[Run], top: Any, stride: int) -> None:
         self.runs, self.top = runs, top
         self.stride = checks.whole(stride, "stride")
-        self._offsets: dict[int, Any] = {}
-        self._loaded: dict[int, mdtraj.Trajectory] = {}
-        self._lock = threading.Lock()
+        self._sources: dict[Any, FrameSource] = {}
+        self._imagings: dict[tuple[bytes, bool], Imaging] = {}
+        self._lock = threading.RLock()
 
     @classmethod
     def of(cls, given: Any) -> Structures | None:
@@ -84,93 +76,140 @@ class Structures(Result, internal="check_against chunks of only runs set_up top 
         return len(self.runs)
 
     def __getstate__(self) -> dict[str, Any]:
-        return {**self.__dict__, "_lock": None, "_loaded": {}}
+        own = {piece.key for run in self.runs for piece in run}
+        sources = {key: source for key, source in self._sources.items() if key in own and source.portable}
+        return {**self.__dict__, "_lock": None, "_sources": sources, "_imagings": {}}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        self.__dict__.update(state, _lock=threading.Lock())
+        self.__dict__.update(state, _lock=threading.RLock())
+
+    @property
+    def files(self) -> list[Path]:
+        return [piece.origin for run in self.runs for piece in run if isinstance(piece.origin, Path)]
 
     @cached_property
     def topology(self) -> mdtraj.Topology:
-        import mdtraj
-
-        source = self.runs[0] if self.top is None else self.top
-        if isinstance(source, Path):
-            with reading(source):
-                return mdtraj.load_topology(str(plain_file(source)))
-        return getattr(source, "topology", source)
+        """Of all the atoms in the files, solvent included."""
+        source = self.runs[0][0].origin if self.top is None else self.top
+        return load_topology(source) if isinstance(source, Path) else getattr(source, "topology", source)
 
     @cached_property
     def lengths(self) -> tuple[int, ...]:
         """The number of structures in each trajectory."""
-        return tuple(self._length(run) for run in range(len(self)))
+        return tuple(sum(map(self._length, run)) for run in self.runs)
 
-    def _seekable(self, run: int) -> bool:
-        source = self.runs[run]
-        return isinstance(source, Path) and kind_of(source) in _SEEKABLE
+    def source(self, piece: Piece) -> FrameSource:
+        with self._lock:
+            if piece.key not in self._sources:
+                self._sources[piece.key] = open_frames(piece.origin, self.topology, self._name(piece))
+            return self._sources[piece.key]
 
-    @contextmanager
-    def _open(self, run: int) -> Iterator[Any]:
-        import mdtraj
+    def _name(self, piece: Piece) -> str:
+        if not isinstance(piece.origin, Path):
+            return f"trajectory {next(at for at, run in enumerate(self.runs) if piece in run)}"
+        shared = self._name_counts.get(piece.origin.name, 0) > 1
+        return f"{piece.origin.parent.name}/{piece.origin.name}" if shared else piece.origin.name
 
-        with reading(self.runs[run]), mdtraj.open(str(plain_file(self.runs[run]))) as file:
-            # Finding the frames of a compressed file means scanning all of it, so that is done once.
-            if run in self._offsets:
-                file.offsets = self._offsets[run]
-            elif hasattr(type(file), "offsets"):
-                self._offsets[run] = file.offsets
-            yield file
+    @cached_property
+    def _name_counts(self) -> dict[str, int]:
+        return Counter(path.name for path in set(self.files))
 
-    def _length(self, run: int) -> int:
-        if not self._seekable(run):
-            return len(self._whole(run))
-        with self._open(run) as file:
-            return len(file)
+    def _length(self, piece: Piece) -> int:
+        return self.source(piece).n_frames if piece.kept is None else len(piece.kept)
 
-    def _whole(self, run: int) -> mdtraj.Trajectory:
-        source = self.runs[run]
-        whole: Any = source
-        if isinstance(source, Path):
-            import mdtraj
+    def _located(self, run: int, indices: Ints) -> Iterator[tuple[Piece, Ints, Ints]]:
+        """Each piece that holds some of a run's structures: which of them, and their frames in it."""
+        start = 0
+        for piece in self.runs[run]:
+            stop = start + self._length(piece)
+            if len(rows := np.flatnonzero((indices >= start) & (indices < stop))):
+                yield piece, rows, indices[rows] - start if piece.kept is None else piece.kept[indices[rows] - start]
+            start = stop
 
-            own_topology = kind_of(source) in (".h5", ".lh5", ".gro", ".mol2")
-            options = {} if own_topology else {"top": self.topology}
-            with self._lock, reading(source):
-                whole = self._loaded[run] if run in self._loaded else mdtraj.load(str(plain_file(source)), **options)
-                self._loaded = dict([*self._loaded.items(), (run, whole)][-2:])
-        if whole.n_atoms != self.topology.n_atoms:
-            raise InputError(
-                f"Trajectory {run} has {whole.n_atoms} atoms and the topology {self.topology.n_atoms}. "
-                "Give structures of one system."
-            )
-        return whole
+    def origin(self, run: int, index: int) -> tuple[str, int]:
+        """The file that a run's structure is in, and its number there."""
+        piece, _, frames = next(self._located(run, np.array([index])))
+        return self.source(piece).name, int(frames[0])
 
-    def _frames(self, run: int, indices: Ints) -> list[tuple[Floats, Floats | None]]:
-        """The coordinates and box vectors of some structures."""
-        if not self._seekable(run):
-            whole = self._whole(run)
-            boxes = whole.unitcell_vectors
-            return [(whole.xyz[index], None if boxes is None else boxes[index]) for index in indices.tolist()]
-        frames = []
-        with self._open(run) as file:
-            for index in indices.tolist():
-                file.seek(index)
-                frame = file.read_as_traj(self.topology, n_frames=1)
-                frames.append((frame.xyz[0], None if frame.unitcell_vectors is None else frame.unitcell_vectors[0]))
-        return frames
+    def _stored(self, run: int, indices: Ints, atoms: Ints, checked: bool = True) -> Frames:
+        parts = []
+        for piece, rows, frames in self._located(run, indices):
+            found = read_checked(self.source(piece), frames, atoms)
+            if checked and not -_FURTHEST < found.xyz.min() <= found.xyz.max() < _FURTHEST:
+                wrong = int((~(np.abs(found.xyz) < _FURTHEST)).any(axis=(1, 2)).argmax())
+                raise InputError(
+                    f"{self.source(piece).name} has {'NaN' if np.isnan(found.xyz[wrong]).any() else 'huge'} "
+                    f"coordinates at frame {frames[wrong]}, counting from 0: the run blew up, or the file is damaged. "
+                    "Cut it before that frame."
+                )
+            parts.append((rows, found))
+        if len(parts) == 1:
+            return parts[0][1]
+        order = np.argsort(np.concatenate([rows for rows, _ in parts]))
+        return Frames(*(np.concatenate(field)[order] for field in zip(*(found for _, found in parts), strict=True)))
 
-    def chunks(self, run: int) -> Iterator[mdtraj.Trajectory]:
-        """One trajectory in pieces of a few million coordinates."""
-        if not self._seekable(run):
-            yield self._whole(run)
-            return
-        with self._open(run) as file:
-            size, total = max(_CHUNK_ATOMS // self.topology.n_atoms, 1), len(file)
-            for start in range(0, total, size):
-                yield file.read_as_traj(self.topology, n_frames=min(size, total - start))
+    def _sample(self, count: int, atoms: Ints) -> Frames:
+        """About `count` sound frames as they are stored, from all over the data."""
+        runs = np.unique(np.linspace(0, len(self) - 1, min(count, 24)).round().astype(int)).tolist()
+        shares = (np.arange(each := -(-count // len(runs))) + np.linspace(0.1, 0.9, len(runs))[:, None]) / each
+        found = [
+            self._stored(run, np.unique((own * sum(map(self._length, self.runs[run]))).astype(int)), atoms, False)
+            for run, own in zip(runs, shares, strict=True)
+        ]
+        xyz, boxes = (np.concatenate(field) for field in zip(*found, strict=True))
+        sound = (np.abs(xyz) < _FURTHEST).all(axis=(1, 2))
+        return Frames(xyz[sound], boxes[sound]) if sound.any() else self._stored(0, np.array([0]), atoms)
+
+    @cached_property
+    def composition(self) -> Composition:
+        # Amber numbers residues from 1, and MDTraj from 0 when it reads Amber's files.
+        amber = isinstance(self.top, Path) and re.search(r"\.(prmtop|parm7|prm7)(\.gz)?$", self.top.name)
+        offset = int(bool(amber) and self.topology.residue(0).resSeq == 0)
+        return Composition(self.topology, lambda atoms: self._sample(8, atoms), offset)
+
+    @cached_property
+    def kept_topology(self) -> mdtraj.Topology:
+        """Of the composition's kept atoms."""
+        kept = self.composition.kept
+        return self.topology if len(kept) == self.topology.n_atoms else self.topology.subset(kept.tolist())
+
+    @cached_property
+    def box_applies(self) -> bool:
+        """False if the frames were rotated, and their boxes were not."""
+        composition = self.composition
+        alone = len(composition.chains) + len(composition.ligands) == 1
+        if alone or not has_box(self._sample(1, composition.kept[:1]).boxes).all():
+            return True
+        count = int(np.clip(20_000_000 // self.topology.n_atoms, 48, 480))
+        return not box_is_stale(composition, self._sample(count, composition.kept))
+
+    def _imaging(self, atoms: Ints, with_partners: bool) -> Imaging:
+        key = (np.asarray(atoms, dtype=np.int64).tobytes(), with_partners and self.box_applies)
+        with self._lock:
+            if key not in self._imagings:
+                self._imagings[key] = Imaging(self.composition, atoms, key[1])
+            return self._imagings[key]
+
+    def chunks(self, run: int, atoms: Ints, with_partners: bool = True, stride: int = 1) -> Iterator[Frames]:
+        """Some atoms in every `stride`-th structure of one trajectory, about a million positions at a time."""
+        imaging = self._imaging(atoms, with_partners)
+        indices = np.arange(0, sum(map(self._length, self.runs[run])), stride)
+        size = max(min(_CHUNK_ATOMS // len(imaging.atoms), 20 * _CHUNK_ATOMS // self.topology.n_atoms), 1)
+        for start in range(0, len(indices), size):
+            yield imaging(self._stored(run, indices[start : start + size], imaging.atoms))
 
     def only(self, run: int) -> Structures:
         """One trajectory, light enough to send to another process."""
-        return self._copy(runs=[self.runs[run]], _offsets={}, _loaded={}, lengths=None, topology=self.topology)
+        return self.with_runs([self.runs[run]])
+
+    def with_runs(self, runs: list[Run]) -> Structures:
+        """Other pieces of the same files."""
+        known = {name: getattr(self, name) for name in ("topology", "composition", "box_applies", "_name_counts")}
+        for piece in (piece for run in runs for piece in run):
+            self.source(piece)
+        result = self._copy(runs=runs, **known)
+        result.__dict__.pop("lengths", None)
+        return result
 
     def with_stride(self, stride: int) -> Structures:
         return self._copy(stride=stride)
@@ -178,14 +217,10 @@ class Structures(Result, internal="check_against chunks of only runs set_up top 
     def _copy(self, **changes: Any) -> Structures:
         result = object.__new__(Structures)
         result.__dict__.update(self.__dict__, **changes)
-        if changes.get("lengths", ()) is None:
-            del result.__dict__["lengths"]
         return result
 
-    def load(self, frames: Sequence[tuple[int, int]] | Ints) -> mdtraj.Trajectory:
-        """The structures of (trajectory, frame) pairs, both counted from 0, as an MDTraj trajectory."""
-        import mdtraj
-
+    def frames(self, frames: Sequence[tuple[int, int]] | Ints, atoms: Ints) -> Frames:
+        """Some atoms at (trajectory, frame) pairs."""
         pairs = np.asarray(frames, dtype=np.int64).reshape(-1, 2)
         for run, frame in pairs.tolist():
             if not (0 <= run < len(self) and 0 <= frame // self.stride < self.lengths[run]) or frame % self.stride:
@@ -193,14 +228,20 @@ class Structures(Result, internal="check_against chunks of only runs set_up top 
                     f"There is no structure for trajectory {run}, frame {frame}. There are {len(self)} trajectories, "
                     f"with structures at multiples of {self.stride} frames."
                 )
-        xyz = np.empty((len(pairs), self.topology.n_atoms, 3), dtype=np.float32)
-        boxes = np.zeros((len(pairs), 3, 3), dtype=np.float32)
+        imaging = self._imaging(atoms, True)
+        xyz, boxes = np.empty((len(pairs), len(atoms), 3), np.float32), np.empty((len(pairs), 3, 3), np.float32)
         for run in np.unique(pairs[:, 0]).tolist():
             here = np.flatnonzero(pairs[:, 0] == run)
-            for at, (coordinates, box) in zip(here, self._frames(run, pairs[here, 1] // self.stride), strict=True):
-                xyz[at], boxes[at] = coordinates, 0 if box is None else box
+            xyz[here], boxes[here] = imaging(self._stored(run, pairs[here, 1] // self.stride, imaging.atoms))
+        return Frames(xyz, boxes)
+
+    def load(self, frames: Sequence[tuple[int, int]] | Ints) -> mdtraj.Trajectory:
+        """The structures of (trajectory, frame) pairs, both counted from 0, as an MDTraj trajectory of all atoms."""
+        import mdtraj
+
+        xyz, boxes = self.frames(frames, np.arange(self.topology.n_atoms))
         result = mdtraj.Trajectory(xyz, self.topology)
-        if len(pairs) and boxes.any(axis=(1, 2)).all():
+        if len(xyz) and boxes.any(axis=(1, 2)).all():
             result.unitcell_vectors = boxes
         return result
 
@@ -209,7 +250,7 @@ class Structures(Result, internal="check_against chunks of only runs set_up top 
         if len(self) != len(lengths):
             raise InputError(
                 f"There are structures for {len(self)} trajectories and data for {len(lengths)}. "
-                "Give one file or MDTraj trajectory for each."
+                "Give one file or MDTraj trajectory for each, or a list of its parts."
             )
         for run, (have, frames) in enumerate(zip(self.lengths, lengths.tolist(), strict=True)):
             expected = -(-frames // self.stride)
@@ -221,6 +262,7 @@ class Structures(Result, internal="check_against chunks of only runs set_up top 
                 )
 
     def _summary(self) -> Summary:
-        names = [run.name if isinstance(run, Path) else "in memory" for run in self.runs[:6]]
-        facts = {"from": ", ".join(names) + (", …" if len(self) > 6 else ""), "stride": counted(self.stride, "frame")}
+        origins = [piece.origin for run in self.runs[:7] for piece in run]
+        names = [origin.name if isinstance(origin, Path) else "in memory" for origin in origins]
+        facts = {"from": ", ".join(names[:6]) + ", …" * (len(names) > 6), "stride": counted(self.stride, "frame")}
         return Summary(f"Structures: {counted(len(self), 'run')}", facts)

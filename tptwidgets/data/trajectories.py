@@ -4,24 +4,23 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from .._base import checks
-from .._base.labels import listing
 from .._base.results import Result, Summary, counted
 from .._base.types import Array, Floats, Ints
-from .._base.units import checked_unit, format_time, number, seconds
+from .._base.units import checked_unit, format_time, number
 from ..errors import InputError
 from ..io.archive import Saveable
-from ..io.formats.columns import Content
-from ..io.formats.tabular import frame_content, is_frame
-from ..io.time_steps import chosen_time, common_step
-from ..io.universes import is_universe
+from ..io.formats.tabular import is_frame
 from . import arrays
-from .molecules import molecular_content
+from .continuation import fitted
+from .feature import Feature
 from .structures import Structures
 
 
@@ -46,7 +45,7 @@ class Trajectories(
     dt, unit
         The time between frames.
     names
-        A name for each feature.
+        A name for each feature, or a `Feature`, which also says its unit and period.
     period
         The period of the features, such as 360 for angles in degrees: one number, or one per feature with
         None for those that aren't periodic.
@@ -62,7 +61,7 @@ class Trajectories(
         structures: Any = None,
         dt: float = 1.0,
         unit: str = "ps",
-        names: Sequence[str] | None = None,
+        names: Sequence[str | Feature] | None = None,
         period: float | Sequence[float | None] | None = None,
     ) -> None:
         first = features[0] if isinstance(features, list | tuple) and features else features
@@ -83,8 +82,18 @@ class Trajectories(
         self.dt = checks.positive(dt, "dt")
         self.unit = checked_unit(unit)
         n_features = self._features[0].shape[1] if self._features else 0
-        self.feature_names = _checked_names(names, n_features)
-        self.periods = _checked_periods(period, n_features)
+        #: A `Feature` for each column of the features.
+        self.feature_info = _described(names, period, n_features)
+        self.feature_names = tuple(feature.name for feature in self.feature_info)
+        self.periods = np.array([feature.period or 0.0 for feature in self.feature_info])
+        self._fit_structures()
+
+    def _fit_structures(self) -> None:
+        """Files are not opened here if there is one for each trajectory."""
+        found = self.structures
+        if found is not None and (len(found) > len(self) or any(len(run) > 1 for run in found.runs)):
+            with suppress(InputError):
+                self.__dict__["structures"] = fitted(found, self.lengths)
 
     def _checked_lengths(self) -> Ints:
         found = [[len(array) for array in part] for part in (self._features, self._states) if part is not None]
@@ -167,17 +176,16 @@ class Trajectories(
 
     def with_structures_only(self) -> Trajectories:
         """Only the frames that have a structure."""
-        structures = self.structures
-        assert structures is not None
-        structures.check_against(self.lengths)
+        assert self.structures is not None
+        structures = fitted(self.structures, self.lengths)
         if structures.stride == 1 and (self.lengths <= structures.lengths).all():
-            return self
+            return self if structures is self.structures else self.changed(structures=structures)
         features, states = (
             part and [run[:: structures.stride][:count] for run, count in zip(part, structures.lengths, strict=True)]
             for part in (self._features, self._states)
         )
         dt = self.dt * structures.stride
-        return Trajectories(features, states, structures.with_stride(1), dt, self.unit, self.names, self.period)
+        return Trajectories(features, states, structures.with_stride(1), dt, self.unit, self.feature_info or None)
 
     def changed(self, **changes: Any) -> Trajectories:
         """A copy with another dt, unit or structures. None keeps the present one."""
@@ -187,6 +195,7 @@ class Trajectories(
         checkers = {"dt": lambda dt: checks.positive(dt, "dt"), "unit": checked_unit, "structures": Structures.of}
         result = object.__new__(Trajectories)
         result.__dict__.update(self.__dict__, **{name: checkers[name](value) for name, value in changes.items()})
+        result._fit_structures()
         result.retimed = self.retimed or (result.dt, result.unit) != (self.dt, self.unit)
         return result
 
@@ -207,7 +216,7 @@ class Trajectories(
         facts = {"frames": f"{self.n_frames:,}, {format_time(self.dt, self.unit)} apart ({total} in all)"}
         if self.feature_names:
             more = f" and {len(self.feature_names) - 12:,} more" if len(self.feature_names) > 12 else ""
-            facts["features"] = ", ".join(self.feature_names[:12]) + more
+            facts["features"] = ", ".join(feature.title for feature in self.feature_info[:12]) + more
         if self._states is not None:
             facts["states"] = "a label for each frame"
         if self.structures is not None:
@@ -216,83 +225,21 @@ class Trajectories(
         return Summary(f"Trajectories: {counted(len(self), 'run')}", facts)
 
 
-def _checked_names(names: Sequence[str] | None, n_features: int) -> tuple[str, ...]:
-    if names is None:
-        return tuple(f"x{index}" for index in range(n_features))
-    listed = (names,) if isinstance(names, str) else tuple(map(str, names))
-    if len(listed) != n_features:
-        raise InputError(f"There are {len(listed)} names for {counted(n_features, 'feature')}. Give one for each.")
-    return listed
-
-
-def _checked_periods(period: Any, n_features: int) -> Floats:
-    """One period per feature, with 0 for none."""
-    listed = [period] * n_features if np.ndim(period) == 0 else list(period)
-    if len(listed) != n_features:
+def _described(names: Sequence[str | Feature] | None, period: Any, n_features: int) -> tuple[Feature, ...]:
+    given = [f"x{index}" for index in range(n_features)] if names is None else names
+    given = [given] if isinstance(given, str) else given
+    features = [each if isinstance(each, Feature) else Feature(str(each)) for each in given]
+    if len(features) != n_features:
+        raise InputError(f"There are {len(features)} names for {counted(n_features, 'feature')}. Give one for each.")
+    if period is None:
+        period = [feature.period for feature in features]
+    periods = [period] * n_features if np.ndim(period) == 0 else list(period)
+    if len(periods) != n_features:
         raise InputError(
-            f"There are {len(listed)} periods for {counted(n_features, 'feature')}. "
+            f"There are {len(periods)} periods for {counted(n_features, 'feature')}. "
             "Give one number, or one per feature with None where it isn't periodic."
         )
-    return np.array([0.0 if value is None else checks.positive(value, "period") for value in listed])
-
-
-def is_molecular(data: Any) -> bool:
-    first = data[0] if isinstance(data, list | tuple) and data else data
-    return isinstance(first, Structures) or is_universe(first) or type(first).__module__.startswith("mdtraj")
-
-
-def as_trajectories(
-    data: Any, dt: float | None = None, unit: str | None = None, structures: Any = None
-) -> Trajectories:
-    """Trajectories from whatever a user passes as `data`. Bare arrays count in steps unless `dt` is given."""
-    if isinstance(data, Trajectories):
-        return data.changed(dt=dt, unit=unit, structures=structures)
-    if is_molecular(data):
-        return Trajectories(**molecular_content(data if isinstance(data, Structures) else Structures(data), dt, unit))
-    frames = data if isinstance(data, list | tuple) else [data]
-    if frames and all(map(is_frame, frames)):
-        contents = [frame_content(frame, dt is not None) for frame in frames]
-        titles = [f"data frame {at}" for at in range(len(frames))]
-        return from_contents(contents, titles, dt, unit, None).changed(structures=structures)
-    given, single = arrays.split(data)
-    kind = "states" if arrays.look_like_labels(given, single) else "features"
-    if unit is None:
-        unit = "steps" if dt is None else "ps"
-    content: dict[str, Any] = {kind: given[0] if single else given}
-    return Trajectories(**content, structures=structures, dt=1.0 if dt is None else dt, unit=unit)
-
-
-def from_contents(
-    contents: list[Content], titles: list[str], dt: float | None, unit: str | None, period: Any
-) -> Trajectories:
-    """Several files' trajectories as one data set. Named features are matched by name."""
-    first = contents[0]
-    features: list[Array] = []
-    for content, title in zip(contents, titles, strict=True):
-        kinds = [(each.features is None, each.states is None) for each in (first, content)]
-        if kinds[0] != kinds[1]:
-            raise InputError(
-                f"{titles[0]} and {title} don't both hold features, or both state labels. Read them apart."
-            )
-        if first.names and content.names and content.names != first.names:
-            if sorted(content.names) != sorted(first.names):
-                raise InputError(
-                    f"{titles[0]} has the columns {listing(first.names)}, and {title} has {listing(content.names)}. "
-                    "Choose those that they share with columns=."
-                )
-            features += [run[:, [content.names.index(name) for name in first.names]] for run in content.features or ()]
-        else:
-            features += content.features or []
-    scales = [
-        (seconds(content.unit or "") or 1) / (seconds(first.unit or "") or 1) if seconds(first.unit or "") else 1
-        for content in contents
-    ]
-    steps = [content.dt and content.dt * scale for content, scale in zip(contents, scales, strict=True)]
-    time = chosen_time(common_step(steps, titles) if dt is None else None, first.unit, dt, unit)
-    states = [run for content in contents for run in content.states or ()]
-    period = first.periods if period is None else period
-    data = Trajectories(
-        features or None, states or None, names=first.names, period=period if features else None, **time
+    return tuple(
+        replace(feature, period=None if value is None else checks.positive(value, "period"))
+        for feature, value in zip(features, periods, strict=True)
     )
-    notices = (notice for content in contents for notice in (*content.warnings, *content.notices))
-    return data.with_notices(each for each in dict.fromkeys(notices) if not (unit and "what unit its time" in each))

@@ -5,9 +5,11 @@ from pathlib import Path
 import numpy as np
 
 from .._base.provenance import recorded
-from ..data import Structures, Trajectories
+from ..data import Feature, Structures, Trajectories
 
 _FOLDER = Path(__file__).parent / "triserine_data"
+#: The atoms N, CA and C along the backbone, from the first cap's C to the last cap's N.
+_BACKBONE = (1, 3, 4, 5, 9, 10, 11, 15, 16, 17, 21)
 
 
 @recorded("tw.datasets.triserine")
@@ -22,5 +24,9 @@ def triserine() -> Trajectories:
     with np.load(_FOLDER / "dihedrals.npz") as archive:
         features = [archive[run] for run in runs]
     structures = Structures([_FOLDER / f"{run}.xtc" for run in runs], top=_FOLDER / "triserine.pdb", stride=5)
-    names = [f"{angle}{residue}" for residue in (1, 2, 3) for angle in "φψ"]
-    return Trajectories(features, structures=structures, dt=1.0, unit="ps", names=names, period=360)
+    names = [
+        Feature(f"{angle}{residue + 1}", "°", 360, _BACKBONE[3 * residue + at :][:4], f"SER{residue + 2}")
+        for residue in range(3)
+        for at, angle in enumerate("φψ")
+    ]
+    return Trajectories(features, structures=structures, dt=1.0, unit="ps", names=names)

@@ -20,10 +20,17 @@ from .._base.types import Array, Floats, Sparse
 from ..errors import DataWarning, InputError
 from .formats import binary
 from .formats.lines import blocks
-from .formats.sniffing import existing, kind_of
-from .formats.text import Sheet, TextOptions, TextTable
+from .formats.sheet import Sheet
+from .formats.sniffing import existing, kind_of, plain_file
+from .formats.text import TextOptions, TextTable
 
-_EDGE_HEADER = re.compile(r"from|source|start|origin|i|row", re.IGNORECASE)
+_EDGE_ENDS = [
+    re.compile(rf"(?:(?:state|node)[ _]?)?(?:{words})(?:[ _]?(?:state|node|id|index))?", re.IGNORECASE)
+    for words in (
+        "from|source|src|start|origin|initial|i|row",
+        "to|target|tgt|dst|dest|destination|end|sink|final|j|col|column",
+    )
+]
 #: A row further than this from 1 is wrong, however few digits it has.
 _WORST_ROUNDING = 0.101
 
@@ -125,7 +132,7 @@ def _from_npz(named: dict[str, Array], path: Path) -> Any:
         )
     with binary.damage_reported(path, "SciPy sparse"):
         require_at_most(named["shape"].max(), MAX_STATES, f"The number of states in {path}", "Use fewer.")
-        matrix = sparse.load_npz(path)
+        matrix = sparse.load_npz(plain_file(path))
         if hasattr(matrix, "check_format"):
             matrix.check_format(full_check=True)
         return matrix
@@ -162,9 +169,16 @@ def _from_table(table: TextTable, edge_list: bool | None) -> tuple[Any, list[Any
         raise InputError(f"{path} holds several tables. Put the matrix in a file of its own.")
     blank_corner = width == n and 0 not in sheet.words and sheet.unreadable.get((sheet.line(0), 0)) == "" and n > 2
     if edge_list is None:
-        titled = bool(names and _EDGE_HEADER.fullmatch(names[0]))
-        edge_list = width == 3 and (
-            1 in sheet.words or titled or not (n == 3 or (n == 2 and (0 in sheet.words or names)))
+        first = sheet.pieces[0][0]
+        if not names and n == width + 1 and not sheet.words and np.array_equal(first, np.arange(width)):
+            # pandas' header without its index. Three columns of whole numbers are an edge list, though.
+            values = _numbers(sheet, list(range(width)), path)
+            if width != 3 or (values[:, :2] != np.trunc(values[:, :2])).any():
+                return values[1:], None
+        ends = _named_ends(names or [])
+        titled = None not in ends or (width == 3 and ends[0] == 0)
+        edge_list = (titled and (width == 3 or (width == 4 and not sheet.words.keys() & {0}))) or (
+            width == 3 and (1 in sheet.words or titled or not (n == 3 or (n == 2 and (0 in sheet.words or names))))
         )
     if edge_list:
         return _from_edges(sheet, path)
@@ -189,16 +203,26 @@ def _from_table(table: TextTable, edge_list: bool | None) -> tuple[Any, list[Any
     return values, states
 
 
+def _named_ends(names: list[str]) -> list[int | None]:
+    """The columns that the header calls "from" and "to"."""
+    return [next((at for at, name in enumerate(names) if end.fullmatch(name)), None) for end in _EDGE_ENDS]
+
+
 def _from_edges(sheet: Sheet, path: Path) -> tuple[Any, list[Any]]:
-    if sheet.width != 3:
-        raise InputError(f"An edge list has 3 columns (from, to, value), and {path} has {sheet.width}.")
-    ends = _labels(sheet, 0, path) + _labels(sheet, 1, path)
+    names = sheet.names or []
+    others = [at for at in range(sheet.width) if at or names[:1] != [""] or sheet.width == 3]
+    if len(others) != 3:
+        raise InputError(f"An edge list has 3 columns (from, to, value), and {path} has {len(others)}.")
+    named = _named_ends(names)
+    others = [at for at in others if at not in named]
+    start, end = (others.pop(0) if at is None else at for at in named)
+    ends = _labels(sheet, start, path) + _labels(sheet, end, path)
     if any(isinstance(label, float) for label in ends):
         raise InputError(f"{path} has {len(sheet)} rows of 3 numbers: not square, and not (from, to, value) either.")
     ends = list(map(str, ends)) if sheet.words else ends
     states = list(dict.fromkeys(ends)) if sheet.words else sorted(set(ends))
     rows = Labels(states).find(label_array(ends)).reshape(2, -1)
-    return sparse.coo_array((_numbers(sheet, [2], path)[:, 0], tuple(rows)), shape=(len(states),) * 2), states
+    return sparse.coo_array((_numbers(sheet, others, path)[:, 0], tuple(rows)), shape=(len(states),) * 2), states
 
 
 def _rounding(matrix: Sparse) -> Floats:

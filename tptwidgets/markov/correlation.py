@@ -19,7 +19,7 @@ from .validation import Steps, Test, finish, lag_multiples, propagated, require_
 _BLOCKS = 16
 
 
-class CorrelationTest(Test):
+class CorrelationTest(Test, internal="observable_title"):
     """The normalized autocorrelation of `observable` at `times`: `predicted` by the model, `estimated` from the data.
 
     See `passed` and `verdict`.
@@ -27,9 +27,11 @@ class CorrelationTest(Test):
 
     _title = "Correlation test"
     observable: str
+    #: With its residue, for display.
+    observable_title: str
 
     def _failure(self) -> str:
-        return f"for the autocorrelation of {self.observable}, {self._worst()}"
+        return f"for the autocorrelation of {self.observable_title}, {self._worst()}"
 
 
 def _state_values(msm: MSM, micro: Microstates, rows: Ints, observable: Any) -> tuple[str, Floats]:
@@ -94,6 +96,7 @@ def correlation_steps(msm: MSM, observable: Any, multiples: Iterable[int] | None
         errors[column] = np.sqrt((_BLOCKS - 1) * without.var()) * stdtrit(_BLOCKS - 1, 1 - 0.025 / len(ks))
     result = CorrelationTest(msm, ks, predicted, estimated, errors)
     result.observable = name
+    result.observable_title = next((each.title for each in data.feature_info if each.name == name), name)
     return result
 
 

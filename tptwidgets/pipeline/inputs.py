@@ -10,8 +10,10 @@ from scipy import sparse
 
 from .._base import checks
 from ..data import arrays
+from ..data.continuation import fitted
+from ..data.conversion import as_trajectories, is_molecular
 from ..data.structures import Structures
-from ..data.trajectories import Trajectories, as_trajectories, is_molecular
+from ..data.trajectories import Trajectories
 from ..errors import InputError
 from ..io.formats.tabular import is_frame
 from ..lumping.levels import Hierarchy
@@ -66,7 +68,7 @@ def inputs_of(given: Any, structures: Any = None, dt: float | None = None, unit:
     data = inputs.data
     found = Structures.of(structures) if structures is not None or data is None else data.structures
     if found is not None and data is not None:
-        found.check_against(data.lengths)
+        found = fitted(found, data.lengths)
     elif found is not None and inputs.model is not None and sum(found.lengths) != inputs.model.n_states:
         raise InputError(
             f"A model without trajectories needs one structure per state, in the order of its states. "
@@ -142,6 +144,9 @@ def _of_frames(given: Any, structures: Any, dt: float | None, unit: str | None) 
     if isinstance(given, Microstates):
         micro = given.rebased(given.data.changed(dt=dt, unit=unit, structures=structures))
         return Inputs(micro.data, micro)
+    if isinstance(given, np.ndarray) and (reading := arrays.table_or_runs(given, "The array")):
+        data = as_trajectories(given.astype(np.float32) if reading.is_table else given, dt, unit, structures)
+        return Inputs(data.with_notices([reading.notice]))
     data = as_trajectories(given, dt, unit, structures)
     if data.states is None and len(data.feature_names) == 1 and not isinstance(given, Trajectories):
         sample = data.features_at(data.spread_frames(10_000))

@@ -54,13 +54,20 @@ def landscape(projector: Projector, named: NamedMacrostates, x: int, y: int) -> 
         return ProjectedEnergy(projector.bins(x), projector.bins(y), np.log(totals.max() / totals), weights)
 
 
+def with_unit(name: str, unit: str | None) -> str:
+    return name if not unit else f"{name[:-1]}, {unit})" if name.endswith(")") else f"{name} ({unit})"
+
+
 def _axis(data: Trajectories, bins: Bins) -> Axis:
-    name = shortened(data.feature_names[bins.column])
+    feature = data.feature_info[bins.column]
+    name = shortened(feature.title)
     if bins.high - bins.low == 360 and bins.periodic:
         ticks = np.linspace(bins.low, bins.high, 5).tolist()
-        return Axis(f"{name} (°)", bins.low, bins.high, [(tick, f"{tick:g}".replace("-", "−")) for tick in ticks])
+        return Axis(
+            with_unit(name, "°"), bins.low, bins.high, [(tick, f"{tick:g}".replace("-", "−")) for tick in ticks]
+        )
     radians = bins.periodic and abs(bins.high - bins.low - 2 * np.pi) < 1e-3
-    return linear_axis(f"{name} (rad)" if radians else name, [bins.low, bins.high], pad=0, most_ticks=5)
+    return linear_axis(with_unit(name, "rad" if radians else feature.unit), [bins.low, bins.high], pad=0, most_ticks=5)
 
 
 def _cell_colours(

@@ -88,6 +88,6 @@ def validation_scene(
         y_axis = linear_axis("Correlation", [0, 1, *test.predicted, *test.estimated], 0.05, 4)
         marks = _marks(test.times, test.predicted, test.estimated, test.errors, "accent")
         chart = Chart(linear_axis(f"Time ({test.unit})", test.times, 0.03, 4), y_axis, marks, "Autocorrelation")
-        panels.append(Panel(f"Autocorrelation of {test.observable}", chart, (0.64, 0.1, 0.36, 0.7), 1))
+        panels.append(Panel(f"Autocorrelation of {test.observable_title}", chart, (0.64, 0.1, 0.36, 0.7), 1))
     findings = [_finding("Chapman–Kolmogorov", kolmogorov), _finding("Correlation", correlation)]
     return ChartGrid(panels, hint, findings, _LEGEND)

@@ -15,7 +15,8 @@ from .._base.provenance import recorded
 from .._base.results import Summary, counted, percent
 from .._base.types import Array, Floats, Ints
 from .._base.units import number
-from ..data.trajectories import Trajectories, as_trajectories, is_molecular
+from ..data.conversion import as_trajectories, is_molecular
+from ..data.trajectories import Trajectories
 from ..errors import InputError
 from .centres import MAX_CLUSTERS, move_medoids, spread_centres
 from .metrics import FeatureMetric, Metric, RmsdMetric

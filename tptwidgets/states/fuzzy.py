@@ -18,7 +18,8 @@ from .._base.results import Summary, counted, percent, read_only
 from .._base.threads import single_threaded
 from .._base.types import Array, Floats, Ints
 from .._base.units import number
-from ..data.trajectories import Trajectories, as_trajectories
+from ..data.conversion import as_trajectories
+from ..data.trajectories import Trajectories
 from ..errors import InputError, LimitError
 from .embedding import Embedding
 from .microstates import Microstates, ShareJob

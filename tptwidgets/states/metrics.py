@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from .._base.types import Array, Floats, Ints
-from ..data.structures import Structures, backbone_atoms
+from ..data.structures import Structures
 from ..data.trajectories import Trajectories
 from ..errors import InputError
 
@@ -107,11 +107,13 @@ class RmsdMetric(Metric):
         topology = structures.topology
         try:
             if self.atoms is None or isinstance(self.atoms, str):
-                atoms = backbone_atoms(topology) if self.atoms is None else topology.select(self.atoms)
+                atoms = structures.composition.backbone() if self.atoms is None else topology.select(self.atoms)
             else:
                 atoms = np.arange(topology.n_atoms)[np.asarray(self.atoms)]
         except (ValueError, IndexError, TypeError) as error:
             raise InputError(f"Can't select atoms={self.atoms!r}. Give an MDTraj selection or atom indices.") from error
+        if self.atoms is None and self._n_atoms not in (None, len(atoms)):
+            atoms = min(atoms, _atoms_of_version_1(topology), key=lambda own: len(own) != self._n_atoms)
         if len(atoms) < 3:
             raise InputError(f"atoms={self.atoms!r} selects {len(atoms)} atoms, and RMSD needs at least 3.")
         if self._n_atoms not in (None, len(atoms)):
@@ -130,11 +132,11 @@ class RmsdMetric(Metric):
 
     def chunks(self, run: Any, stride: int = 1) -> Iterator[Array]:
         structures, atoms, length = run
-        seen = 0
-        for xyz in (chunk.xyz for chunk in structures.chunks(0)):
-            if len(part := xyz[-seen % stride : max(length - seen, 0) : stride]):
-                yield part.take(atoms, axis=1)
-            seen += len(xyz)
+        left = -(-length // stride)
+        for chunk in structures.chunks(0, atoms, stride=stride):
+            if left > 0:
+                yield chunk.xyz[:left]
+            left -= len(chunk.xyz)
 
     def prepare(self, frames: Array) -> Any:
         import mdtraj
@@ -159,6 +161,14 @@ class RmsdMetric(Metric):
         for centre in range(len(centres.xyz)):
             take_closer(codes, least, self._between(points, centres, centre), centre)
         return codes, least
+
+
+def _atoms_of_version_1(topology: Any) -> Ints:
+    """The default atoms of centres that were saved in version 1 files."""
+    solute = [atom for atom in topology.atoms if not atom.residue.is_water] or list(topology.atoms)
+    backbone = [atom for atom in solute if atom.residue.is_protein and atom.name in ("N", "CA", "C", "O", "CH3")]
+    heavy = [atom for atom in solute if atom.element is None or atom.element.symbol != "H"]
+    return np.array([atom.index for atom in (backbone if len(backbone) >= 3 else heavy or solute)])
 
 
 class _Centred:

@@ -12,7 +12,8 @@ from scipy import sparse
 from .._base.limits import MAX_STATES, require_at_most
 from .._base.results import Result, Summary, counted, read_only
 from .._base.types import Array, Floats, Ints
-from ..data.trajectories import Trajectories, as_trajectories
+from ..data.conversion import as_trajectories
+from ..data.trajectories import Trajectories
 from ..errors import InputError
 from ..io.archive import Saveable
 

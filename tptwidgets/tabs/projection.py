@@ -26,7 +26,7 @@ class Feature(OneOf):
         self.name, self.title, self._axis = f"{axis}_feature", f"{axis} feature", axis
 
     def options(self, run: Run) -> dict[str, str]:
-        return {name: f"{self._axis}: {name}" for name in run.inputs.trajectories.feature_names}
+        return {each.name: f"{self._axis}: {each.title}" for each in run.inputs.trajectories.feature_info}
 
     def suggest(self, run: Run) -> str:
         data = run.inputs.trajectories

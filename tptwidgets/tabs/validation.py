@@ -22,7 +22,7 @@ class Observable(OneOf):
     name, title = "observable", "Observable to correlate"
 
     def options(self, run: Run) -> dict[Any, str]:
-        return {None: "slowest process"} | {name: name for name in run.inputs.trajectories.feature_names}
+        return {None: "slowest process"} | {each.name: each.title for each in run.inputs.trajectories.feature_info}
 
     def check(self, run: Run, value: Any) -> Any:
         return None if value is None else super().check(run, value)

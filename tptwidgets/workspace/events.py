@@ -5,6 +5,7 @@ from __future__ import annotations
 from itertools import dropwhile
 
 from ..tpt.pathways import Pathways
+from .conformations import angle_pairs
 from .named_macrostates import NamedMacrostates
 
 
@@ -20,9 +21,11 @@ def suggest_events(
     first, last = (spelled[named.names.index(end[0])] for end in ends.values())
     changes = [at for at, (before, after) in enumerate(zip(first, last, strict=False)) if before != after]
     if len(changes) >= 2:
+        data = named.micro and named.micro.data
+        residues = dict(enumerate(data.feature_info[phi].where for phi, _ in angle_pairs(data))) if data else {}
         return [
             (
-                f"residue {at + 1} turns {last[at]}",
+                f"{residues.get(at) or f'residue {at + 1}'} turns {last[at]}",
                 [name for name, own in zip(named.names, spelled, strict=True) if own[at : at + 1] == last[at]],
             )
             for at in changes[:2]

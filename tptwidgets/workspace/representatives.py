@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import shutil
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -12,9 +13,10 @@ import numpy as np
 from .._base.cache import Cache
 from .._base.files import PathLike, replacing
 from .._base.types import Array, Ints
-from ..data.structures import Structures, backbone_atoms
+from ..data.structures import Structures
 from ..data.trajectories import Trajectories
 from ..errors import InputError
+from ..io.formats.sniffing import scratch_file
 from ..lumping.macrostates import Macrostates
 from ..markov.model import Model
 from ..pipeline.inputs import Inputs, inputs_of
@@ -25,7 +27,6 @@ if TYPE_CHECKING:
 ENSEMBLE = 12
 _CANDIDATES = 36
 _MOST_FRAMES = 2_000_000
-_SOLVENT = {"NA", "CL", "K", "NA+", "CL-", "K+", "SOD", "CLA", "POT"}
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,16 +63,6 @@ class Representatives:
         )
 
     @cached_property
-    def _shown_atoms(self) -> list[int]:
-        atoms = list(self.structures.topology.atoms)
-        solute = [atom for atom in atoms if not atom.residue.is_water and atom.residue.name.upper() not in _SOLVENT]
-        return [atom.index for atom in solute or atoms]
-
-    @cached_property
-    def _topology(self) -> mdtraj.Topology:
-        return self.structures.topology.subset(self._shown_atoms)
-
-    @cached_property
     def reference(self) -> mdtraj.Trajectory:
         """The structure that all others are turned to match, with its long axis along x."""
         first = self._load(np.array([0]))
@@ -82,17 +73,14 @@ class Representatives:
 
     @cached_property
     def _fitted_atoms(self) -> Ints:
-        return backbone_atoms(self._topology)
+        composition = self.structures.composition
+        return np.searchsorted(composition.kept, composition.backbone())
 
     def _load(self, slots: Ints) -> mdtraj.Trajectory:
         import mdtraj
 
-        loaded = self.structures.load(self._frames[slots])
-        found = mdtraj.Trajectory(loaded.xyz[:, self._shown_atoms], self._topology)
-        if loaded.unitcell_lengths is not None and (loaded.unitcell_lengths > 0.5).all() and self._topology.n_bonds:
-            found.unitcell_vectors = loaded.unitcell_vectors
-            found.make_molecules_whole(inplace=True)
-        return mdtraj.Trajectory(found.xyz, self._topology)
+        found = self.structures.frames(self._frames[slots], self.structures.composition.kept)
+        return mdtraj.Trajectory(found.xyz, self.structures.kept_topology)
 
     def members(self, model: Model, labels: Array) -> Array:
         """Which of the structures are in these microstates."""
@@ -116,20 +104,19 @@ class Representatives:
         spread = [mdtraj.rmsd(fitted, fitted, at, parallel=False, precentered=True).sum() for at in range(len(slots))]
         typical = int(np.argmin(spread))
         order = [typical, *(at for at in range(len(slots)) if at != typical)][:ENSEMBLE]
-        found = mdtraj.Trajectory(found.xyz[order], self._topology)
+        found = mdtraj.Trajectory(found.xyz[order], self.structures.kept_topology)
         if len(atoms) >= 3:
-            first = mdtraj.Trajectory(found.xyz[:1].copy(), self._topology)
+            first = mdtraj.Trajectory(found.xyz[:1].copy(), self.structures.kept_topology)
             first.superpose(self.reference, atom_indices=atoms, parallel=False)
             found.superpose(first, atom_indices=atoms, parallel=False)
         return Representative(found, self._frames[slots[order]], slots[order])
 
     def origin(self, run: int, frame: int) -> tuple[str, str]:
         """Where a structure came from: in short, and in full."""
-        source, index = self.structures.runs[run], frame // self.structures.stride
-        file = f" of {source.name}" if isinstance(source, Path) else f" of trajectory {run}"
+        source, index = self.structures.origin(run, frame // self.structures.stride)
         if self._data is None:
-            return f"structure {index}{file}", "Structures count from 0."
-        detail = f"In Python, trajectory {run}, frame {frame}. It is structure {index}{file}, counting from 0."
+            return f"structure {index} of {source}", "Structures count from 0."
+        detail = f"In Python, trajectory {run}, frame {frame}. It is structure {index} of {source}, counting from 0."
         return f"run {run + 1}, frame {frame}", detail
 
 
@@ -150,4 +137,7 @@ def write_structures(trajectory: mdtraj.Trajectory, path: PathLike) -> None:
     if Path(path).suffix.lower() not in (".pdb", ".xtc", ".dcd", ".gro"):
         raise InputError(f"Can't tell the format of {path}. End the name in .pdb, .xtc, .dcd or .gro.")
     with replacing(path) as temporary:
-        trajectory.save(str(temporary))
+        # MDTraj writes some formats under ASCII names only.
+        trajectory.save(str(plain := scratch_file(temporary.suffix)))
+        shutil.copyfile(plain, temporary)
+        plain.unlink()

@@ -13,7 +13,7 @@ import numpy as np
 
 from ..._base.limits import MAX_BYTES, require_at_most
 from ..._base.types import Array
-from ...errors import InputError
+from ...errors import InputError, LimitError
 from .sniffing import natural, plain_file, refuse_pickle
 
 _MAPPED_FROM = 200_000_000
@@ -26,6 +26,8 @@ def damage_reported(path: object, kind: str) -> Iterator[None]:
         yield
     except InputError:
         raise
+    except MemoryError as error:
+        raise LimitError(f"There is not enough memory to read {path}. Split it, or use a larger machine.") from error
     except Exception as error:
         raise InputError(
             f"{path} is not a valid {kind} file, or it is damaged ({type(error).__name__}: {error})."
@@ -82,7 +84,7 @@ def read_npz(path: Path) -> dict[str, Array]:
         return {name.removesuffix(".npy"): zipped_array(archive, name, path) for name in names}
 
 
-def _h5py(path: Path) -> Any:
+def h5py_for(path: Path) -> Any:
     try:
         import h5py
         import hdf5plugin  # noqa: F401  # registers the Blosc filter that MSMBuilder uses
@@ -92,13 +94,13 @@ def _h5py(path: Path) -> Any:
 
 
 def is_mdtraj(path: Path) -> bool:
-    with damage_reported(path, "HDF5"), _h5py(path).File(plain_file(path), "r") as file:
+    with damage_reported(path, "HDF5"), h5py_for(path).File(plain_file(path), "r") as file:
         return "coordinates" in file
 
 
 def read_hdf5(path: Path) -> dict[str, Array]:
     """The datasets at the top of the file."""
-    h5py = _h5py(path)
+    h5py = h5py_for(path)
     with damage_reported(path, "HDF5"), h5py.File(plain_file(path), "r") as file:
         own = [name for name in sorted(file, key=natural) if isinstance(file.get(name, getlink=True), h5py.HardLink)]
         datasets = {

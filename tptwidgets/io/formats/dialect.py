@@ -13,9 +13,12 @@ from ...errors import InputError
 
 #: Ways to say that a value is missing.
 MISSING = {"", "na", "n/a", "#n/a", "null", "none", "-", "--", "?"}
+#: What a spreadsheet writes where a formula failed, such as #DIV/0!.
+FORMULA_ERROR = r"#(?:[A-Z][A-Z/0_]{2,}[!?]|N/A|NV\b)"
 _NUMBER = re.compile(r"[-+]?((\d+\.?\d*|\.\d+)([eEdD][-+]?\d+)?|nan|inf|infinity)%?", re.IGNORECASE | re.ASCII)
 _COMMA_NUMBER = re.compile(r"[-+]?(\d*|\d{1,3}([. ]\d{3})+),\d+([eE][-+]?\d+)? ?%?")
 _GROUPED = {".": re.compile(r"[-+]?\d{1,3}([, ']\d{3})+(\.\d*)?"), ",": re.compile(r"[-+]?\d{1,3}([. ']\d{3})+(,\d*)?")}
+_LOOKED_AT = 20_000
 
 
 @dataclass(frozen=True)
@@ -40,7 +43,7 @@ class Dialect:
 
     def number(self, cell: str) -> float | None:
         """None for text, and NaN for a missing value."""
-        if cell.lower() in MISSING:
+        if cell.lower() in MISSING or (cell[0] == "#" and re.fullmatch(FORMULA_ERROR, cell)):
             return float("nan")
         if _GROUPED[self.decimal].fullmatch(cell):
             cell = re.sub(rf"[^-+\d{self.decimal}]", "", cell)
@@ -52,6 +55,7 @@ class Dialect:
 
 def detect(lines: list[str], heading: str | None, path: Path, delimiter: str | None, decimal: str | None) -> Dialect:
     """From the first lines that aren't comments. `heading` is the last comment before them."""
+    lines = [line[:_LOOKED_AT] for line in lines]
     body = lines[len(lines) // 2 :] if len(lines) > 3 else lines[-1:]
     bare = [re.sub(r'"[^"]*"', "", line) for line in body]
     if delimiter is None:
@@ -102,6 +106,8 @@ def _commas_are_decimal(
         return decimal == ","
     if any(len(line.split()) > 1 for line in body):
         return True
+    if lines[0].strip() == ",0":  # the header of a pandas series
+        return False
     titles = [line for line in lines if re.search(r"[^\W\d_eE]", line)]
     if header := titles[-1] if titles else heading:
         return "," not in header

@@ -57,7 +57,8 @@ def blocks(
             first, rest = 1, ""
             while piece := _read(stream, path, encoding):
                 text, newline, rest = (rest + _cleaned(piece, path, notices)).rpartition("\n")
-                require_at_most(len(rest), MAX_LINE, f"The length of a line of {path}", "Is it really a table?")
+                longest = max(len(rest), len(text.partition("\n")[0]) if len(text) > MAX_LINE else 0)
+                require_at_most(longest, MAX_LINE, f"The length of a line of {path}", "Is it really a table?")
                 if newline:
                     yield Block(first, text)
                     count = text.count("\n") + 1

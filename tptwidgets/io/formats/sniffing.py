@@ -9,6 +9,7 @@ import os
 import re
 import shutil
 import tempfile
+import weakref
 import zlib
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
@@ -28,6 +29,7 @@ _MAGIC = {
     b"\x00\x00\x07\xc9": ".trr",
     b"CDF\x01": ".nc",
     b"CDF\x02": ".nc",
+    b"CDF\x05": ".nc",
     b"%%MatrixMarket": ".mtx",
     b"\xd0\xcf\x11\xe0": ".xls",
 }
@@ -82,6 +84,11 @@ def is_gzipped(path: Path) -> bool:
         return file.read(2) == b"\x1f\x8b"
 
 
+def is_hdf5(path: Path) -> bool:
+    with path.open("rb") as file:
+        return file.read(4) == b"\x89HDF"
+
+
 @contextmanager
 def opened(path: Path) -> Iterator[IO[bytes]]:
     try:
@@ -120,9 +127,21 @@ def kind_of(path: Path) -> str:
 
 @cache
 def _scratch() -> Path:
-    folder = tempfile.mkdtemp(prefix="tptwidgets-")
+    usual = tempfile.gettempdir()
+    others = (os.environ.get("PUBLIC", ""), "/tmp", "/var/tmp")
+    parent = next((each for each in (usual, *others) if each.isascii() and os.access(each, os.W_OK)), usual)
+    folder = tempfile.mkdtemp(prefix="tptwidgets-", dir=parent)
     atexit.register(shutil.rmtree, folder, ignore_errors=True)
     return Path(folder)
+
+
+def scratch_file(suffix: str, owner: object = None) -> Path:
+    """A name for a file that is removed with its `owner`, or else when Python exits."""
+    handle, name = tempfile.mkstemp(suffix, dir=_scratch())
+    os.close(handle)
+    if owner is not None:
+        weakref.finalize(owner, Path(name).unlink, missing_ok=True)
+    return Path(name)
 
 
 @cache
@@ -137,8 +156,9 @@ def _stand_in(path: Path, suffix: str, _version: tuple[int, int]) -> Path:
 
 
 def plain_file(path: Path) -> Path:
-    """The file itself; or, for libraries that go by the suffix and need to seek, an unpacked or renamed stand-in."""
+    """The file, or a stand-in for libraries that go by the suffix, need to seek, or only open ASCII names."""
     suffix = kind_of(path)
-    if suffix == ".txt" or (path.suffix == suffix and not is_gzipped(path)):
+    named_well = path.suffix == suffix and (str(path).isascii() or suffix not in (".xtc", ".dcd"))
+    if suffix == ".txt" or (named_well and not is_gzipped(path)):
         return path
     return _stand_in(path, suffix, (path.stat().st_mtime_ns, path.stat().st_size))

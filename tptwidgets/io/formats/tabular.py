@@ -9,9 +9,11 @@ from typing import Any
 import numpy as np
 
 from ...errors import InputError
-from .columns import Content, content_of
+from .columns import content_of
+from .content import Content
 from .headers import Header
-from .text import Sheet, TextOptions, TextTable
+from .sheet import Sheet
+from .text import TextOptions, TextTable
 
 
 def read_text(path: Path, columns: Any, even: bool, options: TextOptions, advance: Callable[[int], Any]) -> Content:
@@ -20,8 +22,9 @@ def read_text(path: Path, columns: Any, even: bool, options: TextOptions, advanc
     if len(sheets) == 1 and sheets[0].width == 3 and list(sheets[0].words) == [2] and header.program == "grace":
         sheets = [_ramachandran(sheets[0], path, table.notices)]
     elif header.program == "grace" and len(sheets) > 1:
-        sheets = _joined_sets(sheets, header)
+        sheets = _joined_sets(sheets, header, path)
     first = sheets[0]
+    remarks = _take_numbered_header(first, path) if table.dialect.delimiter and not header.program else []
     plain = len(sheets) == 1 and first.names is None and not first.words and columns is None
     rows = np.concatenate(first.pieces) if plain and first.width > max(len(first), 2) else None
     if (
@@ -36,6 +39,7 @@ def read_text(path: Path, columns: Any, even: bool, options: TextOptions, advanc
     else:
         content = content_of(sheets, header, path.name, columns, even)
     content.warnings += table.notices
+    content.notices += remarks
     return content
 
 
@@ -66,19 +70,56 @@ def _ramachandran(sheet: Sheet, path: Path, notices: list[str]) -> Sheet:
     return result
 
 
-def _joined_sets(sheets: list[Sheet], header: Header) -> list[Sheet]:
-    """Sets at the same times that each have a legend are different quantities. Otherwise each is a trajectory."""
-    times = sheets[0].column(0)
-    titled = len(set(header.legends.values())) == len(sheets) and set(header.legends) == set(range(len(sheets)))
-    if not titled or not all(
-        sheet.width == 2 and not sheet.words and np.array_equal(sheet.column(0), times) for sheet in sheets
-    ):
+def _take_numbered_header(sheet: Sheet, path: Path) -> list[str]:
+    """pandas heads unnamed columns 0, 1, 2, …, after an empty cell if it writes its index too."""
+    if sheet.names is not None or sheet.width < 2 or len(sheet) < 2:
+        return []
+    first = sheet.pieces[0][0].copy()
+    for at, words in sheet.words.items():
+        word = next(iter(words), "")
+        first[at] = int(word) if word.isdecimal() else np.nan
+    indexed = sheet.unreadable.get((sheet.line(0), 0)) == ""
+    if not np.array_equal(first[int(indexed) :], np.arange(sheet.width - indexed)):
+        return []
+    if not indexed:
+        rest = np.concatenate(sheet.pieces)[1:]
+        whole = bool((rest == np.trunc(rest)).all())
+        goes_on = np.ptp(steps := np.diff(sheet.column(0)[:10])) < 0.02 * steps[0]
+        if goes_on or (whole and (sheet.width == 2 or len(rest) <= sheet.width or (rest == first).all(axis=1).any())):
+            return []
+    sheet.names = [""] * indexed + [str(at) for at in range(sheet.width - indexed)]
+    sheet.keep_rows(slice(1, None))
+    return [f"The first line of {path.name} only numbers the columns, and was taken as a header."] * (not indexed)
+
+
+def _joined_sets(sheets: list[Sheet], header: Header, path: Path) -> list[Sheet]:
+    """Sets with a legend or a graph of their own are different quantities. Otherwise each is a trajectory."""
+    legends = [header.legends.get(sheet.place) for sheet in sheets]
+    graphs = [sheet.place[0] for sheet in sheets]
+    by_legend = None not in legends and len(set(legends)) == len(sheets)
+    quantities: dict[Any, list[Sheet]] = {}
+    for sheet, key in zip(sheets, legends if by_legend else graphs, strict=True):
+        quantities.setdefault(key, []).append(sheet)
+    runs = list(zip(*quantities.values(), strict=False))
+    aligned = len(runs) * len(quantities) == len(sheets) and all(
+        sheet.width == 2 + header.has_errors and not sheet.words and np.array_equal(sheet.column(0), run[0].column(0))
+        for run in runs
+        for sheet in run
+    )
+    if not aligned and len(set(graphs)) > 1:
+        raise InputError(f"The graphs in {path} don't have the same times. It may be cut short.")
+    if not aligned or len(quantities) == 1:
         for sheet in sheets:
-            sheet.names = header.grace_names(sheet.width, 0)
+            sheet.names = header.grace_names(sheet.width)
         return sheets
-    result = Sheet(header.grace_names(len(sheets) + 1, 0), len(sheets) + 1)
-    result.add(np.column_stack([times, *(sheet.column(1) for sheet in sheets)]), np.concatenate(sheets[0].lines))
-    return [result]
+    names = [key if by_legend else header.quantities.get(key, "y") for key in quantities]
+    names = names if len(set(names)) == len(names) else [f"{name} {at}" for at, name in enumerate(names, 1)]
+    joined = [Sheet([header.grace_names(2)[0], *names], len(names) + 1) for _ in runs]
+    for result, run in zip(joined, runs, strict=True):
+        result.add(
+            np.column_stack([run[0].column(0), *(sheet.column(1) for sheet in run)]), np.concatenate(run[0].lines)
+        )
+    return joined
 
 
 def is_frame(given: Any) -> bool:

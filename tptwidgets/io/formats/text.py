@@ -3,9 +3,8 @@
 from __future__ import annotations
 
 import re
-from collections import Counter
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from itertools import chain
 from pathlib import Path
 from typing import Any
@@ -13,19 +12,21 @@ from typing import Any
 import numpy as np
 
 from ..._base.limits import MAX_COLUMNS, MAX_LINE, require_at_most
-from ..._base.types import Array
 from ...errors import InputError
-from .dialect import MISSING, Dialect, detect
+from .dialect import FORMULA_ERROR, MISSING, Dialect, detect
 from .headers import Header
 from .lines import Block, blocks
+from .sheet import Sheet
+from .table_start import find_start, kinds_of, usual_kinds
 
-STATE_NAME = re.compile(
-    r"((micro|macro)?states?|clusters?|labels?|assignments?|dtraj)([ _]?(id|label|index))?", re.IGNORECASE
-)
-_COMMENT = re.compile(r'[ \t]*"?(#(?!N/A)|[@%&]|sep=.$)')
+_COMMENT = re.compile(rf'[ \t]*"?((?!{FORMULA_ERROR})[#@%&]|sep=.$)')
+#: A comment, or else a row whose first cell starts with a comment's mark.
+_MARKED = re.compile(r'[ \t]*"?[#@%&][^\s#!%]')
+_TRAILING_COMMENT = re.compile(rf"\s(?!{FORMULA_ERROR}|#\d+(?:[\s,;]|$))#.*")
 _NOT_PLAIN = re.compile(r"[^-+.\deE \t\n,;]|^[ \t,;]*$", re.MULTILINE)
-_TIMED = re.compile(r"t(ime)?$", re.IGNORECASE)
 _HEAD_LINES = 400
+#: Enough of a line for the most columns that can have names.
+_LOOKED_AT = 30 * MAX_COLUMNS
 
 
 @dataclass(frozen=True)
@@ -43,44 +44,9 @@ class TextOptions:
             raise InputError("decimal must be '.' or ',', and delimiter a single character.")
 
 
-@dataclass
-class Sheet:
-    """Rows that have the same columns. In a column of text, a value is a position in that column's `words`."""
-
-    names: list[str] | None
-    width: int
-    words: dict[int, dict[str, int]] = field(default_factory=dict)
-    pieces: list[Array] = field(default_factory=list)
-    #: The line number of each row of each piece.
-    lines: list[Any] = field(default_factory=list)
-    #: Cells of a column of numbers that held text and count as NaN, by (line, column).
-    unreadable: dict[tuple[int, int], str] = field(default_factory=dict)
-
-    def add(self, values: Array, lines: Any) -> None:
-        small = (
-            values.shape[1] == 1 and bool((np.abs(values) < 2**31).all()) and bool((values == np.trunc(values)).all())
-        )
-        self.pieces.append(values.astype(np.int32) if small else values)
-        self.lines.append(lines)
-
-    def __len__(self) -> int:
-        return sum(map(len, self.pieces))
-
-    def columns(self, which: list[int]) -> Array:
-        return np.concatenate([piece[:, which] for piece in self.pieces])
-
-    def column(self, at: int) -> Array:
-        return self.columns([at])[:, 0]
-
-    def text(self, at: int) -> Array:
-        return np.array(list(self.words[at]))[self.column(at).astype(np.intp)]
-
-    def line(self, row: int) -> int:
-        for numbers in self.lines:
-            if row < len(numbers):
-                return int(numbers[row])
-            row -= len(numbers)
-        raise IndexError(row)
+def _is_numbered(line: tuple[int, str]) -> bool:
+    """Whether it starts like "#1"."""
+    return bool(re.match(r'\s*"?#\d+"?([\s,;|]|$)', line[1]))
 
 
 class TextTable:
@@ -111,20 +77,28 @@ class TextTable:
         """Find the dialect, the columns that hold text, and where the data starts."""
         head: list[Block] = []
         rows: list[tuple[int, str]] = []
-        early, delimiter = Header(), options.delimiter
+        comments: list[tuple[int, str]] = []
         for block in stream:
             head.append(block)
             for number, line in enumerate(block.text.split("\n", 50 * _HEAD_LINES)[: 50 * _HEAD_LINES], block.first):
                 if _COMMENT.match(line):
-                    delimiter = delimiter or (line.strip('" ')[4:] if line.strip('" ').startswith("sep=") else None)
-                    if not rows:
-                        early.take(line)
+                    comments.append((number, line))
                 elif line.strip(' \t,;"|') and len(rows) < _HEAD_LINES:
                     rows.append((number, line))
             if len(rows) == _HEAD_LINES or sum(len(line) for _, line in rows) > MAX_LINE:
                 break
+        marked = [(number, line) for number, line in comments if _MARKED.match(line)][:_HEAD_LINES]
+        self._first_row = rows[0][0] if rows else 0
+        if not any(re.search(r"\d", line) for _, line in rows[-2:]):
+            numbered = list(filter(_is_numbered, marked))
+            rows = sorted([*rows, *numbered]) if len(numbered) > 1 else rows
         if not rows:
             raise InputError(f"{self.path} holds no data.")
+        early, delimiter = Header(), options.delimiter
+        for number, line in comments:
+            delimiter = delimiter or (line.strip('" ')[4:] if line.strip('" ').startswith("sep=") else None)
+            if number < rows[0][0]:
+                early.take(line)
         # Colvars writes a vector as ( x , y , z ).
         self._vectors = bool(re.search(r"\(\s*[-+.\deE]+\s+,", rows[-1][1]))
         self._by_program = bool(early.program or re.match(r"(step|Frame)\s", early.heading or ""))
@@ -132,57 +106,30 @@ class TextTable:
             delimiter = delimiter or " "
         self.dialect = detect([line for _, line in rows], early.heading, self.path, delimiter, options.decimal)
 
-        self._find_start([number for number, _ in rows], [self._cells(line) for _, line in rows])
+        cells = {number: self._cells(line[:_LOOKED_AT]) for number, line in rows}
+        self._usual = usual_kinds(list(cells.values()), self.dialect)
+        self._names_seen = {cell for row in cells.values() for cell in row if _MARKED.match(cell)}
+        cells |= {number: self._cells(line) for number, line in marked if not self._is_comment(number, line)}
+        numbers = sorted(cells)
+        self.title_cells, start = find_start([cells[number] for number in numbers], self._usual, self.dialect)
+        self._start, self._text_columns = numbers[start], [at for at, text in enumerate(self._usual) if text]
         return head
 
-    def _find_start(self, numbers: list[int], rows: list[list[str]]) -> None:
-        """Above the data there may be titles, a header, and a row of units."""
-        kinds = [tuple(self.dialect.number(cell) is None for cell in cells[:MAX_COLUMNS]) for cells in rows]
-        usual = Counter(kinds[len(kinds) // 2 :]).most_common(1)[0][0]
-        self._text_columns = [at for at, is_text in enumerate(usual) if is_text]
-        if all(usual):
-            named = [at for at, cells in enumerate(rows[:5]) if len(cells) == 1 and STATE_NAME.fullmatch(cells[0])]
-            start = min(named[0] + 1, len(rows) - 1) if named else 0
-        else:
-            start = next(
-                at for at, cells in enumerate(rows) if kinds[at] == usual or self._mostly_numbers(cells, usual)
-            )
-        top = start - 1
-        while top > 0 and self.dialect.delimiter and len(rows[top - 1]) >= len(usual) > 1:
-            top -= 1
-        if top >= 0 and self.dialect.delimiter:
-            self.title_cells, start = rows[top], top + 1
-            below = rows[start]
-            is_units = (
-                bool(below)
-                and not any(re.search(r"\d|nan", cell, re.IGNORECASE) for cell in below)
-                and start + 1 < len(rows)
-            )
-            if is_units and not all(usual) and not any(below[0] == cells[0] for cells in rows[start + 1 :] if cells):
-                units = [cell.strip("()[]-") for cell in below] + [""] * len(rows[top])
-                self.title_cells = [
-                    f"{name} ({unit})" if unit and _TIMED.match(name) else name
-                    for name, unit in zip(rows[top], units, strict=False)
-                ]
-                start += 1
-        elif top >= 0:
-            self.title_cells = rows[top]
-        self._start = numbers[start]
-
-    def _mostly_numbers(self, cells: list[str], usual: tuple[bool, ...]) -> bool:
-        """A row with a bad cell is still data, so that its error shows. A title or header has text for numbers."""
-        numeric = [
-            self.dialect.number(cell) is not None
-            for at, cell in enumerate(cells)
-            if cell and not any(usual[at : at + 1])
-        ]
-        return bool(numeric) and (
-            all(numeric) or (len(cells) == len(usual) and numeric[0] and 2 * sum(numeric) >= len(numeric))
-        )
+    def _is_comment(self, number: int, line: str) -> bool:
+        """A line that starts with a comment's mark is a row if its first cell is a name, as in the other rows."""
+        if not _COMMENT.match(line):
+            return False
+        if not _MARKED.match(line) or self._by_program:
+            return True
+        cells = self._cells(line.lstrip())
+        fits = kinds_of(cells, self.dialect)[1:] == self._usual[1:] and len(cells) == len(self._usual)
+        named = next(iter(cells), "") in self._names_seen
+        likely = _is_numbered((number, line)) or (number > self._first_row and not all(self._usual))
+        return not (fits and (named or (self._usual[0] and likely)))
 
     def _cells(self, line: str) -> list[str]:
         if "#" in line and '"' not in line:
-            line = re.sub(r"\s#(?!N/A).*", "", line)
+            line = _TRAILING_COMMENT.sub("", line)
         return self.dialect.cells(re.sub("[(),]", " ", line) if self._vectors else line)
 
     def _take(self, block: Block) -> None:
@@ -201,23 +148,31 @@ class TextTable:
             return
         held: list[int] = []
         for at, line in enumerate([*lines, "#"]):
-            if _COMMENT.match(line):
+            if self._is_comment(block.first + at, line):
                 if held:
                     self._rows([lines[row] for row in held], np.array(held) + block.first)
                     held = []
-                if line.strip() == "&":
-                    self._sheet = None
-                elif line != "#" and "sep=" not in line:
-                    self.header.take(line)
+                self._take_comment(block.first + at, line)
             elif block.first + at >= self._start and line.strip(' \t,;"|'):
                 held.append(at)
+
+    def _take_comment(self, number: int, line: str) -> None:
+        place = self.header.place
+        if line != "#" and "sep=" not in line:
+            self.header.take(line)
+        if self.header.place != place:
+            self._sheet = None
+        elif _MARKED.match(line) and self.dialect.delimiter and (self.title_cells or self._sheet):
+            kinds = kinds_of(self._cells(line), self.dialect)
+            if len(kinds) > 1 and kinds[1:] == self._usual[1:] and not all(kinds) and len(self.notices) < 5:
+                self.notices.append(f"Line {number} of {self.path.name} looks like a row, but was taken as a comment.")
 
     def _names(self, line: str, width: int) -> list[str] | None:
         header, cells = self.header, self.title_cells
         if header.fields is not None:
             return header.fields
         if header.program == "grace":
-            return header.grace_names(width, 0)
+            return header.grace_names(width)
         if not cells and header.heading:
             cells = Dialect(self.dialect.delimiter).cells(header.heading)
             cells = cells if len(cells) == width else header.heading.replace(",", " ").split()
@@ -238,6 +193,8 @@ class TextTable:
 
     def _rows(self, lines: list[str], numbers: Any) -> None:
         width = len(self._cells(lines[0]))
+        if self.dialect.delimiter and width < len(self._usual) <= lines[0].count(self.dialect.delimiter) + 1:
+            width = len(self._usual)
         names, sheet = self._names(lines[0], width), self._sheet
         if sheet is None or (
             names is not None and names != sheet.names and self._by_program and self.header.program != "grace"
@@ -253,6 +210,7 @@ class TextTable:
                     "Use fewer.",
                 )
             sheet = self._sheet = Sheet(names, width, {at: {} for at in self._text_columns if at < width})
+            sheet.place = self.header.place
             self.sheets.append(sheet)
         self._last_length = len(lines[-1].rstrip())
         if not sheet.words and not self._vectors and self.dialect.decimal == "." and self._short is None:
@@ -298,7 +256,7 @@ class TextTable:
                 else sheet.words[at].setdefault(cell, len(sheet.words[at]))
             )
         value = self.dialect.number(cell)
-        if value is None or not cell:
+        if value is None or not cell or cell[0] == "#":
             sheet.unreadable[line, at] = cell
         return np.nan if value is None else value
 

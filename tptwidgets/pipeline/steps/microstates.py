@@ -9,8 +9,10 @@ import numpy as np
 from ..._base import checks
 from ..._base.cache import Cache
 from ..._base.results import counted
+from ..._base.types import Array
 from ..._base.units import format_time
 from ...data.trajectories import Trajectories
+from ...errors import InputError
 from ...states.clustering import cluster
 from ...states.fuzzy import FuzzyPartition
 from ...states.microstates import GivenStates, Microstates
@@ -25,6 +27,11 @@ _MOST_MIXTURE_FEATURES = 12
 _CLUSTERED_FRAMES = 50_000
 
 
+def _never_change(features: list[Array]) -> bool:
+    first = next(run[0] for run in features if len(run))
+    return all((run[-1:] == first).all() and (run == first).all() for run in features)
+
+
 class ChooseMicrostates(Step):
     name, when_given = "microstates", "the microstates are given"
 
@@ -37,6 +44,11 @@ class ChooseMicrostates(Step):
     def compute(self, data: Trajectories, report: Report) -> Microstates:
         if data.states is not None:
             return GivenStates(data)
+        if data.features is not None and _never_change(data.features):
+            raise InputError(
+                "The features never change: every frame has the same values. Choose features that vary, such as "
+                "contacts with a longer cutoff."
+            )
         if data.features is None or len(data.feature_names) > _MOST_MIXTURE_FEATURES:
             report("Clustering")
             n_states = min(max(round(data.n_frames**0.5), 2), 1000, data.n_frames)

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from .._base.parallel import progress
+from .residues import kind_of
 
 if TYPE_CHECKING:
     import mdtraj
@@ -16,11 +17,18 @@ def is_universe(given: Any) -> bool:
     return type(given).__module__.startswith("MDAnalysis") and hasattr(given, "atoms")
 
 
+def _dry(atoms: Any) -> Any:
+    if not (hasattr(atoms, "resnames") and hasattr(atoms, "names")):
+        return atoms
+    water = [each.ix for each in atoms.residues if kind_of(each.resname, tuple(each.atoms.names)) == "water"]
+    return atoms[~np.isin(atoms.resindices, water)] or atoms
+
+
 def as_mdtraj(given: Any) -> mdtraj.Trajectory:
-    """All frames of a universe or atom group, in memory. Its trajectory is left at the frame that it was on."""
+    """All frames of a universe or atom group, in memory, without water. It is left at the frame that it was on."""
     import mdtraj
 
-    atoms, topology = given.atoms, mdtraj.Topology()
+    atoms, topology = _dry(given.atoms), mdtraj.Topology()
     chains: dict[int, Any] = {}
     residues: dict[int, Any] = {}
     for atom in atoms:

@@ -1,0 +1,201 @@
+"""Which of a sheet's columns is time, which tell runs apart, and which are states or features."""
+
+from __future__ import annotations
+
+import re
+from typing import Any
+
+import numpy as np
+
+from ..._base.labels import listing
+from ..._base.types import Array, Floats
+from ...errors import InputError
+from .content import Content
+from .headers import Header
+from .sheet import STATE_NAME, Sheet
+
+_TIME = re.compile(
+    r"#?\s*(time|t|times?|frames?|steps?|timestep|index|unnamed: [\d.]+|)"
+    r"(?:[\s_/]*[(\[]?\s*([fpnuµμm]?s)\s*[)\]]?|\s*[(\[].*)?",
+    re.IGNORECASE,
+)
+_UNIT = re.compile(r"[(\[](.+)[)\]]$")
+_RUN = re.compile(r"(traj(ectory)?|run|replica|walker)([ _]?(id|index))?", re.IGNORECASE)
+#: What Colvars prints beside a variable is named by a prefix to it: centres, velocities, energies and forces.
+_OF_A_VARIABLE = re.compile(r"(?:Ep|Ek|fa|ft|fs|fr|v|vr|r|x0)_(.+)")
+#: The energy and work of a bias, by Colvars' default names for biases.
+_OF_A_BIAS = re.compile(r"[EW]_(harm|meta|abf|linear|hist|abmd|alb|opes|reweight|.*(wall|bias|restr))", re.IGNORECASE)
+
+
+def _rises_evenly(values: Floats) -> bool:
+    steps = np.diff(values)
+    typical = np.median(steps) if len(steps) > 1 and np.isfinite(steps).all() else 0
+    return bool(typical > 0 and np.mean(np.abs(steps - typical) <= 0.02 * typical) >= 0.75)
+
+
+def _counts_up(values: Floats) -> bool:
+    """Whether it rises as time does, with restarts and repeats."""
+    steps = np.diff(values[np.isfinite(values)])
+    forward = steps[steps > 0]
+    if len(steps) < 2 or (len(forward) and np.mean(steps >= 0) >= 0.95):
+        return True
+    return 2 * len(forward) >= len(steps) - 1 and _rises_evenly(np.cumsum([0, *forward]))
+
+
+def _has_other_unit(name: str) -> bool:
+    """As in "T (K)"."""
+    match = _UNIT.search(name)
+    return match is not None and not re.search(
+        r"sec|step|frame|min|^h|^[fpnuµμm]?s$|a\.?u|tau|τ", match[1].strip().lower()
+    )
+
+
+class Roles:
+    def __init__(self, sheet: Sheet, header: Header, where: str, columns: Any, content: Content) -> None:
+        self._sheet, self._where = sheet, where
+        self.names = sheet.names or [f"column {at}" for at in range(sheet.width)]
+        self.run = next(
+            (at for at, name in enumerate(self.names) if _RUN.fullmatch(name) and self._are_whole(at)), None
+        )
+        self._gather_runs(content)
+        self._extras = self._not_the_system(header)
+        self.time, self.unit = self._time_column(header, content)
+        chosen = self._chosen(columns) if columns is not None else self._unchosen(content)
+        self._warn_of_bias(content)
+        named = [at for at in chosen if STATE_NAME.fullmatch(self.names[at])]
+        texts = [at for at in chosen if at in sheet.words]
+        repeating = [
+            at for at in texts if len(texts) == 1 and (len(sheet.words[at]) < max(len(sheet), 20) or chosen == texts)
+        ]
+        self.state = next(iter(named or repeating), None)
+        if unused := [self.names[at] for at in texts if at != self.state]:
+            content.warnings.append(f"The text columns {listing(unused)} of {where} were left out.")
+        self.features = [at for at in chosen if at != self.state and at not in texts]
+        if self.state is None and not self.features:
+            raise InputError(f"{where} has no column of features or states. Its columns are {listing(self.names)}.")
+        for at in {*self.features, self.state, self.time, self.run} - {None}:
+            self._require_finite(at)
+        if self.state is None and len(self.features) == 1 and not header.program and self._are_labels(self.features[0]):
+            self.state, self.features = self.features[0], []
+
+    def _are_whole(self, at: int) -> bool:
+        values = self._sheet.column(at)
+        return not (np.abs(values - np.trunc(values)) > 0).any()
+
+    def _gather_runs(self, content: Content) -> None:
+        """Rows of several walkers may take turns."""
+        if self.run is not None:
+            runs = self._sheet.column(self.run)
+            if 2 * np.count_nonzero(np.diff(runs)) > len(runs) >= 2 * len(np.unique(runs)):
+                self._sheet.keep_rows(np.argsort(runs, kind="stable"))
+                content.notices.append(f"The rows of {self._where} were sorted by {self.names[self.run]!r}.")
+
+    def _time_column(self, header: Header, content: Content) -> tuple[int | None, str | None]:
+        """A name alone makes a column time only if it is "time". Any other must also count up."""
+        sheet, unusable = self._sheet, {*self._sheet.words, *self._blank()}
+        plain: list[tuple[int, re.Match[str]]] = []
+        doubtful: list[tuple[int, re.Match[str]]] = []
+        for at, name in enumerate(sheet.names or ()):
+            if at in unusable or not (match := _TIME.fullmatch(name)):
+                continue
+            word = match[1].lower()
+            if word == "t" or (name and not word):
+                doubtful += [(at, match)] * (not _has_other_unit(name) and _counts_up(sheet.column(at)))
+            elif (
+                word.startswith("time") and not any(found[1].lower().startswith("time") for _, found in plain)
+            ) or _counts_up(sheet.column(at)):
+                plain.append((at, match))
+        timed = [found for found in plain if found[1][1].lower().startswith("time")]
+        chosen = timed[:1] or [found for found in doubtful if not plain or _rises_evenly(sheet.column(found[0]))][:1]
+        self.counters = [at for at, _ in [*plain, *chosen]]
+        for at, match in chosen or sorted(plain, key=lambda found: not found[1][1].lower().startswith("step")):
+            unit = match[2].lower() if match[2] else "ps" if header.program == "plumed" else None
+            numbers = re.match("frame|index|unnamed", match[1].lower()) or not match[0]
+            return at, "frames" if numbers else unit
+        rises = _counts_up if header.program == "grace" else _rises_evenly
+        if sheet.width > 1 and 0 not in sheet.words and not _has_other_unit(self.names[0]) and rises(sheet.column(0)):
+            content.notices.append(f"The first column of {self._where} rises evenly, and was taken as time.")
+            self.counters = [0]
+            return 0, None
+        return None, None
+
+    def _chosen(self, columns: Any) -> list[int]:
+        chosen = []
+        for column in [columns] if isinstance(columns, str | int | np.integer) else columns:
+            if isinstance(column, int | np.integer) and -len(self.names) <= column < len(self.names):
+                chosen.append(int(column) % len(self.names))
+            elif column in self.names:
+                chosen.append(self.names.index(str(column)))
+            else:
+                raise InputError(
+                    f"{self._where} has no column {column!r}. Counted from 0, they are {listing(self.names, 30)}."
+                )
+        if self.time in chosen and self._sheet.names is None:
+            self.time = None
+        return chosen
+
+    def _not_the_system(self, header: Header) -> dict[str, bool]:
+        """The columns that a program prints beside its variables, and for each whether it shows a bias."""
+        names = self.names
+        biases = [name for name in names if re.search(r"\.(.*_)?r?bias$", name)]
+        actions = tuple(name.rpartition(".")[0] + "." for name in biases)
+        found = {name: name in biases for name in names if name.startswith(actions)}
+        if names[0] == "step" and (header.heading or "").startswith("step"):
+            for name in names:
+                # Colvars cuts long names short.
+                match = _OF_A_VARIABLE.fullmatch(name)
+                if match and (match[1] in names or (len(name) > 20 and any(own.startswith(match[1]) for own in names))):
+                    found[name] = name.startswith("fa_")
+            as_colvars = bool(found) or bool(re.match(r"step {7,}", header.heading or ""))
+            of_biases = [name for name in names if _OF_A_BIAS.match(name) or (as_colvars and name[:2] in ("E_", "W_"))]
+            found |= {name: name[0] == "E" for name in of_biases}
+        return found | ({"error": False} if header.has_errors and "error" in names else {})
+
+    def _warn_of_bias(self, content: Content) -> None:
+        if biases := [name for name in self.names if self._extras.get(name) or re.search(r"(^|_)r?bias$", name)]:
+            content.warnings.append(
+                f"{self._where} has the bias column {listing(biases)}, so the run was biased. A Markov model of it "
+                "has the wrong kinetics and populations."
+            )
+
+    def _unchosen(self, content: Content) -> list[int]:
+        if extras := [name for name in self.names if name in self._extras]:
+            content.notices.append(f"{listing(extras)} of {self._where} don't describe the system, and were left out.")
+        skipped = {*self.counters, self.run, *self._blank()}
+        return [at for at, name in enumerate(self.names) if at not in skipped and name not in self._extras]
+
+    def _blank(self) -> set[int]:
+        """Columns with no name and no values, such as a spreadsheet's margin."""
+        sheet = self._sheet
+        suspects = {
+            at for (_, at), cell in sheet.unreadable.items() if not cell and not (sheet.names and sheet.names[at])
+        }
+        return {at for at in suspects if np.isnan(sheet.column(at)).all()}
+
+    def _require_finite(self, at: Any) -> None:
+        sheet = self._sheet
+        if not (finite := np.isfinite(values := sheet.column(at))).all():
+            line = sheet.line(int(finite.argmin()))
+            cell = sheet.unreadable.get((line, at))
+            found = str(values[~finite][0]).replace("nan", "NaN") if cell is None else repr(cell) if cell else "nothing"
+            raise InputError(
+                f"Line {line} of {self._where} has {found} in column {self.names[at]!r}, where a number is needed. "
+                "Mend that line, or leave the column out with columns=."
+            )
+
+    def _are_labels(self, at: int) -> bool:
+        values = self._sheet.column(at)
+        return bool(values.min() >= -1 and values.max() < 2**53 and (values == np.trunc(values)).all())
+
+    def labels(self) -> Array:
+        assert self.state is not None
+        if self.state in self._sheet.words:
+            return self._sheet.text(self.state)
+        values = self._sheet.column(self.state)
+        if not self._are_labels(self.state):
+            row = int(((values < -1) | (values >= 2**53) | (values != np.trunc(values))).argmax())
+            raise InputError(
+                f"Line {self._sheet.line(row)} of {self._where} has the state {values[row]:g}. "
+                "Labels are whole numbers from -1."
+            )
+        return values if values.dtype.kind == "i" else values.astype(np.int64)

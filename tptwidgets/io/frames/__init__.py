@@ -1,0 +1,1 @@
+"""Files of atomic coordinates, behind one interface."""
