@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := $(CURDIR)/.venv/bin
 export PATH := $(BIN):$(PATH)
 
-.PHONY: demo test lint unit browser format build bench pictures gallery
+.PHONY: demo test floors lint unit browser format build bench pictures gallery
 
 demo: build
 	$(BIN)/tptwidgets demo $(ARGS)
@@ -11,6 +11,16 @@ test: lint build
 	$(BIN)/python scripts/ensure_browser.py --latex
 	$(BIN)/npm test --silent
 	$(BIN)/pytest
+	$(MAKE) floors
+
+# A short run with every dependency at its declared minimum, in an environment of its own.
+floors: build .venv/floors/installed
+	.venv/floors/bin/python -m pytest -q -p no:cacheprovider -W ignore::DeprecationWarning tests/test_smoke.py
+
+.venv/floors/installed: pyproject.toml
+	$(PYTHON) -m venv --clear .venv/floors
+	.venv/floors/bin/python -m pip install --quiet --no-compile pytest $$($(BIN)/python scripts/floors.py)
+	touch $@
 
 lint: node_modules/.package-lock.json
 	$(BIN)/ruff check
