@@ -13,8 +13,9 @@ from .errors import InputError
 __version__ = "0.1.0"
 
 if _TYPE_CHECKING:
-    from . import datasets, plots, widgets
-    from .data import Feature, Structures, Trajectories, read, read_matrix
+    from . import datasets, observe, plots, widgets
+    from .data import Feature, Observable, Rule, Structures, Trajectories, read, read_matrix
+    from .features import featurize
     from .landscape import barriers, disconnectivity
     from .lumping import Hierarchy, Macrostates, compare, hierarchy, lump
     from .markov import (
@@ -27,6 +28,7 @@ if _TYPE_CHECKING:
         count_transitions,
         implied_timescales,
     )
+    from .reduction import score, tica, vamp
     from .states import Clustering, FuzzyPartition, cluster
     from .tpt import FluxNetwork, Pathway, Pathways, dominant_path, dominant_paths, widest_path
     from .widgets import Explorer, explore, load
@@ -42,10 +44,12 @@ __all__ = [
     "InputError",
     "Macrostates",
     "Milestoning",
+    "Observable",
     "Pathway",
     "Pathways",
     "Posterior",
     "RateModel",
+    "Rule",
     "Structures",
     "Trajectories",
     "barriers",
@@ -61,23 +65,28 @@ __all__ = [
     "dominant_paths",
     "errors",
     "explore",
+    "featurize",
     "hierarchy",
     "implied_timescales",
     "load",
     "lump",
+    "observe",
     "plots",
     "read",
     "read_matrix",
+    "score",
+    "tica",
+    "vamp",
     "widest_path",
     "widgets",
 ]
 
-_LAYERS = ("data", "tpt", "states", "markov", "lumping", "landscape", "widgets")
+_LAYERS = ("data", "tpt", "features", "states", "reduction", "markov", "lumping", "landscape", "widgets")
 
 
 def __getattr__(name: str) -> object:
     """Import a layer on first use, which keeps ``import tptwidgets`` quick."""
-    if name in (*_LAYERS, "datasets", "plots"):
+    if name in (*_LAYERS, "datasets", "observe", "plots"):
         return _import_module(f".{name}", __name__)
     for layer in _LAYERS if name in __all__ else ():
         module = _import_module(f".{layer}", __name__)

@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+import threading
 from collections.abc import Callable, Hashable
 from typing import Any, Generic, TypeVar
 
 _T = TypeVar("_T")
+_LOCK = threading.RLock()
 
 
 class Cache(Generic[_T]):
@@ -16,11 +18,19 @@ class Cache(Generic[_T]):
         self._items: dict[Hashable, _T] = {}
 
     def get(self, key: Hashable, make: Callable[[], _T]) -> _T:
-        item = self._items.pop(key) if key in self._items else make()
-        self._items[key] = item
-        while len(self._items) > self.capacity:
-            del self._items[next(iter(self._items))]
+        """Two threads may both make a missing item, but both get the same one."""
+        with _LOCK:
+            if key in self._items:
+                return self._items.setdefault(key, self._items.pop(key))
+        item = make()
+        with _LOCK:
+            item = self._items.setdefault(key, item)
+            while len(self._items) > self.capacity:
+                del self._items[next(iter(self._items))]
         return item
+
+    def __contains__(self, key: Hashable) -> bool:
+        return key in self._items
 
     def values(self) -> list[_T]:
         return list(self._items.values())

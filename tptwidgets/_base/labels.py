@@ -37,7 +37,9 @@ def label_array(labels: Iterable[Any]) -> Array:
 class Labels:
     """The labels of a model's states in row order, and those that were trimmed from it."""
 
-    def __init__(self, values: Iterable[Any], trimmed: Iterable[Any] = ()) -> None:
+    def __init__(self, values: Iterable[Any], trimmed: Iterable[Any] = (), frames: Any = None) -> None:
+        """`frames.totals(observable, labels)` gives its sum over each state's frames, and their number."""
+        self.frames = frames
         self.values = read_only(label_array(values))
         self.trimmed = read_only(label_array(trimmed))
 
@@ -63,9 +65,11 @@ class Labels:
         return {label: row for row, label in enumerate(self.values.tolist())}
 
     def keeping(self, rows: Ints) -> Labels:
-        return Labels(self.values[rows], [*self.trimmed.tolist(), *np.delete(self.values, rows).tolist()])
+        return Labels(self.values[rows], [*self.trimmed.tolist(), *np.delete(self.values, rows).tolist()], self.frames)
 
     def listed(self, states: States) -> list[Any]:
+        if hasattr(states, "states_among"):
+            return list(states.states_among(self).tolist())
         if isinstance(states, np.ndarray):
             return list(states.ravel().tolist())
         if isinstance(states, str) or not isinstance(states, Iterable):

@@ -9,6 +9,8 @@ MAX_COLUMNS = 100_000
 MAX_LINE = 20_000_000
 #: What a saved file, or one array or dataset in a file, may unpack to.
 MAX_BYTES = 32_000_000_000
+#: Computed features are kept in memory up to this size. Larger ones are computed again whenever they are needed.
+KEPT_FEATURE_BYTES = 700_000_000
 
 
 def require_at_most(amount: float, limit: int, what: str, advice: str) -> None:

@@ -2,20 +2,27 @@
 
 from __future__ import annotations
 
+import os
 import sys
 import threading
+from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from concurrent.futures import Executor
-from contextlib import contextmanager
+from concurrent.futures import CancelledError, Executor, ThreadPoolExecutor
+from contextlib import ExitStack, contextmanager
+from itertools import islice
 from typing import Any, TypeVar
 
 from ..errors import InputError
+from .threads import single_threaded
 
 _T = TypeVar("_T")
+_WORKER = "tptwidgets worker"
 
 
 #: Set while a widget computes. It shows progress itself, and a bar would land in some other cell.
-_quiet = threading.local()
+_watched = threading.local()
+#: Told a step's title and the share of it that is done. It may raise, to stop the work.
+Listener = Callable[[str, float], None]
 
 
 def progress(items: Iterable[_T] | None, title: str, total: int | None = None, unit: str = "") -> Any:
@@ -23,7 +30,7 @@ def progress(items: Iterable[_T] | None, title: str, total: int | None = None, u
     # Plain text: a notebook's own kind of bar is three widgets, even if it never appears.
     from tqdm import tqdm
 
-    unwatched = getattr(_quiet, "on", False) or not ("ipykernel" in sys.modules or sys.stdout.isatty())
+    unwatched = getattr(_watched, "quiet", False) or not ("ipykernel" in sys.modules or sys.stdout.isatty())
     return tqdm(
         items,
         title,
@@ -38,32 +45,65 @@ def progress(items: Iterable[_T] | None, title: str, total: int | None = None, u
 
 
 @contextmanager
-def silenced() -> Iterator[None]:
-    before, _quiet.on = getattr(_quiet, "on", False), True
+def silenced(listener: Listener | None = None) -> Iterator[None]:
+    before = getattr(_watched, "quiet", False), getattr(_watched, "listener", None)
+    _watched.quiet, _watched.listener = True, listener or before[1]
     try:
         yield
     finally:
-        _quiet.on = before
+        _watched.quiet, _watched.listener = before
+
+
+def n_threads() -> int:
+    """One within one of `each`'s own threads."""
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    return 1 if threading.current_thread().name.startswith(_WORKER) else min(cores, 8)
 
 
 def each(
-    work: Callable[..., _T], jobs: Sequence[Any], sizes: Sequence[int] | None, title: str, executor: Executor | None
+    work: Callable[..., _T],
+    jobs: Sequence[Any],
+    sizes: Sequence[int] | None,
+    title: str,
+    executor: Executor | None,
+    threads: bool = False,
 ) -> Iterator[_T]:
-    """``work(job, advance)`` for each job, in order. `advance(frames)` moves the bar where the work runs here."""
+    """``work(job, advance)`` for each job, in order. `advance(frames)` moves the bar where the work runs here.
+
+    Without an executor, work that releases the interpreter's lock can ask for `threads`.
+    """
     if executor is not None and not hasattr(executor, "submit"):
         raise InputError(f"executor must be a concurrent.futures executor, not a {type(executor).__name__}.")
-    with progress(None, title, None if sizes is None else sum(sizes), "frames") as bar:
+    total, done, listener = None if sizes is None else sum(sizes), 0, getattr(_watched, "listener", None)
+    with progress(None, title, total, "frames") as bar, ExitStack() as stack:
+        stopped = threading.Event()
+
+        def advance(frames: int) -> None:
+            nonlocal done
+            if stopped.is_set():
+                raise CancelledError
+            done += frames
+            bar.update(frames)
+            if listener and total:
+                listener(title, min(done / total, 1))
+
+        here, ahead = executor is None, len(jobs)
+        if executor is None and threads and len(jobs) > 1 and n_threads() > 1:
+            stack.enter_context(single_threaded)
+            executor, ahead = stack.enter_context(ThreadPoolExecutor(n_threads(), _WORKER)), 3 * n_threads()
         if executor is None:
-            for job in jobs:
-                yield work(job, bar.update)
+            yield from (work(job, advance) for job in jobs)
             return
-        futures = [executor.submit(work, job, _ignore) for job in jobs][::-1]
+        waiting = (executor.submit(work, job, advance if here else _ignore) for job in jobs)
+        futures = deque(islice(waiting, ahead))
         try:
             for at in range(len(jobs)):
-                yield futures[-1].result()
-                futures.pop()
-                bar.update(0 if sizes is None else sizes[at])
+                yield futures[0].result()
+                futures.popleft()
+                futures.extend(islice(waiting, 1))
+                advance(0 if sizes is None or here else sizes[at])
         finally:
+            stopped.set()
             for future in futures:
                 future.cancel()
 

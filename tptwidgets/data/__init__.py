@@ -3,8 +3,9 @@
 from ..io.matrix_files import read_matrix
 from . import records as _records  # noqa: F401  # registers its codecs
 from .feature import Feature
+from .observables import Observable, Rule
 from .reading import read
 from .structures import Structures
 from .trajectories import Trajectories
 
-__all__ = ["Feature", "Structures", "Trajectories", "read", "read_matrix"]
+__all__ = ["Feature", "Observable", "Rule", "Structures", "Trajectories", "read", "read_matrix"]

@@ -27,7 +27,9 @@ def as_trajectories(
         return data.changed(dt=dt, unit=unit, structures=structures)
     if is_molecular(data):
         content, notices = molecular_content(data if isinstance(data, Structures) else Structures(data), dt, unit)
-        return Trajectories(**content).with_notices(notices)
+        found = Trajectories(**content).with_notices(notices)
+        found.automatic = True
+        return found
     frames = data if isinstance(data, list | tuple) else [data]
     if frames and all(map(is_frame, frames)):
         contents = [frame_content(frame, dt is not None) for frame in frames]

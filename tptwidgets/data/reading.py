@@ -76,6 +76,7 @@ def read(
                 "names": [found["names"][at] for at in chosen],
             }
         data = Trajectories(**found).with_notices(notices)
+        data.automatic = columns is None
     elif any(molecular) or top is not None:
         other = files[molecular.index(False)]
         raise InputError(

@@ -11,6 +11,7 @@ from .._base.labels import listing
 from ..errors import InputError
 from ..io.archive import CODECS, Codec, Record
 from .feature import Feature
+from .observables import Observable, Rule
 from .pieces import Piece
 from .structures import Structures
 from .trajectories import Trajectories
@@ -101,6 +102,7 @@ def _trajectories_record(data: Trajectories) -> Record:
     return {name: getattr(data, name) for name in names} | {
         "structures": data.structures or data.lost_structures,
         "about": [[feature.unit, list(feature.atoms), feature.where] for feature in data.feature_info],
+        "automatic": data.automatic,
         "notices": notices,
     }
 
@@ -117,6 +119,7 @@ def _trajectories(record: Record) -> Trajectories:
         ]
     states = placeholder or record["states"]
     data = Trajectories(record["features"], states, None, record["dt"], record["unit"], names, record["period"])
+    data.automatic = bool(record.get("automatic"))
     problem = None if structures is None else why_unusable(structures, data.lengths)
     notices = [*map(str, record["notices"]), *filter(None, [problem])]
     return data.restored(structures, problem, not bare).with_notices(notices)
@@ -124,3 +127,13 @@ def _trajectories(record: Record) -> Trajectories:
 
 CODECS["Structures"] = Codec(Structures, _structures_record, _structures)
 CODECS["Trajectories"] = Codec(Trajectories, _trajectories_record, _trajectories)
+CODECS["Observable"] = Codec(
+    Observable,
+    lambda own: {"values": own.flat, "lengths": np.array([*map(len, own.values)]), "name": own.name, "unit": own.unit},
+    lambda saved: Observable(np.split(saved["values"], np.cumsum(saved["lengths"])[:-1]), saved["name"], saved["unit"]),
+)
+CODECS["Rule"] = Codec(
+    Rule,
+    lambda own: {"sign": own.sign, "operands": own.operands, "name": own.own_name},
+    lambda saved: Rule(saved["sign"], saved["operands"], saved["name"]),
+)

@@ -31,7 +31,7 @@ _CHUNK_ATOMS = 1_000_000
 #: Coordinates in nm beyond this are those of a run that blew up.
 _FURTHEST = 1e7
 _INTERNAL = (
-    "box_applies check_against chunks composition files frames kept_topology of only origin runs set_up source top "
+    "box_applies check_against chunks composition files frames kept_topology of only origin runs set_up source spread top "
     "with_runs with_stride"
 )
 
@@ -190,13 +190,24 @@ class Structures(Result, internal=_INTERNAL):
                 self._imagings[key] = Imaging(self.composition, atoms, key[1])
             return self._imagings[key]
 
-    def chunks(self, run: int, atoms: Ints, with_partners: bool = True, stride: int = 1) -> Iterator[Frames]:
-        """Some atoms in every `stride`-th structure of one trajectory, about a million positions at a time."""
+    def chunks(
+        self, run: int, atoms: Ints, with_partners: bool = True, indices: range | None = None
+    ) -> Iterator[Frames]:
+        """Some atoms in the structures of one trajectory, about a million positions at a time."""
         imaging = self._imaging(atoms, with_partners)
-        indices = np.arange(0, sum(map(self._length, self.runs[run])), stride)
+        indices = range(self.lengths[run]) if indices is None else indices
         size = max(min(_CHUNK_ATOMS // len(imaging.atoms), 20 * _CHUNK_ATOMS // self.topology.n_atoms), 1)
         for start in range(0, len(indices), size):
-            yield imaging(self._stored(run, indices[start : start + size], imaging.atoms))
+            yield imaging(self._stored(run, np.array(indices[start : start + size]), imaging.atoms))
+
+    def spread(self, most: int, atoms: Ints) -> Frames:
+        """Up to `most` structures, one from each of that many equal stretches; fewer if the files are costly to read."""
+        bounds = np.cumsum([0, *self.lengths])
+        count = min(most, bounds[-1], max(40_000_000 // self.topology.n_atoms, 150))
+        edges = np.arange(count + 1) * bounds[-1] // count
+        chosen = np.random.default_rng(0).integers(edges[:-1], edges[1:])
+        runs = np.searchsorted(bounds, chosen, side="right") - 1
+        return self.frames(np.column_stack([runs, (chosen - bounds[runs]) * self.stride]), atoms)
 
     def only(self, run: int) -> Structures:
         """One trajectory, light enough to send to another process."""

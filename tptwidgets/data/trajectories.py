@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from concurrent.futures import Executor
 from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property
@@ -11,8 +12,9 @@ from typing import Any
 
 import numpy as np
 
-from .._base import checks
-from .._base.results import Result, Summary, counted
+from .._base import checks, limits
+from .._base.parallel import each
+from .._base.results import Result, Summary, counted, read_only
 from .._base.types import Array, Floats, Ints
 from .._base.units import checked_unit, format_time, number
 from ..errors import InputError
@@ -21,14 +23,16 @@ from ..io.formats.tabular import is_frame
 from . import arrays
 from .continuation import fitted
 from .feature import Feature
+from .streams import FeatureRun, chunks_of, collected
 from .structures import Structures
 
 
 class Trajectories(
     Result,
     Saveable,
-    internal="bounds changed feature_names features_at frames_with_structures locate lost_structures needs_features "
-    "periods restored retimed spread_frames width_text with_structures_only",
+    internal="automatic bounds changed column derive description feature_names feature_runs features_at "
+    "frames_with_structures lineage locate lost_structures n_features needs_features origin periods restored retimed "
+    "spread_frames streams through width_text with_structures_only",
 ):
     """One or more trajectories of the same system.
 
@@ -53,6 +57,11 @@ class Trajectories(
 
     #: Whether dt or unit differs from what `made_by` would give.
     retimed = False
+    _title = "Trajectories"
+    #: The data that these features were computed from.
+    origin: Trajectories | None = None
+    #: Whether the features are only the torsions that come with any structures, and nobody chose them.
+    automatic = False
 
     def __init__(
         self,
@@ -74,7 +83,7 @@ class Trajectories(
             features = given[0] if single else given
             if arrays.look_like_labels(given, single=False) and names is None and period is None:
                 features, states = None, features
-        self._features = None if features is None else arrays.feature_trajectories(features)
+        self._features: list[Any] | None = None if features is None else arrays.feature_trajectories(features)
         self._states = None if states is None else arrays.label_trajectories(states)
         self.structures = Structures.of(structures)
         #: The number of frames in each trajectory.
@@ -87,6 +96,26 @@ class Trajectories(
         self.feature_names = tuple(feature.name for feature in self.feature_info)
         self.periods = np.array([feature.period or 0.0 for feature in self.feature_info])
         self._fit_structures()
+
+    def derive(self, origin: Trajectories, runs: Sequence[FeatureRun], info: Sequence[Feature]) -> None:
+        """In place of `__init__`: other features of the same frames."""
+        self.origin, self._features, self._states, self.lost_structures = origin, list(runs), None, None
+        self.structures, self.lengths, self.dt, self.unit = origin.structures, origin.lengths, origin.dt, origin.unit
+        self.feature_info, self.feature_names = tuple(info), tuple(feature.name for feature in info)
+        self.periods = np.array([feature.period or 0.0 for feature in info])
+        self._notices = origin.notices
+
+    def through(self, other: Trajectories, executor: Executor | None = None) -> Trajectories:
+        """Other data, with its features computed as these were."""
+        return other
+
+    def description(self) -> list[str]:
+        """How the features were made, as sentences for a Methods paragraph."""
+        return []
+
+    def lineage(self) -> list[Trajectories]:
+        """This data, and all that it was computed from."""
+        return [self, *(self.origin.lineage() if self.origin else ())]
 
     def _fit_structures(self) -> None:
         """Files are not opened here if there is one for each trajectory."""
@@ -113,7 +142,16 @@ class Trajectories(
     @property
     def features(self) -> list[Array] | None:
         """A (frames, features) array for each trajectory."""
-        return None if self._features is None else list(self._features)
+        return None if self._features is None else self.needs_features("")
+
+    @property
+    def n_features(self) -> int:
+        return len(self.feature_info)
+
+    @property
+    def streams(self) -> list[FeatureRun]:
+        """The features as they are held now, with nothing computed."""
+        return list(self._features or ())
 
     @property
     def states(self) -> list[Array] | None:
@@ -147,13 +185,32 @@ class Trajectories(
         runs = np.searchsorted(self.bounds, frames, side="right") - 1
         return runs, frames - self.bounds[runs]
 
-    def needs_features(self, purpose: str) -> list[Array]:
+    def feature_runs(self, purpose: str, executor: Executor | None = None) -> list[FeatureRun]:
+        """Arrays, computed now and kept if they fit in memory; and else streams."""
         if self._features is None:
-            raise InputError(f"{purpose} needs features, but this data has none. Pass features as floats.")
-        return self._features
+            advice = "Make some with tw.featurize." if self.structures else "Pass features as floats."
+            raise InputError(f"{purpose} needs features, but this data has none. {advice}")
+        if 4 * self.n_frames * self.n_features <= limits.KEPT_FEATURE_BYTES:
+            self._features[:] = self._arrays(executor)
+        return list(self._features)
+
+    def _arrays(self, executor: Executor | None) -> list[Array]:
+        runs: list[Any] = self.streams
+        if all(isinstance(run, np.ndarray) for run in runs):
+            return runs
+        found = each(collected, runs, self.lengths.tolist(), "Computing features", executor, threads=True)
+        return [read_only(run) for run in found]
+
+    def needs_features(self, purpose: str) -> list[Array]:
+        self.feature_runs(purpose)
+        return self._arrays(None)
+
+    def column(self, at: int) -> Array:
+        """One feature, for all frames in one array."""
+        return np.concatenate([chunk[:, at].copy() for run in self.feature_runs("This") for chunk in chunks_of(run)])
 
     def features_at(self, frames: Ints) -> Floats:
-        features = self.needs_features("This")
+        features = self.streams or self.needs_features("This")
         runs, within = self.locate(frames)
         result = np.empty((len(frames), len(self.periods)))
         order = np.argsort(runs, kind="stable")
@@ -182,7 +239,7 @@ class Trajectories(
             return self if structures is self.structures else self.changed(structures=structures)
         features, states = (
             part and [run[:: structures.stride][:count] for run, count in zip(part, structures.lengths, strict=True)]
-            for part in (self._features, self._states)
+            for part in (self.features, self._states)
         )
         dt = self.dt * structures.stride
         return Trajectories(features, states, structures.with_stride(1), dt, self.unit, self.feature_info or None)
@@ -193,9 +250,10 @@ class Trajectories(
         if not changes:
             return self
         checkers = {"dt": lambda dt: checks.positive(dt, "dt"), "unit": checked_unit, "structures": Structures.of}
-        result = object.__new__(Trajectories)
+        result = object.__new__(type(self))
         result.__dict__.update(self.__dict__, **{name: checkers[name](value) for name, value in changes.items()})
         result._fit_structures()
+        result.origin = self.origin and self.origin.changed(**changes)
         result.retimed = self.retimed or (result.dt, result.unit) != (self.dt, self.unit)
         return result
 
@@ -222,13 +280,13 @@ class Trajectories(
         if self.structures is not None:
             stride = self.structures.stride
             facts["structures"] = "every frame" if stride == 1 else f"one every {stride} frames"
-        return Summary(f"Trajectories: {counted(len(self), 'run')}", facts)
+        return Summary(f"{self._title}: {counted(len(self), 'run')}", facts)
 
 
 def _described(names: Sequence[str | Feature] | None, period: Any, n_features: int) -> tuple[Feature, ...]:
     given = [f"x{index}" for index in range(n_features)] if names is None else names
     given = [given] if isinstance(given, str) else given
-    features = [each if isinstance(each, Feature) else Feature(str(each)) for each in given]
+    features = [name if isinstance(name, Feature) else Feature(str(name)) for name in given]
     if len(features) != n_features:
         raise InputError(f"There are {len(features)} names for {counted(n_features, 'feature')}. Give one for each.")
     if period is None:

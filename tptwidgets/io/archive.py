@@ -39,6 +39,8 @@ class Entry:
 
     name: str
     fields: Record
+    #: The object that it is a shorter record of. Whichever of the two comes first is written, and serves for both.
+    stands_for: Any = None
 
 
 #: By the name in the file. Each layer adds its own classes, in its module `records`.
@@ -96,18 +98,19 @@ class _Writer:
             return {"path": path.as_posix()}
 
     def _object(self, value: Any) -> int:
-        if id(value) not in self._known:
-            known = (
-                Entry(name, codec.to_record(value)) for name, codec in CODECS.items() if isinstance(value, codec.kind)
-            )
+        key = id(value.stands_for if isinstance(value, Entry) and value.stands_for is not None else value)
+        if key not in self._known:
+            names = {codec.kind: name for name, codec in CODECS.items()}
+            own = (names[kind] for kind in type(value).__mro__ if kind in names)
+            known = (Entry(name, CODECS[name].to_record(value)) for name in own)
             if (entry := value if isinstance(value, Entry) else next(known, None)) is None:
                 raise InputError(
                     f"A {type(value).__name__} can't be saved. Labels must be numbers, text or tuples of them."
                 )
-            fields = {key: self.encode(item) for key, item in entry.fields.items()}
-            self._known[id(value)] = (value, len(self.objects))
+            fields = {name: self.encode(item) for name, item in entry.fields.items()}
+            self._known[key] = (value, len(self.objects))
             self.objects.append({"type": entry.name, "fields": fields})
-        return self._known[id(value)][1]
+        return self._known[key][1]
 
 
 def write(value: Any, path: PathLike) -> None:

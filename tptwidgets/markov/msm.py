@@ -165,7 +165,7 @@ class MSM(
             coverage = 1.0
         if short := int((data.lengths <= lag).sum()):
             notices.append(f"{counted(short, 'trajectory', 'trajectories')} no longer than the lag gave no counts.")
-        result, labels = estimate(counts, recipe.estimator), Labels(micro.labels).keeping(rows)
+        result, labels = estimate(counts, recipe.estimator), Labels(micro.labels, frames=micro).keeping(rows)
         if micro.width is not None and result.populations is not None:
             notices += _inflation_notices(result.populations, row_sums(counts + counts.T) / (2 * counts.sum()), labels)
         model = cls.__new__(cls)

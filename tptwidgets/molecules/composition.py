@@ -86,6 +86,9 @@ class Composition:
         chains |= {at for at in rare if polymer[own := residues[at][0]] and in_chain[[own - 1, own + 1]].all()}
         return [molecules[at] for at in sorted(chains)], [molecules[at] for at in rare if at not in chains]
 
+    def number(self, residue: int) -> int:
+        return int(self.topology.residue(residue).resSeq) + self._offset
+
     def title(self, residue: int) -> str:
         """As the topology names and numbers it, with its chain where the number alone isn't enough."""
         with_chain = self._numbers_repeat and self.topology.n_chains > 1

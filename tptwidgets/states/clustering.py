@@ -19,10 +19,16 @@ from ..data.conversion import as_trajectories, is_molecular
 from ..data.trajectories import Trajectories
 from ..errors import InputError
 from .centres import MAX_CLUSTERS, move_medoids, spread_centres
+from .kmeans import mean_centres
 from .metrics import FeatureMetric, Metric, RmsdMetric
 from .microstates import Microstates
 
-METHODS = {"hybrid": "hybrid k-centers/k-medoids", "kcenters": "k-centers", "kmedoids": "k-medoids"}
+METHODS = {
+    "hybrid": "hybrid k-centers/k-medoids",
+    "kcenters": "k-centers",
+    "kmedoids": "k-medoids",
+    "kmeans": "k-means",
+}
 
 
 class Clustering(Microstates, internal="core_radii gaps measure method nearest"):
@@ -33,7 +39,8 @@ class Clustering(Microstates, internal="core_radii gaps measure method nearest")
     centers
         A row of features for each microstate; for RMSD, the selected atoms' coordinates in nm.
     center_frames
-        The (trajectory, frame) of each centre in the data that was clustered, or None for given centres.
+        The (trajectory, frame) of each centre in the data that was clustered, or None for given centres. For k-means,
+        it is the frame nearest to the centre.
     radius
         The largest distance from a frame to its centre.
     metric
@@ -74,7 +81,7 @@ class Clustering(Microstates, internal="core_radii gaps measure method nearest")
             rows = np.array(centers, dtype=float)
         except (TypeError, ValueError):
             raise InputError("centers must be an array of numbers with a row for each centre.") from None
-        n_features = data.needs_features("Assigning to centres")[0].shape[1]
+        n_features = data.feature_runs("Assigning to centres")[0].shape[1]
         rows = rows[:, None] if rows.ndim == 1 else rows
         if rows.ndim != 2 or rows.shape[1] != n_features or not len(rows) or not np.isfinite(rows).all():
             raise InputError(f"centers must be finite, with the shape (centres, {n_features}), not {rows.shape}.")
@@ -83,8 +90,11 @@ class Clustering(Microstates, internal="core_radii gaps measure method nearest")
 
     @recorded(".on")
     def on(self, other_data: Any, *, executor: Executor | None = None) -> Clustering:
-        """Other data in the same microstates, so that the two systems' models can be compared."""
-        data = _frames_for(self.measure, as_trajectories(other_data))
+        """Other data in the same microstates, so that the two systems' models can be compared.
+
+        If these microstates are of computed features or slow coordinates, the other data is put through those first.
+        """
+        data = _frames_for(self.measure, self.data.through(as_trajectories(other_data), executor))
         assigned = _assigned(self.measure, self.centers, data, executor)
         return Clustering(data, self.measure, self.centers, assigned, self.center_frames, self.method, self.core_radii)
 
@@ -141,6 +151,18 @@ def _assigned(metric: Metric, centers: Array, data: Trajectories, executor: Exec
     return codes, gaps
 
 
+def _by_means(data: Trajectories, metric: Metric, centers: Array, wanted: int, executor: Executor | None) -> Clustering:
+    codes, gaps = _assigned(metric, centers, data, executor)
+    used = np.bincount(codes, minlength=len(centers)) > 0
+    codes, least = (np.cumsum(used, dtype=np.int32) - 1)[codes], np.full(used.sum(), np.inf, np.float32)
+    np.minimum.at(least, codes, gaps)
+    closest = np.flatnonzero(gaps == least[codes])
+    frames = np.column_stack(data.locate(closest[np.unique(codes[closest], return_index=True)[1]]))
+    result = Clustering(data, metric, centers[used], (codes, gaps), frames, "kmeans")
+    fewer = [f"Only {used.sum():,} clusters have frames, so there are that many."]
+    return result.with_notices(fewer if used.sum() < wanted else [])
+
+
 @recorded("tw.cluster")
 def cluster(
     data: Any,
@@ -163,7 +185,7 @@ def cluster(
         With neither, the number of clusters is the square root of the number of frames.
     method
         "kcenters" covers the space evenly. "kmedoids" follows the density. "hybrid" is k-centers, then medoid moves
-        that don't raise the radius.
+        that don't raise the radius. "kmeans" has the least summed squared distance; its centres are means, not frames.
     metric
         "periodic" uses the data's periods, "euclidean" ignores them, and "rmsd" compares structures, in nm. The
         default is on the features, unless there are none, `data` is an MDTraj trajectory, or `atoms` is given.
@@ -174,9 +196,9 @@ def cluster(
     """
     checks.choice(method, "method", METHODS)
     stride, rng = checks.whole(stride, "stride"), np.random.default_rng(checks.whole(seed, "seed", 0))
-    by_structure = is_molecular(data) or atoms is not None
+    by_structure = (is_molecular(data) and method != "kmeans") or atoms is not None
     data = as_trajectories(data)
-    by_structure |= data.features is None and data.structures is not None
+    by_structure |= not data.n_features and data.structures is not None
     name = checks.choice(
         metric or ("rmsd" if by_structure else "periodic"), "metric", ("euclidean", "periodic", "rmsd")
     )
@@ -192,6 +214,10 @@ def cluster(
     if n_states is not None and (n_states := checks.whole(n_states, "n_states", 1, MAX_CLUSTERS)) > len(sampled):
         raise InputError(f"Can't make {n_states:,} clusters of {len(sampled):,} frames. Lower n_states or the stride.")
     sample = np.concatenate([chunk for run in runs for chunk in measure.chunks(run, stride)])
+    if method == "kmeans":
+        if not isinstance(measure, FeatureMetric) or radius is not None or n_states is None:
+            raise InputError("k-means takes a number of clusters and features. For a radius or RMSD, use 'hybrid'.")
+        return _by_means(data, measure, mean_centres(measure, sample, n_states, rng), n_states, executor)
     points, reach = measure.prepare(sample), 0 if radius is None else checks.positive(radius, "radius")
     found = spread_centres(
         measure, points, int(rng.integers(len(sample))), n_states, reach, rng if method == "kmedoids" else None

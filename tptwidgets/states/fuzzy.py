@@ -191,7 +191,7 @@ class FuzzyPartition(Microstates, internal="family mixture"):
         return read_only(self.visits / self.data.n_frames)
 
     def _runs_of(self, data: Any) -> list[Array]:
-        runs = as_trajectories(data).needs_features("Assigning to a fuzzy partition")
+        runs = self.data.through(as_trajectories(data)).needs_features("Assigning to a fuzzy partition")
         if runs[0].shape[1] != self.centers.shape[1]:
             raise InputError(f"The partition has {self.centers.shape[1]} features and this data {runs[0].shape[1]}.")
         return runs

@@ -9,11 +9,10 @@ from typing import Any
 import numpy as np
 
 from .._base.types import Array, Floats, Ints
+from ..data.streams import chunks_of
 from ..data.structures import Structures
 from ..data.trajectories import Trajectories
 from ..errors import InputError
-
-_CHUNK_VALUES = 1 << 21
 
 
 class Metric(ABC):
@@ -64,14 +63,13 @@ class FeatureMetric(Metric):
         self._spans = np.where(periods > 0, periods, np.inf)
 
     def runs(self, data: Trajectories) -> list[Any]:
-        features = data.needs_features("This metric")
+        features = data.feature_runs("This metric")
         if features[0].shape[1] != len(self.periods):
             raise InputError(f"The centres have {len(self.periods)} features and this data {features[0].shape[1]}.")
         return features
 
     def chunks(self, run: Any, stride: int = 1) -> Iterator[Array]:
-        size, frames = max(_CHUNK_VALUES // len(self.periods), 1), run[::stride]
-        return (frames[start : start + size] for start in range(0, len(frames), size))
+        return chunks_of(run, range(0, len(run), stride))
 
     def prepare(self, frames: Array) -> Any:
         points = np.array(frames.T, dtype=float, order="C")
@@ -132,11 +130,7 @@ class RmsdMetric(Metric):
 
     def chunks(self, run: Any, stride: int = 1) -> Iterator[Array]:
         structures, atoms, length = run
-        left = -(-length // stride)
-        for chunk in structures.chunks(0, atoms, stride=stride):
-            if left > 0:
-                yield chunk.xyz[:left]
-            left -= len(chunk.xyz)
+        return (chunk.xyz for chunk in structures.chunks(0, atoms, indices=range(0, length, stride)))
 
     def prepare(self, frames: Array) -> Any:
         import mdtraj

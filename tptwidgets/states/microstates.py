@@ -9,10 +9,12 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
+from .._base.cache import Cache
 from .._base.limits import MAX_STATES, require_at_most
 from .._base.results import Result, Summary, counted, read_only
 from .._base.types import Array, Floats, Ints
 from ..data.conversion import as_trajectories
+from ..data.observables import Observable
 from ..data.trajectories import Trajectories
 from ..errors import InputError
 from ..io.archive import Saveable
@@ -28,7 +30,7 @@ class Microstates(
     Result,
     Saveable,
     internal="at_width chunk_frames codes codes_at description labels likeliest_width rebased release share_jobs "
-    "shares stretches visits width",
+    "shares stretches totals visits width",
 ):
     """A microstate for each frame of `data`."""
 
@@ -69,6 +71,26 @@ class Microstates(
         codes = self.codes[start:stop]
         entries = ((codes >= 0) * 1.0, np.maximum(codes, 0), np.arange(len(codes) + 1))
         return sparse.csc_array(entries, shape=(len(self.labels), len(codes)))
+
+    @cached_property
+    def _totals(self) -> Cache[tuple[Observable, Floats]]:
+        return Cache(64)
+
+    def totals(self, observable: Observable, labels: Array) -> tuple[Floats, Floats]:
+        """For these microstates: the observable's sum over the frames that have a value, and their number."""
+
+        def add_up() -> tuple[Observable, Floats]:
+            values, found = observable.along(self.data.lengths), np.zeros((len(self.labels), 2))
+            for start, stop in self.stretches():
+                known = ~np.isnan(values[start:stop])
+                found += self.shares(start, stop) @ np.column_stack([np.where(known, values[start:stop], 0), known])
+            return observable, found
+
+        sums, counts = self._totals.get(id(observable), add_up)[1][np.searchsorted(self.labels, labels)].T
+        return sums, counts
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {name: value for name, value in self.__dict__.items() if name != "_totals"}
 
     def share_jobs(self, portable: bool) -> list[ShareJob]:
         """One for each trajectory, if microstates overlap. `portable` ones can be sent to another process."""

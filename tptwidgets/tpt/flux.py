@@ -28,7 +28,7 @@ from ..io.graphs import Graphical
 from ..io.tables import Table, Tabular
 from .committors import committor
 from .events import EventOrder, along_flux
-from .grouping import Groups, split_at_ends
+from .grouping import GroupFrames, Groups, split_at_ends
 from .network import Equilibrium, Flux
 from .pathways import Pathways, decompose
 from .traps import MAX_SHARE, MIN_POPULATION, Traps, trap_rows
@@ -85,7 +85,7 @@ class FluxNetwork(Flux, Tabular, Graphical, Saveable):
         summed, back = paired(sum_blocks(self.net, of, n))
         process = replace(
             self.process,
-            labels=Labels(groups.names),
+            labels=Labels(groups.names, frames=self.process.labels.frames and GroupFrames(self.process.labels, groups)),
             populations=populations,
             traffic=off_diagonal(sum_blocks(self.process.traffic, of, n)),
             notices=(*self.notices, *groups.notices),

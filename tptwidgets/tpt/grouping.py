@@ -10,7 +10,7 @@ import numpy as np
 
 from .._base.labels import Labels, plain
 from .._base.results import counted
-from .._base.types import Ints, States
+from .._base.types import Array, Floats, Ints, States
 from ..errors import InputError, StateError
 
 
@@ -19,6 +19,18 @@ class Groups:
     names: list[Any]
     of_state: Ints
     notices: list[str]
+
+
+@dataclass(frozen=True)
+class GroupFrames:
+    """The frames of groups of states, so that rules apply to them too."""
+
+    members: Labels
+    groups: Groups
+
+    def totals(self, observable: Any, _labels: Array) -> tuple[Floats, Floats]:
+        sums, counts = self.members.frames.totals(observable, self.members.values)
+        return np.bincount(self.groups.of_state, sums), np.bincount(self.groups.of_state, counts)
 
 
 def unused_name(name: str, taken: Collection[Any]) -> str:

@@ -1,0 +1,195 @@
+"""Observables of position and size."""
+
+from __future__ import annotations
+
+from concurrent.futures import Executor
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from .._base.provenance import recorded
+from .._base.types import Array, Floats, Ints
+from ..data.observables import Observable
+from ..errors import InputError
+from ..molecules.geometry import nearest
+from ..molecules.matching import require_all
+from ..molecules.superposition import superposed
+from .ligands import host_sites, the_ligand
+from .observing import System
+
+
+def _deviation(reference: Floats, n_fitted: int, n_compared: int, xyz: Array) -> Array:
+    """The first atoms are fitted. The rest are copies of what is compared, and the closest counts."""
+    moved = superposed(xyz, reference[:n_fitted], slice(n_fitted))
+    compared = moved[:, n_fitted if len(reference) > n_fitted else 0 :].reshape(len(xyz), -1, n_compared, 3)
+    return np.sqrt(np.square(compared - reference[-n_compared:]).sum(axis=3).mean(axis=2).min(axis=1))
+
+
+def _fitted(system: System, reference: Any, atoms: Any, default: Ints) -> tuple[Ints, Floats]:
+    """The atoms to fit on, and their reference. Of the default atoms, those that the reference lacks are left out."""
+    chosen = system.select(atoms, "atoms", default)
+    xyz = system.reference(reference, chosen)
+    found = ~np.isnan(xyz[:, 0])
+    if atoms is not None or 2 * found.sum() < len(found):
+        require_all(system.topology, chosen, found - 1, "The reference", "Choose atoms= that both have.")
+    if found.sum() < 3:
+        raise InputError(f"A fit needs at least 3 atoms, and there are {found.sum()}.")
+    return chosen[found], xyz[found]
+
+
+@recorded("tw.observe.rmsd")
+def rmsd(
+    data: Any, reference: Any, atoms: Any = None, *, name: str = "RMSD", executor: Executor | None = None
+) -> Observable:
+    """The root-mean-square deviation from a reference, after the best fit.
+
+    Parameters
+    ----------
+    data
+        Trajectories with structures.
+    reference
+        A structure file, an MDTraj trajectory, or a (trajectory, frame) of the data.
+    atoms
+        The atoms to fit and compare. By default the backbone, or a small molecule's heavy atoms.
+    name
+        What it is called in rules, menus and figures.
+    executor
+        Any `concurrent.futures` executor, to measure the trajectories in parallel.
+
+    Returns
+    -------
+    Observable
+        In nm.
+
+    Examples
+    --------
+    >>> ww = tw.datasets.ww_domain()
+    >>> (tw.observe.rmsd(ww, ww.native, "name CA and resSeq 5 to 29") < 0.25).name
+    'RMSD < 0.25 nm'
+    """
+    system = System(data)
+    chosen, xyz = _fitted(system, reference, atoms, system.composition.backbone())
+    return system.observed(chosen, partial(_deviation, xyz, len(xyz), len(xyz)), name, "nm", executor)
+
+
+@recorded("tw.observe.ligand_rmsd")
+def ligand_rmsd(
+    data: Any,
+    reference: Any,
+    ligand: Any = None,
+    atoms: Any = None,
+    *,
+    name: str = "ligand RMSD",
+    executor: Executor | None = None,
+) -> Observable:
+    """The ligand's deviation from its pose in a reference, after a fit on the protein. Symmetry is not allowed for.
+
+    Parameters
+    ----------
+    data
+        Trajectories with structures.
+    reference
+        A structure file, an MDTraj trajectory, or a (trajectory, frame) of the data.
+    ligand
+        Its atoms. By default, the heavy atoms of the molecule that comes and goes; of several copies, the closest.
+    atoms
+        The atoms to fit on. By default the α carbons.
+    name
+        What it is called in rules, menus and figures.
+    executor
+        Any `concurrent.futures` executor, to measure the trajectories in parallel.
+
+    Returns
+    -------
+    Observable
+        In nm.
+    """
+    system = System(data)
+    copies = the_ligand(system.structures).copies if ligand is None else [system.select(ligand, "ligand")]
+    host = host_sites(system.structures, np.concatenate(copies)).atoms
+    fitted = _fitted(system, reference, atoms, host)[0]
+    xyz = system.reference(reference, np.concatenate([fitted, copies[0]]))
+    require_all(
+        system.topology, copies[0], -np.isnan(xyz[len(fitted) :, 0]).astype(int), "The reference", "Pass ligand=."
+    )
+    measure = partial(_deviation, xyz, len(fitted), len(copies[0]))
+    return system.observed(np.concatenate([fitted, *copies]), measure, name, "nm", executor)
+
+
+def _gap(n_first: int, closest: bool, xyz: Array) -> Array:
+    if closest:
+        return nearest(xyz, np.arange(n_first), np.arange(n_first, xyz.shape[1])).min(axis=1)
+    return np.linalg.norm(xyz[:, :n_first].mean(axis=1) - xyz[:, n_first:].mean(axis=1), axis=1)
+
+
+@recorded("tw.observe.distance")
+def distance(
+    data: Any,
+    first: Any,
+    second: Any,
+    closest: bool = False,
+    *,
+    name: str | None = None,
+    executor: Executor | None = None,
+) -> Observable:
+    """The distance between two atoms, or between two groups of atoms.
+
+    Parameters
+    ----------
+    data
+        Trajectories with structures.
+    first, second
+        An atom's index, several, or a selection.
+    closest
+        Whether groups are measured between their closest atoms, and not between their geometric centres.
+    name
+        What it is called in rules, menus and figures.
+    executor
+        Any `concurrent.futures` executor, to measure the trajectories in parallel.
+
+    Returns
+    -------
+    Observable
+        In nm.
+    """
+    system = System(data)
+    groups = system.select(first, "first"), system.select(second, "second")
+    residues = [np.unique(system.composition.residue_of[group]) for group in groups]
+    titles = [system.composition.title(int(own[0])) + "…" * (len(own) > 1) for own in residues]
+    measure = partial(_gap, len(groups[0]), bool(closest))
+    return system.observed(np.concatenate(groups), measure, name or f"distance {'–'.join(titles)}", "nm", executor)
+
+
+def radius_of_gyration(weights: Floats, xyz: Array) -> Array:
+    centred = xyz - (weights @ xyz)[:, None]
+    return np.sqrt(np.square(centred).sum(axis=2) @ weights)
+
+
+@recorded("tw.observe.gyration")
+def gyration(
+    data: Any, atoms: Any = None, *, name: str = "radius of gyration", executor: Executor | None = None
+) -> Observable:
+    """The radius of gyration, with every atom counting the same, as in MDTraj.
+
+    Parameters
+    ----------
+    data
+        Trajectories with structures.
+    atoms
+        By default, all of the solute.
+    name
+        What it is called in rules, menus and figures.
+    executor
+        Any `concurrent.futures` executor, to measure the trajectories in parallel.
+
+    Returns
+    -------
+    Observable
+        In nm.
+    """
+    system = System(data)
+    chosen = system.select(atoms, "atoms", system.composition.solute)
+    return system.observed(
+        chosen, partial(radius_of_gyration, np.full(len(chosen), 1 / len(chosen))), name, "nm", executor
+    )
