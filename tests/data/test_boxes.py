@@ -2,6 +2,7 @@
 
 import itertools
 
+import mdtraj
 import numpy as np
 import pytest
 from scipy.spatial.distance import pdist
@@ -134,3 +135,34 @@ def test_atoms_in_another_order_than_the_topology_are_noticed():
     for start in (3, 9, 15):
         system.xyz[:, start : start + 6] = system.xyz[:, start + np.array([0, 1, 4, 5, 2, 3])]
     assert "names don't fit" in read(system).notices[0]
+
+
+def bead_chain(residues):
+    """A zigzag with 0.3 nm between beads, 9 nm long in a box of 6. `residues` are names with their beads' names."""
+    topology, places = mdtraj.Topology(), []
+    chain = topology.add_chain()
+    for at, (name, beads) in enumerate(residues):
+        residue = topology.add_residue(name, chain, at + 1)
+        for rank, bead in enumerate(beads):
+            topology.add_atom(bead, mdtraj.element.carbon, residue)
+            places.append([0.25 * at, 0.16 * (at % 2), 0.3 * rank])
+    xyz = places + np.random.default_rng(0).normal(0, 0.005, (10, len(places), 3))
+    return mdtraj.Trajectory(xyz, topology, 5.0 * np.arange(10), np.full((10, 3), 6), np.full((10, 3), 90))
+
+
+@pytest.mark.parametrize(
+    "residues",
+    [[("STY", ["B", "R1", "R2", "R3"])] * 40, [(letter, [letter]) for letter in 2 * "MKWFIADEGHLNPQRSTVY"]],
+    ids=["polystyrene", "one-letter codes"],
+)
+def test_bead_chains_of_any_name_are_one_solute(residues):
+    system = bead_chain(residues)
+    data = read(wrapped(system), top="top.gro")
+    assert_same_shape(all_structures(data).xyz, system.xyz)
+    assert len(data.structures.composition.solute) == system.n_atoms
+
+
+@pytest.mark.parametrize("name", ["ETH", "NMA"])
+def test_a_cosolvent_with_a_protein_s_names_is_solvent(name):
+    system = systems.scattered(bead_chain([("ALA", ["CA"])] * 12), name, {"CA": "C", "CB": "C", "OH": "O"}, 40)
+    assert len(read(system, top="top.gro").structures.composition.kept) == 12

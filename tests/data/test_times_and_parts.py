@@ -139,3 +139,39 @@ def test_text_parts_are_joined_and_their_structures_follow():
     assert tw.read([["COLVAR1"], ["COLVAR2"]]).lengths.tolist() == [101, 100]
     app = tw.explore(data, structures=tw.Structures("md*.dcd", top=TOP), lag=1)
     assert_allclose(all_structures(app.data).xyz, system.xyz, atol=1e-4)
+
+
+def test_a_shared_frame_decides_what_continues_what():
+    runs = [peptide(120, run) for run in range(3)]
+    for at, system in enumerate(runs):
+        write(system, **{f"job{at + 1}_xtc": slice(61), f"job{at + 4}_xtc": slice(60, 120)})
+    found = all_structures(tw.read("job*.xtc", top=TOP))
+    assert_allclose(found.xyz, np.concatenate([system.xyz for system in runs]), atol=1e-3)
+    assert len(tw.read(["job1.xtc", "job5.xtc"], top=TOP)) == 2
+
+
+def test_labels_that_differ_at_one_time_are_of_two_runs():
+    for name, start, label in (("a", 0, 0), ("b", 10, 1), ("c", 20, 1)):
+        Path(f"{name}.csv").write_text("time,state\n" + "".join(f"{start + at},{label}\n" for at in range(11)))
+    assert tw.read("*.csv").lengths.tolist() == [11, 21]
+
+
+@pytest.mark.parametrize("second", [slice(60, 70), slice(60, 61), None])
+def test_a_part_that_died_and_was_done_again(second):
+    system = peptide(120)
+    write(system, md_part0001_xtc=slice(61), md_part0003_xtc=slice(60, 120))
+    if second:
+        write(system, md_part0002_xtc=second)
+        data = tw.read("md*.xtc", top=TOP)
+    else:
+        Path("md.part0002.xtc").touch()
+        with pytest.warns(tw.errors.DataWarning, match="is empty"):
+            data = tw.read("md*.xtc", top=TOP)
+    assert_allclose(all_structures(data).xyz, system.xyz, atol=1e-3)
+
+
+def test_the_script_keeps_a_nested_list():
+    write(peptide(300), a_dcd=slice(100), b_dcd=slice(100, 200), c_dcd=slice(200, 300), top_pdb=0)
+    app, scope = tw.explore(tw.read([["a.dcd", "b.dcd"], "c.dcd"], top="top.pdb")), {}
+    exec(app.to_code(), scope)
+    assert scope["flux"].rate == pytest.approx(app.flux.rate)

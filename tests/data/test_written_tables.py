@@ -195,3 +195,46 @@ def test_lack_of_memory_is_not_damage(monkeypatch):
     monkeypatch.setattr(h5py.Dataset, "__getitem__", exhausted)
     with pytest.raises(tw.errors.LimitError, match="not enough memory"):
         tw.read("big.h5")
+
+
+@pytest.mark.parametrize(
+    ("text", "states"),
+    [
+        ("I,N,U\n5,1,0\n1,5,1\n0,2,5\n", ["I", "N", "U"]),
+        ("start,mid,end\n5,1,0\n1,5,1\n0,2,5\n", ["start", "mid", "end"]),
+        ("from,A,B,C\nA,5,1,0\nB,1,5,1\nC,0,2,5\n", ["A", "B", "C"]),
+        (",3,1,2\n3,5,1,0\n1,1,5,1\n2,0,2,5\n", [3, 1, 2]),
+        ("count,a,b\n5,0,0\n1,0,1\n1,1,0\n5,1,1\n1,1,2\n2,2,1\n5,2,2\n", [0, 1, 2]),
+        ("x,x,y\nTo:,from_label,n\n0,0,5\n1,0,1\n0,1,1\n1,1,5\n2,1,1\n1,2,2\n2,2,5\n", [0, 1, 2]),
+    ],
+)
+def test_small_tables_and_edge_lists_are_told_apart(text, states):
+    matrix = read(text, tw.read_matrix)
+    assert (matrix.states.tolist(), matrix.toarray().tolist()) == (states, [[5, 1, 0], [1, 5, 1], [0, 2, 5]])
+
+
+def test_a_crosstab_of_two_states():
+    assert read("from,A,B\nA,5,1\nB,2,7\n", tw.read_matrix).toarray().tolist() == [[5, 1], [2, 7]]
+
+
+def test_columns_that_only_look_like_counters():
+    steps = np.cumsum(VALUES[:, 0] // 4)
+    assert read("time,steps,x\n" + rows(TIMES, steps, VALUES[:, 1], separator=",")).names == ["steps", "x"]
+    assert read("frame,T,x\n" + rows(TIMES, 300 + TIMES, VALUES[:, 1], separator=",")).names == ["T", "x"]
+    assert read("T,x\n" + rows(300 + TIMES // 20, VALUES[:, 1], separator=",")).names == ["T", "x"]
+
+
+@pytest.mark.parametrize("keys", [["a", "b"], [0, 1]])
+def test_runs_that_pandas_stacked(keys):
+    frame = pd.DataFrame(VALUES, columns=list("xyz"))
+    assert_allclose(read(pd.concat([frame, frame], keys=keys).to_csv()).features, [VALUES] * 2)
+
+
+@pytest.mark.parametrize("index", [True, False])
+def test_pandas_with_spaces(index):
+    assert_allclose(read(pd.DataFrame(VALUES).to_csv(sep=" ", index=index)).features[0], VALUES)
+
+
+def test_true_and_false_beside_features_are_numbers():
+    data = read(pd.DataFrame({"x": VALUES[:, 0], "bound": VALUES[:, 1] > 5}).to_csv(index=False))
+    assert data.states is None and data.features[0][:, 1].tolist() == (VALUES[:, 1] > 5).tolist()

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from functools import partial
+from hashlib import sha256
 from itertools import pairwise
 from pathlib import Path
 from typing import Any
@@ -49,17 +50,27 @@ def _look(run: Array, periods: Floats, rows: Ints) -> Floats:
     return np.hstack([across, (radii * np.sin(values / radii))[:, periods > 0]])
 
 
+def _look_at_labels(run: Array, rows: Ints) -> Floats:
+    """Points that are all about as far from one another, for different labels."""
+    return np.array([np.frombuffer(sha256(str(label).encode()).digest(), np.uint8) for label in run[rows]], dtype=float)
+
+
 def _chains(
     data: Trajectories, contents: list[Content], scales: list[float], origins: Sequence[Path | str], groups: Any
 ) -> tuple[list[Chain], list[str]]:
     """Only a file of one run continues another."""
     counts = [len(content.features or content.states or ()) for content in contents]
     stretches: list[Stretch] = []
+    features, states = data.features, data.states or []
     for content, count, scale, origin in zip(contents, counts, scales, origins, strict=True):
         path = origin if isinstance(origin, Path) and count == 1 else None
         clock = content.clock and Clock(content.clock.times * scale, content.clock.rounding * scale)
         for run in range(len(stretches), len(stretches) + count):
-            look = partial(_look, features[run], data.periods) if clock and (features := data.features) else None
+            look = None
+            if clock:
+                look = (
+                    partial(_look, features[run], data.periods) if features else partial(_look_at_labels, states[run])
+                )
             stretches.append(Stretch(getattr(origin, "name", str(origin)), path, int(data.lengths[run]), clock, look))
     if groups is None:
         return joined(stretches, None)

@@ -7,7 +7,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._base.parallel import progress
 from .._base.results import counted
 from .._base.types import Ints
 from ..errors import InputError
@@ -28,9 +27,10 @@ class Joined(NamedTuple):
 def join_runs(structures: Structures, find: bool, trust_times: bool = True) -> Joined:
     """Without repeated frames. Unless it is to `find` the files that continue one another, the runs stay as given."""
     pieces = [piece for run in structures.runs for piece in run]
-    sources = [structures.source(piece) for piece in progress(pieces, "Opening", unit="files")]
+    sources = [structures.source(piece) for piece in pieces]
     backbone = structures.composition.backbone()
-    probes = backbone[:: -(-len(backbone) // _PROBES)]
+    ligands = np.array([ligand[0] for ligand in structures.composition.ligands[:4]], dtype=int)
+    probes = np.union1d(backbone[:: -(-len(backbone) // _PROBES)], ligands)
     stretches, frames, notices = [], [], []
     for piece, source in zip(pieces, sources, strict=True):
         stretch, kept = stretch_of(piece, source, probes, trust_times)
@@ -44,13 +44,13 @@ def join_runs(structures: Structures, find: bool, trust_times: bool = True) -> J
         kept = frames[at][rows]
         return pieces[at] if len(kept) == sources[at].n_frames else Piece(pieces[at].origin, kept)
 
-    runs = [tuple(cut(at, rows) for at, rows in chain) for chain in chains]
+    runs = [tuple(cut(at, rows) for at, rows in chain if rows.stop > rows.start) for chain in chains]
     return Joined(structures.with_runs(runs), stretches, notices + found)
 
 
 def fitted(structures: Structures, lengths: Ints) -> Structures:
     """The structures for trajectories of these lengths, with their files joined if that is what makes them fit."""
-    if any(len(run) > 1 for run in structures.runs):
+    if any(len(run) > 1 for run in structures.runs) and not np.array_equal(structures.lengths, lengths):
         with suppress(InputError):
             (whole := join_runs(structures, False).structures).check_against(lengths)
             return whole

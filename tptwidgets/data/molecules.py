@@ -11,13 +11,15 @@ from typing import Any
 import numpy as np
 
 from .._base.labels import listing
-from .._base.parallel import each
+from .._base.parallel import each, progress
 from .._base.types import Floats, Ints
 from ..errors import DataWarning
+from ..io.frames.source import NoFrames
 from ..io.time_steps import chosen_time, common_step
 from ..molecules.torsions import backbone_torsions, torsion_angles
 from .continuation import join_runs
 from .feature import Feature
+from .pieces import Piece
 from .structures import Structures
 
 
@@ -50,13 +52,30 @@ def _system_notices(structures: Structures) -> list[str]:
     return notices
 
 
+def _without_empty_files(structures: Structures) -> tuple[Structures, list[str]]:
+    """A job that was killed early leaves a part with no frame."""
+    empty: dict[Piece, str] = {}
+    for piece in progress([piece for run in structures.runs for piece in run], "Opening", unit="files"):
+        try:
+            structures.source(piece)
+        except NoFrames as error:
+            if sum(map(len, structures.runs)) == len(empty) + 1:
+                raise
+            empty[piece] = f"{error} It was left out."
+    if not empty:
+        return structures, []
+    runs = [[piece.origin for piece in run if piece not in empty] for run in structures.runs]
+    return Structures([run for run in runs if run], structures.top), list(empty.values())
+
+
 def molecular_content(
     structures: Structures, dt: float | None, unit: str | None, executor: Executor | None = None, join: bool = False
 ) -> tuple[dict[str, Any], list[str]]:
     """The arguments of `Trajectories` for these structures, and its notices."""
+    structures, empty = _without_empty_files(structures)
     sources = [structures.source(piece) for run in structures.runs for piece in run]
     structures, stretches, notices = join_runs(structures, join, trust_times=dt is None)
-    lost = _few([message for source in sources for message in source.warnings])
+    lost = _few(empty + [message for source in sources for message in source.warnings])
     for message in lost:
         warnings.warn(message, DataWarning, stacklevel=3)
     remarks = [notice for source in sources for notice in source.notices if dt is None or "dt=" not in notice]

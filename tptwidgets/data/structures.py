@@ -31,8 +31,8 @@ _CHUNK_ATOMS = 1_000_000
 #: Coordinates in nm beyond this are those of a run that blew up.
 _FURTHEST = 1e7
 _INTERNAL = (
-    "box_applies check_against chunks composition files frames kept_topology of only origin runs set_up source spread top "
-    "with_runs with_stride"
+    "box_applies check_against chunks composition files frames kept_topology of only origin runs set_up source "
+    "spread top with_runs with_stride"
 )
 
 
@@ -201,7 +201,7 @@ class Structures(Result, internal=_INTERNAL):
             yield imaging(self._stored(run, np.array(indices[start : start + size]), imaging.atoms))
 
     def spread(self, most: int, atoms: Ints) -> Frames:
-        """Up to `most` structures, one from each of that many equal stretches; fewer if the files are costly to read."""
+        """Up to `most` structures, one from each of that many equal stretches; fewer if they are costly to read."""
         bounds = np.cumsum([0, *self.lengths])
         count = min(most, bounds[-1], max(40_000_000 // self.topology.n_atoms, 150))
         edges = np.arange(count + 1) * bounds[-1] // count

@@ -76,7 +76,7 @@ def contact_cutoff(structures: Structures, sites: Sites, xyz: Floats) -> float:
     bonded = np.flatnonzero((np.diff(sites.chains) == 0) & (np.diff(sites.residues) == 1))
     if not len(bonded) or (structures.composition.kinds[sites.residues] != "other").any():
         return RESIDUE_CONTACT
-    step = float(np.median(between(xyz[:20], bonded[:, None] + [0, 1])))
+    step = float(np.median(between(xyz[:20], np.column_stack([bonded, bonded + 1]))))
     return RESIDUE_CONTACT if 0.3 < step < 0.5 else float(f"{RESIDUE_CONTACT * step / 0.38:.2g}")
 
 

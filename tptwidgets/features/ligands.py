@@ -58,7 +58,8 @@ def ligands_of(structures: Structures) -> list[Ligand]:
     if not (candidates := _candidates(structures)):
         return []
     kept = structures.composition.kept
-    xyz, found = structures.spread(_LOOKED_AT, kept).xyz, []
+    xyz = structures.spread(_LOOKED_AT, kept).xyz
+    found: list[tuple[bool, bool, int, int, Ligand]] = []
     for ligand, is_chain in candidates:
         sites = np.searchsorted(kept, host_sites(structures, ligand.atoms).atoms)
         moves = False

@@ -23,7 +23,7 @@ def _measure_record(measure: Measure) -> Record:
 
 
 def _measure(record: Record) -> Measure:
-    fields = record | {"features": tuple(Feature(*each) for each in record["features"])}
+    fields: Record = record | {"features": tuple(Feature(*each) for each in record["features"])}
     return _MEASURES[fields.pop("kind")](**fields)
 
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections import Counter
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
@@ -21,7 +22,7 @@ from .time_steps import Clock, TimeStep, same_step
 
 _PART = re.compile(r"\.part(\d{4,})(?=\.|$)")
 #: How many frames on each side of a junction show how much one frame differs from the next.
-_NEAR = 12
+_NEAR = 40
 
 
 @dataclass(eq=False)
@@ -32,7 +33,7 @@ class Stretch:
     path: Path | None
     length: int
     clock: Clock | None
-    #: For some frames, a row of numbers each that changes as the system does. None if there are only labels.
+    #: For some frames, a row of numbers each that changes as the system does.
     look: Callable[[Ints], Floats] | None
 
     @cached_property
@@ -55,11 +56,13 @@ Chain = list[tuple[int, slice]]
 _Junction = tuple[int, int]
 
 
-def _identical(first: Stretch, row: int, second: Stretch, other: int) -> bool:
-    if first.look is None or second.look is None or first.length < 2:
+def _identical(first: Stretch, row: int, second: Stretch, other: int, timed: bool = False) -> bool:
+    """Where times don't say that it is the same moment, a system that stands still proves nothing."""
+    if first.look is None or second.look is None:
         return False
-    here, beside = first.look(np.array([row, row - 1 if row else 1]))
-    return bool(np.abs(second.look(np.array([other]))[0] - here).max() < 0.05 * np.abs(beside - here).max())
+    here, beside = first.look(np.array([row, row - 1 if row else min(1, first.length - 1)]))
+    gap, change = np.abs(second.look(np.array([other]))[0] - here).max(), np.abs(beside - here).max()
+    return bool(gap < 0.05 * change or (timed and gap == 0))
 
 
 def _plausible(first: Stretch, second: Stretch) -> bool:
@@ -68,18 +71,22 @@ def _plausible(first: Stretch, second: Stretch) -> bool:
         return True
     before, after = first.look(np.arange(first.length)[-_NEAR:]), second.look(np.arange(second.length)[:_NEAR])
     changes = np.linalg.norm(np.concatenate([np.diff(before, axis=0), np.diff(after, axis=0)]), axis=1)
-    return len(changes) < 4 or bool(np.linalg.norm(after[0] - before[-1]) <= 2 * changes.max())
+    return len(changes) < 4 or bool(np.linalg.norm(after[0] - before[-1]) <= 1.5 * changes.max())
 
 
 def _by_time(first: Stretch, second: Stretch, trusted: bool) -> _Junction | None:
     """`trusted` if the user or the files' names say that they belong together."""
     assert first.clock is not None and second.clock is not None
     step, times, start = first.step or second.step, first.clock.times, second.clock.times[0]
-    if step is None or (second.step is not None and not same_step(step, second.step)) or start <= times[0] < times[-1]:
+    if step is None or (second.step is not None and not same_step(step, second.step)):
         return None
+    if start <= times[0] < times[-1]:
+        redone = trusted and start == times[0] and (start > 0 or _identical(first, 0, second, 0))
+        return (0, 0) if redone and _identical(first, 0, second, 0, timed=True) else None
     rounding = 1.01 * max(first.clock.rounding[-1], second.clock.rounding[0])
     allowed, gap = max(0.2 * step.value, min(rounding, 50 * step.value)), start - times[-1]
-    if abs(gap) <= allowed and (allowed < step.value or _identical(first, first.length - 1, second, 0)):
+    exact = allowed < step.value
+    if abs(gap) <= allowed and ((trusted and exact) or _identical(first, first.length - 1, second, 0, exact)):
         return first.length, 1
     if abs(gap - step.value) <= allowed:
         return first.length, 0
@@ -129,28 +136,37 @@ def _links(stretches: list[Stretch], notices: list[str]) -> dict[int, tuple[int,
             else:
                 notices.append(f"{second.name} doesn't start where {first.name} ends, so it starts a new run.")
 
-    ranked = sorted(
-        (_name_distance(stretches[one], stretches[other]), abs(other - one), one, other)
-        for one, other in _candidates(stretches)
-    )
-    continuing, doubted = {other for other, _ in links.values()}, {}
-    nearest = {other: distance for distance, _, _, other in reversed(ranked)}
-    for distance, _, one, other in ranked:
+    continuing, doubted, offers = {other for other, _ in links.values()}, {}, []
+    for one, other in _candidates(stretches):
         first, second = stretches[one], stretches[other]
         if one in links or other in continuing or first.part[0] == second.part[0]:
             continue
         if first.clock and second.clock and first.clock.times[0] < second.clock.times[0]:
-            junction = _by_time(first, second, False) if distance <= nearest[other] + 1 else None
-            if junction and junction[0] == first.length and not _plausible(first, second):
-                junction, doubted[other] = None, f"{first.name} and {second.name}"
+            junction = _by_time(first, second, False)
         else:
             junction = (first.length, 1) if _identical(first, first.length - 1, second, 0) else None
-        if junction and one not in _following(links, other):
+        if junction:
+            offers.append((junction == (first.length, 0), _name_distance(first, second), other, one, junction))
+    # A shared frame shows what belongs together. Without one, names that differ in one place must.
+    rivals = Counter((distance, end) for _, distance, other, one, _ in offers for end in (other, ~one))
+    for unproven, distance, other, one, junction in sorted(
+        offers, key=lambda offer: (*offer[:2], abs(offer[2] - offer[3]))
+    ):
+        first, second = stretches[one], stretches[other]
+        if one in links or other in continuing:
+            continue
+        unclear = rivals[distance, other] > 1 or rivals[distance, ~one] > 1
+        elsewhere = distance > 1 and first.path and second.path and first.path.parent != second.path.parent
+        if unproven and (unclear or elsewhere or not _plausible(first, second)):
+            doubted[other] = f"{first.name} and {second.name}"
+            continue
+        if one not in _following(links, other):
             links[one] = other, junction
             continuing.add(other)
     if apart := [names for other, names in doubted.items() if other not in continuing]:
         notices.append(
-            f"The times go on from one file to the next, but the system jumps, between {listing(apart, 3)}. "
+            f"The times go on from one file to the next, but the system jumps or the names leave it open, "
+            f"between {listing(apart, 3)}. "
             "They stay separate runs. To join files, put them in a list within the list."
         )
     return links
@@ -166,6 +182,9 @@ def _following(links: dict[int, tuple[int, _Junction]], at: int) -> list[int]:
 def _chain(order: list[int], junctions: list[_Junction], stretches: list[Stretch]) -> Chain:
     starts = [0, *(start for _, start in junctions)]
     stops = [*(stop for stop, _ in junctions), stretches[order[-1]].length]
+    for at, stop in enumerate(stops[:-1]):
+        if not stop:  # it was done again from its start, so the next takes its place
+            starts[at + 1] = starts[at]
     return [(at, slice(start, max(start, stop))) for at, start, stop in zip(order, starts, stops, strict=True)]
 
 
@@ -198,9 +217,9 @@ def _told(first: Stretch, second: Stretch, notices: list[str]) -> _Junction:
     if first.clock and second.clock:
         if junction := _by_time(first, second, True):
             return junction
-        if first.clock.usual and second.clock.times[0] > first.clock.times[-1]:
+        if first.clock.usual and second.clock.times[0] > first.clock.times[0]:
             notices.append(
                 f"{first.name} ends at the time {first.clock.times[-1]:g} and {second.name} starts at "
-                f"{second.clock.times[0]:g}. They were joined as you listed them, across the gap."
+                f"{second.clock.times[0]:g}. They were joined whole, as you listed them."
             )
     return _by_frames(first, second)

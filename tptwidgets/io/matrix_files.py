@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 import warnings
 from pathlib import Path
 from typing import Any
@@ -11,7 +10,7 @@ import numpy as np
 from scipy import sparse
 
 from .._base import checks
-from .._base.labels import Labels, label_array, listing
+from .._base.labels import Labels, listing
 from .._base.limits import MAX_STATES, require_at_most
 from .._base.matrices import entry_rows, off_diagonal, row_sums, scale_rows
 from .._base.provenance import Call
@@ -20,17 +19,10 @@ from .._base.types import Array, Floats, Sparse
 from ..errors import DataWarning, InputError
 from .formats import binary
 from .formats.lines import blocks
-from .formats.sheet import Sheet
+from .formats.matrix_tables import matrix_of
 from .formats.sniffing import existing, kind_of, plain_file
 from .formats.text import TextOptions, TextTable
 
-_EDGE_ENDS = [
-    re.compile(rf"(?:(?:state|node)[ _]?)?(?:{words})(?:[ _]?(?:state|node|id|index))?", re.IGNORECASE)
-    for words in (
-        "from|source|src|start|origin|initial|i|row",
-        "to|target|tgt|dst|dest|destination|end|sink|final|j|col|column",
-    )
-]
 #: A row further than this from 1 is wrong, however few digits it has.
 _WORST_ROUNDING = 0.101
 
@@ -65,7 +57,7 @@ def read_matrix(
         found = _matrix_market(file, options)
     elif kind == ".txt":
         table = TextTable(file, options)
-        found, states = _from_table(table, edge_list)
+        found, states = matrix_of(table, edge_list)
         notices = table.notices
         if blanks := sum(not cell and at > 0 for (_, at), cell in table.sheets[0].unreadable.items()):
             notices.append(f"{counted(blanks, 'empty cell')} of {file.name} counted as 0.")
@@ -136,93 +128,6 @@ def _from_npz(named: dict[str, Array], path: Path) -> Any:
         if hasattr(matrix, "check_format"):
             matrix.check_format(full_check=True)
         return matrix
-
-
-def _numbers(sheet: Sheet, columns: list[int], path: Path) -> Floats:
-    values = sheet.columns(columns).astype(float)
-    for row, at in np.argwhere(~np.isfinite(values)).tolist():
-        cell = sheet.unreadable.get((sheet.line(row), columns[at]))
-        if cell != "" or len(columns) == 1:
-            found = float(values[row, at]) if cell is None else cell
-            raise InputError(f"Line {sheet.line(row)} of {path} has {found!r} where a number is needed.")
-        values[row, at] = 0
-    if text := [at for at in columns if at in sheet.words]:
-        raise InputError(
-            f"Line {sheet.line(0)} of {path} has {next(iter(sheet.words[text[0]]), '')!r} where a number is needed."
-        )
-    return values
-
-
-def _labels(sheet: Sheet, at: int, path: Path) -> list[Any]:
-    values = sheet.column(at)
-    if not np.isfinite(values).all():
-        raise InputError(f"Line {sheet.line(int(np.isfinite(values).argmin()))} of {path} has no state name.")
-    if at in sheet.words:
-        return list(sheet.text(at).tolist())
-    return [int(value) if value == int(value) and abs(value) < 2**53 else value for value in values.tolist()]
-
-
-def _from_table(table: TextTable, edge_list: bool | None) -> tuple[Any, list[Any] | None]:
-    sheet, path = table.sheets[0], table.path
-    n, width, names = len(sheet), sheet.width, sheet.names
-    if len(table.sheets) > 1:
-        raise InputError(f"{path} holds several tables. Put the matrix in a file of its own.")
-    blank_corner = width == n and 0 not in sheet.words and sheet.unreadable.get((sheet.line(0), 0)) == "" and n > 2
-    if edge_list is None:
-        first = sheet.pieces[0][0]
-        if not names and n == width + 1 and not sheet.words and np.array_equal(first, np.arange(width)):
-            # pandas' header without its index. Three columns of whole numbers are an edge list, though.
-            values = _numbers(sheet, list(range(width)), path)
-            if width != 3 or (values[:, :2] != np.trunc(values[:, :2])).any():
-                return values[1:], None
-        ends = _named_ends(names or [])
-        titled = None not in ends or (width == 3 and ends[0] == 0)
-        edge_list = (titled and (width == 3 or (width == 4 and not sheet.words.keys() & {0}))) or (
-            width == 3 and (1 in sheet.words or titled or not (n == 3 or (n == 2 and (0 in sheet.words or names))))
-        )
-    if edge_list:
-        return _from_edges(sheet, path)
-    if blank_corner:
-        # pandas writes numbered states so: a header of numbers that starts with an empty cell.
-        values = _numbers(sheet, list(range(n)), path)
-        labels = values[0, 1:]
-        if np.array_equal(labels, values[1:, 0]) and (np.diff(labels) > 0).all() and (labels == np.trunc(labels)).all():
-            return values[1:, 1:], [int(label) for label in labels]
-    if width == n and 0 not in sheet.words:
-        return _numbers(sheet, list(range(n)), path), names if table.title_cells else None
-    if width != n + 1 or not (0 in sheet.words or names):
-        raise InputError(
-            f"{path} has {n:,} rows and {width:,} columns. A matrix is square, apart from a column of names "
-            "at its left, and an edge list has 3 columns."
-        )
-    states, values = _labels(sheet, 0, path), _numbers(sheet, list(range(1, width)), path)
-    if names and table.title_cells:
-        if sorted(names[1:]) != sorted(map(str, states)):
-            raise InputError(f"The rows of {path} are named {listing(states)}, but its columns {listing(names[1:])}.")
-        values = values[:, [names[1:].index(str(state)) for state in states]]
-    return values, states
-
-
-def _named_ends(names: list[str]) -> list[int | None]:
-    """The columns that the header calls "from" and "to"."""
-    return [next((at for at, name in enumerate(names) if end.fullmatch(name)), None) for end in _EDGE_ENDS]
-
-
-def _from_edges(sheet: Sheet, path: Path) -> tuple[Any, list[Any]]:
-    names = sheet.names or []
-    others = [at for at in range(sheet.width) if at or names[:1] != [""] or sheet.width == 3]
-    if len(others) != 3:
-        raise InputError(f"An edge list has 3 columns (from, to, value), and {path} has {len(others)}.")
-    named = _named_ends(names)
-    others = [at for at in others if at not in named]
-    start, end = (others.pop(0) if at is None else at for at in named)
-    ends = _labels(sheet, start, path) + _labels(sheet, end, path)
-    if any(isinstance(label, float) for label in ends):
-        raise InputError(f"{path} has {len(sheet)} rows of 3 numbers: not square, and not (from, to, value) either.")
-    ends = list(map(str, ends)) if sheet.words else ends
-    states = list(dict.fromkeys(ends)) if sheet.words else sorted(set(ends))
-    rows = Labels(states).find(label_array(ends)).reshape(2, -1)
-    return sparse.coo_array((_numbers(sheet, others, path)[:, 0], tuple(rows)), shape=(len(states),) * 2), states
 
 
 def _rounding(matrix: Sparse) -> Floats:

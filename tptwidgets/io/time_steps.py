@@ -31,7 +31,7 @@ def printed_precision(times: Floats) -> Floats:
     decimals = next((10.0**-digits for digits in range(10) if multiples_of(10.0**-digits)), 0.0)
     # Whole numbers may well be exact, and a step that is off by a whole unit is not rounding.
     rounding = np.full(len(times), 0.98 * decimals if decimals < 1 else 0.0)
-    if decimals > 1.5 * np.ptp(times) / len(times):
+    if decimals > 5.5 * np.ptp(times) / len(times):
         rounding[:] = 0
     if multiples_of(sixth_digit := 10 ** (np.floor(np.log10(np.abs(times).clip(min=1e-30))) - 5)):
         rounding = np.maximum(rounding, sixth_digit)

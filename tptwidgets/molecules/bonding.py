@@ -11,7 +11,7 @@ from scipy.sparse import csgraph
 
 from .._base.types import Array, Floats, Ints
 from ..io.frames.source import Frames
-from .residues import atom_named
+from .residues import CAPS, LIPID, atom_named
 
 if TYPE_CHECKING:
     import mdtraj
@@ -82,7 +82,9 @@ def bonding(topology: mdtraj.Topology, atoms: Ints, heavy: Array, polymer: Array
     across = (onward == 1) & heavy[first] & heavy[second]
     gaps = np.full(topology.n_residues, np.inf)
     np.minimum.at(gaps, residue[first[across]], lengths[across])
-    limits = _link_limits(topology, gaps, polymer, named, ruler)
+    shortest = np.full(topology.n_residues, np.inf)
+    np.minimum.at(shortest, residue[first[onward == 0]], lengths[onward == 0])
+    limits = _link_limits(topology, gaps, shortest, polymer, named, ruler)
     holds = (onward == 0) | (lengths < np.where(across, limits[residue[first]], COVALENT))
     holds[: len(listed)] |= lengths[: len(listed)] < _LISTED
 
@@ -92,9 +94,15 @@ def bonding(topology: mdtraj.Topology, atoms: Ints, heavy: Array, polymer: Array
     return Bonding(*_forest(n, first[holds], second[holds], lengths[holds]), linked, names_fit)
 
 
-def _link_limits(topology: mdtraj.Topology, gaps: Floats, polymer: Array, named: Ints, ruler: Ruler) -> Floats:
+def _link_limits(
+    topology: mdtraj.Topology, gaps: Floats, shortest: Floats, polymer: Array, named: Ints, ruler: Ruler
+) -> Floats:
     """How near each residue must be to the next to be linked. Beads are further apart than atoms."""
-    chains, sizes = np.array([(each.chain.index, each.n_atoms) for each in topology.residues]).T
+    chains = np.array([each.chain.index for each in topology.residues])
+    names = [each.name for each in topology.residues]
+    beads = ~polymer & (shortest > 0.18) & [not LIPID.fullmatch(name) for name in names]
+    # Two caps in a row are molecules of a cosolvent.
+    capped = np.isin(names, CAPS)
 
     def with_next(flags: Array) -> Array:
         return np.append(flags[:-1] & flags[1:] & (chains[:-1] == chains[1:]), False) & np.isfinite(gaps)
@@ -103,7 +111,10 @@ def _link_limits(topology: mdtraj.Topology, gaps: Floats, polymer: Array, named:
     atomic = named[:-1].min(axis=1) >= 0
     if atomic.any():
         limits[with_next(atomic)] = 1.45 * np.median(ruler(*named[:-1][atomic, 1:].T))
-    for pairs, most in ((with_next(polymer & ~atomic), np.inf), (with_next(~polymer & (sizes <= 3)), _BETWEEN_BEADS)):
+    for pairs, most in (
+        (with_next(polymer & ~atomic) & ~with_next(capped), np.inf),
+        (with_next(beads), _BETWEEN_BEADS),
+    ):
         for chain in np.unique(chains[pairs]):
             own = pairs & (chains == chain)
             if (usual := np.median(gaps[own])) < most and (own.sum() > 1 or most == np.inf):

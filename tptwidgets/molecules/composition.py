@@ -25,7 +25,13 @@ _COORDINATED = 0.3
 
 def residue_kinds(topology: mdtraj.Topology) -> Array:
     kind = cache(kind_of)
-    return np.array([kind(each.name, tuple(atom.name for atom in each.atoms)) for each in topology.residues])
+    kinds = np.array([kind(each.name, tuple(atom.name for atom in each.atoms)) for each in topology.residues], "U10")
+    # Among beads that go by one-letter codes, W and K are neither water nor potassium.
+    lettered = np.array([len(each.name) == each.n_atoms == 1 for each in topology.residues])
+    if len({topology.residue(at).name for at in np.flatnonzero(lettered)}) >= 8:
+        unknown = lettered & (kinds == "other")
+        kinds[lettered & (np.convolve(unknown, np.ones(7))[3:-3] > 0)] = "amino acid"
+    return kinds
 
 
 class Composition:

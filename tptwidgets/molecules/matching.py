@@ -27,7 +27,7 @@ def _paired_residues(ours: list[Residue], theirs: list[Residue]) -> dict[int, Re
     numbered = {each.resSeq: each for each in theirs}
     unique = len(numbered) == len(theirs) and len({each.resSeq for each in ours}) == len(ours)
     by_number = [(each, numbered[each.resSeq]) for each in ours if unique and each.resSeq in numbered]
-    blocks = SequenceMatcher(None, *([each.name for each in own] for own in (ours, theirs)), autojunk=False)
+    blocks = SequenceMatcher(None, [each.name for each in ours], [each.name for each in theirs], autojunk=False)
     aligned = [
         pair
         for _, start, stop, their_start, their_stop in blocks.get_opcodes()

@@ -18,7 +18,10 @@ _SALT = {"NA", "CL", "K", "SOD", "CLA", "POT", "ION", "NAW", "CLW", "KW", "IP", 
 _IONS = re.compile(
     r"LI|RB|CS|F|BR|I|IOD|MG|CA|SR|BA|ZN|MN|FE|CO|NI|CU|CD|HG|AG|AL|LIT|RUB|CES|CAL|BAR|MGX|CAX|ZNX|C0|IB"
 )
-_CAPS = ("ACE", "NME", "NMA", "NH2", "NHE")
+_AMINO_ACIDS = re.findall(r"\w+", "ALA ARG ASN ASP CYS GLN GLU GLY HIS ILE LEU LYS MET PHE PRO SER THR TRP TYR VAL")
+_AMINO_ACIDS += re.findall(r"\w+", "ASH CYM CYX GLH HID HIE HIP HSD HSE HSP LYN MSE UNK")
+LIPID = re.compile(r"[A-Z]{2}P[CEGSAI]|[A-Z]{2}SM|CHOL|CHL1|CDL\d?")
+CAPS = ("ACE", "NME", "NMA", "NH2", "NHE")
 _NUCLEOTIDE = re.compile(r"[DR]?[ACGTU][35N]?|ADE|CYT|GUA|THY|URA")
 #: The bead that stands for a residue's backbone in Cα, Martini and SIRAH models.
 BACKBONE_BEADS = ("CA", "BB", "BAS", "GC")
@@ -27,6 +30,8 @@ BACKBONE_BEADS = ("CA", "BB", "BAS", "GC")
 def is_heavy(atom: Atom) -> bool:
     """Neither hydrogen nor a massless site."""
     symbol = getattr(atom.element, "symbol", "VS")
+    if atom.residue.n_atoms == 1:
+        return True
     return symbol not in ("H", "D") and not re.fullmatch(r"M(N|C[A-Z]?|W)\d|MW|EPW?\d?|LP\w*", atom.name)
 
 
@@ -44,7 +49,8 @@ def kind_of(name: str, atoms: tuple[str, ...]) -> Kind:
     is_ion = len(atoms) == 1 and (_without_charge(name) in _SALT or _IONS.fullmatch(_without_charge(name)))
     if is_ion and (name.startswith(("CA", "C0")) or own.isdisjoint(BACKBONE_BEADS)):
         return "ion"
-    if {"N", "CA", "C"} <= own or (len(atoms) <= 8 and (name in _CAPS or not own.isdisjoint(BACKBONE_BEADS))):
+    beads = not own.isdisjoint(BACKBONE_BEADS[1:]) or ("CA" in own and (len(atoms) == 1 or name in _AMINO_ACIDS))
+    if {"N", "CA", "C"} <= own or (len(atoms) <= 8 and (name in CAPS or beads)):
         return "amino acid"
     initials = sorted(atom[:1] for atom in atoms if atom[:1] not in "MEL")
     if (len(atoms) <= 6 and _WATER.fullmatch(name)) or (initials == ["H", "H", "O"] and len(atoms) <= 5):

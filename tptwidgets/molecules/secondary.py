@@ -18,7 +18,7 @@ def backbone_topology(composition: Composition) -> tuple[Ints, mdtraj.Topology] 
     """N, CA, C and O of each residue that has them; and their topology, with a new chain after each gap."""
     import mdtraj
 
-    atoms, topology, before = [], mdtraj.Topology(), -2
+    atoms, topology, before = list[int | None](), mdtraj.Topology(), -2
     for at in np.unique(composition.residue_of[composition.solute]).tolist():
         residue = composition.topology.residue(at)
         own = [atom_named(residue, *names) for names in (["N"], ["CA"], ["C"], ["O", "OC1", "O1", "OT1"])]

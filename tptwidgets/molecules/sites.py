@@ -10,7 +10,7 @@ import numpy as np
 from .._base.types import Array, Ints
 from ..errors import InputError
 from .composition import Composition
-from .residues import BACKBONE_BEADS, atom_named
+from .residues import BACKBONE_BEADS, CAPS, atom_named
 
 if TYPE_CHECKING:
     import mdtraj
@@ -60,7 +60,7 @@ def selected_atoms(topology: mdtraj.Topology, selection: Any, name: str) -> Ints
 
 def _site(composition: Composition, at: int) -> int | None:
     residue, kind = composition.topology.residue(at), composition.kinds[at]
-    if kind == "amino acid":
+    if kind == "amino acid" and (residue.n_atoms > 1 or residue.name in CAPS):
         return atom_named(residue, *BACKBONE_BEADS)
     # The atom of a base that faces its partner.
     pairing = ("N1",) if atom_named(residue, "N9") is not None else ("N3",)

@@ -49,6 +49,10 @@ def _entries(value: Any) -> float:
     return 1 if value is None or np.isscalar(value) else math.inf
 
 
+def _are_names(items: list[Any]) -> bool:
+    return all(_are_names(item) if isinstance(item, list) else isinstance(item, str | os.PathLike) for item in items)
+
+
 class Writer:
     """Collects the statements that objects need, and inputs for those that were only in memory."""
 
@@ -75,7 +79,7 @@ class Writer:
             return f"np.array({self.literal(value.tolist())})"
         if isinstance(value, list | tuple | set):
             listed = list(value)
-            if _entries(listed) <= _MOST_ENTRIES or all(isinstance(item, str | os.PathLike) for item in listed):
+            if _entries(listed) <= _MOST_ENTRIES or _are_names(listed):
                 items = [self.literal(item) for item in listed]
                 return (
                     wrapped("(", items, ")")
@@ -129,8 +133,9 @@ def _call(value: Any) -> Call | None:
         call = call or Call("tw.MSM.estimate", (value.micro,), {"lag": value.lag, **recipe})
         if call.function == "tw.MSM.estimate" and data.retimed:
             return Call(call.function, call.args, call.options | {"dt": data.dt, "unit": data.unit})
-    if call is None and isinstance(value, Structures) and not any(hasattr(run, "xyz") for run in value.runs):
-        return Call("tw.Structures", (value.runs,), {"top": value.top, "stride": value.stride})
+    if call is None and isinstance(value, Structures) and len(value.files) == sum(map(len, value.runs)):
+        files = [[piece.origin for piece in run] if len(run) > 1 else run[0].origin for run in value.runs]
+        return Call("tw.Structures", (files,), {"top": value.top, "stride": value.stride})
     if call is None and isinstance(value, Trajectories):
         options: dict[str, Any] = {
             "features": value.features,

@@ -172,9 +172,9 @@ def _correlations(basis: Basis, covariance: Floats, vectors: Floats) -> Floats:
 
 
 def worth_keeping(scores: Floats) -> int:
-    """From the held-out scores of 1, 2, … coordinates: those that add a tenth of what the first does, at least two."""
+    """From the held-out scores of 1, 2, … coordinates: those that add 3% of what the first does, and at least two."""
     gains = np.diff(scores.mean(axis=0), prepend=1)
-    enough = np.maximum.accumulate(gains[::-1])[::-1] >= 0.1 * gains.max()
+    enough = np.maximum.accumulate(gains[::-1])[::-1] >= 0.03 * gains.max()
     return max(int(enough.sum()), 2)
 
 

@@ -113,7 +113,8 @@ def _pairs(
 def _sums(x: Array, y: Array, symmetrized: bool) -> Moments:
     ones, noise = np.ones(len(x), x.dtype), 4 * float(np.finfo(x.dtype).eps)
     if not symmetrized:
-        return Moments(len(x), *(part.astype(float) for part in (ones @ x, ones @ y, x.T @ x, x.T @ y, y.T @ y)), noise)
+        first, last, xx, xy, yy = (part.astype(float) for part in (ones @ x, ones @ y, x.T @ x, x.T @ y, y.T @ y))
+        return Moments(len(x), first, last, xx, xy, yy, noise)
     both, step = x + y, x - y
     sums, plus, minus = (part.astype(float) for part in (ones @ both, both.T @ both, step.T @ step))
     squares = (plus + minus) / 2
@@ -146,14 +147,20 @@ def _sum_blocks(
 
 
 def fold_moments(
-    data: Trajectories, basis: Basis, lag: int, symmetrized: bool, executor: Executor | None
+    data: Trajectories, basis: Basis, lag: int, symmetrized: bool, executor: Executor | None, most: int | None = None
 ) -> list[Moments]:
-    """With an executor, features are computed where they are summed, and only the sums come back."""
-    runs = data.streams if executor else data.feature_runs("")
+    """With an executor, features are computed where they are summed, and only the sums come back.
+
+    `most` limits the number of pairs, which then come from stretches all over the data.
+    """
+    runs = data.streams if executor or most else data.feature_runs("")
     large = data.n_frames * len(basis.shift) ** 2 > _LARGE
     single = large and all(getattr(run, "dtype", np.float32) == np.float32 for run in runs)
     convert = partial(basis, dtype=np.float32 if single else float)
     folds = folds_of(data.lengths, lag)
+    if most is not None and data.n_frames > most:
+        folds = [blocks[:: -(-len(blocks) * N_FOLDS * 100 // most)] for blocks in folds]
+        folds = [[(run, starts[: most // (N_FOLDS * len(blocks))]) for run, starts in blocks] for blocks in folds]
     jobs = [
         (fold, [(runs[run], starts) for run, starts in blocks[part::parts]])
         for fold, blocks in enumerate(folds)

@@ -84,10 +84,12 @@ def _state_moments(micro: Microstates, lag: int) -> list[Moments]:
 
 
 @single_threaded
-def fold_scores(given: Trajectories | Microstates, lag: int, n: int, executor: Executor | None = None) -> Floats:
+def fold_scores(
+    given: Trajectories | Microstates, lag: int, n: int, executor: Executor | None = None, most: int | None = None
+) -> Floats:
     if isinstance(given, Microstates):
         return held_out_scores(_state_moments(given, lag), n)[:, -1]
-    return held_out_scores(fold_moments(given, Basis.of(given), lag, False, executor), n)[:, -1]
+    return held_out_scores(fold_moments(given, Basis.of(given), lag, False, executor, most), n)[:, -1]
 
 
 def score(candidates: Any, lag: int | str = 5, n_components: int = 5, *, executor: Executor | None = None) -> Scores:
@@ -121,7 +123,7 @@ def score(candidates: Any, lag: int | str = 5, n_components: int = 5, *, executo
     named = dict(candidates) if isinstance(candidates, Mapping) else {"data": candidates}
     if not named:
         raise InputError("There is nothing to score. Give candidates by name, such as {'contacts': features}.")
-    n, found, times = checks.whole(n_components, "n_components"), {}, {}
+    n, found, times = checks.whole(n_components, "n_components"), {}, dict[float, str]()
     for name, given in named.items():
         own = given if isinstance(given, Microstates) else as_trajectories(given)
         own = GivenStates(own) if isinstance(own, Trajectories) and not own.n_features else own

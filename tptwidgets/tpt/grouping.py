@@ -10,7 +10,7 @@ import numpy as np
 
 from .._base.labels import Labels, plain
 from .._base.results import counted
-from .._base.types import Array, Floats, Ints, States
+from .._base.types import Array, Ints, States
 from ..errors import InputError, StateError
 
 
@@ -28,7 +28,7 @@ class GroupFrames:
     members: Labels
     groups: Groups
 
-    def totals(self, observable: Any, _labels: Array) -> tuple[Floats, Floats]:
+    def totals(self, observable: Any, _labels: Array) -> tuple[Array, Array]:
         sums, counts = self.members.frames.totals(observable, self.members.values)
         return np.bincount(self.groups.of_state, sums), np.bincount(self.groups.of_state, counts)
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from itertools import takewhile
 from typing import Any
 
 import numpy as np
@@ -20,7 +21,7 @@ _TIME = re.compile(
     re.IGNORECASE,
 )
 _UNIT = re.compile(r"[(\[](.+)[)\]]$")
-_RUN = re.compile(r"(traj(ectory)?|run|replica|walker)([ _]?(id|index))?", re.IGNORECASE)
+_RUN = re.compile(r"(traj(ectory)?|run|rep(lica)?|walker|sim(ulation)?|file(name)?)([ _]?(id|index))?", re.IGNORECASE)
 #: What Colvars prints beside a variable is named by a prefix to it: centres, velocities, energies and forces.
 _OF_A_VARIABLE = re.compile(r"(?:Ep|Ek|fa|ft|fs|fr|v|vr|r|x0)_(.+)")
 #: The energy and work of a bias, by Colvars' default names for biases.
@@ -42,7 +43,7 @@ def _counts_up(values: Floats) -> bool:
     return 2 * len(forward) >= len(steps) - 1 and _rises_evenly(np.cumsum([0, *forward]))
 
 
-def _has_other_unit(name: str) -> bool:
+def has_other_unit(name: str) -> bool:
     """As in "T (K)"."""
     match = _UNIT.search(name)
     return match is not None and not re.search(
@@ -54,27 +55,31 @@ class Roles:
     def __init__(self, sheet: Sheet, header: Header, where: str, columns: Any, content: Content) -> None:
         self._sheet, self._where = sheet, where
         self.names = sheet.names or [f"column {at}" for at in range(sheet.width)]
-        self.run = next(
-            (at for at, name in enumerate(self.names) if _RUN.fullmatch(name) and self._are_whole(at)), None
-        )
+        self.runs = self._run_columns()
         self._gather_runs(content)
         self._extras = self._not_the_system(header)
         self.time, self.unit = self._time_column(header, content)
         chosen = self._chosen(columns) if columns is not None else self._unchosen(content)
         self._warn_of_bias(content)
-        named = [at for at in chosen if STATE_NAME.fullmatch(self.names[at])]
-        texts = [at for at in chosen if at in sheet.words]
-        repeating = [
-            at for at in texts if len(texts) == 1 and (len(sheet.words[at]) < max(len(sheet), 20) or chosen == texts)
+        named = [
+            at for at in chosen if STATE_NAME.fullmatch(self.names[at]) and (not header.program or self._are_whole(at))
         ]
-        self.state = next(iter(named or repeating), None)
+        if len(chosen) > 1:
+            for at in set(chosen) - set(named):
+                sheet.count_truth_as_one(at)
+        texts = [at for at in chosen if at in sheet.words]
+        self.state: int | None = next(iter(named), None)
+        if not named and len(texts) == 1 and (chosen == texts or len(sheet.words[texts[0]]) < max(len(sheet), 20)):
+            self.state = texts[0]
+            if chosen != texts:
+                content.notices.append(f"The text in column {self.names[texts[0]]!r} of {where} was taken as states.")
         if unused := [self.names[at] for at in texts if at != self.state]:
             content.warnings.append(f"The text columns {listing(unused)} of {where} were left out.")
         self.features = [at for at in chosen if at != self.state and at not in texts]
         if self.state is None and not self.features:
             raise InputError(f"{where} has no column of features or states. Its columns are {listing(self.names)}.")
-        for at in {*self.features, self.state, self.time, self.run} - {None}:
-            self._require_finite(at)
+        for used in {*self.features, self.state, self.time, *self.runs} - {None}:
+            self._require_finite(used)
         if self.state is None and len(self.features) == 1 and not header.program and self._are_labels(self.features[0]):
             self.state, self.features = self.features[0], []
 
@@ -82,38 +87,50 @@ class Roles:
         values = self._sheet.column(at)
         return not (np.abs(values - np.trunc(values)) > 0).any()
 
+    def _run_columns(self) -> list[int]:
+        """By name; or the outer levels of a pandas index, which have none."""
+        unnamed = len(list(takewhile(lambda name: not name, self.names[:-1])))
+        found = [at for at, name in enumerate(self.names) if _RUN.fullmatch(name) or at < unnamed - 1]
+        return [at for at in found if at not in self._blank() and self._are_whole(at)]
+
     def _gather_runs(self, content: Content) -> None:
         """Rows of several walkers may take turns."""
-        if self.run is not None:
-            runs = self._sheet.column(self.run)
-            if 2 * np.count_nonzero(np.diff(runs)) > len(runs) >= 2 * len(np.unique(runs)):
+        if self.runs:
+            runs = np.unique(self._sheet.columns(self.runs), axis=0, return_inverse=True)[1].ravel()
+            if 2 * np.count_nonzero(np.diff(runs)) > len(runs) >= 2 * (runs.max() + 1):
                 self._sheet.keep_rows(np.argsort(runs, kind="stable"))
-                content.notices.append(f"The rows of {self._where} were sorted by {self.names[self.run]!r}.")
+                content.notices.append(f"The rows of {self._where} were sorted by {self.names[self.runs[0]]!r}.")
 
     def _time_column(self, header: Header, content: Content) -> tuple[int | None, str | None]:
         """A name alone makes a column time only if it is "time". Any other must also count up."""
         sheet, unusable = self._sheet, {*self._sheet.words, *self._blank()}
-        plain: list[tuple[int, re.Match[str]]] = []
-        doubtful: list[tuple[int, re.Match[str]]] = []
-        for at, name in enumerate(sheet.names or ()):
-            if at in unusable or not (match := _TIME.fullmatch(name)):
-                continue
-            word = match[1].lower()
-            if word == "t" or (name and not word):
-                doubtful += [(at, match)] * (not _has_other_unit(name) and _counts_up(sheet.column(at)))
-            elif (
-                word.startswith("time") and not any(found[1].lower().startswith("time") for _, found in plain)
-            ) or _counts_up(sheet.column(at)):
-                plain.append((at, match))
-        timed = [found for found in plain if found[1][1].lower().startswith("time")]
-        chosen = timed[:1] or [found for found in doubtful if not plain or _rises_evenly(sheet.column(found[0]))][:1]
-        self.counters = [at for at, _ in [*plain, *chosen]]
-        for at, match in chosen or sorted(plain, key=lambda found: not found[1][1].lower().startswith("step")):
+        found = {
+            at: match
+            for at, name in enumerate(sheet.names or ())
+            if at not in unusable and at not in self.runs and (match := _TIME.fullmatch(name))
+        }
+        words = {at: match[1].lower() or ("t" if match[0] else "") for at, match in found.items()}
+        even = {at for at in found if len(sheet) < 3 or _rises_evenly(sheet.column(at))}
+        counting = [at for at in found if words[at] != "t" and _counts_up(sheet.column(at))]
+        timed = [at for at in found if words[at].startswith("time")] or [
+            at
+            for at in found
+            if at in even or np.mean(np.diff(sheet.column(at)) > 0) >= 0.75
+            if words[at] == "t" and not has_other_unit(self.names[at]) and not (counting and self.names[at] == "T")
+        ]
+        chosen = (timed or sorted(counting, key=lambda at: not words[at].startswith("step")))[:1]
+        self.counters = [*chosen, *(at for at in counting if at in even or words[at][:7] in ("", "unnamed", "frame"))]
+        for at, match in ((at, found[at]) for at in chosen):
             unit = match[2].lower() if match[2] else "ps" if header.program == "plumed" else None
             numbers = re.match("frame|index|unnamed", match[1].lower()) or not match[0]
             return at, "frames" if numbers else unit
         rises = _counts_up if header.program == "grace" else _rises_evenly
-        if sheet.width > 1 and 0 not in sheet.words and not _has_other_unit(self.names[0]) and rises(sheet.column(0)):
+        if (
+            sheet.width > 1
+            and 0 not in {*sheet.words, *self.runs}
+            and not has_other_unit(self.names[0])
+            and rises(sheet.column(0))
+        ):
             content.notices.append(f"The first column of {self._where} rises evenly, and was taken as time.")
             self.counters = [0]
             return 0, None
@@ -161,7 +178,7 @@ class Roles:
     def _unchosen(self, content: Content) -> list[int]:
         if extras := [name for name in self.names if name in self._extras]:
             content.notices.append(f"{listing(extras)} of {self._where} don't describe the system, and were left out.")
-        skipped = {*self.counters, self.run, *self._blank()}
+        skipped = {*self.counters, *self.runs, *self._blank()}
         return [at for at, name in enumerate(self.names) if at not in skipped and name not in self._extras]
 
     def _blank(self) -> set[int]:
@@ -196,6 +213,6 @@ class Roles:
             row = int(((values < -1) | (values >= 2**53) | (values != np.trunc(values))).argmax())
             raise InputError(
                 f"Line {self._sheet.line(row)} of {self._where} has the state {values[row]:g}. "
-                "Labels are whole numbers from -1."
+                "Labels are whole numbers from -1. If it is a feature, rename the column."
             )
         return values if values.dtype.kind == "i" else values.astype(np.int64)

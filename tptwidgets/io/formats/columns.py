@@ -22,6 +22,7 @@ from .sheet import Sheet
 
 _DIHEDRAL = re.compile(r"(?<![a-z])(phi|psi|omega|chi[pn\d]?|φ|ψ|χ|ω)(?![a-z])", re.IGNORECASE)
 _NOT_AN_ANGLE = re.compile(r"cos|sin", re.IGNORECASE)
+_OTHER_UNIT = re.compile(r" [(\[]([mk]?V|nm|Å|K|%|kJ/mol|kcal/mol)[)\]]$")
 #: cpptraj's names for dihedrals, with their residue, and its default ones. It writes degrees.
 _CPPTRAJ_DIHEDRAL = re.compile(
     r"(.*\[)?(phi|psi|omega|chi[pn1-5]|alpha|beta|gamma|delta|epsilon|zeta|nu[0-4]|h1p|c2p)\]?:\d+|(Dih|Pucker)_\d+"
@@ -34,8 +35,8 @@ def _runs(sheet: Sheet, plan: Roles, where: str, even: bool, content: Content) -
     """The rows of each trajectory, and their times."""
     n = len(sheet)
     breaks, repeated = np.zeros(n - 1, dtype=bool), np.zeros(n - 1, dtype=bool)
-    if plan.run is not None:
-        breaks |= np.diff(sheet.column(plan.run)) != 0
+    for column in plan.runs:
+        breaks |= np.diff(sheet.column(column)) != 0
     clock = None
     if plan.time is not None:
         times = sheet.column(plan.time).astype(float)
@@ -70,7 +71,7 @@ def _period(name: str, values: list[Array], header: Header) -> float | None:
         return declared
     if _CPPTRAJ_DIHEDRAL.fullmatch(name):
         return 360.0
-    if not _DIHEDRAL.search(name) or _NOT_AN_ANGLE.search(name):
+    if not _DIHEDRAL.search(name) or _NOT_AN_ANGLE.search(name) or _OTHER_UNIT.search(name):
         return None
     largest = max(float(np.abs(run).max()) for run in values)
     return 2 * math.pi if largest <= 6.2832 and "deg" not in name else 360.0 if largest <= 360 else None
@@ -113,7 +114,7 @@ def content_of(sheets: list[Sheet], header: Header, where: str, columns: Any, ev
     content.step = (
         None if even else common_step([clock.step(where, _JITTER) for clock in clocks], [where] * len(clocks))
     )
-    if len(clocks) == 1 and unit != "frames" and plans[0].run is None:
+    if len(clocks) == 1 and unit != "frames" and not plans[0].runs:
         content.clock = clocks[0]
     content.unit = None if content.step is None else "steps" if unit == "frames" else unit
     if content.step is not None and not seconds(unit or "") and plans[0].time is not None and unit != "frames":

@@ -22,7 +22,16 @@ _MARKS = (
 )
 #: What each byte that isn't valid UTF-8 means in Windows-1252.
 _WINDOWS = {0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(128, 256)}
-_LOOKALIKES = {"\ufeff": "", "\u00a0": " ", "\u202f": " ", "\u2212": "-", "\x1a": "", "\u200b": ""}
+_LOOKALIKES = {
+    "\ufeff": "",
+    "\u00a0": " ",
+    "\u202f": " ",
+    "\u2212": "-",
+    "\x1a": "",
+    "\u200b": "",
+    "（": "(",
+    "）": ")",
+}
 
 
 @dataclass(frozen=True)

@@ -58,3 +58,12 @@ class Sheet:
 
     def keep_rows(self, rows: Any) -> None:
         self.pieces, self.lines = [np.concatenate(self.pieces)[rows]], [np.concatenate(self.lines)[rows]]
+
+    def count_truth_as_one(self, at: int) -> None:
+        """Make a column of True and False one of numbers."""
+        words = [word.lower() for word in self.words.get(at, ())]
+        if words and set(words) <= {"true", "false"}:
+            del self.words[at]
+            for piece in self.pieces:
+                known = ~np.isnan(piece[:, at])
+                piece[known, at] = np.equal(words, "true")[piece[known, at].astype(int)]

@@ -10,6 +10,8 @@ from .dialect import Dialect
 from .sheet import STATE_NAME
 
 _TIMED = re.compile(r"t(ime)?$", re.IGNORECASE)
+#: Under a row of titles for groups of columns, these show the real header.
+_HEADING = re.compile(r"(from|to|source|target|time|frame|state)\b.*", re.IGNORECASE)
 #: For each cell, whether it is text.
 Kinds = tuple[bool, ...]
 
@@ -31,13 +33,16 @@ def find_start(rows: list[list[str]], usual: Kinds, dialect: Dialect) -> tuple[l
         start = next(at for at in range(len(rows)) if _is_data(rows, at, usual, dialect))
     top = start - 1
     if top < 0:
-        return [], start
+        numbered = rows[0] == [str(at) for at in range(len(usual) - 1)] and len(usual) > 1 and not dialect.delimiter
+        return (rows[0], 1) if numbered and len(rows) > 1 else ([], start)
     if not dialect.delimiter:
         above = kinds_of(rows[top - 1], dialect) if top else ()
         flawed = 2 * sum(kinds_of(rows[top], dialect)) <= len(rows[top]) == len(usual) == sum(above) == len(above)
         return rows[top - flawed], start - flawed
     while top > 0 and len(rows[top - 1]) >= len(usual) > 1:
         top -= 1
+    if top + 2 <= start and any(_HEADING.fullmatch(cell) for cell in rows[top + 1]):
+        top += 1
     if top + 2 > start or not _is_units(rows[top + 1], dialect):
         return rows[top], top + 1
     units = [cell.strip("()[]-") for cell in rows[top + 1]] + [""] * len(rows[top])

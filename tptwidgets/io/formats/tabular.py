@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from itertools import takewhile
 from pathlib import Path
 from typing import Any
 
@@ -24,7 +25,11 @@ def read_text(path: Path, columns: Any, even: bool, options: TextOptions, advanc
     elif header.program == "grace" and len(sheets) > 1:
         sheets = _joined_sets(sheets, header, path)
     first = sheets[0]
-    remarks = _take_numbered_header(first, path) if table.dialect.delimiter and not header.program else []
+    remarks = (
+        _take_numbered_header(first, path)
+        if (table.dialect.delimiter or first.width > 2) and not header.program
+        else []
+    )
     plain = len(sheets) == 1 and first.names is None and not first.words and columns is None
     rows = np.concatenate(first.pieces) if plain and first.width > max(len(first), 2) else None
     if (
@@ -78,14 +83,16 @@ def _take_numbered_header(sheet: Sheet, path: Path) -> list[str]:
     for at, words in sheet.words.items():
         word = next(iter(words), "")
         first[at] = int(word) if word.isdecimal() else np.nan
-    indexed = sheet.unreadable.get((sheet.line(0), 0)) == ""
-    if not np.array_equal(first[int(indexed) :], np.arange(sheet.width - indexed)):
+    indexed = len(list(takewhile(lambda at: sheet.unreadable.get((sheet.line(0), at)) == "", range(sheet.width - 1))))
+    if not np.array_equal(first[indexed:], np.arange(sheet.width - indexed)):
         return []
     if not indexed:
         rest = np.concatenate(sheet.pieces)[1:]
         whole = bool((rest == np.trunc(rest)).all())
         goes_on = np.ptp(steps := np.diff(sheet.column(0)[:10])) < 0.02 * steps[0]
-        if goes_on or (whole and (sheet.width == 2 or len(rest) <= sheet.width or (rest == first).all(axis=1).any())):
+        if (goes_on and (whole or sheet.width == 2)) or (
+            whole and (sheet.width == 2 or len(rest) <= sheet.width or (rest == first).all(axis=1).any())
+        ):
             return []
     sheet.names = [""] * indexed + [str(at) for at in range(sheet.width - indexed)]
     sheet.keep_rows(slice(1, None))

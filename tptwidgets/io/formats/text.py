@@ -112,6 +112,8 @@ class TextTable:
         cells |= {number: self._cells(line) for number, line in marked if not self._is_comment(number, line)}
         numbers = sorted(cells)
         self.title_cells, start = find_start([cells[number] for number in numbers], self._usual, self.dialect)
+        # With spaces between cells, that is all there is of the name of a pandas index.
+        self._indented = any(re.match(r" \S", line) and cells[number] == self.title_cells for number, line in rows[:1])
         self._start, self._text_columns = numbers[start], [at for at, text in enumerate(self._usual) if text]
         return head
 
@@ -125,7 +127,9 @@ class TextTable:
         fits = kinds_of(cells, self.dialect)[1:] == self._usual[1:] and len(cells) == len(self._usual)
         named = next(iter(cells), "") in self._names_seen
         likely = _is_numbered((number, line)) or (number > self._first_row and not all(self._usual))
-        return not (fits and (named or (self._usual[0] and likely)))
+        mark = self.dialect.delimiter
+        as_wide = len(cells) == len(self._usual) or (mark and line.count(mark) + 1 == len(self._usual))
+        return not ((named and as_wide) or (fits and self._usual[0] and likely))
 
     def _cells(self, line: str) -> list[str]:
         if "#" in line and '"' not in line:
@@ -183,7 +187,7 @@ class TextTable:
         elif self.dialect.delimiter is None:
             # "Time (ps)" is one name, and so is "Time [ps]".
             cells = re.findall(r"\S+(?: [(\[]\S*[)\]])?", " ".join(cells)) if len(cells) != width else cells
-        if len(cells) == width - 1 and self._text_columns == [0] and self.title_cells:
+        if len(cells) == width - 1 and self.title_cells and (self._text_columns == [0] or self._indented):
             cells = ["", *cells]
         return (
             cells

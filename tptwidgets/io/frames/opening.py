@@ -13,7 +13,7 @@ from .gromacs import TrrFile, XtcFile
 from .hdf5 import Hdf5File
 from .loaded import InMemory, LoadedFile, whole_frames
 from .netcdf import NetcdfFile
-from .source import FrameSource, reading
+from .source import FrameSource, NoFrames, reading
 
 if TYPE_CHECKING:
     import mdtraj
@@ -37,6 +37,8 @@ def open_frames(given: Any, topology: mdtraj.Topology, name: str) -> FrameSource
 
 
 def _file(path: Path, topology: mdtraj.Topology, name: str) -> FrameSource:
+    if not path.stat().st_size:
+        raise NoFrames(f"{name} is empty.")
     kind, local = kind_of(path), plain_file(path)
     if kind == ".xtc":
         return XtcFile(local, name)

@@ -14,6 +14,10 @@ from ..._base.types import Array, Floats, Ints
 from ...errors import InputError
 
 
+class NoFrames(InputError):
+    pass
+
+
 class Frames(NamedTuple):
     """In nm and single precision."""
 
@@ -48,7 +52,7 @@ class FrameSource(ABC):
 
     def ends_early(self, cause: str = "ends in the middle of a frame, as when a run is killed") -> None:
         if not self.n_frames:
-            raise InputError(f"{self.name} {cause}. It is cut short or damaged, and has no whole frame.")
+            raise NoFrames(f"{self.name} is empty, cut short or damaged: it has no whole frame.")
         self.warnings.append(f"{self.name} {cause}. Its first {self.n_frames:,} frames are whole, and were kept.")
 
     def set_times(self, times: Floats, may_be_numbers: bool = True) -> None:
@@ -56,6 +60,7 @@ class FrameSource(ABC):
         if not np.isfinite(times).all():
             self.notices.append(f"The times in {self.name} are not all numbers, and were ignored.")
         elif may_be_numbers and len(times) > 1 and np.array_equal(times, np.arange(len(times))):
+            self.counters = np.arange(len(times))
             self.notices.append(
                 f"The times in {self.name} are 0, 1, 2, …, as libraries write when they only number the frames. "
                 "If the frames are 1 ps apart, pass dt=1."
