@@ -97,7 +97,8 @@ export function segments(link: Link, name: string, tabs = false): HTMLElement {
           mark(index);
           link.set(name, value);
         };
-        return set(button(text, choose), { role: tabs ? "tab" : "radio" });
+        const check = tabs && !!link.get("_checks")?.includes(`${value}`);
+        return set(button(text, choose), { role: tabs ? "tab" : "radio", "data-check": check });
       };
       fill(set(root, { "aria-label": menu.title }), ...menu.options.map(item));
     }

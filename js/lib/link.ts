@@ -42,7 +42,7 @@ export class Link {
     readonly signal: AbortSignal,
   ) {
     this.listen("change:_status", () => {
-      this.step = null;
+      this.step = this.get("_status")?.working ?? null;
       if (this.get("_status")?.answers === this.inFlight) this.inFlight = null;
       this.flush();
     });

@@ -9,6 +9,8 @@ export interface Status {
   answers: string | null;
   error: string | null;
   notices: string[];
+  /** What Python is working on in the background that will change the picture. */
+  working: string | null;
 }
 
 export interface Slider {
@@ -35,6 +37,7 @@ export type Role = End | "event_a" | "event_b";
 export interface Ends extends Record<Role, string[]> {
   states: [id: string, name: string, colour: string, population: string][];
   suggested: Role[];
+  titles: Record<string, string>;
 }
 
 export interface Readout {
@@ -275,6 +278,9 @@ export interface Parts {
   show_widest: boolean;
   _status: Status;
   _controls: Control[];
+  _recipe: string;
+  /** The tabs that check the model. */
+  _checks: string[];
   _sliders: Record<string, Slider | null>;
   _menus: Record<string, Menu>;
   _ends: Ends;

@@ -38,7 +38,7 @@ export function picker(link: Link, end: Role): HTMLElement {
 
   link.show("_ends", (ends) => {
     const chosen = ends.states.filter(([id]) => ends[end].includes(id));
-    const names = chosen.map(([, name]) => name).join(", ");
+    const names = ends.titles[end] ?? chosen.map(([, name]) => name).join(", ");
     fill(opener, ...chosen.slice(0, 2).map(([, , colour]) => swatch(colour)), html("span", {}, names), "▾");
     set(opener, { "aria-label": `${WORDS[end]}${end.startsWith("event") ? "" : ` (${end})`}: ${names}`, title: names });
     hint.hidden = !ends.suggested.includes(end);

@@ -1,7 +1,7 @@
 // Puts the views together.
 
 import { declared, segments } from "../lib/controls";
-import { button, div, set } from "../lib/dom";
+import { button, div, fill, html, set } from "../lib/dom";
 import type { Link } from "../lib/link";
 import { LiveSelection } from "../lib/selection";
 import { chartGridView } from "./chart-grid";
@@ -14,6 +14,16 @@ import { stateView } from "./state";
 import { stepper } from "./stepper";
 import { tabBody } from "./tab-body";
 import { tableView } from "./table";
+
+/** How the microstates were made, and below it the controls for that, folded away. */
+function recipeLine(link: Link): HTMLElement[] {
+  if (!link.get("_recipe")) return [];
+  const [text, steps] = [html("span"), set(div("controls tpt-steps", ...declared(link, "steps")), { hidden: true })];
+  const opener = button("Change ▾", () => set(opener, { "aria-expanded": !steps.toggleAttribute("hidden") }));
+  set(opener, { "aria-expanded": false, title: "Change how the microstates are made" });
+  link.show("_recipe", (recipe) => fill(text, recipe));
+  return [div("recipe", text, opener), steps];
+}
 
 /** The status line, and below it the controls that fold away. */
 function statusLine(link: Link): HTMLElement[] {
@@ -29,10 +39,11 @@ export function explorer(link: Link, messages: HTMLElement, makeStage: StageMake
   const body = tabBody(link, (view) =>
     view.tab === "network" ? networkView(link, selection, edit.commands) : chartGridView(link, selection, view),
   );
-  const pictures = div("panel", segments(link, "tab", true), body);
   return [
+    ...recipeLine(link),
     div("controls", ...declared(link, "top"), endsView(link)),
-    div("main", pictures, stateView(link, makeStage, edit.name, [edit.actions])),
+    segments(link, "tab", true),
+    div("main", div("panel", body), stateView(link, makeStage, edit.name, [edit.actions])),
     ...statusLine(link),
     messages,
     tableView(link, selection, { stepper: steps.el, level: segments(link, "level"), onPin: steps.start }),

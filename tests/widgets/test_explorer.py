@@ -256,7 +256,7 @@ def test_routes_through_a_state_and_the_order_of_events(app, level):
     for app.tab in ("network", "mechanism"):
         app._background.join()
         assert len(app.pathways) == 0 and app._status["error"] is None
-    assert app._now.events[0] == ("SER2 turns α", [name for name in app.macrostates if name[0] == "α"])
+    assert app._now.events[0][:2] == ("SER2 turns α", [name for name in app.macrostates if name[0] == "α"])
 
 
 def test_an_interrupt_leaves_it_usable(app, monkeypatch):

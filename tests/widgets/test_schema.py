@@ -40,9 +40,9 @@ ACTIONS = {
 
 
 @pytest.fixture
-def widgets(partition):
+def widgets(triserine):
     flux, views = tw.datasets.folding().flux("U", "abc"), tw.widgets
-    app = tw.explore(partition)
+    app = tw.explore(triserine)
     return {
         "app": app,
         "cloud": views.NetworkView(tw.datasets.two_channels(size=11).flux(0, 120)),

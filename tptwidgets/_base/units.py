@@ -64,7 +64,7 @@ def number(value: float, digits: int = 3) -> str:
     return f"{float(mantissa):g}e{int(exponent)}"
 
 
-def _handy_unit(time: float, unit: str, low: float) -> tuple[float, str]:
+def handy_unit(time: float, unit: str, low: float) -> tuple[float, str]:
     """The largest unit in which `time` is at least `low`, and that unit's length in `unit`."""
     own = seconds(unit)
     if own is None or not 0 < time < math.inf:
@@ -75,13 +75,13 @@ def _handy_unit(time: float, unit: str, low: float) -> tuple[float, str]:
 
 
 def format_time(time: float, unit: str, digits: int = 3) -> str:
-    length, name = _handy_unit(time, unit, 1 if seconds(unit) and time >= 1 else 0.1)
+    length, name = handy_unit(time, unit, 1 if seconds(unit) and time >= 1 else 0.1)
     text = number(time / length, digits)
     return f"{text} {singular(name) if text == '1' else name}"
 
 
 def format_rate(rate: float, unit: str) -> str:
-    length, name = _handy_unit(1 / rate if rate > 0 else math.inf, unit, 0.01)
+    length, name = handy_unit(1 / rate if rate > 0 else math.inf, unit, 0.01)
     return f"{number(rate * length)} /{singular(name)}"
 
 

@@ -134,7 +134,11 @@ def _checked_runs(given: Any, name: str) -> list[Array]:
     return runs
 
 
-class Rule(Result, Saveable, internal="holds observables on_frames operands own_name sign states_among"):
+class Rule(
+    Result,
+    Saveable,
+    internal="comparisons holds observables on_frames operands own_name sign states_among text with_comparison",
+):
     """A condition on observables. Made by comparing an `Observable`; rules combine with ``&``, ``|`` and ``~``.
 
     A rule goes wherever states do, and there takes the states whose mean values meet it. For ``==`` and ``!=``, the
@@ -152,7 +156,8 @@ class Rule(Result, Saveable, internal="holds observables on_frames operands own_
 
     def __init__(self, sign: str, operands: tuple[Any, ...], own_name: str | None = None) -> None:
         self.sign, self.operands, self.own_name = sign, operands, own_name
-        self.name = own_name or self._text()
+        self.text = self._text()
+        self.name = own_name or self.text
 
     def _text(self) -> str:
         if self.sign in _SIGNS:
@@ -199,9 +204,7 @@ class Rule(Result, Saveable, internal="holds observables on_frames operands own_
 
     @property
     def observables(self) -> list[Observable]:
-        if self.sign in _SIGNS:
-            return [self.operands[0]]
-        return list({id(each): each for rule in self.operands for each in rule.observables}.values())
+        return list({id(each.operands[0]): each.operands[0] for each in self.comparisons()}.values())
 
     def holds(self, values_of: Callable[[Observable], Floats], means: bool) -> Array:
         if self.sign in _SIGNS:
@@ -214,6 +217,19 @@ class Rule(Result, Saveable, internal="holds observables on_frames operands own_
         if self.sign == "~":
             return ~parts[0] & ~np.isnan([values_of(each) for each in self.observables]).any(axis=0)
         return parts[0] & parts[1] if self.sign == "&" else parts[0] | parts[1]
+
+    def with_comparison(self, new: Rule) -> Rule | None:
+        """With `new` in place of its one comparison of the same observable, or None if it has no such one."""
+        if self.sign in _SIGNS:
+            return Rule(new.sign, new.operands, self.own_name) if self.operands[0] is new.operands[0] else None
+        changed = [each.with_comparison(new) for each in self.operands]
+        if self.sign == "~" or sum(each is not None for each in changed) != 1:
+            return None
+        operands = (old if own is None else own for old, own in zip(self.operands, changed, strict=True))
+        return Rule(self.sign, tuple(operands), self.own_name)
+
+    def comparisons(self) -> list[Rule]:
+        return [self] if self.sign in _SIGNS else [each for rule in self.operands for each in rule.comparisons()]
 
     def on_frames(self, lengths: Ints) -> Array:
         return self.holds(lambda observable: observable.along(lengths), means=False)
@@ -238,7 +254,7 @@ class Rule(Result, Saveable, internal="holds observables on_frames operands own_
                 for each in self.observables
             )
             raise StateError(
-                f"No state meets {self._text()!r} with its mean values. The means span {', and '.join(spans)}. "
+                f"No state meets {self.text!r} with its mean values. The means span {', and '.join(spans)}. "
                 "Loosen the rule, or use more microstates."
             )
         return labels.values[met]

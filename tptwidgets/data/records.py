@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import astuple
 from pathlib import Path
 from typing import Any
 
@@ -125,12 +126,19 @@ def _trajectories(record: Record) -> Trajectories:
     return data.restored(structures, problem, not bare).with_notices(notices)
 
 
+def _observable(record: Record) -> Observable:
+    feature = Feature(*record["feature"])
+    found = Observable(np.split(record["values"], np.cumsum(record["lengths"])[:-1]), feature.name, feature.unit)
+    found.feature = feature
+    return found
+
+
 CODECS["Structures"] = Codec(Structures, _structures_record, _structures)
 CODECS["Trajectories"] = Codec(Trajectories, _trajectories_record, _trajectories)
 CODECS["Observable"] = Codec(
     Observable,
-    lambda own: {"values": own.flat, "lengths": np.array([*map(len, own.values)]), "name": own.name, "unit": own.unit},
-    lambda saved: Observable(np.split(saved["values"], np.cumsum(saved["lengths"])[:-1]), saved["name"], saved["unit"]),
+    lambda own: {"values": own.flat, "lengths": np.array([*map(len, own.values)]), "feature": astuple(own.feature)},
+    _observable,
 )
 CODECS["Rule"] = Codec(
     Rule,

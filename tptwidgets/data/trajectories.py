@@ -13,7 +13,9 @@ from typing import Any
 import numpy as np
 
 from .._base import checks, limits
+from .._base.labels import listing
 from .._base.parallel import each
+from .._base.provenance import recorded
 from .._base.results import Result, Summary, counted, read_only
 from .._base.types import Array, Floats, Ints
 from .._base.units import checked_unit, format_time, number
@@ -23,6 +25,7 @@ from ..io.formats.tabular import is_frame
 from . import arrays
 from .continuation import fitted
 from .feature import Feature
+from .observables import Observable
 from .streams import FeatureRun, chunks_of, collected
 from .structures import Structures
 
@@ -30,7 +33,7 @@ from .structures import Structures
 class Trajectories(
     Result,
     Saveable,
-    internal="automatic bounds changed column derive description feature_names feature_runs features_at "
+    internal="automatic bounds changed derive description feature_names feature_runs features_at "
     "frames_with_structures lineage locate lost_structures n_features needs_features origin periods restored retimed "
     "spread_frames streams through width_text with_structures_only",
 ):
@@ -205,9 +208,26 @@ class Trajectories(
         self.feature_runs(purpose)
         return self._arrays(None)
 
-    def column(self, at: int) -> Array:
-        """One feature, for all frames in one array."""
-        return np.concatenate([chunk[:, at].copy() for run in self.feature_runs("This") for chunk in chunks_of(run)])
+    @recorded(".observable")
+    def observable(self, name: str) -> Observable:
+        """One feature as an observable, so that rules can be made of it.
+
+        Parameters
+        ----------
+        name
+            One of `names`, or of the features that these were computed from.
+
+        Returns
+        -------
+        Observable
+        """
+        if (owner := next((each for each in self.lineage() if name in each.feature_names), None)) is None:
+            raise InputError(f"There is no feature {name!r}. They are: {listing(self.feature_names) or 'none'}.")
+        at, runs = owner.feature_names.index(name), owner.feature_runs("")
+        parts = ([chunk[:, at].copy() for chunk in chunks_of(run)] for run in runs)
+        found = Observable([np.concatenate(own or [np.empty(0)]) for own in parts], name, owner.feature_info[at].unit)
+        found.feature = owner.feature_info[at]
+        return found
 
     def features_at(self, frames: Ints) -> Floats:
         features = self.streams or self.needs_features("This")

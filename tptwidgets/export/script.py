@@ -10,6 +10,7 @@ def script(run: Run) -> str:
     _ = run.pathways  # Settings that have no result have no script either.
     writer = Writer()
     lines = [line for step in run.pipeline.steps.values() for line in step.code(run, writer)]
+    lines += writer.taken()
     imports = ["import numpy as np"] * any("np.array(" in line for line in lines) + ["import tptwidgets as tw", ""]
     marked = (
         ["# INPUT: this was only in memory. Replace each ... with it.", *writer.inputs, ""] if writer.inputs else []

@@ -164,10 +164,10 @@ def of_function(structures: Structures, function: Callable[[Any], Any]) -> Measu
     return replace(untried, features=tuple(Feature(f"{name} {at + 1}" if width > 1 else name) for at in range(width)))
 
 
-def kinds_for(structures: Structures) -> list[str]:
+def kinds_for(structures: Structures) -> list[Kind]:
     """Those that the system has the atoms for."""
     composition = structures.composition
-    possible = {
+    possible: dict[Kind, Any] = {
         "contacts": (n_sites := len(sites_of(composition))) > 1,
         "distances": n_sites > 1,
         "torsions": torsions.backbone_torsions(composition) or torsions.chain_torsions(composition),

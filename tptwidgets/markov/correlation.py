@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 from scipy.special import stdtrit
 
-from .._base.labels import listing
 from .._base.types import Floats, Ints
 from ..data import arrays
+from ..data.observables import Observable
 from ..errors import InputError
 from ..states.microstates import Microstates
 from .msm import MSM
@@ -39,11 +39,9 @@ def _state_values(msm: MSM, micro: Microstates, rows: Ints, observable: Any) -> 
     data = micro.data
     if observable is None:
         return "the slowest process", msm.metastable_spectrum(2).vectors[:, 1:2]
-    if isinstance(observable, str):
-        if observable not in data.feature_names:
-            raise InputError(f"There is no feature {observable!r}. They are: {listing(data.feature_names) or 'none'}.")
-        name, column = observable, data.feature_names.index(observable)
-        runs, period = [run[:, column] for run in data.needs_features("")], data.periods[column]
+    observable = data.observable(observable) if isinstance(observable, str) else observable
+    if isinstance(observable, Observable):
+        name, period, runs = observable.feature.title, observable.feature.period, [observable.along(data.lengths)]
     else:
         name, period, runs = "the observable", 0, [run[:, 0] for run in arrays.feature_trajectories(observable)]
         if [len(run) for run in runs] == [msm.n_states] != data.lengths.tolist():
@@ -52,7 +50,7 @@ def _state_values(msm: MSM, micro: Microstates, rows: Ints, observable: Any) -> 
             raise InputError("The observable must be a feature's name, a value per state, or a value per frame.")
     values, sums = np.concatenate(runs), np.zeros((len(micro.labels), 2 if period else 1))
     for start, stop in micro.stretches():
-        piece = values[start:stop, None].astype(float)
+        piece = np.nan_to_num(values[start:stop, None].astype(float))
         sums += micro.shares(start, stop) @ (np.cos(2 * np.pi * piece / period - [0, np.pi / 2]) if period else piece)
     return name, sums[rows] / micro.visits[rows, None]
 
@@ -95,8 +93,8 @@ def correlation_steps(msm: MSM, observable: Any, multiples: Iterable[int] | None
             estimated[column], without = top.sum() / bottom.sum(), (top.sum() - top) / (bottom.sum() - bottom)
         errors[column] = np.sqrt((_BLOCKS - 1) * without.var()) * stdtrit(_BLOCKS - 1, 1 - 0.025 / len(ks))
     result = CorrelationTest(msm, ks, predicted, estimated, errors)
-    result.observable = name
-    result.observable_title = next((each.title for each in data.feature_info if each.name == name), name)
+    result.observable = observable if isinstance(observable, str) else getattr(observable, "name", name)
+    result.observable_title = name
     return result
 
 

@@ -83,6 +83,21 @@ class Model(
         """Named sets of states that came with the model, if any. The first two are the Explorer's source and sink."""
         return {name: read_only(labels) for name, labels in self.named_sets.items()}
 
+    def select(self, states: States) -> Array:
+        """The labels of the states that a rule takes.
+
+        Parameters
+        ----------
+        states
+            A rule, such as ``rmsd < 0.25``; or labels, which are checked.
+
+        Returns
+        -------
+        array
+            In the order of `states`.
+        """
+        return self.states[self.labels.rows(states, "selection")]
+
     @recorded(".without")
     def without(self, states: States) -> Self:
         """The model with these states removed: a move into one of them becomes a stay.
@@ -154,7 +169,7 @@ class Model(
         return float(np.average(times[first], weights=weights[first]))
 
     def flux(self, source: States, sink: States) -> FluxNetwork:
-        """The reactive flux from `source` to `sink`, each one state label or several."""
+        """The reactive flux from `source` to `sink`, each one state label, several, or a rule."""
         return reactive_flux(self.process, source, sink, self)
 
     def table(self) -> Table:

@@ -30,7 +30,7 @@ def residue_kinds(topology: mdtraj.Topology) -> Array:
     lettered = np.array([len(each.name) == each.n_atoms == 1 for each in topology.residues])
     if len({topology.residue(at).name for at in np.flatnonzero(lettered)}) >= 8:
         unknown = lettered & (kinds == "other")
-        kinds[lettered & (np.convolve(unknown, np.ones(7))[3:-3] > 0)] = "amino acid"
+        kinds[lettered & (np.convolve(unknown, np.ones(11))[5:-5] > 0)] = "amino acid"
     return kinds
 
 

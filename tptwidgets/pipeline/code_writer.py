@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import keyword
 import math
 import os
+import re
 from collections.abc import Iterable, Mapping
 from typing import Any
 
@@ -11,13 +13,17 @@ import numpy as np
 
 from .._base.provenance import Call, call_of
 from .._base.results import Result
+from ..data.observables import Observable, Rule
 from ..data.structures import Structures
 from ..data.trajectories import Trajectories
+from ..features.featurizing import Features
 from ..markov.model import Model
 from ..markov.msm import MSM, Recipe
+from ..reduction.coordinates import SlowCoordinates
 from ..states.microstates import GivenStates, Microstates
 
 _WIDTH = 100
+_RESERVED = re.findall(r"\w+", "np tw print msm lumped picked taken macrostates source sink flux pathways events order")
 #: Longer arrays are inputs, rather than written out.
 _MOST_ENTRIES = 150
 
@@ -50,7 +56,14 @@ def _entries(value: Any) -> float:
 
 
 def _are_names(items: list[Any]) -> bool:
-    return all(_are_names(item) if isinstance(item, list) else isinstance(item, str | os.PathLike) for item in items)
+    return all(
+        _are_names(item) if isinstance(item, list) else isinstance(item, str | os.PathLike) or callable(item)
+        for item in items
+    )
+
+
+def _are_indices(items: list[Any], role: str) -> bool:
+    return role in ("atoms", "ligand") and all(isinstance(item, int | np.integer) for item in items)
 
 
 class Writer:
@@ -71,15 +84,21 @@ class Writer:
             return f"float({str(value)!r})"
         if value is None or type(value) in (bool, int, float, str, range):
             return repr(value)
+        if isinstance(value, Rule):
+            return self._rule(value)
+        if callable(value) and not isinstance(value, Result):
+            return self._input(value, "function")
         if isinstance(value, Result | Microstates) or call_of(value):
             return self.variable(value)
         if isinstance(value, Mapping):
-            return wrapped("{", (f"{self.literal(key)}: {self.literal(item)}" for key, item in value.items()), "}")
+            return wrapped(
+                "{", (f"{self.literal(key)}: {self.literal(item, role)}" for key, item in value.items()), "}"
+            )
         if isinstance(value, np.ndarray) and _entries(value) <= _MOST_ENTRIES:
             return f"np.array({self.literal(value.tolist())})"
         if isinstance(value, list | tuple | set):
             listed = list(value)
-            if _entries(listed) <= _MOST_ENTRIES or _are_names(listed):
+            if _entries(listed) <= _MOST_ENTRIES or _are_names(listed) or _are_indices(listed, role):
                 items = [self.literal(item) for item in listed]
                 return (
                     wrapped("(", items, ")")
@@ -87,6 +106,21 @@ class Writer:
                     else wrapped("[", items, "]")
                 )
         return self._input(value, role)
+
+    def _rule(self, rule: Rule) -> str:
+        if isinstance(rule.operands[0], Observable):
+            text = f"{self.variable(rule.operands[0])} {rule.sign} {self.literal(rule.operands[1]).removesuffix('.0')}"
+        else:
+            parts = [
+                self._rule(each) if each.sign == rule.sign != "~" else f"({self._rule(each)})" for each in rule.operands
+            ]
+            text = f"~{parts[0]}" if rule.sign == "~" else f" {rule.sign} ".join(parts)
+        return text
+
+    def taken(self) -> list[str]:
+        """The statements that have come up since this was last called."""
+        found, self.statements = self.statements, []
+        return found
 
     def _name(self, value: Any, wanted: str) -> str:
         taken = {name for name, _ in self._names.values()}
@@ -109,17 +143,33 @@ class Writer:
             return self._names[id(value)][0]
         if isinstance(value, GivenStates):
             return self.variable(value.data)
-        kinds = {Trajectories: "data", Microstates: "microstates", Structures: "structures", Model: "model"}
+        if isinstance(value, Observable):
+            name = _identifier(value.name)
+        kinds = {
+            Features: "features",
+            SlowCoordinates: "slow",
+            Trajectories: "data",
+            Microstates: "microstates",
+            Structures: "structures",
+            Model: "model",
+        }
         name = name or next((each for kind, each in kinds.items() if isinstance(value, kind)), "given")
         if (call := _call(value)) is None:
             return self._input(value, name)
         role = "matrix" if isinstance(value, Model) and call.function != "tw.MSM.estimate" else "arrays"
+        role = "atoms" if call.function.startswith("tw.observe.") else role
         arguments = [self.literal(argument, role) for argument in call.args]
         arguments += [f"{key}={self.literal(option, key)}" for key, option in call.options.items()]
         function = arguments.pop(0) + call.function if call.function[0] == "." else call.function
         name = self._name(value, name)
         self.statements.append(wrapped(f"{name} = {function}(", arguments, f"){call.then}"))
         return name
+
+
+def _identifier(name: str) -> str:
+    """A variable for an observable, unlike any other of a script."""
+    word = re.sub(r"[^a-z0-9]+", "_", name.lower()).strip("_")
+    return word if word.isidentifier() and not keyword.iskeyword(word) and word not in _RESERVED else f"observed_{word}"
 
 
 def _call(value: Any) -> Call | None:
@@ -136,6 +186,8 @@ def _call(value: Any) -> Call | None:
     if call is None and isinstance(value, Structures) and len(value.files) == sum(map(len, value.runs)):
         files = [[piece.origin for piece in run] if len(run) > 1 else run[0].origin for run in value.runs]
         return Call("tw.Structures", (files,), {"top": value.top, "stride": value.stride})
+    if call is None and isinstance(value, Observable):
+        return Call("tw.Observable", (value.values, value.name, value.unit))
     if call is None and isinstance(value, Trajectories):
         options: dict[str, Any] = {
             "features": value.features,

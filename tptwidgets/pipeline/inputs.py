@@ -12,6 +12,7 @@ from .._base import checks
 from ..data import arrays
 from ..data.continuation import fitted
 from ..data.conversion import as_trajectories, is_molecular
+from ..data.observables import Observable
 from ..data.structures import Structures
 from ..data.trajectories import Trajectories
 from ..errors import InputError
@@ -23,7 +24,7 @@ from ..markov.model import Model
 from ..markov.msm import MSM
 from ..markov.posterior import Posterior
 from ..markov.rate_model import RateModel
-from ..states.microstates import Microstates
+from ..states.microstates import GivenStates, Microstates
 from ..tpt.flux import FluxNetwork
 from ..tpt.pathways import Pathways
 
@@ -37,6 +38,7 @@ class Inputs:
     model: Model | None = None
     #: Per frame if there is `data`, and else one per state.
     structures: Structures | None = None
+    observables: tuple[Observable, ...] = ()
     #: Given macrostates, which take the place of lumping.
     sets: dict[str, list[Any]] | None = None
     #: Starting values that came with the object.
@@ -74,7 +76,21 @@ def inputs_of(given: Any, structures: Any = None, dt: float | None = None, unit:
             f"A model without trajectories needs one structure per state, in the order of its states. "
             f"It has {inputs.model.n_states:,} states, and there are {sum(found.lengths):,} structures."
         )
+    if inputs.micro is None and data is not None and data.states is not None:
+        inputs = replace(inputs, micro=GivenStates(data))
     return replace(inputs, structures=found)
+
+
+def with_observables(inputs: Inputs, given: Any) -> Inputs:
+    """`given` is an observable or a list of them. They go before those that the inputs have."""
+    listed = [] if given is None else list(given) if isinstance(given, list | tuple) else [given]
+    for each in listed:
+        if not isinstance(each, Observable):
+            raise InputError(f"observables must be from tw.observe or tw.Observable, not a {type(each).__name__}.")
+        if inputs.data is None:
+            raise InputError("Observables need trajectories, and this model has none.")
+        each.along(inputs.data.lengths)
+    return replace(inputs, observables=tuple({id(each): each for each in (*listed, *inputs.observables)}.values()))
 
 
 def _model_of(given: Any, dt: float, unit: str) -> Model:
@@ -148,7 +164,7 @@ def _of_frames(given: Any, structures: Any, dt: float | None, unit: str | None) 
         data = as_trajectories(given.astype(np.float32) if reading.is_table else given, dt, unit, structures)
         return Inputs(data.with_notices([reading.notice]))
     data = as_trajectories(given, dt, unit, structures)
-    if data.states is None and len(data.feature_names) == 1 and not isinstance(given, Trajectories):
+    if data.states is None and data.n_features == 1 and not isinstance(given, Trajectories):
         sample = data.features_at(data.spread_frames(10_000))
         if (sample == np.round(sample)).all():  # labels read by numpy.loadtxt are floats
             data = Trajectories(states=data.features, structures=structures, dt=data.dt, unit=data.unit)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Hashable, Iterable, Mapping
 from typing import Any
 
 from .._base import checks
@@ -16,12 +16,16 @@ class Parameter:
     default: Any = None
     #: Its kind of control. Without one, it has no trait either.
     control = ""
-    #: Where the Explorer puts a step's control: "top", "status", behind "more", or "" if a view places it itself.
+    #: Where a step's control goes: "steps", "top", "status", behind "more", or "" if a view places it itself.
     place = "more"
     #: Whether its control goes before the others there.
     leads = False
     #: Parameters that its control sets to None as well.
     clears: tuple[str, ...] = ()
+    #: Whether a change takes long, so that a control's is worked out in the background.
+    slow = False
+    #: Whether its suggestion follows the present values. None then leaves it open again.
+    follows = False
 
     def why_absent(self, run: Any) -> str | None:
         """Why it doesn't apply to these inputs."""
@@ -31,9 +35,21 @@ class Parameter:
         """The value as it is kept, or an `InputError`. That may depend on the inputs, but on no other value."""
         return value
 
+    def unused(self, run: Any) -> bool:
+        """Whether the other values leave it without effect. Its value is then None."""
+        return False
+
+    def fits(self, run: Any, value: Any) -> bool:
+        """Whether a value that was set means anything at the other values. If not, the suggestion stands in."""
+        return True
+
     def suggest(self, run: Any) -> Any:
-        """The value if the user leaves it open. In this run, the user has left all others open too."""
+        """The value if the user leaves it open. Unless it `follows`, the user has left all others open in this run."""
         return self.default
+
+    def suggested_from(self, run: Any) -> Hashable:
+        """If it `follows`, all that its suggestion depends on."""
+        return run
 
 
 class Switch(Parameter):
@@ -54,6 +70,10 @@ class OneOf(Parameter):
     def check(self, run: Any, value: Any) -> Any:
         return checks.choice(value, self.name, self.options(run))
 
+    def shown(self, run: Any) -> Any:
+        """The option that the menu stands at."""
+        return run[self.name]
+
 
 class Number(Parameter):
     control = "slider"
@@ -70,4 +90,4 @@ class Number(Parameter):
 
     def mark(self, run: Any) -> Any:
         """The stop that is marked as suggested."""
-        return run.pipeline.suggested.get(self.name)
+        return run.suggestion(self.name) if self.follows else run.base.suggested.get(self.name)

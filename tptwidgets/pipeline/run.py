@@ -1,4 +1,4 @@
-"""The pipeline for one set of inputs, and its results at one set of values."""
+"""The pipeline for one set of inputs, and its results at the values that the user has set."""
 
 from __future__ import annotations
 
@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from .._base.cache import Cache, lazy
+from ..data.observables import Observable, Rule
 from ..errors import InputError
 from ..lumping.macrostates import Macrostates
 from ..markov.model import Model
@@ -33,9 +34,13 @@ class Pipeline:
             if reason := reason if given is None else step.when_given:
                 self.pinned[step.name] = Kept(given)
                 self.why_pinned |= {each.name: reason for each in step.parameters}
-        #: Suggestions rest on this run, in which the user has set nothing, so that no order of settings can sway them.
-        self.untouched = Run(self, {name: value for name, value in inputs.start.items() if name in self.parameters})
-        self.suggested: dict[str, Any] = {}
+        self.start = {name: value for name, value in inputs.start.items() if name in self.parameters}
+        self._bases: dict[Any, Run] = {}
+
+    def base(self, features: Any) -> Run:
+        """Suggestions rest on this run, in which only the features are set, so no order of settings can sway them."""
+        values = self.start if features is None else self.start | {"features": features}
+        return self._bases.setdefault(features, Run(self, values))
 
 
 @dataclass(frozen=True)
@@ -47,6 +52,11 @@ class Chosen:
     sink: list[str]
     through: list[str]
     by_hand: list[str]
+    #: The rules behind macrostates that were cut out, by name; and behind the ends.
+    rules: dict[str, Rule]
+    end_rules: dict[str, Rule]
+    #: The events that the user has named: a rule or microstates for each.
+    events: dict[str, Any]
 
 
 class Run:
@@ -57,6 +67,8 @@ class Run:
 
     def __init__(self, pipeline: Pipeline, values: dict[str, Any]) -> None:
         self.pipeline, self.inputs, self.values = pipeline, pipeline.inputs, values
+        #: Of a base run, the suggestions made so far.
+        self.suggested: dict[str, Any] = {}
 
     def why_absent(self, name: str) -> str | None:
         return self.pipeline.why_pinned.get(name) or self.pipeline.parameters[name].why_absent(self)
@@ -64,38 +76,81 @@ class Run:
     def checked(self, name: str, value: Any) -> Any:
         parameter = self.pipeline.parameters[name]
         if (reason := self.why_absent(name)) is None:
-            return parameter.check(self, value)
+            return None if value is None and parameter.follows else parameter.check(self, value)
         if value is None or (value is False and isinstance(parameter, Switch)):
             return None
         raise InputError(f"{name} doesn't apply here, because {reason}. Explore the data itself to vary it.")
 
+    @property
+    def base(self) -> Run:
+        return self.pipeline.base(self["features"])
+
+    def is_set(self, name: str) -> bool:
+        return self.values.get(name) is not None
+
     def __getitem__(self, name: str) -> Any:
-        if name in self.values or self.why_absent(name):
-            return self.values.get(name)
-        parameter, suggested = self.pipeline.parameters[name], self.pipeline.suggested
-        if parameter.default is None and name not in suggested:
+        parameter, value = self.pipeline.parameters[name], self.values.get(name)
+        if self.why_absent(name) or parameter.unused(self):
+            return None
+        return value if value is not None and parameter.fits(self, value) else self.suggestion(name)
+
+    def suggestion(self, name: str, saved: Any = None) -> Any:
+        """One that was `saved` is kept from then on, in place of a new one."""
+        parameter = self.pipeline.parameters[name]
+        if parameter.default is not None:
+            return parameter.default
+        if parameter.follows:
+            cache = self.cache(f"suggested {name}", 32)
+            return cache.get(
+                parameter.suggested_from(self), lambda: parameter.suggest(self) if saved is None else saved
+            )
+        if name not in (base := self.base).suggested:
             try:
-                suggested[name] = parameter.suggest(self.pipeline.untouched)
+                base.suggested[name] = parameter.suggest(base)
             except InputError:  # only the user's own values give a model
-                suggested[name] = parameter.suggest(self)
-        return suggested.get(name, parameter.default)
+                base.suggested[name] = parameter.suggest(self)
+        return base.suggested[name]
 
     def cache(self, name: str, capacity: int, per_model: bool = False) -> Cache[Any]:
         return (self._model if per_model else self.pipeline.kept).cache(name, capacity)
 
-    def _kept(self, name: str, instead: dict[str, Any]) -> Kept:
+    def _kept(self, name: str, instead: dict[str, Any], saved: Any = None) -> Kept:
         if name in self.pipeline.pinned:
             return self.pipeline.pinned[name]
         step = self.pipeline.steps[name]
-        given, values = step.input(self), {each.name: self[each.name] for each in step.parameters} | instead
+        given = step.input(self)
+        values = {each.name: self[each.name] for each in step.parameters if each.name not in instead} | instead
         cache = self.cache(name, step.capacity, step.per_model)
-        kept = cache.get((given, *values.values()), lambda: Kept(step.compute(given, self.pipeline.report, **values)))
+
+        def make() -> Kept:
+            result = step.compute(given, self.pipeline.report, **values) if saved is None else saved
+            step.record_call(result, given, **values)
+            return Kept(result)
+
+        kept = cache.get((given, *(values[each.name] for each in step.parameters)), make)
         step.save_memory(cache, kept.result)
         return kept
+
+    def remember(self, step: str, saved: Any) -> None:
+        """Take a saved result as that of a step at these values."""
+        self._kept(step, {}, saved)
 
     def result(self, step: str, **instead: Any) -> Any:
         """That of a step, perhaps with other values of its own parameters."""
         return self._kept(step, instead).result
+
+    @property
+    def observables(self) -> list[Observable]:
+        """The user's."""
+        return list(self.inputs.observables)
+
+    @property
+    def recipe(self) -> str | None:
+        """One line on how the microstates were made, unless they were given."""
+        if "microstates" in self.pipeline.pinned:
+            return None
+        steps = list(self.pipeline.steps.values())
+        return " → ".join(filter(None, (step.brief(self) for step in steps)))
 
     @lazy
     def microstates(self) -> Microstates | None:

@@ -45,12 +45,19 @@ class Step:
         """The first argument of `compute`, which then takes a `Report` and each parameter by name."""
         raise NotImplementedError
 
+    def record_call(self, result: Any, given: Any, **values: Any) -> None:
+        """Give a result the public call that would make it, if it may not have one."""
+
     def save_memory(self, cache: Cache[Kept], latest: Any) -> None:
         """Called whenever a result is used."""
 
     def code(self, run: Any, writer: Writer) -> list[str]:
         """Its lines of the script. The result of a `recorded` call needs none: it is written where it is first used."""
         return []
+
+    def brief(self, run: Any) -> str | None:
+        """Its part of the one line that says how the microstates were made."""
+        return None
 
     def sentences(self, run: Any) -> list[str]:
         """Its part of the Methods paragraph."""

@@ -78,7 +78,7 @@ def _state_moments(micro: Microstates, lag: int) -> list[Moments]:
                 known = x.sum(axis=0) * y.sum(axis=0)
                 x, y, pairs = x * known, y * known, pairs + known.sum()
                 for target, (one, other) in zip(sums, ((x, x), (x, y), (y, y)), strict=True):
-                    target += one @ other.T
+                    target[:] = target + one @ other.T
         found.append(Moments(max(pairs, 1), sums[1].sum(axis=1), sums[1].sum(axis=0), *sums))
     return found
 

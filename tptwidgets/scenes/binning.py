@@ -9,15 +9,15 @@ from scipy import sparse
 
 from .._base.cache import Cache
 from .._base.types import Array, Floats, Ints, Sparse
-from ..data.trajectories import Trajectories
+from ..data.observables import Observable
 from ..states.microstates import Microstates
 
 _CHUNK = 1 << 21
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Bins:
-    column: int
+    observable: Observable
     low: float
     high: float
     count: int
@@ -28,7 +28,8 @@ class Bins:
         return self.low + (np.arange(self.count) + 0.5) * (self.high - self.low) / self.count
 
     def of(self, values: Array) -> Ints:
-        found = np.floor((values - self.low) * (self.count / (self.high - self.low))).astype(np.int32)
+        """A missing value gets some bin."""
+        found = np.floor((np.nan_to_num(values) - self.low) * (self.count / (self.high - self.low))).astype(np.int32)
         return found % self.count if self.periodic else np.clip(found, 0, self.count - 1)
 
     def wrapped(self, values: Array) -> Floats:
@@ -40,47 +41,50 @@ class Bins:
         return np.minimum(gaps, np.abs(1 - gaps)) if self.periodic else gaps
 
 
+def bins_of(observable: Observable, count: int) -> Bins:
+    low, high = float(np.nanmin(observable.flat)), float(np.nanmax(observable.flat))
+    if period := observable.feature.period:
+        low = -period / 2 if low < 0 else 0
+        return Bins(observable, low, low + period, count, True)
+    if observable.whole_numbers:
+        width = -(-(high - low + 1) // count)
+        count = int(-(-(high - low + 1) // width))
+        return Bins(observable, low - 0.5, low - 0.5 + count * width, count, False)
+    pad = (high - low) * 0.01 or 0.5
+    return Bins(observable, low - pad, high + pad, count, False)
+
+
 class Projector:
-    def __init__(self, data: Trajectories) -> None:
-        self._data, self._features = data, data.needs_features("A projection")
-        self._count = int(np.clip(data.n_frames**0.5 / 3, 24, 90))
-        self._bins: Cache[Bins] = Cache(64)
+    def __init__(self, n_frames: int) -> None:
+        self._count = int(np.clip(n_frames**0.5 / 3, 24, 90))
+        self._bins: Cache[Bins] = Cache(12)
         self._cells: Cache[Ints] = Cache(1)
         self._joint: Cache[Sparse] = Cache(8)
 
-    def bins(self, column: int) -> Bins:
-        def make() -> Bins:
-            runs, period = [run[:, column] for run in self._features if len(run)], float(self._data.periods[column])
-            low, high = float(min(run.min() for run in runs)), float(max(run.max() for run in runs))
-            if period:
-                low = -period / 2 if low < 0 else 0
-                return Bins(column, low, low + period, self._count, True)
-            pad = (high - low) * 0.01 or 0.5
-            return Bins(column, low - pad, high + pad, self._count, False)
+    def bins(self, observable: Observable) -> Bins:
+        return self._bins.get(id(observable), lambda: bins_of(observable, self._count))
 
-        return self._bins.get(column, make)
-
-    def joint(self, micro: Microstates, x: int, y: int) -> Sparse:
+    def joint(self, micro: Microstates, across: Bins, up: Bins) -> Sparse:
         """Frames in each cell (rows; y is the slower index) and microstate. If x is y, the cells are its bins."""
+        n_cells = across.count * (1 if across is up else up.count)
 
         def find_cells() -> Ints:
-            across, up = self.bins(x), self.bins(y)
-            chunks = (run[start : start + _CHUNK] for run in self._features for start in range(0, len(run), _CHUNK))
-            cells = (across.of(chunk[:, x]) + (x != y) * across.count * up.of(chunk[:, y]) for chunk in chunks)
-            return np.concatenate([piece.astype(np.int16) for piece in cells])
+            x, y, cells = across.observable.flat, up.observable.flat, np.empty(micro.data.n_frames, np.int16)
+            for own in (slice(start, start + _CHUNK) for start in range(0, len(x), _CHUNK)):
+                found = across.of(x[own]) + (across is not up) * across.count * up.of(y[own])
+                cells[own] = np.where(np.isnan(x[own] + y[own]), -1, found)
+            return cells
 
         def count() -> Sparse:
-            cells, codes = self._cells.get((x, y), find_cells), micro.codes
-            shape = (self._count if x == y else self._count**2, len(micro.labels))
+            cells, codes, shape = self._cells.get((across, up), find_cells), micro.codes, (n_cells, len(micro.labels))
             total = sparse.csr_array(shape)
-            for start in range(0, len(cells), _CHUNK):
-                own = codes[start : start + _CHUNK]
-                keys = (cells[start : start + _CHUNK].astype(np.int64) * shape[1] + own)[own >= 0]
+            for own in (slice(start, start + _CHUNK) for start in range(0, len(cells), _CHUNK)):
+                keys = (cells[own].astype(np.int64) * shape[1] + codes[own])[(codes[own] >= 0) & (cells[own] >= 0)]
                 found, frames = np.unique(keys, return_counts=True)
                 total = total + sparse.csr_array((frames, np.divmod(found, shape[1])), shape=shape)
             return total
 
-        return self._joint.get((micro, x, y), count)
+        return self._joint.get((micro, across, up), count)
 
 
 def inside_polygon(x: Floats, y: Floats, corners: list[list[float]]) -> Array:

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from .._base.types import Array, Floats
-from .._base.units import number
+from .._base.units import handy_unit, number
 from .style import SMALL_FONT, text_width
 
 
@@ -132,3 +132,13 @@ def linear_axis(title: str, values: Any, pad: float = 0.04, most_ticks: int = 6,
     step = next(factor * power for factor in (1, 2, 5, 10) if factor * power >= rough)
     ticks = [index * step for index in range(math.ceil(low / step - 1e-9), math.floor(high / step + 1e-9) + 1)]
     return Axis(title, low, high, [(tick, number(tick, 8).replace("-", "−")) for tick in ticks])
+
+
+def time_axis(title: str, values: Any, unit: str, log: bool = False, **options: Any) -> Axis:
+    """For times in `unit`, with its texts in the unit that suits them."""
+    values = _finite(values)
+    top = float(values.max(initial=0))
+    length, name = handy_unit(top, unit, 3 if log else 2) if top >= 2000 or top < 1 else (1.0, unit)
+    axis = (log_axis if log else linear_axis)(f"{title} ({name})", values / length, **options)
+    ticks = [(place * length, text) for place, text in axis.ticks]
+    return Axis(axis.title, axis.low * length, axis.high * length, ticks, log)

@@ -42,6 +42,8 @@ class Ends:
     event_a: list[str]
     event_b: list[str]
     suggested: list[str]
+    #: What stands on a picker in place of its macrostates' names.
+    titles: dict[str, str]
 
 
 def slider(parameter: Number, now: Snapshot | None, value: Any, mark: Any = None) -> Slider | None:
@@ -60,8 +62,11 @@ def sliders(now: Snapshot, parameters: Iterable[Parameter]) -> dict[str, Slider]
 
 
 def menus(now: Snapshot, parameters: Iterable[Parameter]) -> dict[str, Menu]:
-    own = [each for each in parameters if isinstance(each, OneOf)]
-    found = {each.name: Menu(each.title, list(each.options(now).items()), now[each.name]) for each in own}
+    found = {}
+    for each in parameters:
+        with suppress(InputError):
+            if isinstance(each, OneOf) and not now.why_absent(each.name) and not each.unused(now):
+                found[each.name] = Menu(each.title, list(each.options(now).items()), each.shown(now))
     with suppress(InputError):
         routes = [(None, "all routes"), *((name, f"via {name}") for name in now.named.names)]
         found["through"] = Menu("Routes through", routes, now.trait("through"))
@@ -74,9 +79,12 @@ def ends(now: Snapshot) -> Ends:
         (style.id, style.name, style.colour, percent(population))
         for style, population in zip(styles, now.named.macro.populations.tolist(), strict=True)
     ]
-    events = [[], []] if set(source) & set(sink) else [names for _, names in now.events]
+    events = [[], []] if set(source) & set(sink) else [event.names for event in now.events[:2]]
     ids = [[style.id for style in styles if style.name in names] for names in (source, sink, *events)]
-    return Ends(states, ids[0], ids[1], ids[2], ids[3], [role for role in _PICKED if now.is_suggested(role)])
+    own = dict(zip(_PICKED[2:], now.events if any(events) else (), strict=False))
+    titles = {role: event.title for role, event in own.items() if event.title in now.chosen.events}
+    suggested = [role for role in _PICKED if now.is_suggested(role) and role not in titles]
+    return Ends(states, ids[0], ids[1], ids[2], ids[3], suggested, titles)
 
 
 def end_menus(states: list[Any], source: Any, sink: Any) -> dict[str, Menu]:

@@ -6,12 +6,12 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from .._base.types import Array, Floats, Ints
-from ..data.trajectories import Trajectories
+from .._base.types import Array, Floats, Ints, Sparse
+from ..data.observables import Observable
 from ..states.microstates import Microstates
 from ..workspace.named_macrostates import NamedMacrostates
 from .binning import Bins, Projector
-from .chart import Axis, Chart, Mark, Raster, linear_axis, raster
+from .chart import Axis, Chart, Mark, Raster, linear_axis, raster, time_axis
 from .chart_grid import ChartGrid, ColourBar, Panel, named_marks
 from .style import DIVERGING, SEQUENTIAL, colour, ramp, rgb, shortened
 
@@ -34,7 +34,7 @@ class ProjectedEnergy:
 
     @property
     def is_curve(self) -> bool:
-        return self.across.column == self.up.column
+        return self.across is self.up
 
     def points(self) -> tuple[Floats, Floats]:
         if self.is_curve:
@@ -42,32 +42,44 @@ class ProjectedEnergy:
         return np.tile(self.across.centres, self.up.count), np.repeat(self.up.centres, self.across.count)
 
 
-def landscape(projector: Projector, named: NamedMacrostates, x: int, y: int) -> ProjectedEnergy:
-    """Each frame is weighted so that its microstate has the model's equilibrium population."""
+def state_weights(projector: Projector, named: NamedMacrostates, across: Bins, up: Bins, by_model: bool) -> Sparse:
+    """For each cell and each state of the model. `by_model`, each state adds up to its equilibrium population."""
     model, micro = named.macro.model, named.micro
     assert micro is not None
-    joint = projector.joint(micro, x, y)[:, np.searchsorted(micro.labels, model.states)]
-    frames = micro.visits[np.searchsorted(micro.labels, model.states)]
-    weights = joint.multiply(model.stationary_distribution / frames).tocsr()
-    totals = weights.sum(axis=1)
+    joint = projector.joint(micro, across, up)[:, np.searchsorted(micro.labels, model.states)]
+    frames = np.maximum(joint.sum(axis=0), 1)
+    return joint.multiply(model.stationary_distribution / frames if by_model else 1 / frames.sum()).tocsr()
+
+
+def landscape(
+    projector: Projector, named: NamedMacrostates, x: Observable, y: Observable, by_model: bool
+) -> ProjectedEnergy:
+    across, up = projector.bins(x), projector.bins(y)
+    totals = (weights := state_weights(projector, named, across, up, by_model)).sum(axis=1)
     with np.errstate(divide="ignore"):
-        return ProjectedEnergy(projector.bins(x), projector.bins(y), np.log(totals.max() / totals), weights)
+        return ProjectedEnergy(across, up, np.log(totals.max() / totals), weights)
 
 
 def with_unit(name: str, unit: str | None) -> str:
     return name if not unit else f"{name[:-1]}, {unit})" if name.endswith(")") else f"{name} ({unit})"
 
 
-def _axis(data: Trajectories, bins: Bins) -> Axis:
-    feature = data.feature_info[bins.column]
-    name = shortened(feature.title)
+def axis_of(bins: Bins) -> Axis:
+    feature = bins.observable.feature
+    name = shortened(feature.title, 40)
     if bins.high - bins.low == 360 and bins.periodic:
         ticks = np.linspace(bins.low, bins.high, 5).tolist()
         return Axis(
             with_unit(name, "°"), bins.low, bins.high, [(tick, f"{tick:g}".replace("-", "−")) for tick in ticks]
         )
     radians = bins.periodic and abs(bins.high - bins.low - 2 * np.pi) < 1e-3
-    return linear_axis(with_unit(name, "rad" if radians else feature.unit), [bins.low, bins.high], pad=0, most_ticks=5)
+    return linear_axis(
+        with_unit(name, "rad" if radians else feature.unit),
+        [bins.low, bins.high],
+        0,
+        5,
+        least_step=float(bins.observable.whole_numbers),
+    )
 
 
 def _cell_colours(
@@ -88,10 +100,14 @@ def _macro_colours(named: NamedMacrostates) -> Floats:
 
 def _centre_marks(micro: Microstates, land: ProjectedEnergy, selected: Array, tint: str) -> list[Mark]:
     centres = getattr(micro, "centers", None)
+    info = micro.data.feature_info
     if centres is None or centres.ndim != 2 or len(centres) > _MOST_CENTRES:
         return []
-    x = land.across.wrapped(centres[:, land.across.column])
-    y = np.full(len(x), -0.25) if land.is_curve else land.up.wrapped(centres[:, land.up.column])
+    if land.across.observable.feature not in info or land.up.observable.feature not in info:
+        return []
+    across, up = (info.index(bins.observable.feature) for bins in (land.across, land.up))
+    x = land.across.wrapped(centres[:, across])
+    y = np.full(len(x), -0.25) if land.is_curve else land.up.wrapped(centres[:, up])
     marks = [Mark("dots", x.tolist(), y.tolist(), colour=tint, size=1.5, name="centres")]
     if micro.width is not None:
         turn = np.append(np.exp(2j * np.pi * np.arange(25) / 24), np.nan)
@@ -109,19 +125,16 @@ def _centre_marks(micro: Microstates, land: ProjectedEnergy, selected: Array, ti
 def _map(
     land: ProjectedEnergy, named: NamedMacrostates, colours: Floats, faint: Floats, top: float, marks: list[Mark]
 ) -> Chart:
-    assert named.micro is not None
-    data, seen = named.micro.data, np.isfinite(land.energies)
+    seen = np.isfinite(land.energies)
     if not land.is_curve:
         image = raster(np.column_stack([colours, seen * faint]).reshape(land.up.count, -1, 4)[::-1])
-        return Chart(
-            _axis(data, land.across), _axis(data, land.up), marks, image=image, grid=False, pickable=True, lasso=True
-        )
+        return Chart(axis_of(land.across), axis_of(land.up), marks, image=image, grid=False, pickable=True, lasso=True)
     x, energies = land.across.centres, np.where(seen, land.energies, np.nan)
     y_axis = linear_axis("Free energy (kT)", [-0.5, top], pad=0.02)
     under = np.linspace(y_axis.high, y_axis.low, 200)[:, None] >= land.energies
     image = raster(np.concatenate([np.broadcast_to(colours, (200, *colours.shape)), 0.7 * under[..., None]], axis=2))
     curve = Mark("line", x.tolist(), energies.tolist())
-    return Chart(_axis(data, land.across), y_axis, [curve, *marks], image=image, pickable=True, lasso=True)
+    return Chart(axis_of(land.across), y_axis, [curve, *marks], image=image, pickable=True, lasso=True)
 
 
 def _loads(named: NamedMacrostates, micro: Microstates) -> Chart:
@@ -146,16 +159,17 @@ def _series(
 ) -> tuple[Raster, list[tuple[float, str]]]:
     """Each column shows where all the frames of its stretch of time are, and their commonest macrostate."""
     data, n = micro.data, len(named.names)
-    features = data.needs_features("")[run]
-    width = min(len(features), _COLUMNS)
-    columns: Ints = np.arange(len(features)) * width // len(features)
+    length = int(data.lengths[run])
+    width = min(length, _COLUMNS)
+    columns: Ints = np.arange(length) * width // length
     strips, ticks, height = [], [], 0.0
     for bins in dict.fromkeys((land.up, land.across)):
-        rows = replace(bins, count=_ROWS).of(features[:, bins.column])
-        seen = np.bincount(rows * width + columns, minlength=_ROWS * width).reshape(_ROWS, width)[::-1]
-        alpha = np.minimum(2.2 * seen / seen.sum(axis=0), 1) ** 0.6
+        values = bins.observable.values[run]
+        cells = replace(bins, count=_ROWS).of(values) * width + columns
+        seen = np.bincount(cells[~np.isnan(values)], minlength=_ROWS * width).reshape(_ROWS, width)[::-1]
+        alpha = np.minimum(2.2 * seen / np.maximum(seen.sum(axis=0), 1), 1) ** 0.6
         strips += [np.dstack([np.full((_ROWS, width, 3), rgb("#7C8794")), alpha]), np.zeros((_GAP, width, 4))]
-        ticks.append((height + _ROWS / 2, data.feature_names[bins.column][:7]))
+        ticks.append((height + _ROWS / 2, shortened(bins.observable.name, 8)))
         height += _ROWS + _GAP
     groups = np.append(named.macro.of_labels(micro.labels), -1)[micro.codes[slice(*data.bounds[run : run + 2])]]
     commonest = (
@@ -185,15 +199,15 @@ def projection_scene(
     in_selected = np.isin(micro.labels, named.macro[selected] if selected is not None else [])
     marks, moments = _centre_marks(micro, land, in_selected, "#F0559B" if colouring == "energy" else "ink"), []
     if picked is not None:
-        values, (picked_run, frame) = data.features_at(np.array([picked]))[0], data.locate(np.array([picked]))
-        x = land.across.wrapped(values[[land.across.column]])
-        y = land.energies[land.across.of(x)] if land.is_curve else land.up.wrapped(values[[land.up.column]])
+        picked_run, frame = data.locate(np.array([picked]))
+        x = land.across.wrapped(land.across.observable.flat[[picked]])
+        y = land.energies[land.across.of(x)] if land.is_curve else land.up.wrapped(land.up.observable.flat[[picked]])
         marks.append(Mark("dots", x.tolist(), y.tolist(), style="hollow", size=4, name="frame shown"))
         moments = [Mark("rule", [float(frame[0] * data.dt)], size=1)] if picked_run[0] == run else []
 
     charts = [_map(land, named, colours, faint, top, marks), _loads(named, micro)]
     image, ticks = _series(land, named, micro, run)
-    time = linear_axis(f"Time in run {run + 1} ({data.unit})", [0, data.lengths[run] * data.dt], 0, 8)
+    time = time_axis(f"Time in run {run + 1}", [0, data.lengths[run] * data.dt], data.unit, pad=0, most_ticks=8)
     series = Chart(time, Axis("", image.height, 0, ticks), moments, image=image, grid=False, pickable=True, left=52)
     panels = [
         Panel(MAP, replace(charts[0], left=52), (0, 0, 0.56, 0.7)),

@@ -37,8 +37,8 @@ def ramp(colours: tuple[str, ...], shares: Floats) -> Floats:
     return np.stack([np.interp(shares, stops, channel) for channel in np.array([*map(rgb, colours)]).T], axis=-1)
 
 
-def shortened(text: str) -> str:
-    return text if len(text) <= _LONGEST_LABEL else text[: _LONGEST_LABEL - 1] + "…"
+def shortened(text: str, most: int = _LONGEST_LABEL) -> str:
+    return text if len(text) <= most else text[: most - 1] + "…"
 
 
 def fitted(text: str, width: float) -> str:

@@ -157,6 +157,10 @@ class FuzzyPartition(Microstates, internal="family mixture"):
         runs = self.data.needs_features("")
         return [(partial(_shares_in_run, self.family.space, self.mixture, run), (0, len(run))) for run in runs]
 
+    @property
+    def kin(self) -> object:
+        return self.family
+
     def at_width(self, width: float) -> FuzzyPartition:
         return self.with_sigma(width)
 

@@ -29,7 +29,7 @@ ShareJob = tuple[Callable[[int, int], Floats], tuple[int, int]]
 class Microstates(
     Result,
     Saveable,
-    internal="at_width chunk_frames codes codes_at description labels likeliest_width rebased release share_jobs "
+    internal="at_width chunk_frames codes codes_at description kin labels likeliest_width rebased release share_jobs "
     "shares stretches totals visits width",
 ):
     """A microstate for each frame of `data`."""
@@ -95,6 +95,11 @@ class Microstates(
     def share_jobs(self, portable: bool) -> list[ShareJob]:
         """One for each trajectory, if microstates overlap. `portable` ones can be sent to another process."""
         return []
+
+    @property
+    def kin(self) -> object:
+        """The same for microstates whose labels mean the same."""
+        return self
 
     def at_width(self, width: float) -> Microstates:
         return self

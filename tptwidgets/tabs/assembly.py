@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from typing import Any
 
+from ..data.observables import Rule
 from ..errors import InputError
-from ..pipeline.inputs import Inputs, inputs_of
+from ..pipeline.inputs import Inputs, inputs_of, with_observables
 from ..pipeline.parameters import OneOf, Switch
 from ..pipeline.run import Pipeline
 from ..pipeline.step import Report
@@ -13,15 +15,27 @@ from ..pipeline.steps import PARAMETERS, STEPS
 from ..workspace.choices import ROLES
 from ..workspace.workspace import Workspace
 from .barriers import BarriersTab
+from .features import FeaturesTab
 from .hierarchy import HierarchyTab
 from .mechanism import MechanismTab
 from .network import NetworkTab
 from .projection import ProjectionTab
+from .states import StatesTab
 from .tab import Tab
 from .timescales import TimescalesTab
 from .validation import ValidationTab
 
-_KINDS = (NetworkTab, TimescalesTab, ProjectionTab, HierarchyTab, ValidationTab, MechanismTab, BarriersTab)
+_KINDS = (
+    NetworkTab,
+    StatesTab,
+    MechanismTab,
+    BarriersTab,
+    FeaturesTab,
+    ProjectionTab,
+    TimescalesTab,
+    HierarchyTab,
+    ValidationTab,
+)
 TABS: dict[str, type[Tab]] = {kind.name: kind for kind in _KINDS}
 
 
@@ -60,8 +74,17 @@ def open_workspace(
     """`values` has the other arguments of `explore`. With a `tab`, they may include its own, and it is the only one."""
     values = dict(values)
     inputs = inputs_of(data, *(values.pop(name, None) for name in ("structures", "dt", "unit")))
+    events = values.get("events")
+    rules = [
+        each
+        for each in (*values.values(), *(events.values() if isinstance(events, Mapping) else ()))
+        if isinstance(each, Rule)
+    ]
+    if inputs.data is not None:
+        inputs = with_observables(inputs, [each for rule in rules for each in rule.observables])
+    inputs = with_observables(inputs, values.pop("observables", None))
     only = None if tab is None else tab_for(inputs, tab, who)
-    known = {*PARAMETERS, *ROLES, *(each.name for each in (only.parameters if only else ()))}
+    known = {"events", *PARAMETERS, *ROLES, *(each.name for each in (only.parameters if only else ()))}
     if unknown := [name for name in values if name not in known]:
         raise InputError(f"{who} has no parameter {unknown[0]!r}.")
     return Workspace.start(pipeline_for(inputs, only, report), values)

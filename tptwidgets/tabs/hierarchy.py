@@ -25,6 +25,7 @@ def _filled(tree: Hierarchy) -> Steps[Hierarchy]:
 
 class HierarchyTab(Tab):
     name, title = "hierarchy", "Hierarchy"
+    checks_model = True
 
     def lacks(self, inputs: Inputs) -> str | None:
         return None if inputs.sets is None else "a model to lump, rather than given macrostates"

@@ -27,11 +27,15 @@ def _curve(now: Snapshot) -> Pathways:
 
 
 def _events(now: Snapshot) -> dict[str, Any]:
-    """As states of the network that the table is on."""
-    return {
-        key: now.model.states[now.named.macro.rows(names)] if now["level"] == "micro" else names
-        for key, (_, names) in zip("ab", now.events, strict=True)
-    }
+    return {key: event.states for key, event in zip("ab", now.events, strict=False)}
+
+
+def _finest(flux: FluxNetwork) -> Any:
+    return flux.finest()[0]
+
+
+def _key(now: Snapshot) -> str:
+    return str([(event.title, event.states.tolist()) for event in now.events])
 
 
 class MechanismTab(Tab):
@@ -48,7 +52,7 @@ class MechanismTab(Tab):
         def measure(flux: FluxNetwork) -> list[float]:
             return [
                 *cumulative_shares(flux, n),
-                *flux.event_order(events).outcomes("a", "b").values(),
+                *_finest(flux).event_order(events).outcomes("a", "b").values(),
                 rate_without(flux, rows),
             ]
 
@@ -56,10 +60,10 @@ class MechanismTab(Tab):
             samples = (yield from flux_interval(model, shown, measure)).samples
             return MechanismBars(Interval(samples[:, :n]), Interval(samples[:, n:-1]), Interval(samples[:, -1]))
 
-        return [now.cache("mechanism", 4).get((shown, macro, n, str(now.events)), lambda: Job(steps()))]
+        return [now.cache("mechanism", 4).get((shown, macro, n, _key(now)), lambda: Job(steps()))]
 
     def depends_on(self, now: Snapshot) -> Any:
-        return _curve(now), now.named, now["fraction"], now.events, now.members("switched_off")
+        return _curve(now), now.named, now["fraction"], _key(now), now.members("switched_off")
 
     def scene(self, now: Snapshot, size: Size) -> ChartGrid:
         return mechanism_scene(
@@ -69,8 +73,8 @@ class MechanismTab(Tab):
             macro_styles(now.named),
             now.macro_flux.traps(),
             now.members("switched_off"),
-            [title for title, _ in now.events],
-            now.shown_flux.event_order(_events(now)).outcomes("a", "b"),
+            [event.title for event in now.events[:2]],
+            now.flux.event_order(_events(now)).outcomes("a", "b"),
             next((job.result for job in self.jobs(now)), None),
         )
 

@@ -14,24 +14,38 @@ from ..scenes.chart_grid import ChartGrid
 from ..scenes.projection import COLOURINGS, MAP, ProjectedEnergy, landscape, projection_scene
 from ..workspace.conformations import angle_pairs
 from ..workspace.snapshot import Snapshot
+from .observable_menu import ObservableMenu
 from .tab import Click, Size, Tab
 
 _MOST_CANDIDATES = 1_000_000
 
 
-class Feature(OneOf):
-    """The name of the feature along that axis of the projection."""
+class Along(ObservableMenu):
+    """The name of the feature, slow coordinate or observable along that axis of the projection."""
 
     def __init__(self, axis: str) -> None:
-        self.name, self.title, self._axis = f"{axis}_feature", f"{axis} feature", axis
-
-    def options(self, run: Run) -> dict[str, str]:
-        return {each.name: f"{self._axis}: {each.title}" for each in run.inputs.trajectories.feature_info}
+        self.name, self.title, self.prefix, self._at = (
+            f"{axis}_feature",
+            f"{axis} feature",
+            f"{axis}: ",
+            "xy".index(axis),
+        )
 
     def suggest(self, run: Run) -> str:
-        data = run.inputs.trajectories
-        columns = next(iter(angle_pairs(data)), (0, min(1, len(data.feature_names) - 1)))
-        return data.feature_names[columns[self._axis == "y"]]
+        data, names = run.result("microstates").data, list(self.offered(run))
+        if pairs := angle_pairs(data):
+            return data.feature_names[pairs[0][self._at]]
+        return names[0 if data.n_features == 1 and data.origin is None else min(self._at, len(names) - 1)]
+
+
+AXES = Along("x"), Along("y")
+
+
+class Weighting(OneOf):
+    """Whether the projection weights frames by the "model"'s populations, or counts the "frames" as they are."""
+
+    name, title, default = "weighting", "Weighted by", "model"
+    choices = {"model": "by model", "frames": "by frames"}
 
 
 class Colouring(OneOf):
@@ -60,10 +74,10 @@ class ShownRun(OneOf):
 
 
 def projected(now: Snapshot) -> ProjectedEnergy:
-    data = now.inputs.trajectories
-    x, y = (data.feature_names.index(now[f"{axis}_feature"]) for axis in "xy")
     now.pipeline.report("Binning the frames")
-    return landscape(now.cache("projector", 1).get(data, lambda: Projector(data)), now.named, x, y)
+    projector = now.cache("projector", 1).get(None, lambda: Projector(now.inputs.trajectories.n_frames))
+    x, y = (axis.observable(now) for axis in AXES)
+    return landscape(projector, now.named, x, y, by_model=now["weighting"] == "model")
 
 
 def lassoed(now: Snapshot, corners: list[list[float]]) -> list[Any]:
@@ -78,10 +92,15 @@ def lassoed(now: Snapshot, corners: list[list[float]]) -> list[Any]:
 
 class ProjectionTab(Tab):
     name, title = "projection", "Projection"
-    parameters = (Feature("x"), Feature("y"), Colouring(), ShownRun())
+    checks_model = True
+    parameters = (*AXES, Colouring(), Weighting(), ShownRun())
 
     def lacks(self, inputs: Inputs) -> str | None:
-        return "trajectories with features" if inputs.data is None or inputs.data.features is None else None
+        data = inputs.data
+        shown = data is not None and (
+            data.n_features or inputs.observables or (inputs.structures and data.states is None)
+        )
+        return None if shown else "trajectories with features"
 
     def depends_on(self, now: Snapshot) -> Any:
         return now.named, now["color_by"] == "committor" and now.flux, now.selected, now.focus.frame
@@ -99,9 +118,10 @@ class ProjectionTab(Tab):
         frames = data.spread_frames(_MOST_CANDIDATES) if found is None else found.numbers
         groups = np.append(named.macro.of_labels(micro.labels), -1)[micro.codes[frames]]
         if panel == MAP:
-            land, values = projected(now), data.features_at(frames)
-            distances = land.across.distances(values[:, land.across.column], x) ** 2
-            distances += 0 if land.is_curve else land.up.distances(values[:, land.up.column], y) ** 2
+            land = projected(now)
+            distances = land.across.distances(land.across.observable.flat[frames], x) ** 2
+            distances += 0 if land.is_curve else land.up.distances(land.up.observable.flat[frames], y) ** 2
+            distances[np.isnan(distances)] = np.inf
         else:
             runs, within = data.locate(frames)
             distances = np.abs(within * data.dt - x) + np.where(runs == now["run"], 0, np.inf)

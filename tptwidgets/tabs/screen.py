@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from ..pipeline.jobs import Job
@@ -34,17 +34,27 @@ class Screen:
     #: Whether it has the status line and the pathway table.
     with_table: bool
 
-    def controls(self, now: Snapshot) -> Iterator[Part]:
-        """These need no result, so they can always lead away from values that have none."""
-        own = [each for each in PARAMETERS.values() if now[each.name] is not None]
+    def controls(self, now: Snapshot, waiting: dict[str, Any]) -> Iterator[Part]:
+        """These need no result, so they can always lead away from values that have none. They show `waiting` values."""
+        own = [each for each in PARAMETERS.values() if each.control and not now.why_absent(each.name)]
         ordered = sorted(own, key=lambda each: not each.leads)
         yield "_controls", [(each.place, each.control, each.name, each.title) for each in ordered]
         own += [*self.tabs[now["tab"]].parameters, now.pipeline.parameters["tab"]]
-        yield "_sliders", controls.sliders(now, own)
-        yield "_menus", controls.menus(now, own)
+        yield "_checks", [name for name, tab in self.tabs.items() if tab.checks_model]
+        for name, found in (("_sliders", controls.sliders(now, own)), ("_menus", controls.menus(now, own))):
+            yield (
+                name,
+                found
+                | {
+                    key: replace(found[key], value=value)
+                    for key, value in waiting.items()
+                    if key in found and value is not None
+                },
+            )
 
     def results(self, now: Snapshot, size: Size) -> Iterator[Part]:
         named, name = now.named, now.selected
+        yield "_recipe", now.recipe
         yield "_ends", controls.ends(now)
         group = None if name is None else str(named.keys[named.macro.position(name)])
         yield "_selection", {"group": group, "node": now.focus.node, "route": []}

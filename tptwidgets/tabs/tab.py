@@ -5,6 +5,8 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import Any
 
+from ..data.observables import Rule
+from ..errors import InputError
 from ..pipeline.inputs import Inputs
 from ..pipeline.jobs import Job
 from ..pipeline.parameters import Parameter
@@ -31,6 +33,8 @@ class Tab:
     name: str
     title: str
     parameters: tuple[Parameter, ...] = ()
+    #: Whether it checks the model, where others give results.
+    checks_model = False
 
     def lacks(self, inputs: Inputs) -> str | None:
         """What the inputs would need for this tab to apply."""
@@ -49,6 +53,10 @@ class Tab:
 
     def click(self, now: Snapshot, panel: str, x: float, y: float) -> Click:
         return Click()
+
+    def threshold(self, now: Snapshot, value: float) -> tuple[str, Rule]:
+        """The role and the comparison that dragging a threshold there means."""
+        raise InputError("This view has no threshold.")
 
     def still_scene(self, now: Snapshot, size: Size) -> Any:
         """The scene at another size, leaving the one on screen as it is. None if there is nothing to draw yet."""

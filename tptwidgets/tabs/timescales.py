@@ -50,6 +50,7 @@ def _bars(now: Snapshot) -> dict[Any, Job[Interval]]:
 
 class TimescalesTab(Tab):
     name, title, parameters = "timescales", "Timescales", (Lags(),)
+    checks_model = True
 
     def jobs(self, now: Snapshot) -> list[Job[Any]]:
         return [*_points(now).values(), *_bars(now).values()]

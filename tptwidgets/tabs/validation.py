@@ -7,39 +7,38 @@ from ..markov.msm import MSM
 from ..markov.validation import kolmogorov_steps
 from ..pipeline.inputs import Inputs
 from ..pipeline.jobs import Job
-from ..pipeline.parameters import OneOf
 from ..pipeline.run import Run
 from ..scenes.chart_grid import ChartGrid
 from ..scenes.network.node_styles import macro_styles
 from ..scenes.validation import panel_name, validation_scene
 from ..workspace.snapshot import Snapshot
+from .observable_menu import ObservableMenu
 from .tab import Click, Size, Tab
 
 
-class Observable(OneOf):
-    """The feature of the correlation test, or None for the slowest process."""
+class Observable(ObservableMenu):
+    """The feature or observable of the correlation test, or None for the slowest process."""
 
     name, title = "observable", "Observable to correlate"
 
     def options(self, run: Run) -> dict[Any, str]:
-        return {None: "slowest process"} | {each.name: each.title for each in run.inputs.trajectories.feature_info}
-
-    def check(self, run: Run, value: Any) -> Any:
-        return None if value is None else super().check(run, value)
+        return {None: "slowest process"} | super().options(run)
 
 
 class ValidationTab(Tab):
     name, title, parameters = "validation", "Validation", (Observable(),)
+    checks_model = True
 
     def lacks(self, inputs: Inputs) -> str | None:
         return "trajectories" if inputs.data is None or (inputs.model and inputs.model.whole) else None
 
     def jobs(self, now: Snapshot) -> list[Job[Any]]:
-        named, model, observable, cache = now.named, now.model, now["observable"], now.cache("validation", 4)
+        named, model, cache = now.named, now.model, now.cache("validation", 4)
+        observable = None if now["observable"] is None else Observable().observable(now)
         assert isinstance(model, MSM)
         return [
             cache.get(named, lambda: Job(kolmogorov_steps(model, named.macro, None))),
-            cache.get((model, observable), lambda: Job(correlation_steps(model, observable, None))),
+            cache.get((model, id(observable)), lambda: Job(correlation_steps(model, observable, None))),
         ]
 
     def scene(self, now: Snapshot, size: Size) -> ChartGrid | None:

@@ -5,12 +5,14 @@ from __future__ import annotations
 import base64
 import inspect
 import os
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 from .._base.files import PathLike, write_text
 from .._base.parallel import silenced
 from .._base.threads import single_threaded
+from .._base.types import Array
+from ..data.observables import Observable
 from ..errors import InputError
 from ..export.methods_text import methods
 from ..export.script import script
@@ -100,6 +102,21 @@ class Explorer(WorkspaceView):
             self._revision += 1
 
     @property
+    def recipe(self) -> str | None:
+        """The line on how the microstates were made, such as "465 contacts → 3 slow coordinates → 110 microstates"."""
+        return self._result("recipe")
+
+    @property
+    def events(self) -> dict[str, Array]:
+        """The microstates of each event whose order is shown. It can be set as in `explore`."""
+        return {event.title: event.states for event in self._result("events")}
+
+    @events.setter
+    def events(self, events: Mapping[str, Any]) -> None:
+        with self._transaction():
+            self._workspace.name_events(events)
+
+    @property
     def rate_without(self) -> float:
         """The rate with the macrostates of `switched_off` removed; NaN if no path would be left."""
         return self._result("rate_without")
@@ -167,6 +184,9 @@ def explore(
     n_macrostates: int | None = None,
     source: Any = None,
     sink: Any = None,
+    *,
+    events: Mapping[str, Any] | None = None,
+    observables: Observable | Sequence[Observable] | None = None,
     **values: Any,
 ) -> Any:
     """Open the Explorer. Whatever is left open is suggested from the data.
@@ -181,12 +201,19 @@ def explore(
         `Structures` with one entry per trajectory. For a model without trajectories, one structure per state.
     dt, unit
         The time between frames, or the lag time of a bare matrix.
+    source, sink
+        Names of macrostates, labels of microstates, or a rule such as ``rmsd < 0.25``.
+    events
+        A rule or states for each name. The Mechanism tab shows in which order they happen.
+    observables
+        To show in the Projection, States and Validation tabs, besides those that the rules use.
 
     The other arguments are the starting values of the `Explorer`'s traits.
     """
     if unknown := [name for name in values if name not in PARAMETERS]:
         raise TypeError(f"explore() got an unexpected keyword argument {unknown[0]!r}")
     values |= {"structures": structures, "dt": dt, "unit": unit, "lag": lag, "n_macrostates": n_macrostates}
+    values |= {"events": events, "observables": observables}
     if isinstance(data, str | os.PathLike):
         raise InputError(
             f"To explore a file, read it first: tw.explore(tw.read({str(data)!r})), or tw.read_matrix or tw.load."

@@ -22,7 +22,7 @@ def _explorer(record: archive.Record, file: Path) -> Explorer:
         record |= record["analysis"].fields
         record["settings"] |= record["view"]
     inputs = saved_inputs(record)
-    micro, sigma = inputs.micro, record["settings"]["sigma"]
+    micro, sigma = inputs.micro, record["settings"].get("sigma")
     back = f".with_sigma({micro.width!r})" if micro is not None and sigma not in (None, micro.width) else ""
     for then, part in {".data": inputs.data, f".microstates{back}": micro, ".msm": inputs.model}.items():
         if part is not None:

@@ -35,7 +35,13 @@ def part() -> Any:
 
 def parameter(default: Any = None, help: str | None = None) -> Any:
     """A public trait. Its checks are the view's own, so that they raise the package's errors."""
-    return traitlets.Any(default, help=help).tag(sync=True, parameter=True)
+    return traitlets.Any(default, help=help).tag(sync=True, parameter=True, to_json=_without_functions)
+
+
+def _without_functions(value: Any, _widget: object = None) -> Any:
+    if isinstance(value, list):
+        return [_without_functions(item) for item in value]
+    return getattr(value, "__name__", "function") if callable(value) else value
 
 
 class View(anywidget.AnyWidget):
@@ -114,6 +120,10 @@ class View(anywidget.AnyWidget):
 
     def _notices(self) -> list[str]:
         return []
+
+    def _working(self) -> str | None:
+        """What goes on in the background and will change the picture."""
+        return None
 
     def _is_parameter(self, name: str) -> bool:
         return name[0] != "_" and self.has_trait(name) and bool(self.trait_metadata(name, "parameter"))
@@ -197,6 +207,7 @@ class View(anywidget.AnyWidget):
             "answers": self._answering,
             "error": self._problem,
             "notices": notices,
+            "working": self._working(),
         }
         self._background.wake()
         if not self._problem:

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import threading
 from collections.abc import Iterable
+from contextlib import suppress
 from typing import TYPE_CHECKING, Any
 
 import traitlets
@@ -16,6 +18,7 @@ from ..lumping import Macrostates
 from ..markov.model import Model
 from ..pipeline.jobs import Job
 from ..pipeline.steps import PARAMETERS
+from ..scenes.distribution import THRESHOLD
 from ..scenes.network.node_styles import micro_styles
 from ..tabs.assembly import Ensemble, OpenTab
 from ..tabs.projection import lassoed
@@ -26,6 +29,7 @@ from ..workspace.representatives import Representatives
 from ..workspace.snapshot import Snapshot
 from ..workspace.workspace import Workspace
 from .molecule_panel import MoleculePanel, StructureAccess
+from .preparation import Preparation
 from .view import STILL_SIZE, View, parameter, part
 
 if TYPE_CHECKING:
@@ -41,6 +45,7 @@ class WorkspaceView(View, StructureAccess, _Traits):  # type: ignore[misc]
     """Its traits are a copy of the workspace, and nothing reads them back."""
 
     _controls, _sliders, _menus, _ends, _view, _selection, _readouts, _table = (part() for _ in range(8))
+    _recipe, _checks = part(), part()
 
     def __init__(self, script: str, workspace: Workspace, screen: Screen) -> None:
         """The script "charts" has no room for a molecule."""
@@ -51,7 +56,11 @@ class WorkspaceView(View, StructureAccess, _Traits):  # type: ignore[misc]
         self._viewer = self._molecule_panel.viewer
         own = [each for tab in self._tabs.values() for each in tab.parameters if each.control]
         traitlets.HasTraits.add_traits(self, **{each.name: parameter(help=each.__doc__) for each in own})
+        self._preparation: Preparation | None = None
         super().__init__(script)
+        self._preparation = Preparation(
+            self._lock, self._prepare, self._apply, lambda text: self.send({"progress": text})
+        )
         now.pipeline.report = self._report
 
     @property
@@ -110,8 +119,7 @@ class WorkspaceView(View, StructureAccess, _Traits):  # type: ignore[misc]
         Parameters
         ----------
         name
-            "network", "pathways", "timescales", "projection", "hierarchy", "validation", "mechanism", "barriers" or
-            "disconnectivity". By default, what is on screen.
+            A tab's name, "pathways" or "disconnectivity". By default, what is on screen.
         preset
             "column", "page" or "slide". With `ax`, it sets only the size of the type.
         molecules
@@ -139,16 +147,23 @@ class WorkspaceView(View, StructureAccess, _Traits):  # type: ignore[misc]
     def _checked(self, name: str, value: Any) -> Any:
         if name not in ROLES:
             self._workspace.set(name, value)
+            if name in self._waiting:
+                self._want({key: own for key, own in self._waiting.items() if key != name})
+            try:
+                return self._now.trait(name)
+            except InputError:  # the picture will say why
+                return value
         elif not (self._depth and isinstance(value, list | str) and value == self._now.trait(name)):  # a link's echo
             self._workspace.choose(name, value)
         return self._now.trait(name)
 
     def _draw(self) -> None:
         # An observer of one trait may set another, so each is copied from the latest snapshot.
-        for name in self._now.values:
+        for name in self._now.pipeline.parameters:
             if self.has_trait(name):
-                self._copy_to_trait(name, self._now[name])
-        self._show_all(self._screen.controls(self._now))
+                with suppress(InputError):
+                    self._copy_to_trait(name, self._now.trait(name))
+        self._show_all(self._screen.controls(self._now, self._waiting))
         for role in ROLES:
             self._copy_to_trait(role, self._now.trait(role))
         now, focus, found = self._now, self._now.focus, self._now.basis.representatives
@@ -181,7 +196,9 @@ class WorkspaceView(View, StructureAccess, _Traits):  # type: ignore[misc]
 
     def _job_finished(self) -> None:
         with self.hold_sync():
-            self._show_all([*self._screen.controls(self._now), *self._screen.results(self._now, self._size)])
+            self._show_all(
+                [*self._screen.controls(self._now, self._waiting), *self._screen.results(self._now, self._size)]
+            )
 
     def _name_of(self, node: str) -> str:
         named = self._now.named
@@ -190,9 +207,53 @@ class WorkspaceView(View, StructureAccess, _Traits):  # type: ignore[misc]
         return named.names[named.keys.index(int(node))]
 
     def _on_set(self, change: list[Any]) -> None:
-        super()._on_set(change)
-        for name in getattr(self._now.pipeline.parameters.get(change[0]), "clears", ()):
-            self._workspace.set(name, None)
+        name, value = change
+        declared = self._now.pipeline.parameters.get(name)
+        cleared = dict.fromkeys(getattr(declared, "clears", ()))
+        if name == THRESHOLD:
+            self._workspace.set_threshold(*self._tabs[self._now["tab"]].threshold(self._now, float(value)))
+        elif declared is not None and declared.slow:
+            # A width alone asks for the mixture, which must not go with it.
+            kept = (
+                {"partition": "mixture"}
+                if "sigma" in cleared and self._now.is_set("sigma") and name != "features"
+                else {}
+            )
+            self._want(self._waiting | kept | cleared | {name: self._now.checked(name, value)})
+        else:
+            super()._on_set(change)
+            for other in cleared:
+                self._workspace.set(other, None)
+
+    @property
+    def _waiting(self) -> dict[str, Any]:
+        return self._preparation.values if self._preparation else {}
+
+    def _want(self, values: dict[str, Any]) -> None:
+        assert self._preparation is not None
+        self._preparation.want(values)
+
+    def _working(self) -> str | None:
+        return "Making microstates" if self._waiting else None
+
+    def _prepare(self, values: dict[str, Any]) -> None:
+        _ = self._now.changed(values).flux
+
+    def _apply(self, values: dict[str, Any]) -> None:
+        if self.comm is not None:
+            with self._transaction():
+                self._workspace.set_checked(values)
+
+    def _report(self, step: str) -> None:
+        if self._preparation is not None and threading.current_thread() is self._preparation.thread:
+            self.send({"progress": step})
+        else:
+            super()._report(step)
+
+    def close(self) -> None:
+        if vars(self).get("_preparation"):
+            self._want({})
+        super().close()
 
     def _on_select(self, node: str | None) -> None:
         if node is None or node.isdigit():

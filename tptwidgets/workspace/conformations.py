@@ -23,13 +23,16 @@ def angle_pairs(data: Trajectories) -> list[tuple[int, int]]:
     return [(pair[False], pair[True]) for pair in columns.values() if len(pair) == 2]
 
 
-def conformations(data: Trajectories, features: Floats) -> Array | None:
+def is_short_peptide(data: Trajectories) -> bool:
+    if not 0 < len(angle_pairs(data)) <= _MOST_RESIDUES:
+        return False
+    return not (data.automatic and data.structures is not None) or data.structures.composition.names_fit
+
+
+def conformations(data: Trajectories, features: Floats) -> Array:
     """A letter per residue for each row of `features`: L if 0° < φ < 130°, α if -120° < ψ < 60°, and else β."""
-    pairs = angle_pairs(data)
-    if not 0 < len(pairs) <= _MOST_RESIDUES:
-        return None
     names = np.full(len(features), "")
-    for pair in pairs:
+    for pair in angle_pairs(data):
         phi, psi = ((features[:, column] * 360 / data.periods[column] + 180) % 360 - 180 for column in pair)
         letters = np.where((phi > 0) & (phi < 130), "L", np.where((psi > -120) & (psi < 60), "α", "β"))
         names = np.char.add(names, letters)

@@ -23,10 +23,10 @@ _NEAR = 0.15
 
 
 class OpenEnds:
-    """Ends that the user leaves open are the model's own, or else those of the untouched run."""
+    """Ends that the user leaves open are the model's own, or else those of the base run."""
 
-    def __init__(self, untouched: Run, points: Footprints) -> None:
-        self._untouched, self._points, inputs = untouched, points, untouched.inputs
+    def __init__(self, base: Run, points: Footprints) -> None:
+        self._base, self._points, inputs = base, points, base.inputs
         usual = inputs.usual_ends if inputs.sets is None else {}
         self.usual: dict[str, Picks] = {end: (Fixed(labels, name),) for end, (name, labels) in usual.items()}
         #: Set by the first snapshot that needs them, or from a saved file.
@@ -45,30 +45,37 @@ class OpenEnds:
                 order.reverse()
         for own in (self.suggested[each] for each in order):
             labels = self._labels(own)
-            if taken.isdisjoint(labels) or not (own in self.usual.values() or taken.issuperset(labels)):
+            exact = any(isinstance(pick, Fixed) for pick in own)
+            if taken.isdisjoint(labels) or not (exact or taken.issuperset(labels)):
                 return own
         return ()
 
     def _labels(self, picks: Picks) -> list[Any]:
-        own = (
-            pick.labels if isinstance(pick, Fixed) else self._points.states(pick.footprint).tolist() for pick in picks
-        )
-        return list(chain(*own))
+        base = self._base
+        with suppress(InputError):
+            own = (
+                pick.at(base.model)
+                if isinstance(pick, Fixed)
+                else self._points.states(pick.footprint, base.microstates).tolist()
+                for pick in picks
+            )
+            return list(chain(*own))
+        return []
 
     def _committor(self, ends: dict[str, Picks], picks: Picks) -> float:
-        model = self._untouched.model
+        model = self._base.model
         *between, rows = (rows_in(model, self._labels(each)) for each in (ends["source"], ends["sink"], picks))
         committor = model.flux(*(model.states[each] for each in between)).forward_committor
         return float(np.average(committor[rows], weights=model.stationary_distribution[rows])) if len(rows) else 0.5
 
 
-def _same(first: Followed | Fixed, second: Followed | Fixed, points: Footprints) -> bool:
+def _same(first: Followed | Fixed, second: Followed | Fixed, named: NamedMacrostates) -> bool:
     """Whether the user chose the same thing twice, given that both stand for one macrostate here."""
     if isinstance(first, Followed):
         if isinstance(second, Followed):
             return np.array_equal(first.footprint, second.footprint)
-        return set(points.states(first.footprint).tolist()) <= set(second.labels)
-    return isinstance(second, Fixed) or _same(second, first, points)
+        return set(named.points.states(first.footprint, named.micro).tolist()) <= set(second.at(named.macro.model))
+    return isinstance(second, Fixed) or _same(second, first, named)
 
 
 def held_ends(named: NamedMacrostates, picks: dict[str, Picks]) -> dict[str, list[str]]:
@@ -82,7 +89,7 @@ def held_ends(named: NamedMacrostates, picks: dict[str, Picks]) -> dict[str, lis
         for name, strength, pick in claims[end]:
             rivals = [(theirs, rival) for claimed, theirs, rival in claims[other] if claimed == name]
             wins = all((strength, end == "sink") > (theirs, other == "sink") for theirs, _ in rivals)
-            if name not in held[end] and (wins or any(_same(pick, rival, named.points) for _, rival in rivals)):
+            if name not in held[end] and (wins or any(_same(pick, rival, named) for _, rival in rivals)):
                 held[end].append(name)
     return held
 

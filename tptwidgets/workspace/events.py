@@ -3,15 +3,29 @@
 from __future__ import annotations
 
 from itertools import dropwhile
+from typing import NamedTuple
 
+from .._base.types import Array
 from ..tpt.pathways import Pathways
-from .conformations import angle_pairs
+from .conformations import angle_pairs, is_short_peptide
 from .named_macrostates import NamedMacrostates
 
 
-def suggest_events(
-    named: NamedMacrostates, ends: dict[str, list[str]], pathways: Pathways
-) -> list[tuple[str, list[str]]]:
+class Event(NamedTuple):
+    title: str
+    #: The macrostates that it touches, and its microstates.
+    names: list[str]
+    states: Array
+
+
+def suggest_events(named: NamedMacrostates, ends: dict[str, list[str]], pathways: Pathways) -> list[Event]:
+    macro = named.macro
+    return [
+        Event(title, names, macro.model.states[macro.rows(names)]) for title, names in _among(named, ends, pathways)
+    ]
+
+
+def _among(named: NamedMacrostates, ends: dict[str, list[str]], pathways: Pathways) -> list[tuple[str, list[str]]]:
     """Two events, each a title and macrostates. `pathways` are between macrostates.
 
     Where macrostates are spelled with a letter per residue or element, the events are two of the changes from source
@@ -21,7 +35,7 @@ def suggest_events(
     first, last = (spelled[named.names.index(end[0])] for end in ends.values())
     changes = [at for at, (before, after) in enumerate(zip(first, last, strict=False)) if before != after]
     if len(changes) >= 2:
-        data = named.micro and named.micro.data
+        data = next(filter(is_short_peptide, named.micro.data.lineage()), None) if named.micro else None
         residues = dict(enumerate(data.feature_info[phi].where for phi, _ in angle_pairs(data))) if data else {}
         return [
             (

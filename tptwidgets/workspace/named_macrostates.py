@@ -9,7 +9,7 @@ import numpy as np
 
 from .._base.labels import listing
 from .._base.results import counted
-from .._base.types import Floats, Ints
+from .._base.types import Array, Floats, Ints
 from ..errors import StateError
 from ..lumping.macrostates import Macrostates
 from ..markov.model import Model
@@ -24,6 +24,7 @@ from .tracking import Tracker
 
 #: Where macrostates merge, the name of an end prevails over that of the selection.
 _PRIORITY = {"source": 2.0, "sink": 2.0, "selected": 1.0}
+_FEWEST_POINTS = 10
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,7 +43,26 @@ class NamedMacrostates:
     tracker: Tracker
 
     def followed(self, names: list[str]) -> Picks:
-        return tuple(Followed(self.positions == self.macro.position(name)) for name in names)
+        """One that is too rare to leave a footprint is held by its microstates."""
+        footprints = [self.positions == self.macro.position(name) for name in names]
+        return tuple(
+            Followed(own)
+            if len(self.points.labels) or own.sum() >= _FEWEST_POINTS
+            else self.fixed(self.macro[name], name)
+            for name, own in zip(names, footprints, strict=True)
+        )
+
+    def fixed(self, labels: Array, name: str) -> Fixed:
+        return Fixed(labels.tolist(), name, None if len(self.points.labels) else self.micro)
+
+    def states(self, picks: Picks) -> Array:
+        """The microstates of the model that the picks stand for."""
+        model = self.macro.model
+        own = (
+            rows_in(model, pick.at(model)) if isinstance(pick, Fixed) else self.macro.rows(self.claims(pick))
+            for pick in picks
+        )
+        return model.states[np.unique(np.concatenate([np.empty(0, int), *own]))]
 
     def as_end(self, names: list[str]) -> Picks:
         """A macrostate that was cut out for one end would vanish with it, so it stays a set of microstates."""
@@ -51,7 +71,7 @@ class NamedMacrostates:
     def claims(self, pick: Followed | Fixed) -> dict[str, float]:
         """The macrostates that it stands for here, and how well."""
         if isinstance(pick, Fixed):
-            rows = rows_in(self.macro.model, pick.labels)
+            rows = rows_in(self.macro.model, pick.at(self.macro.model))
             return {self.names[at]: np.inf for at in np.unique(self.macro.of_state[rows])}
         likeness = self.points.likeness(pick.footprint, self.positions, len(self.names))
         return {self.names[likeness.argmax()]: float(likeness.max())} if likeness.any() else {}
@@ -88,16 +108,17 @@ def _divided(run: Run, choices: Choices, ends: list[Fixed]) -> tuple[Ints, dict[
     groups = np.zeros(model.n_states, dtype=int) if lumping is None else lumping.of_state.copy()
     titles = {} if lumping else {0: unused_name("unassigned", choices.custom)}
     cut_out, first = dict[str, Fixed](), int(groups.max()) + 1
-    sets = [*(Fixed(labels, name) for name, labels in choices.custom.items()), *ends]
+    sets = [*(replace(own, name=name) for name, own in choices.custom.items()), *ends]
     for group, own in enumerate(sets, start=first):
-        rows, name = rows_in(model, own.labels), own.name
+        rows, name = rows_in(model, labels := own.at(model)), own.name
         if own in ends:
             name = naming.set_name(name, [*titles.values(), *choices.renamed.values()])
-        if lost := len(own.labels) - len(rows):
+        if lost := len(labels) - len(rows):
             notices.append(
                 f"{counted(lost, 'microstate')} of {name!r} {'were' if lost > 1 else 'was'} trimmed from this model."
             )
-        if own not in ends or np.isin(groups, groups[rows]).sum() > len(rows):
+        named_whole = own.rule is not None and own.rule.own_name is not None and len(np.unique(groups[rows])) == 1
+        if own not in ends or named_whole or np.isin(groups, groups[rows]).sum() > len(rows):
             groups[rows], titles[group] = group, name
             cut_out |= {name: own} if own in ends else {}
     notices += [f"Macrostate {titles[group]!r} is empty." for group in titles if group >= first and group not in groups]

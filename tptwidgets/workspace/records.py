@@ -2,59 +2,113 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
+from .._base.types import Array
 from ..data.records import why_unusable
+from ..errors import InputError
+from ..features.records import recipe_only
 from ..io.archive import Record
 from ..lumping.macrostates import Macrostates, letters
 from ..pipeline.inputs import Inputs
 from ..pipeline.run import Pipeline, Run
 from ..pipeline.steps.lumping import hierarchy_of
+from ..pipeline.steps.reduction import Reduced
+from ..states.microstates import Microstates
 from .choices import OTHER_END, ROLES, Choices, Fixed, Followed, Picks
 from .footprints import Footprints
 from .snapshot import NO_ENDS, Basis, Snapshot
 from .tracking import Tracker
 from .workspace import starting_values
 
+#: The steps whose results are saved, since they are slow and need the trajectory files.
+_SAVED_STEPS = ("features", "reduction", "components", "microstates")
 
-def _roles_record(roles: dict[str, Picks], points: Footprints) -> Record:
+
+def _footprint_record(footprint: Array, now: Snapshot) -> Record:
+    points = now.basis.points
+    return {
+        "frames": points.frames[footprint[: len(points.frames)]],
+        "states": points.states(footprint, now.microstates),
+    }
+
+
+def _footprint(record: Record, points: Footprints, micro: Microstates | None) -> Array:
+    """Microstates that are given have no need of frames."""
+    if "frames" not in record or (len(points.labels) and not np.isin(record["frames"], points.frames).all()):
+        return points.footprint(record["states"], micro)
+    return np.concatenate([np.isin(points.frames, record["frames"]), points.footprint(record["states"], None)])
+
+
+def _roles_record(roles: dict[str, Picks], now: Snapshot) -> Record:
     def one(pick: Followed | Fixed) -> Record:
         if isinstance(pick, Fixed):
-            return vars(pick)
-        return {"frames": points.frames[pick.footprint[: len(points.frames)]], "states": points.states(pick.footprint)}
+            return {"labels": pick.at(now.model), "name": pick.name, "rule": pick.rule}
+        return _footprint_record(pick.footprint, now)
 
     return {role: [one(pick) for pick in picks] for role, picks in roles.items()}
 
 
-def _roles(record: Record, points: Footprints) -> dict[str, Picks]:
+def _roles(record: Record, points: Footprints, micro: Microstates | None) -> dict[str, Picks]:
     def one(pick: Record) -> Followed | Fixed:
         if "labels" in pick:
-            return Fixed(**pick)
-        return Followed(
-            np.concatenate([np.isin(points.frames, pick["frames"]), points.footprint(pick["states"], None)])
-        )
+            return Fixed(pick["labels"], pick["name"], None if len(points.labels) else micro, pick["rule"])
+        return Followed(_footprint(pick, points, micro))
 
     return {role: tuple(map(one, picks)) for role, picks in record.items()}
 
 
+def _steps_record(run: Run, values: dict[str, Any]) -> Record:
+    steps = [run.pipeline.steps[name] for name in _SAVED_STEPS if name not in run.pipeline.pinned]
+    results = {step.name: run.result(step.name) for step in steps}
+    if found := results.get("reduction"):
+        results["reduction"] = [found.slow, found.worth]
+    if "features" in results and results.get("reduction"):
+        results["features"] = recipe_only(results["features"])
+    suggested = {
+        each.name: run[each.name]
+        for step in steps
+        for each in step.parameters
+        if each.follows and not run.is_set(each.name)
+    }
+    return {"values": values, "results": results, "suggested": suggested}
+
+
+def _remember_steps(pipeline: Pipeline, record: Record) -> None:
+    run = Run(pipeline, record["values"])
+    for name, result in record["results"].items():
+        if name in pipeline.pinned:
+            continue
+        for each in pipeline.steps[name].parameters:
+            if (value := record["suggested"].get(each.name)) is not None:
+                run.suggestion(each.name, value)
+        if result is not None:
+            run.remember(name, Reduced(*result) if name == "reduction" else result)
+
+
 def record_of(now: Snapshot) -> Record:
     _ = now.flux  # Settings that have no result couldn't be opened again.
-    inputs, choices, tracker, lumping, points = (
-        now.inputs,
-        now.choices,
-        now.named.tracker,
-        now.lumping,
-        now.basis.points,
-    )
+    inputs, choices, tracker, lumping = now.inputs, now.choices, now.named.tracker, now.lumping
+    # A user's function can't be saved, so its features are, as if they had been given.
+    by_function = any(map(callable, choice if isinstance(choice := now["features"], tuple) else [choice]))
+    steps = []
+    for run in (now, now.base) if inputs.micro is None and inputs.data is not None else ():
+        with suppress(InputError):
+            steps.append(_steps_record(run, run.values | ({"features": None} if by_function else {})))
     return {
-        "microstates": now.basis.micro,
+        "data": now.result("features") if by_function else inputs.data,
+        "steps": steps,
+        "microstates": now.result("microstates"),
         "model": inputs.model,
         "structures": inputs.structures or inputs.lost_structures,
+        "observables": list(inputs.observables),
         "sets": inputs.sets,
-        "settings": now.values,
-        "suggested": now.pipeline.suggested,
+        "settings": now.values | ({"features": None} if by_function else {}),
+        "suggested": dict(now.base.suggested),
         # Kept so that the macrostates are the same even if a later release would lump differently.
         "lumping": lumping
         and {
@@ -63,29 +117,31 @@ def record_of(now: Snapshot) -> Record:
             "memberships": lumping.memberships,
             "notices": list(lumping.method_notices),
         },
-        "custom": choices.custom,
+        "custom": {name: own.at(now.model) for name, own in choices.custom.items()},
         "identities": [
             {
                 "key": key,
                 "name": choices.renamed.get(key, tracker.names[key]),
                 "renamed": key in choices.renamed,
                 "colour": tracker.colours[key],
-                "states": points.states(footprint),
+                **_footprint_record(footprint, now),
             }
             for key, footprint in tracker.footprints.items()
         ],
         "present": tracker.alive,
-        "roles": _roles_record(choices.roles, points),
-        "open_ends": _roles_record(now.basis.open_ends.suggested or NO_ENDS, points),
+        "roles": _roles_record(choices.roles, now),
+        "events": _roles_record(choices.events, now),
+        "open_ends": _roles_record(now.basis.open_ends(now).suggested or NO_ENDS, now),
     }
 
 
 def saved_inputs(record: Record) -> Inputs:
-    micro, structures = record["microstates"], record["structures"]
-    inputs = Inputs(micro and micro.data, micro, record["model"], structures, record["sets"])
+    """The microstates count as given unless the steps to them were saved, and can be taken again."""
+    micro, structures, observables = record["microstates"], record["structures"], tuple(record.get("observables", ()))
+    inputs = Inputs(micro and micro.data, micro, record["model"], structures, observables, record["sets"])
     if structures is not None and (problem := why_unusable(structures, inputs.data and inputs.data.lengths)):
         return replace(inputs, structures=None, lost_structures=structures, notices=(problem,))
-    return inputs
+    return replace(inputs, data=record["data"], micro=None) if record.get("steps") else inputs
 
 
 def _keep_lumping(run: Run, saved: Record | None) -> None:
@@ -99,23 +155,34 @@ def _keep_lumping(run: Run, saved: Record | None) -> None:
 
 
 def saved_snapshot(pipeline: Pipeline, record: Record) -> Snapshot:
-    # In version 1, the suggested width was the likeliest one, not the one to start from.
-    pipeline.suggested |= {name: value for name, value in record["suggested"].items() if name != "sigma"}
-    basis, run = Basis(pipeline), Run(pipeline, starting_values(pipeline, record["settings"]))
+    for steps in record.get("steps", ()):
+        _remember_steps(pipeline, steps)
+    settings = {name: value for name, value in record["settings"].items() if name not in pipeline.why_pinned}
+    # An observable that only a rule names is not known until the roles are.
+    views = {
+        name: settings.pop(name)
+        for name in list(settings)
+        if getattr(pipeline.parameters.get(name), "names_observable", False)
+    }
+    basis, run = Basis(pipeline), Run(pipeline, starting_values(pipeline, settings) | views)
+    run.base.suggested |= record["suggested"]
     _keep_lumping(run, record["lumping"])
+    points, micro = basis.points, run.microstates
     known = {int(each["key"]): each for each in record["identities"]}
     tracker = Tracker(
-        {key: basis.points.footprint(each["states"], run.microstates) for key, each in known.items()},
+        {key: _footprint(each, points, micro) for key, each in known.items()},
         {key: int(each["colour"]) for key, each in known.items()},
         {key: str(each["name"]) for key, each in known.items()},
         [int(known[key]["key"]) for key in record["present"]],
     )
     renamed = {key: tracker.names[key] for key, each in known.items() if each["renamed"]}
-    now = Snapshot(basis, run.values, Choices(NO_ENDS, record["custom"], renamed), tracker)
+    origin = None if len(points.labels) else micro
+    custom = {name: Fixed(labels, name, origin) for name, labels in record["custom"].items()}
+    now = Snapshot(basis, run.values, Choices(NO_ENDS, custom, renamed), tracker)
     if "roles" not in record:
         return _with_roles_of_version_1(now, record["chosen"], record["suggested_ends"])
-    basis.open_ends.suggested = _roles(record["open_ends"], basis.points)
-    return now.changed(roles=_roles(record["roles"], basis.points))
+    basis.open_ends(now).suggested = _roles(record["open_ends"], points, micro)
+    return now.changed(roles=_roles(record["roles"], points, micro), events=_roles(record["events"], points, micro))
 
 
 def _with_roles_of_version_1(now: Snapshot, chosen: dict[str, list[int]], suggested: list[str]) -> Snapshot:
@@ -136,7 +203,7 @@ def _with_roles_of_version_1(now: Snapshot, chosen: dict[str, list[int]], sugges
     exact = {role: sum((pictured(key, role) for key in keys), ()) for role, keys in chosen.items()}
     wanted = now.changed(roles=exact)
     for roles in ({role: tuple(own[key] for key in keys) for role, keys in chosen.items()}, exact):
-        now.basis.open_ends.suggested = {end: roles[end] for end in OTHER_END}
+        now.basis.open_ends(now).suggested = {end: roles[end] for end in OTHER_END}
         trial = now.changed(roles={role: picks for role, picks in roles.items() if role not in suggested})
         if all(trial.members(role) == wanted.members(role) for role in ROLES):
             return trial

@@ -11,16 +11,19 @@ import numpy as np
 from .._base.cache import lazy
 from .._base.results import counted
 from .._base.types import Array
+from ..data.observables import Observable
 from ..errors import InputError
 from ..markov.msm import MSM
 from ..pipeline.run import Chosen, Pipeline, Run
 from ..tpt.traps import rate_without
-from .choices import OTHER_END, ROLES, SINGLE_ROLES, Choices, Focus, Picks
+from .choices import EVENT_ROLES, OTHER_END, ROLES, SINGLE_ROLES, Choices, Fixed, Focus, Picks, rule_of
 from .ends import OpenEnds, held_ends, with_stand_ins
-from .events import suggest_events
+from .events import Event, suggest_events
 from .footprints import Footprints
+from .molecular_ends import binding_ends, towards_order
 from .named_macrostates import NamedMacrostates, fixed_ends, name_macrostates
 from .representatives import Representative, representatives_of
+from .survey import Survey
 from .tracking import Tracker
 
 NO_ENDS: dict[str, Picks] = {"source": (), "sink": ()}
@@ -33,13 +36,23 @@ class Basis:
 
     def __init__(self, pipeline: Pipeline) -> None:
         self.pipeline, self.representatives = pipeline, representatives_of(pipeline.inputs)
-        self.micro = pipeline.untouched.result("microstates")
-        self.points = Footprints(self.micro, pipeline.inputs.model)
-        self.open_ends = OpenEnds(pipeline.untouched, self.points)
+        self.points = Footprints(pipeline.inputs)
+        self._open_ends: dict[Run, OpenEnds] = {}
+
+    @lazy
+    def survey(self) -> Survey | None:
+        structures, data = self.pipeline.inputs.structures, self.pipeline.inputs.data
+        return None if structures is None or data is None else Survey(structures, data.changed(structures=structures))
+
+    def open_ends(self, run: Run) -> OpenEnds:
+        if run.base not in self._open_ends:
+            self._open_ends[run.base] = OpenEnds(run.base, self.points)
+        return self._open_ends[run.base]
 
 
 def blank(basis: Basis, values: dict[str, Any], roles: dict[str, Picks]) -> Snapshot:
-    return Snapshot(basis, values, Choices(roles, dict(basis.pipeline.inputs.sets or {})), Tracker())
+    given = {name: Fixed(labels, name) for name, labels in (basis.pipeline.inputs.sets or {}).items()}
+    return Snapshot(basis, values, Choices(roles, given), Tracker())
 
 
 class Snapshot(Run):
@@ -61,21 +74,32 @@ class Snapshot(Run):
     @lazy
     def picks(self) -> dict[str, Picks]:
         """The roles, with the open ends filled in."""
-        roles, ends = self.choices.roles, self.basis.open_ends
+        roles, ends = self.choices.roles, self.basis.open_ends(self)
         if all(end in roles for end in OTHER_END):
             return roles
         if ends.suggested is None:
-            ends.suggested = self._untouched_ends()
+            ends.suggested = self._base_ends()
         return {end: ends.facing(end, roles.get(other, ())) for end, other in OTHER_END.items()} | roles
 
-    def _untouched_ends(self) -> dict[str, Picks]:
-        """Only if the untouched run has none are they those at these values."""
-        usual = self.basis.open_ends.usual
-        for values in (self.pipeline.untouched.values, self.values):
+    def _base_ends(self) -> dict[str, Picks]:
+        """Only if the base run has none are they those at these values."""
+        usual = self.basis.open_ends(self).usual
+        for values in (self.base.values, self.values):
             with suppress(InputError):
                 first = blank(self.basis, values, NO_ENDS | usual)
-                return {end: first.named.followed(names) for end, names in first.ends.items()} | usual
+                if not usual and (found := binding_ends(first, first.named)):
+                    return found
+                ends = first.ends if usual else towards_order(first.ends, first.named, self.basis.survey)
+                return {end: first.named.followed(names) for end, names in ends.items()} | usual
         return NO_ENDS
+
+    @property
+    def observables(self) -> list[Observable]:
+        picks = (pick for own in (*self.choices.roles.values(), *self.choices.events.values()) for pick in own)
+        ruled = (
+            each for pick in picks if (rule := getattr(pick, "rule", None)) is not None for each in rule.observables
+        )
+        return list({id(each): each for each in (*self.inputs.observables, *ruled)}.values())
 
     @lazy
     def named(self) -> NamedMacrostates:
@@ -99,7 +123,7 @@ class Snapshot(Run):
     def is_suggested(self, role: str) -> bool:
         if role not in OTHER_END:
             return not self.members(role)
-        return role not in self.choices.roles and self.picks[role] not in self.basis.open_ends.usual.values()
+        return role not in self.choices.roles and self.picks[role] not in self.basis.open_ends(self).usual.values()
 
     def members(self, role: str) -> list[str]:
         names = self.ends[role] if role in OTHER_END else self.named.holding(self.picks.get(role, ()))
@@ -108,7 +132,7 @@ class Snapshot(Run):
     def trait(self, name: str) -> Any:
         """A parameter or a role, in the form that its trait holds."""
         if name not in ROLES:
-            return self[name]
+            return list(value) if isinstance(value := self[name], tuple) else value
         return next(iter(self.members(name)), None) if name in SINGLE_ROLES else self.members(name)
 
     @lazy
@@ -128,7 +152,19 @@ class Snapshot(Run):
     def chosen(self) -> Chosen:
         named = self.named
         by_hand = [name for name in (*self.choices.custom, *named.cut_out) if name in named.macro]
-        return Chosen(named.macro, self.ends["source"], self.ends["sink"], self.members("through"), by_hand)
+        rules = {name: pick.rule for name, pick in named.cut_out.items() if pick.rule is not None}
+        end_rules = {
+            end: rule
+            for end in OTHER_END
+            if (rule := rule_of(self.picks[end])) is not None
+            and np.array_equal(named.states(self.picks[end]), self.model.states[named.macro.rows(self.ends[end])])
+        }
+        events = {
+            name: named.states(picks).tolist() if (rule := rule_of(picks)) is None else rule
+            for name, picks in self._named_events.items()
+        }
+        ends, through = self.ends, self.members("through")
+        return Chosen(named.macro, ends["source"], ends["sink"], through, by_hand, rules, end_rules, events)
 
     def representative(self, labels: Array) -> Representative | None:
         """Structures of these microstates."""
@@ -136,12 +172,29 @@ class Snapshot(Run):
         return None if found is None else found.of(found.members(self.model, labels))
 
     @lazy
-    def events(self) -> list[tuple[str, list[str]]]:
-        """The two events whose order is shown, each a title and macrostates."""
+    def _named_events(self) -> dict[str, Picks]:
+        """The user's: those chosen as the first and second take the places of any that were given by name."""
+        given = list(self.choices.events.items())
+        chosen = [self.picks.get(role, ()) for role in EVENT_ROLES]
+        for at, picks in enumerate(chosen):
+            if picks:
+                title = ", ".join(self.named.holding(picks)) if (rule := rule_of(picks)) is None else rule.name
+                given[at : at + 1] = [(title, picks)]
+        return {name: picks for name, picks in given if len(self.named.states(picks))}
+
+    @lazy
+    def events(self) -> list[Event]:
+        """At least two. The order of the first two is shown in full."""
+        own = [
+            Event(name, self.named.holding(picks), self.named.states(picks))
+            for name, picks in self._named_events.items()
+        ]
+        if len(own) >= 2:
+            return own
         flux, cache = self.macro_flux, self.cache("events", 1, per_model=True)
         suggested = cache.get(flux, lambda: suggest_events(self.named, self.ends, flux.pathways(1, 2)))
-        chosen = (self.members(role) for role in ("event_a", "event_b"))
-        return [(", ".join(names), names) if names else usual for names, usual in zip(chosen, suggested, strict=True)]
+        only_second = bool(own) and not self.picks.get("event_a") and not self.choices.events
+        return [suggested[0], *own] if only_second else [*own, *suggested[len(own) :]]
 
     @lazy
     def rate_without(self) -> float:
@@ -156,9 +209,16 @@ class Snapshot(Run):
     def notices(self) -> list[str]:
         model, wanted = self.model, self["n_macrostates"] or 0
         notices = [*self.inputs.notices, *model.notices]
-        if model.n_states < wanted != self.pipeline.suggested.get("n_macrostates"):
+        if model.n_states < wanted != self.base.suggested.get("n_macrostates"):
             notices.append(f"This model has only {counted(model.n_states, 'state')}.")
         notices += self.named.macro.notices
+        for rule in (
+            rule for own in (*self.picks.values(), *self.choices.events.values()) if (rule := rule_of(own)) is not None
+        ):
+            try:
+                model.select(rule)
+            except InputError as error:
+                notices.append(str(error))
         for end, names in self.ends.items():
             if not self.held[end] and not self.is_suggested(end):
                 notices.append(f"The {end} has no macrostate of its own here; {names[0]!r} stands in.")

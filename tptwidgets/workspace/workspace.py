@@ -2,25 +2,28 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 
-from .._base.labels import refuse_overlap
+from .._base.labels import label_array, refuse_overlap
 from .._base.threads import single_threaded
+from ..data.observables import Rule
 from ..errors import InputError, StateError
 from ..pipeline.run import Pipeline, Run
-from .choices import OTHER_END, ROLES, Fixed, Focus, Picks
+from .choices import OTHER_END, ROLES, Fixed, Focus, Picks, rule_of
 from .naming import checked_name, set_name
 from .snapshot import NO_ENDS, Basis, Snapshot, blank
 
 
 def starting_values(pipeline: Pipeline, given: dict[str, Any]) -> dict[str, Any]:
-    """Those that are given, checked; and suggestions for the rest."""
-    names, untouched = pipeline.parameters, pipeline.untouched
-    own = {name: untouched.checked(name, given[name]) for name in names if given.get(name) is not None}
-    run = Run(pipeline, untouched.values | own)
-    return {name: run[name] for name in names}
+    """Those that are given, each checked in the light of the steps before it."""
+    values = dict(pipeline.start)
+    for name in pipeline.parameters:
+        if given.get(name) is not None:
+            values[name] = Run(pipeline, dict(values)).checked(name, given[name])
+    return values
 
 
 class Workspace:
@@ -45,6 +48,7 @@ class Workspace:
         for role in ROLES:
             if role in given and role not in OTHER_END:
                 self.choose(role, given[role])
+        self.name_events(given.get("events", {}))
         return self
 
     def _change(self, **choices: Any) -> None:
@@ -62,9 +66,14 @@ class Workspace:
     def set(self, name: str, value: Any) -> None:
         self.now = self.now.changed({name: self.now.checked(name, value)})
 
+    def set_checked(self, values: dict[str, Any]) -> None:
+        self.now = self.now.changed(values)
+
     def choose(self, role: str, given: Any) -> None:
-        """Macrostates by name, or microstates by label."""
-        if role not in OTHER_END and (given is None or (isinstance(given, list | tuple) and not given)):
+        """Macrostates by name, or microstates by label or by a rule."""
+        if isinstance(given, Rule):
+            self.choose_microstates(role, given)
+        elif role not in OTHER_END and (given is None or (isinstance(given, list | tuple) and not given)):
             self.choose_macrostates(role, [])
         elif role in OTHER_END and (former := self._former_ends(given)):
             self._choose(role, former)
@@ -95,10 +104,32 @@ class Workspace:
         now, named, labels = self.now, self.now.named, self.now.model.labels
         rows, other = labels.rows(given, role), OTHER_END.get(role, "")
         taken = {*named.names, *now.choices.custom}
-        pick = Fixed(labels.values[rows].tolist(), set_name(None, taken))
+        pick = (
+            Fixed.of_rule(given) if isinstance(given, Rule) else named.fixed(labels.values[rows], set_name(None, taken))
+        )
         if now.choices.roles.get(other) and len(named.macro.rows(named.holding((pick,)))) > len(rows):
             refuse_overlap(labels.values[np.intersect1d(rows, named.macro.rows(now.held[other]))])
         self._choose(role, (pick,))
+
+    def set_threshold(self, role: str, comparison: Rule) -> None:
+        """Move the threshold in a role's rule. If that has none on this observable, the comparison takes its place."""
+        present = rule_of(self.now.picks.get(role, ()))
+        moved = None if present is None else present.with_comparison(comparison)
+        self.choose_microstates(role, comparison if moved is None else moved)
+
+    def name_events(self, events: Any) -> None:
+        if not isinstance(events, Mapping):
+            raise InputError("events must be a mapping from name to a rule or states, such as {'helix': bonds >= 3}.")
+        named, found = self.now.named, {}
+        for name, given in events.items():
+            if not isinstance(given, Rule) and (names := named.names_in(given, f"event {name!r}")):
+                found[checked_name(name)] = named.followed(names)
+            else:
+                states = self.now.model.select(given)
+                found[checked_name(name)] = (
+                    Fixed.of_rule(given) if isinstance(given, Rule) else named.fixed(states, name),
+                )
+        self._change(events=found)
 
     def _choose(self, role: str, picks: Picks) -> None:
         focus = Focus() if role == "selected" else self.now.choices.focus
@@ -138,9 +169,13 @@ class Workspace:
 
     def _define(self, name: str, labels: list[Any]) -> None:
         """Make these microstates a macrostate of the user's, taking them from any other."""
-        taken = set(labels)
-        rest = {other: [each for each in own if each not in taken] for other, own in self.now.choices.custom.items()}
-        self._change(custom={other: own for other, own in rest.items() if own} | {name: labels})
+        taken, now = set(labels), self.now
+        rest = {
+            other: [each for each in own.at(now.model) if each not in taken]
+            for other, own in now.choices.custom.items()
+        }
+        sets = {other: own for other, own in rest.items() if own} | {name: labels}
+        self._change(custom={other: now.named.fixed(label_array(own), other) for other, own in sets.items()})
 
     def merge(self, names: list[str], name: str | None) -> None:
         if all(set(names) & set(end) for end in self.now.ends.values()):
@@ -168,8 +203,12 @@ class Workspace:
             raise StateError(f"There already is a macrostate {new!r}. Choose another name.")
         if old in choices.custom:
             self._change(custom={new if name == old else name: labels for name, labels in choices.custom.items()})
+        elif old in named.cut_out and (pick := named.cut_out[old]).rule is not None:
+            end = next(end for end in OTHER_END if pick in self.now.picks[end])
+            own = (Fixed.of_rule(pick.rule.named(new)) if each is pick else each for each in self.now.picks[end])
+            self._assign(**{end: tuple(own)})
         elif old in named.cut_out:
-            self._define(new, named.cut_out[old].labels)
+            self._define(new, named.cut_out[old].at(self.now.model))
         elif self.now.inputs.sets is not None:
             self._define(new, named.macro[old].tolist())
         else:

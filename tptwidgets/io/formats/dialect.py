@@ -111,7 +111,7 @@ def _commas_are_decimal(
     titles = [line for line in lines if re.search(r"[^\W\d_eE]", line)]
     if header := titles[-1] if titles else heading:
         return "," not in header
-    firsts = [int(line.strip().partition(",")[0].lstrip("+-") or 0) for line in lines]
+    firsts = [int(match[0]) if (match := re.search(r"\d{1,18}", line.partition(",")[0])) else 0 for line in lines]
     steps = Counter(after - before for before, after in pairwise(firsts))
     if len(lines) > 3 and len(steps) == 1 and min(steps) > 0:
         return False

@@ -8,6 +8,7 @@ import numpy as np
 
 from ..._base.labels import refuse_overlap
 from ..._base.units import format_rate
+from ...data.observables import Rule
 from ...markov.model import Model
 from ...tpt.flux import FluxNetwork
 from ..code_writer import Writer, joined
@@ -29,15 +30,27 @@ class Flux(Step):
         return model.flux(*(model.states[np.frombuffer(rows, np.intp)] for rows in ends))
 
     def code(self, run: Run, writer: Writer) -> list[str]:
-        source, sink = (
-            joined([f"macrostates[{name!r}]" for name in end]) for end in (run.chosen.source, run.chosen.sink)
-        )
-        return [f"source = {source}", f"sink = {sink}", "flux = msm.flux(source, sink)"]
+        chosen, lines = run.chosen, []
+        for end, names in (("source", chosen.source), ("sink", chosen.sink)):
+            rule = chosen.end_rules.get(end)
+            own = joined([f"macrostates[{name!r}]" for name in names]) if rule is None else writer.literal(rule)
+            lines.append(f"{end} = {own}")
+        lines.append("flux = msm.flux(source, sink)")
+        if chosen.events:
+            lines += [f"events = {writer.literal(chosen.events, 'atoms')}", "order = flux.event_order(events)"]
+        for observable in run.inputs.observables:
+            writer.variable(observable)
+        return [*writer.taken(), *lines]
 
     def sentences(self, run: Run) -> list[str]:
-        source, sink = map(" and ".join, (run.chosen.source, run.chosen.sink))
+        chosen = run.chosen
+        source, sink = map(" and ".join, (chosen.source, chosen.sink))
+        ruled = {f"the {end}": rule for end, rule in chosen.end_rules.items()}
+        ruled |= {f"the event {name}": rule for name, rule in chosen.events.items() if isinstance(rule, Rule)}
+        rules = "; ".join(f"{what}, {rule.text}" for what, rule in ruled.items())
         return [
+            *[f"Microstates were chosen by their mean values: for {rules}."] * bool(ruled),
             f"Committors and the reactive flux from {source} to {sink} were computed on the microstates by transition "
             "path theory (Metzner, Schütte and Vanden-Eijnden, Multiscale Model. Simul. 2009; Noé et al., PNAS 2009), "
-            f"giving a rate of {format_rate(run.flux.rate, run.flux.unit)}."
+            f"giving a rate of {format_rate(run.flux.rate, run.flux.unit)}.",
         ]

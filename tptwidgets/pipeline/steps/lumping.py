@@ -15,7 +15,7 @@ from ...lumping.methods import METHODS
 from ..code_writer import Writer, joined, wrapped
 from ..inputs import Inputs
 from ..parameters import Number, OneOf
-from ..run import Run
+from ..run import Chosen, Run
 from ..step import Report, Step
 
 #: A model of up to this many labelled states is shown whole.
@@ -81,17 +81,18 @@ class Lumping(Step):
         return tree[n]
 
     def code(self, run: Run, writer: Writer) -> list[str]:
-        statements, entries = _sets(run.chosen.macro, run.lumping, run.chosen.by_hand)
+        statements, entries = _sets(run.chosen, run.lumping, writer)
         if run.lumping is not None:
             n = min(run["n_macrostates"], run.model.n_states)
             statements.insert(0, f"lumped = tw.lump(msm, {n}, method={run['method']!r})")
-        return [*statements, wrapped("macrostates = tw.Macrostates(msm, {", entries, "})"), ""]
+        return [*writer.taken(), *statements, wrapped("macrostates = tw.Macrostates(msm, {", entries, "})"), ""]
 
     def sentences(self, run: Run) -> list[str]:
         n, own = len(run.chosen.macro), run.chosen.by_hand
         if run.lumping is None:
             return [f"The states were grouped into {n} given macrostates."]
-        edits = f", and {', '.join(own)} then defined by hand, giving {n} in all" if own else ""
+        how = "by rule" if set(own) <= set(run.chosen.rules) else "by hand"
+        edits = f", and {', '.join(own)} then defined {how}, giving {n} in all" if own else ""
         return [f"The states were lumped into {len(run.lumping)} macrostates by {_LUMPING[run['method']]}{edits}."]
 
 
@@ -99,8 +100,9 @@ def _listed(labels: Array) -> str:
     return wrapped("[", map(repr, labels.tolist()), "]", "    ")
 
 
-def _sets(macro: Macrostates, lumped: Macrostates | None, by_hand: list[str]) -> tuple[list[str], list[str]]:
+def _sets(chosen: Chosen, lumped: Macrostates | None, writer: Writer) -> tuple[list[str], list[str]]:
     """Statements, and each macrostate's entry: in terms of the lumped ones, wherever that is possible."""
+    macro, by_hand, rules = chosen.macro, chosen.by_hand, chosen.rules
     if lumped is None:
         return [], [f"{name!r}: {_listed(macro[name])}" for name in macro]
     names, entries, picked = list(lumped), [], []
@@ -110,7 +112,9 @@ def _sets(macro: Macrostates, lumped: Macrostates | None, by_hand: list[str]) ->
         value = joined([f"lumped[{names[group]!r}]" for group in groups])
         if np.isin(lumped.of_state, groups).sum() > inside.sum():
             if name in by_hand:
-                picked.append(f"{name!r}: {_listed(macro[name])}")
+                exact = name in rules and np.array_equal(macro.model.select(rules[name]), macro[name])
+                own = f"msm.select({writer.literal(rules[name])})" if exact else _listed(macro[name])
+                picked.append(f"{name!r}: {own}")
                 value = f"picked[{name!r}]"
             else:
                 value = f"[state for state in {value} if state not in taken]"
@@ -118,4 +122,4 @@ def _sets(macro: Macrostates, lumped: Macrostates | None, by_hand: list[str]) ->
     if not picked:
         return [], entries
     taken = "taken = {state for states in picked.values() for state in states}"
-    return ["# Microstates that were picked by hand.", wrapped("picked = {", picked, "}"), taken], entries
+    return ["# Microstates that were picked by hand or by a rule.", wrapped("picked = {", picked, "}"), taken], entries

@@ -112,7 +112,7 @@ class Estimate(Step):
 
     def code(self, run: Run, writer: Writer) -> list[str]:
         writer.variable(run.model, "msm")
-        return [*writer.statements, ""]
+        return [*writer.taken(), ""]
 
     def sentences(self, run: Run) -> list[str]:
         model = run.model

@@ -3,9 +3,12 @@
 from __future__ import annotations
 
 import sys
+import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any
+
+from ..._base.parallel import silenced
 
 
 @contextmanager
@@ -25,7 +28,16 @@ def progress_line() -> Iterator[Callable[[str], None]]:
         for each in open_handles:
             each.update({"text/plain": f"{step}…"}, raw=True)
 
+    latest = 0.0
+
+    def listen(title: str, share: float) -> None:
+        nonlocal latest
+        if time.perf_counter() - latest > 0.25:
+            latest = time.perf_counter()
+            report(f"{title}: {share:.0%}")
+
     try:
-        yield report
+        with silenced(listen):
+            yield report
     finally:
         open_handles.pop().update({"text/plain": ""}, raw=True)

@@ -1,0 +1,64 @@
+"""The structures of a sample of frames, from which states are described."""
+
+from __future__ import annotations
+
+from functools import cached_property
+
+import numpy as np
+
+from .._base.types import Array, Floats, Ints
+from ..data.structures import Structures
+from ..data.trajectories import Trajectories
+from ..features.kinds import contact_cutoff
+from ..molecules.geometry import between
+from ..molecules.sites import sites_of
+
+_FRAMES, _MOST_SITES, _MOST_PAIRS = 4000, 400, 2500
+#: How many positions may be decoded for the sample, and how many of them kept.
+_DECODED, _KEPT = 100_000_000, 12_000_000
+
+
+class Survey:
+    def __init__(self, structures: Structures, data: Trajectories) -> None:
+        self.structures, self.composition, self._data = structures, structures.composition, data
+        sites = sites_of(self.composition)
+        self.sites = sites[:: -(-len(sites) // _MOST_SITES)]
+        kept = self.composition.kept
+        self.atoms = np.union1d(kept[self.composition.heavy[kept]], self.sites.atoms)
+
+    @cached_property
+    def frames(self) -> Ints:
+        """Counted through all trajectories."""
+        frames = self._data.frames_with_structures()
+        affordable = max(min(_DECODED // self.structures.topology.n_atoms, _KEPT // len(self.atoms)), 500)
+        edges = np.arange((count := min(_FRAMES, affordable, len(frames))) + 1) * len(frames) // count
+        return frames[np.random.default_rng(0).integers(edges[:-1], edges[1:])]
+
+    @cached_property
+    def _xyz(self) -> Array:
+        return self.structures.frames(np.column_stack(self._data.locate(self.frames)), self.atoms).xyz
+
+    def xyz(self, atoms: Ints, rows: Ints | slice = slice(None)) -> Array:
+        """Of heavy atoms that aren't solvent."""
+        return self._xyz[rows].take(np.searchsorted(self.atoms, atoms), axis=1)
+
+    @cached_property
+    def cutoff(self) -> float:
+        return contact_cutoff(self.structures, self.sites, self.xyz(self.sites.atoms))
+
+    @cached_property
+    def pairs(self) -> Ints:
+        """Positions of the sites that touch most often."""
+        pairs, xyz = self.sites.pairs(), self.xyz(self.sites.atoms, slice(None, None, -(-len(self.frames) // 200)))
+        if len(pairs) <= _MOST_PAIRS:
+            return pairs
+        return pairs[np.sort(np.argsort(-between(xyz, pairs, self.cutoff).mean(axis=0), kind="stable")[:_MOST_PAIRS])]
+
+    @cached_property
+    def contacts(self) -> Floats:
+        """For each frame and pair, from 0 to 1."""
+        return between(self.xyz(self.sites.atoms), self.pairs, self.cutoff)
+
+    def order(self, inside: Array) -> float:
+        """How many contacts are formed in nearly all of these frames."""
+        return float((self.contacts[inside].mean(axis=0) ** 2).sum()) if inside.any() else 0.0
