@@ -12,13 +12,16 @@ class Row:
     name: str
     value: float
     unit: str
-    #: The most that is allowed, or for a speed-up (unit "×") the least.
+    #: The most that is allowed, or with `at_least` or for a speed-up (unit "×") the least.
     target: float | None = None
     detail: str = ""
+    at_least: bool = False
 
     @property
     def missed(self) -> bool:
-        return self.target is not None and (self.value < self.target if self.unit == "×" else self.value > self.target)
+        return self.target is not None and (
+            self.value < self.target if self.at_least or self.unit == "×" else self.value > self.target
+        )
 
 
 def table(rows: list[Row]) -> str:

@@ -23,10 +23,12 @@ if _TYPE_CHECKING:
         Milestoning,
         Posterior,
         RateModel,
+        binding,
         chapman_kolmogorov,
         correlation_test,
         count_transitions,
         implied_timescales,
+        transitions,
     )
     from .reduction import score, tica, vamp
     from .states import Clustering, FuzzyPartition, cluster
@@ -53,6 +55,7 @@ __all__ = [
     "Structures",
     "Trajectories",
     "barriers",
+    "binding",
     "chapman_kolmogorov",
     "cluster",
     "compare",
@@ -76,6 +79,7 @@ __all__ = [
     "read_matrix",
     "score",
     "tica",
+    "transitions",
     "vamp",
     "widest_path",
     "widgets",

@@ -47,6 +47,13 @@ export interface Readout {
   interval: string;
 }
 
+export interface VerdictScene {
+  tone: "good" | "bad" | "";
+  text: string;
+  advice: string;
+  can_try: boolean;
+}
+
 export interface Selection {
   group: string | null;
   node: string | null;
@@ -285,6 +292,7 @@ export interface Parts {
   _menus: Record<string, Menu>;
   _ends: Ends;
   _readouts: Readout[];
+  _verdict: VerdictScene;
   _selection: Selection;
   _view: TabView;
   _network: FluxScene;
@@ -310,6 +318,7 @@ export interface Actions {
   lasso: [End, Point[]];
   merge: string[];
   swap: null;
+  try_advice: null;
   rename: [id: string, name: string];
   dissolve: string;
   drag: [id: string, height: number];

@@ -9,7 +9,7 @@ import { editor } from "./editor";
 import { endsView } from "./ends";
 import { networkView } from "./network";
 import type { StageMaker } from "./ngl-stage";
-import { readoutsView } from "./readouts";
+import { readoutsView, verdictView } from "./readouts";
 import { stateView } from "./state";
 import { stepper } from "./stepper";
 import { tabBody } from "./tab-body";
@@ -30,7 +30,9 @@ function statusLine(link: Link): HTMLElement[] {
   const more = set(div("controls tpt-more", ...declared(link, "more")), { hidden: true });
   const opener = button("⋯", () => set(opener, { "aria-expanded": !more.toggleAttribute("hidden") }), "More settings");
   set(opener, { "aria-expanded": false, hidden: !more.firstChild });
-  return [div("status", readoutsView(link), div("settings", ...declared(link, "status"), opener)), more];
+  const [numbers, settings] = [readoutsView(link), div("settings", ...declared(link, "status"), opener)];
+  if (!link.get("_verdict")) return [div("status", numbers, settings), more];
+  return [div("status", numbers), div("status tpt-judged", verdictView(link), settings), more];
 }
 
 export function explorer(link: Link, messages: HTMLElement, makeStage: StageMaker): Element[] {

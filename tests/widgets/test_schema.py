@@ -27,6 +27,7 @@ ACTIONS = {
     "dissolve": ("app", "7"),
     "rename": ("app", ["1", "mine"]),
     "swap": ("app", None),
+    "try_advice": ("app", None),
     "end": ("app", ["event_a", ["1"]]),
     "lasso": ("app", ["source", [[-90, -90], [20, -90], [20, 20], [-90, 20]]]),
     "export": ("app", ["table", "csv"]),

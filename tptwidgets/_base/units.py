@@ -80,9 +80,9 @@ def format_time(time: float, unit: str, digits: int = 3) -> str:
     return f"{text} {singular(name) if text == '1' else name}"
 
 
-def format_rate(rate: float, unit: str) -> str:
+def format_rate(rate: float, unit: str, digits: int = 3) -> str:
     length, name = handy_unit(1 / rate if rate > 0 else math.inf, unit, 0.01)
-    return f"{number(rate * length)} /{singular(name)}"
+    return f"{number(rate * length, digits)} /{singular(name)}"
 
 
 def singular(unit: str) -> str:

@@ -18,7 +18,7 @@ from .._base.parallel import each
 from .._base.provenance import recorded
 from .._base.results import Result, Summary, counted, read_only
 from .._base.types import Array, Floats, Ints
-from .._base.units import checked_unit, format_time, number
+from .._base.units import checked_unit, format_time, number, seconds
 from ..errors import InputError
 from ..io.archive import Saveable
 from ..io.formats.tabular import is_frame
@@ -265,10 +265,13 @@ class Trajectories(
         return Trajectories(features, states, structures.with_stride(1), dt, self.unit, self.feature_info or None)
 
     def changed(self, **changes: Any) -> Trajectories:
-        """A copy with another dt, unit or structures. None keeps the present one."""
+        """A copy with another dt, unit or structures. None keeps the present one, and a unit alone converts dt."""
         changes = {name: value for name, value in changes.items() if value is not None}
         if not changes:
             return self
+        ours, wanted = seconds(self.unit), seconds(checked_unit(changes.get("unit", self.unit)))
+        if "dt" not in changes and ours and wanted and ours != wanted:
+            changes["dt"] = float(f"{self.dt * ours / wanted:.14g}")
         checkers = {"dt": lambda dt: checks.positive(dt, "dt"), "unit": checked_unit, "structures": Structures.of}
         result = object.__new__(type(self))
         result.__dict__.update(self.__dict__, **{name: checkers[name](value) for name, value in changes.items()})

@@ -9,10 +9,10 @@ from scipy import sparse
 
 from .._base import checks
 from .._base.elimination import Elimination
+from .._base.energy import thermal_energy
 from .._base.matrices import row_sums, submatrix
 from .._base.provenance import recorded
 from .._base.types import Floats
-from ..landscape.free_energy import thermal_energy
 from ..markov import Milestoning, RateModel
 
 #: In Å²/ps.

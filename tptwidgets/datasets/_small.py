@@ -9,9 +9,9 @@ from math import comb
 import numpy as np
 
 from .._base import checks
+from .._base.energy import thermal_energy
 from .._base.provenance import recorded
 from ..data import Trajectories
-from ..landscape.free_energy import thermal_energy
 from ..markov import MSM
 
 #: For each element: the enthalpy gained (kcal/mol) and the entropy lost (kcal/mol/K) when it forms.

@@ -13,6 +13,7 @@ import numpy as np
 
 from .._base.files import bundle
 from ..errors import InputError
+from ..pipeline.steps.flux import seen_in
 from ..pipeline.steps.model import Lag
 from ..scenes import controls
 from ..scenes.molecule.panel import molecule_scene, state_scene, topology_text
@@ -22,6 +23,7 @@ from ..scenes.network.placement import Memory
 from ..scenes.readouts import readouts
 from ..scenes.table import table_scene
 from ..scenes.wire import encode
+from ..workspace.judgement import verdict_job
 from ..workspace.snapshot import Snapshot
 from .methods_text import methods
 
@@ -59,12 +61,14 @@ def _frame(now: Snapshot, memory: Memory, molecules: dict[str, Any]) -> dict[str
             scene = molecule_scene(now.basis.representatives, found, found.trajectory.n_atoms <= _MOST_ENSEMBLE_ATOMS)
             molecules[key] = replace(scene, coordinates=scene.coordinates.astype(np.float32))
         states[style.id] = (state_scene(named.macro, at, style, now.macro_flux), key)
+    verdict = (job := verdict_job(now)) and job.finish()
+    doubts = [str(verdict)] if verdict and not verdict.good else []
     parts = {
         "_network": flux_scene(pathways, styles, now["quantity"], _SIZE, memory),
         "_table": table_scene(pathways, styles),
-        "_readouts": readouts(now.flux),
+        "_readouts": readouts(now.flux, seen=seen_in(now)),
     }
-    return {"parts": parts, "states": states, "notices": [*pathways.notices, *now.notices]}
+    return {"parts": parts, "states": states, "notices": [*doubts, *pathways.notices, *now.notices]}
 
 
 def page(now: Snapshot, memory: Memory, lags: Iterable[int | str] | None, title: str | None) -> str:

@@ -11,6 +11,7 @@ import numpy as np
 from scipy import constants
 
 from .._base import checks
+from .._base.energy import ENERGY_UNITS, thermal_energy
 from .._base.results import Result, Summary, counted
 from .._base.types import Floats, Ints, States
 from .._base.units import seconds
@@ -23,13 +24,6 @@ from .pair_flux import pair_fluxes
 
 if TYPE_CHECKING:
     import networkx
-
-ENERGY_UNITS = ("kcal/mol", "kJ/mol", "kT")
-
-
-def thermal_energy(temperature: float, unit: str = "kcal/mol") -> float:
-    kilojoules = constants.R * checks.positive(temperature, "temperature (in K)") / 1000
-    return {"kcal/mol": kilojoules / constants.calorie, "kJ/mol": kilojoules, "kT": 1.0}[unit]
 
 
 @dataclass(frozen=True)
@@ -44,8 +38,9 @@ class Scale:
     n_frames: int | None
 
     @classmethod
-    def of(cls, model: Model, temperature: float, unit: str, zero: str) -> Scale:
+    def of(cls, model: Model, temperature: float | None, unit: str, zero: str) -> Scale:
         require_model(model)
+        temperature = model.temperature if temperature is None else temperature
         thermal_energy(temperature, checks.choice(unit, "unit", ENERGY_UNITS))
         if (length := seconds(model.unit)) is None:
             raise InputError(
@@ -141,12 +136,17 @@ class BarrierComparison(Result):
 
 
 def barriers(
-    msm: Model, macro: Mapping[Any, States], temperature: float = 300, unit: str = "kcal/mol", zero: str = "deepest"
+    msm: Model,
+    macro: Mapping[Any, States],
+    temperature: float | None = None,
+    unit: str = "kcal/mol",
+    zero: str = "deepest",
 ) -> Barriers:
     """The barriers between all macrostates, from transition path theory on the microstates.
 
     `unit` is "kcal/mol", "kJ/mol" or "kT". By default the deepest macrostate is at 0; `zero="paper"` uses the
-    number of frames as Li et al. do. The model needs a physical time unit.
+    number of frames as Li et al. do. The model needs a physical time unit. The temperature is in K: by default the
+    model's own, or else 300.
     """
     scale = Scale.of(msm, temperature, unit, zero)
     own, sets = macrostate_rows(msm, macro)

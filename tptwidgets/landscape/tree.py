@@ -66,7 +66,7 @@ def minimum_cuts(macro: Macrostates, flows: Model) -> Floats:
 def disconnectivity(
     msm: Model,
     macro: Mapping[Any, States],
-    temperature: float = 300,
+    temperature: float | None = None,
     unit: str = "kcal/mol",
     zero: str = "deepest",
     lag: int | str | None = None,

@@ -2,7 +2,9 @@
 
 from . import records as _records  # noqa: F401  # registers its codecs
 from .correlation import CorrelationTest, correlation_test
+from .counted import Transitions, transitions
 from .counts import Counts, count_transitions
+from .ligand_binding import Binding, binding
 from .milestoning import Milestoning
 from .msm import MSM
 from .posterior import Interval, Posterior
@@ -13,6 +15,7 @@ from .validation import ChapmanKolmogorov, chapman_kolmogorov
 
 __all__ = [
     "MSM",
+    "Binding",
     "ChapmanKolmogorov",
     "CorrelationTest",
     "Counts",
@@ -22,8 +25,11 @@ __all__ = [
     "Posterior",
     "RateModel",
     "Seeds",
+    "Transitions",
+    "binding",
     "chapman_kolmogorov",
     "correlation_test",
     "count_transitions",
     "implied_timescales",
+    "transitions",
 ]

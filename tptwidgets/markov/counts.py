@@ -84,6 +84,16 @@ def count_matrix(micro: Microstates, lag: int, counting: str, executor: Executor
     return reduce(operator.add, each(partial(_count_batch, lag, step, n), batches, sizes, "Counting", executor))
 
 
+def counts_in(micro: Microstates, starts: Ints, stops: Ints, lag: int, step: int) -> Sparse:
+    """Of the pairs that start in these ranges of all frames."""
+    n = len(micro.labels)
+    if micro.width is None:
+        return _count_batch(lag, step, n, (micro.codes, starts, stops), lambda _: None)
+    spans = ((start, stop + lag) for start, stop in zip(starts.tolist(), stops.tolist(), strict=True))
+    found = (_count_shares(lag, step, micro.chunk_frames(), (micro.shares, span), lambda _: None) for span in spans)
+    return sparse.csr_array(sum(found))
+
+
 def _count_batch(lag: int, step: int, n: int, batch: tuple[Ints, Ints, Ints], advance: Callable[[int], Any]) -> Sparse:
     from . import count_kernels
 

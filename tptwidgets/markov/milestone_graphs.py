@@ -52,6 +52,8 @@ def milestone_graph(
     import networkx
 
     labels, flux, (first, last) = list(crossings), list(crossings.values()), ends
+    # A milestone that is both has no local rate to weigh.
+    first = first if lifetimes is None or np.isin(first, last).all() else np.setdiff1d(first, last)
     result = networkx.DiGraph(source=[labels[row] for row in first], sink=[labels[row] for row in last])
     result.add_nodes_from(labels)
     tails, heads = entry_rows(moves), moves.indices

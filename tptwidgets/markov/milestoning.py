@@ -147,7 +147,29 @@ class Milestoning(Result, Saveable, internal="anchor_labels labels positions run
         # A step straight from the source anchor into the sink anchor is a milestone of both, and counts as arriving.
         first, last = milestones(source, 0), milestones(sink, 1)
         direct = [pair for pair in first if pair in last and pair not in self.labels.listed(source)]
+        if len(direct) == len(first) and self._are_anchors(source):
+            return np.empty(0, np.intp), self.labels.rows(last, "sink")
         return self.labels.ends([pair for pair in first if pair not in direct] or first, last)
+
+    def _are_anchors(self, given: States) -> bool:
+        anchors, listed = self.anchor_labels, self.labels.listed(given)
+        return anchors is not None and bool(listed) and all(anchors.find(label_array(listed)) >= 0)
+
+    def _restart(self, source: States, sink: States) -> tuple[Ints, Floats, Ints]:
+        """The milestones at which a passage starts, the share of each, and those at which it ends.
+
+        From an anchor, it starts as it arrives there, so that it first waits there. Only where nothing ever arrives
+        does it start as it leaves. Either way the shares follow the flux, and not the lifetimes.
+        """
+        first, last = self._ends(source, sink)
+        flux = np.ones(len(self.milestones)) if self._equilibrium_flux is None else self._equilibrium_flux
+        if not self._are_anchors(source):
+            weights = flux * (1 if self._equilibrium_flux is None else self.lifetimes)
+            return first, weights[first] / weights[first].sum(), last
+        anchors, pairs, goes_on = self.labels.listed(source), self.milestones.tolist(), row_sums(self._moves) > 0
+        arriving = [row for row, (a, b) in enumerate(pairs) if b in anchors and a not in anchors and goes_on[row]]
+        first = np.array(arriving or [row for row, (a, b) in enumerate(pairs) if a in anchors and b not in anchors])
+        return first, flux[first] / flux[first].sum(), last
 
     def _on_the_way(self, first: Ints, last: Ints) -> Ints:
         """The milestones that a passage can visit, each of which must lead to the sink."""
@@ -165,28 +187,29 @@ class Milestoning(Result, Saveable, internal="anchor_labels labels positions run
         connected = csgraph.connected_components(self._moves, connection="strong")[0] == 1
         return stationary(self._moves)[0] if connected else None
 
-    def _starting_shares(self, first: Ints) -> Floats:
-        flux = self._equilibrium_flux
-        weights = np.ones(len(first)) if flux is None else (flux * self.lifetimes)[first]
-        return weights / weights.sum()
-
     def stationary_flux(self, source: States | None = None, sink: States | None = None) -> Floats:
         """q = qK: crossings per `unit`, at equilibrium or with the sink's flux sent back to the source."""
         if source is None and sink is None:
             require_connected(self._moves, self.labels)
             assert self._equilibrium_flux is not None
             return self._equilibrium_flux / (self._equilibrium_flux @ self.lifetimes)
-        first, last = self._ends(source, sink)
+        return self._crossings(source, sink)[1]
+
+    def _crossings(self, source: States, sink: States) -> tuple[Floats, Floats]:
+        """Per `unit`: the passages that start at each milestone, and all its crossings, with those starts."""
+        first, shares, last = self._restart(source, sink)
         rows, n = self._on_the_way(first, last), len(self.milestones)
         arrived = np.isin(np.arange(n), last) * 1.0
-        restart = sparse.csr_array(arrived[:, None]) @ sparse.csr_array(
-            (self._starting_shares(first), (0 * first, first)), shape=(1, n)
-        )
-        cycle = submatrix(scale_rows(self._moves, 1 - arrived) + restart, rows)
+        restart = sparse.csr_array(arrived[:, None]) @ sparse.csr_array((shares, (0 * first, first)), shape=(1, n))
+        cycle = submatrix(off_diagonal(scale_rows(self._moves, 1 - arrived) + restart), rows)
         cycle.sort_indices()
-        flux = np.zeros(n)
-        flux[rows] = stationary(cycle)[0]
-        return flux / (flux @ (self.lifetimes * (1 - arrived)))
+        flux, started = np.zeros(n), np.zeros(n)
+        flux[rows] = stationary(cycle)[0] if len(rows) > 1 else 1
+        if not (time := flux @ (self.lifetimes * (1 - arrived))):
+            raise InputError("The source leads straight into the sink, and no milestone says how long that takes.")
+        flux /= time
+        started[first] = shares * (flux @ arrived)
+        return started, flux
 
     @property
     def populations(self) -> Floats:
@@ -205,13 +228,16 @@ class Milestoning(Result, Saveable, internal="anchor_labels labels positions run
         return result
 
     def mfpt(self, source: States, sink: States) -> float:
-        """The mean first passage time, from (I - K)m = t. Several sources are weighted by population."""
-        first, last = self._ends(source, sink)
+        """The mean first passage time, from (I - K)m = t. Several milestones are weighted by population.
+
+        From an anchor, the time counts from arriving there, so it includes the wait in that anchor.
+        """
+        first, shares, last = self._restart(source, sink)
         rows = self._on_the_way(first, last)
         times = passage_times(
             submatrix(self._moves, rows), self.lifetimes[rows], np.flatnonzero(np.isin(rows, last)), symmetric=False
         )
-        return float(self._starting_shares(first) @ times[np.searchsorted(rows, first)])
+        return float(shares @ times[np.searchsorted(rows, first)])
 
     def to_rate_model(self) -> RateModel:
         """The master equation with the rates K_ij/t_i, which has the same populations and passage times."""
@@ -225,8 +251,14 @@ class Milestoning(Result, Saveable, internal="anchor_labels labels positions run
         "rate": i → j weighs K_ij/t_i, which is local, and so can point the wrong way.
         """
         checks.choice(kind, "kind", milestone_graphs.KINDS)
-        ends = self._ends(source, sink)
-        crossings = dict(zip(self.milestones.tolist(), self.stationary_flux(source, sink).tolist(), strict=True))
+        ends: tuple[Ints, Ints] = self._ends(source, sink)
+        started, flux = self._crossings(source, sink)
+        if self._are_anchors(source):
+            # A restart is no crossing; and a step straight into the sink leaves the source too.
+            anchors, pairs = self.labels.listed(source), self.milestones.tolist()
+            flux = np.maximum(flux - started * [pair[1] in anchors for pair in pairs], 0)
+            ends = np.array([row for row, pair in enumerate(pairs) if pair[0] in anchors]), ends[1]
+        crossings = dict(zip(self.milestones.tolist(), flux.tolist(), strict=True))
         if kind != "anchor":
             return milestone_graphs.milestone_graph(
                 crossings, self._moves, ends, self.lifetimes if kind == "rate" else None

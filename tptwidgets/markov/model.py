@@ -14,7 +14,7 @@ from .._base.provenance import recorded
 from .._base.results import Result, counted, read_only
 from .._base.types import Array, Floats, Ints, Sparse, States
 from .._base.units import format_time
-from ..errors import ConnectivityError
+from ..errors import ConnectivityError, InputError
 from ..io.archive import Saveable
 from ..io.graphs import Graphical
 from ..io.tables import Table, Tabular
@@ -22,6 +22,7 @@ from ..states.microstates import Microstates
 from ..tpt.committors import passage_times
 from ..tpt.flux import FluxNetwork, reactive_flux
 from ..tpt.network import Equilibrium
+from .cores import Cores
 from .spectrum import Spectrum, block_size, spectrum
 from .stationary import stationary
 
@@ -98,6 +99,33 @@ class Model(
         """
         return self.states[self.labels.rows(states, "selection")]
 
+    def cores(
+        self, source: States, sink: States, core: float | tuple[float, float] | None = None
+    ) -> tuple[Array, Array]:
+        """The deep parts of two ends, between which a rate doesn't count recrossings.
+
+        A state is the deeper, the longer its mean first passage time to the other end.
+
+        Parameters
+        ----------
+        source, sink
+            Labels or rules.
+        core
+            The share of each end's population to keep, or one share for each. By default, the largest at which the
+            number of transitions in the trajectories has levelled off.
+
+        Returns
+        -------
+        tuple
+            The labels of the source's core, and of the sink's.
+        """
+        found = Cores(self, *self.labels.ends(source, sink))
+        if core is None and self.micro is None:
+            raise InputError("Without trajectories, there is no count to choose cores by. Pass core=, such as 0.5.")
+        core = found.levelling_share() if core is None else core
+        first, last = core if isinstance(core, tuple) else (core, core)
+        return found.labels((checks.share(first, "core"), checks.share(last, "core")))
+
     @recorded(".without")
     def without(self, states: States) -> Self:
         """The model with these states removed: a move into one of them becomes a stay.
@@ -112,7 +140,9 @@ class Model(
         if len(rows) < 2:
             raise ConnectivityError("Without those states, no two others are connected. Remove fewer.")
         weights = self.stationary_distribution[rows]
-        return self._restricted(rows, weights / weights.sum() if self.reversible else None)
+        result = self._restricted(rows, weights / weights.sum() if self.reversible else None)
+        result.temperature = self.temperature
+        return result
 
     def _restricted(self, rows: Ints, balanced: Floats | None) -> Any:
         raise NotImplementedError

@@ -23,12 +23,13 @@ from .._base.types import Array, Floats, Ints, Sparse
 from .._base.units import checked_unit, format_time, lag_in_frames
 from ..errors import InputError
 from ..states.microstates import Microstates, as_microstates
+from .bootstrap import FEWEST_BLOCKS, blocks_of, resampled_estimates
 from .bridges import deeptime_parts
 from .counts import connected_rows, count_matrix
 from .estimators import ESTIMATORS, Estimate, estimate
 from .given import given_labels, stochastic
 from .model import Model
-from .overlap import corrected_timescales
+from .overlap import corrected_timescales, really_connected
 from .posterior import Posterior
 from .sampler import sampled_estimates
 from .seeds import Seeds, seeds, variance_shares
@@ -36,6 +37,8 @@ from .stationary import require_connected
 
 #: Samples are kept while they hold no more transitions than this in all; beyond it, each is redrawn from its seed.
 _KEPT_TRANSITIONS = 2_000_000
+#: The posterior drifts once this share of the counts is on transitions that have less than one.
+_SPARSE = 0.001
 
 
 @dataclass(frozen=True)
@@ -53,7 +56,8 @@ class Recipe:
 
 class MSM(
     Model,
-    internal="assumptions draws effective_counts from_microstates needs_trajectories note_counts raw_matrix variant",
+    internal="assumptions draws effective_counts from_microstates needs_trajectories note_counts "
+    "raw_matrix resamples variant",
 ):
     """A Markov state model.
 
@@ -154,13 +158,18 @@ class MSM(
     @classmethod
     def from_microstates(cls, micro: Microstates, lag: int, recipe: Recipe, executor: Executor | None = None) -> MSM:
         data, counts = micro.data, count_matrix(micro, lag, recipe.counting, executor)
-        rows = connected_rows(counts, recipe.min_counts)
-        counts = submatrix(counts, rows)
-        whole = micro.width is not None and len(rows) == len(micro.labels)
-        coverage = 1.0 if whole else min(float(micro.visits[rows].sum() / data.n_frames), 1.0)
+        rows: Ints = np.arange(len(micro.labels))
         notices = [*data.notices, *micro.notices]
+        if micro.width is not None:
+            rows, remarks = really_connected(micro, lag)
+            notices += remarks
+        rows = rows[
+            connected_rows(submatrix(counts, rows) if len(rows) < counts.shape[0] else counts, recipe.min_counts)
+        ]
+        counts, coverage = submatrix(counts, rows), _coverage(micro, rows, lag)
         if coverage < 1 - 1e-9:
-            notices.append(f"{percent(1 - coverage)} of the frames are unassigned or in trimmed states.")
+            brief = ", in runs that are too short," * bool((data.lengths <= lag).any())
+            notices.append(f"{percent(1 - coverage)} of the frames are unassigned{brief} or in trimmed states.")
         else:
             coverage = 1.0
         if short := int((data.lengths <= lag).sum()):
@@ -261,45 +270,122 @@ class MSM(
         """
         if self.micro is None or self.micro.width is None or self.lag is None:
             return self.timescales(k)
-        return corrected_timescales(self.micro, self.lag, 10 if k is None else checks.whole(k, "k"))
+        symmetrized = self.recipe is not None and self.recipe.estimator == "symmetrized"
+        return corrected_timescales(self.micro, self.lag, 10 if k is None else checks.whole(k, "k"), symmetrized)
 
-    @single_threaded
     def sample(self, n: int = 100, seed: int = 0) -> Posterior[MSM]:
-        """Draw n models from the Bayesian posterior, for error bars.
+        """Draw models from the Bayesian posterior, for error bars (Trendelkamp-Schroer et al., J. Chem. Phys. 2015).
 
         Sliding counts are divided by the lag, since they overlap. The samples obey detailed balance unless the
-        estimator is "nonreversible"; for "symmetrized", the counts are symmetrized first.
+        estimator is "nonreversible"; for "symmetrized", the counts are symmetrized first. Where that leaves many
+        transitions with less than one count, as at long lags and in fuzzy partitions, the posterior drifts away from
+        the estimate. The samples are then those of `bootstrap`, and a notice says so.
+
+        Parameters
+        ----------
+        n
+            How many models.
+        seed
+            Of the random numbers.
+
+        Returns
+        -------
+        Posterior
         """
+        return self._sampled(n, seed, self.resamples())
+
+    def bootstrap(self, n: int = 100, seed: int = 0) -> Posterior[MSM]:
+        """Estimate the model again from randomly reweighted runs, for error bars that assume no Markov property.
+
+        Long runs are cut into blocks of at least ten lags, about 100 in all. The weights are those of the Bayesian
+        bootstrap (Rubin, Ann. Statist. 1981), so every sample has the same states.
+
+        Parameters
+        ----------
+        n
+            How many models.
+        seed
+            Of the random numbers.
+
+        Returns
+        -------
+        Posterior
+            With the same intervals as that of `sample`.
+
+        Examples
+        --------
+        >>> msm = tw.MSM.estimate(tw.cluster(tw.datasets.triserine(), 20, stride=10), lag=10)
+        >>> low, high = msm.bootstrap(50).timescales(1)
+        """
+        if (blocks := self._n_blocks()) < 4:
+            (self.whole or self).needs_trajectories("A bootstrap")
+            raise InputError(
+                f"A bootstrap needs at least 4 runs or blocks of ten lags, and there are {blocks}. Use sample."
+            )
+        return self._sampled(n, seed, True)
+
+    @single_threaded
+    def _sampled(self, n: int, seed: int, resampled: bool) -> Posterior[MSM]:
         n, seed = checks.whole(n, "n", 1, 1_000_000), checks.whole(seed, "seed", 0)
-        makers = list(progress(islice(self.draws(seed), n), "Sampling", n, "models"))
+        makers = list(progress(islice(self.draws(seed, resampled), n), "Sampling", n, "models"))
         if n * self.raw_matrix.nnz <= _KEPT_TRANSITIONS:
             makers = [cache(make) for make in makers]
-        return Posterior(self, makers, self.assumptions())
+        return Posterior(self, makers, self.assumptions(resampled))
 
-    def draws(self, seed: int) -> Iterator[Callable[[], MSM]]:
+    @property
+    def _step(self) -> int:
+        return (self.lag or 1) if self.recipe is not None and self.recipe.counting == "independent" else 1
+
+    def _n_blocks(self) -> int:
+        lag = self.lag or getattr(self.whole, "lag", None)
+        return len(blocks_of(self.micro.data.bounds, lag, 1)) if self.micro and lag else 0
+
+    def resamples(self) -> bool:
+        """Whether error bars come from the bootstrap, because the posterior would not cover."""
+        if self.whole is not None:
+            return bool(self.whole.resamples())
+        if self.recipe is None or self._n_blocks() < FEWEST_BLOCKS:
+            return False
+        moves = off_diagonal(self.effective_counts())
+        both = (moves + moves.T).data
+        return bool(self.micro and self.micro.width) or both[both < 1].sum() > _SPARSE * both.sum()
+
+    def draws(self, seed: int, resampled: bool | None = None) -> Iterator[Callable[[], MSM]]:
         """Functions that each give one sampled model, without end."""
         if self.whole is not None:
             removed = np.delete(self.whole.states, self.whole.labels.find(self.states))
-            return (partial(lambda draw: draw().without(removed), draw) for draw in self.whole.draws(seed))
+            return (partial(lambda draw: draw().without(removed), draw) for draw in self.whole.draws(seed, resampled))
         if self.recipe is None:
             raise InputError(
                 "Error bars need counts, and this model is a given matrix. Use MSM.estimate or from_counts."
             )
-        estimates = sampled_estimates(self.effective_counts(), self.recipe.estimator, seed)
+        if self.resamples() if resampled is None else resampled:
+            assert self.micro is not None and self.lag is not None
+            rows, estimator = np.searchsorted(self.micro.labels, self.states), self.recipe.estimator
+            estimates = resampled_estimates(self.micro, rows, self.raw_counts, self.lag, self._step, estimator, seed)
+        else:
+            estimates = sampled_estimates(self.effective_counts(), self.recipe.estimator, seed)
         return (partial(lambda draw: self.variant(draw()), draw) for draw in estimates)
 
-    def assumptions(self) -> list[str]:
+    def assumptions(self, resampled: bool | None = None) -> list[str]:
         """Those of the error bars, as notices."""
-        notices = []
-        if self.recipe is not None and self.recipe.counting == "sliding" and (self.lag or 1) > 1:
+        notices, fuzzy = [], self.micro is not None and self.micro.width is not None
+        if self.resamples() if resampled is None else resampled:
+            blocks = self._n_blocks()
+            notices.append(f"The error bars are a bootstrap over {blocks} runs or blocks of runs.")
+        elif self.recipe is not None and self.recipe.counting == "sliding" and (self.lag or 1) > 1:
             notices.append(
                 f"Sliding counts overlap, so the error bars use the counts divided by the lag of {self.lag} frames."
             )
-        if self.micro is not None and self.micro.width is not None:
-            notices.append(
-                "The error bars take fuzzy counts as fractions of independent transitions. They leave out the "
-                "uncertainty of the mixture, and the bias from its overlap."
-            )
+        if fuzzy:
+            notices.append("The error bars leave out the uncertainty of the mixture, and the bias from its overlap.")
+        if self.micro is None and self.recipe is not None:
+            own = estimate(self.raw_counts, self.recipe.estimator).matrix
+            if abs(own - self.raw_matrix).max() > 1e-4:
+                notices.append(
+                    "This model is not the plain estimate from its counts: it may have had fixed populations. The "
+                    "error bars are those of the plain estimate."
+                )
         return notices
 
     def seeds(self, n: int = 10, by: str = "counts", seed: int = 0) -> Seeds:
@@ -336,6 +422,7 @@ class MSM(
         """Another matrix at the same lag time."""
         model = MSM.__new__(MSM)
         model.build(result, labels or self.labels, self.lag_time, self.unit, [])
+        model.temperature = self.temperature
         return model
 
     def _summary(self) -> Summary:
@@ -347,6 +434,15 @@ class MSM(
         return Summary(f"MSM: {counted(self.n_states, 'state')}", facts)
 
 
+def _coverage(micro: Microstates, rows: Ints, lag: int) -> float:
+    data = micro.data
+    whole = micro.width is not None and len(rows) == len(micro.labels)
+    frames = data.n_frames if whole else micro.visits[rows].sum()
+    if (short := data.lengths <= lag).any():
+        frames -= np.isin(micro.codes[np.repeat(short, data.lengths)], rows).sum()
+    return float(np.clip(frames / data.n_frames, 0, 1))
+
+
 def _inflation_notices(populations: Floats, loads: Floats, labels: Labels) -> list[str]:
     """Overlap connects a fuzzy state that the data enters and never leaves, so trimming doesn't catch it."""
     inflated = populations > 3 * loads
@@ -355,5 +451,5 @@ def _inflation_notices(populations: Floats, loads: Floats, labels: Labels) -> li
     return [
         f"Components {listing(labels.values[inflated])} hold {percent(loads[inflated].sum())} of the frames but "
         f"{percent(populations[inflated].sum())} of the equilibrium population: the data seldom or never leaves "
-        "them. For long runs, the symmetrized estimator is steadier."
+        "them. For long runs at equilibrium, the symmetrized estimator is steadier."
     ]

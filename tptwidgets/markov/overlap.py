@@ -1,27 +1,85 @@
-"""Timescales of a fuzzy model without the false mixing that comes from overlap."""
+"""What the overlap of a fuzzy partition fakes: mixing, and connections."""
 
 from __future__ import annotations
 
 import numpy as np
+from scipy.sparse.csgraph import connected_components
 
+from .._base.labels import listing
+from .._base.results import percent
 from .._base.threads import single_threaded
-from .._base.types import Floats
+from .._base.types import Floats, Ints
 from ..states.microstates import Microstates
 from .counts import fuzzy_pairs
 
+#: Components that frames only enter or only leave stay in the model, with a notice, up to this share of the frames.
+_TOLERATED = 0.05
+#: The runs have drifted if they did so by this many standard errors.
+_DRIFT, _MOST_RUNS = 2.5, 3000
 
-@single_threaded
-def corrected_timescales(partition: Microstates, lag: int, k: int) -> Floats:
-    """From C(τ)v = λC(0)v, with both matrices symmetrized over the same pairs of frames."""
+
+def _pencil(partition: Microstates, lag: int, symmetrized: bool) -> tuple[Floats, Floats]:
+    """A basis in which C(0) is the identity, and C(τ) in it."""
     lagged, instant = np.zeros((2, len(partition.labels), len(partition.labels)))
     for before, after in fuzzy_pairs(partition, lag):
         lagged += before @ after.T
-        instant += before @ before.T + after @ after.T
+        instant += before @ before.T + (after @ after.T if symmetrized else 0)
     scale = 1 / np.sqrt(np.maximum(instant.diagonal(), 1e-200))
     weights, axes = np.linalg.eigh(instant * scale * scale[:, None])
     # Components that coincide at a large width add no direction.
     keep = weights > 1e-9 * weights[-1]
     basis = scale[:, None] * axes[:, keep] / np.sqrt(weights[keep])
-    values = np.sort(np.abs(np.linalg.eigvalsh(basis.T @ (lagged + lagged.T) @ basis)))[-2::-1][:k]
+    return basis, basis.T @ (lagged + lagged.T if symmetrized else lagged) @ basis
+
+
+@single_threaded
+def corrected_timescales(partition: Microstates, lag: int, k: int, symmetrized: bool) -> Floats:
+    """From C(τ)v = λC(0)v. Both matrices are symmetrized over the same pairs of frames, or else neither."""
+    reduced = _pencil(partition, lag, symmetrized)[1]
+    values = np.sort(np.abs(np.linalg.eigvalsh(reduced) if symmetrized else np.linalg.eigvals(reduced)))[-2::-1][:k]
     with np.errstate(divide="ignore"):
         return lag * partition.data.dt / np.abs(np.log(np.minimum(values, 1)))
+
+
+@single_threaded
+def has_drifted(partition: Microstates) -> bool:
+    """Whether the runs end elsewhere than they start, along any of the slowest processes, by more than chance."""
+    bounds = partition.data.bounds
+    starts, stops = bounds[:-1][long := np.diff(bounds) > 1], bounds[1:][long] - 1
+    if len(starts) <= _DRIFT**2:
+        return False
+    basis, reduced = _pencil(partition, 1, True)
+    slow = basis @ np.linalg.eigh(reduced)[1][:, -2:-6:-1]
+    ends = list(zip(starts.tolist(), stops.tolist(), strict=True))[:: -(-len(starts) // _MOST_RUNS)]
+    moves = np.hstack([partition.shares(last, last + 1) - partition.shares(at, at + 1) for at, last in ends]).T @ slow
+    return bool((np.abs(moves.sum(axis=0)) > _DRIFT * np.linalg.norm(moves, axis=0)).any())
+
+
+def really_connected(partition: Microstates, lag: int) -> tuple[Ints, list[str]]:
+    """The components that frames went to and from, each frame counting for its own component alone; and notices."""
+    n, codes, data = len(partition.labels), partition.codes, partition.data
+    pairs = codes[:-lag] * np.int64(n) + codes[lag:]
+    crossing = (data.bounds[1:-1, None] - np.arange(1, lag + 1)).ravel()
+    pairs[crossing[(crossing >= 0) & (crossing < len(pairs))]] = n * n
+    moves = np.bincount(pairs, minlength=n * n + 1)[:-1].reshape(n, n)
+    frames = np.bincount(codes, minlength=n) / len(codes)
+    sets = connected_components(moves, connection="strong")[1]
+    held = np.bincount(sets, frames) * (np.bincount(sets) > 1)
+    main = sets == held.argmax()
+    # One that is no frame's own is only a blend of its neighbours.
+    apart = ~main & (frames > 0)
+    if not apart.any() or not held.any():
+        return np.arange(n), []
+    entered, left = moves[main][:, apart].any(), moves[apart][:, main].any()
+    how = {
+        (True, False): "Frames enter them but never leave",
+        (False, True): "Frames leave them but never enter",
+        (False, False): "No frame goes between them and the rest",
+    }.get((bool(entered), bool(left)), "Frames enter or leave each of them, but never do both")
+    share, several = percent(float(frames[apart].sum())), apart.sum() > 1
+    which = listing(partition.labels[apart])
+    these = (f"Components {which} hold" if several else f"Component {which} holds") + f" {share} of the frames."
+    how = how if several else how.replace("them", "it")
+    if frames[apart].sum() <= _TOLERATED and (entered or left):
+        return np.arange(n), [f"{these} {how}, so any rate the other way is only the Gaussians' overlap."]
+    return np.flatnonzero(~apart), [f"{these} {how}, so {'they were' if several else 'it was'} left out of the model."]

@@ -60,6 +60,7 @@ def _msm_record(msm: MSM) -> Record:
 
 def _msm(record: Record) -> MSM:
     (matrix, labels), msm = _checked(record), MSM.__new__(MSM)
+    labels.frames = record["microstates"]
     msm.build(
         Estimate(matrix, record["populations"], record["converged"]),
         labels,

@@ -21,7 +21,7 @@ from .msm import MSM
 _T = TypeVar("_T")
 #: Work that yields between its steps, so that a caller can pause it, and returns its result.
 Steps = Generator[None, None, _T]
-#: A deviation this small passes however much data there is: no model of real data is exact.
+#: A deviation this small can pass however much data there is: no model of real data is exact.
 TOLERANCE = 0.02
 
 
@@ -33,25 +33,46 @@ def finish(steps: Steps[_T]) -> _T:
             return stop.value
 
 
-class Test(Result, internal="excess undecided"):
+class Test(Result, internal="allowed excess gross undecided"):
     """A model's prediction beside the data, at `times`.
 
     `errors` is the half-width of a band that, for a true model, holds all the points in 95% of data sets.
-    The test has `passed` if every prediction is within the band, or within 0.02, of the data.
-    If it passes only because the band is wide, with a gap of over 0.25, its `verdict` is "Inconclusive".
+    The test has `passed` if every prediction is within the band, or within 0.02 of the data and a quarter of what has
+    decayed. If a band is so wide that it hides a gap of over 0.25, or if all span half the range, its `verdict` is
+    "Inconclusive", and it has not passed.
     """
 
     __test__ = False
     _title: str
 
-    def __init__(self, msm: MSM, multiples: Ints, predicted: Floats, estimated: Floats, errors: Floats) -> None:
+    def __init__(
+        self,
+        msm: MSM,
+        multiples: Ints,
+        predicted: Floats,
+        estimated: Floats,
+        errors: Floats,
+        limits: Floats | float = 0,
+    ) -> None:
+        """`limits` are what the curves relax to."""
         self.times, self.unit = multiples * msm.lag_time, msm.unit
         self.predicted, self.estimated, self.errors = predicted, estimated, errors
         self._deviations = np.nan_to_num(np.abs(predicted - estimated))
-        self.excess = np.nan_to_num(self._deviations / np.maximum(errors, TOLERANCE))
-        self._tested = bool(np.isfinite(estimated[..., multiples > 1]).any())
-        self.passed = self._tested and bool((self.excess <= 1).all())
-        self.undecided = not self._tested or (self.passed and self._deviations.max() > 0.25)
+        decayed = np.abs(1 - np.fmax(predicted, estimated))
+        self.allowed = np.fmax(errors, np.clip(decayed / 4, 1e-9, TOLERANCE))
+        self.excess = np.nan_to_num(self._deviations / self.allowed)
+        own, low, high = (
+            ((curve - limits) / np.maximum(1 - limits, 1e-12)).clip(0, 1)
+            for curve in (predicted, estimated - errors, estimated + errors)
+        )
+        #: Which points miss by so much that the rate of relaxation is off by a factor of 1.5.
+        self.gross = (self.excess > 1) & ((own < low**1.5) | (own > high ** (1 / 1.5)))
+        tested = np.isfinite(estimated) & np.isfinite(errors) & (multiples > 1)
+        self._last = float(self.times[tested.reshape(-1, len(multiples)).any(axis=0)].max(initial=0))
+        self._missed = bool((self.excess > 1).any())
+        self._blind = not (errors[tested] < 0.5).any()
+        self.undecided = not self._missed and bool(self._blind or self._deviations.max() > 0.25)
+        self.passed = not self._missed and not self.undecided
 
     def _failure(self) -> str:
         raise NotImplementedError
@@ -59,20 +80,24 @@ class Test(Result, internal="excess undecided"):
     @property
     def verdict(self) -> str:
         """The outcome in plain words."""
-        if not self._tested:
+        if not self._last:
             return "Not tested: the trajectories are too short for any multiple of this lag. Try a shorter lag."
-        if not self.passed:
+        if self._missed:
             return f"Fails: {self._failure()} Try a longer lag, or finer microstates."
+        if self._blind:
+            return "Inconclusive: the bands are so wide that any model would pass."
         if self.undecided:
             return f"Inconclusive: the bands are wide enough to hide a gap of {self._deviations.max():.2f}."
         weak = " The bands are wide, though." if np.nanmax(self.errors) > 0.25 else ""
-        return f"Passes: the model agrees with the data up to {format_time(self.times[-1], self.unit)}.{weak}"
+        return f"Passes: the model agrees with the data up to {format_time(self._last, self.unit)}.{weak}"
 
     def _worst(self) -> str:
         at = np.unravel_index(self.excess.argmax(), self.excess.shape)
+        digits = int(np.clip(np.ceil(-np.log10(self._deviations[at] / 2)), 2, 8))
+        model, data, error = (f"{own[at]:.{digits}f}" for own in (self.predicted, self.estimated, self.errors))
         return (
-            f"after {format_time(float(self.times[at[-1]]), self.unit)} the model gives {self.predicted[at]:.2f} "
-            f"and the data {self.estimated[at]:.2f} ± {self.errors[at]:.2f}."
+            f"after {format_time(float(self.times[at[-1]]), self.unit)} the model gives "
+            f"{model} and the data {data} ± {error}."
         )
 
     def _summary(self) -> Summary:
@@ -153,7 +178,9 @@ def kolmogorov_steps(
             spread = np.maximum(*(p * (1 - p) for p in (estimated[:, column], predicted[:, column])))
             variance[:, column] = spread * (weights**2 / row_sums(later.effective_counts())[:, None]).sum(axis=0)
     factor = ndtri(1 - 0.025 / max(predicted[:, ks > 1].size, 1))
-    result = ChapmanKolmogorov(msm, ks, predicted, estimated, factor * np.sqrt(np.maximum(variance, 0)))
+    result = ChapmanKolmogorov(
+        msm, ks, predicted, estimated, factor * np.sqrt(np.maximum(variance, 0)), starts.sum(axis=0)[:, None]
+    )
     result.names = tuple(names)
     return result.with_notices(notices)
 

@@ -14,12 +14,21 @@ _T = TypeVar("_T")
 
 
 class Job(Generic[_T]):
-    def __init__(self, steps: Steps[_T]) -> None:
+    def __init__(self, steps: Steps[_T], patient: bool = False) -> None:
+        #: Whether nobody is waiting for it, so that it starts only once the controls are at rest.
+        self.patient = patient
         self._steps, self._lock = steps, threading.Lock()
         self.done = False
         self.result: _T | None = None
         #: Why there is no result.
         self.problem: str | None = None
+
+    def steps(self) -> Steps[_T | None]:
+        """To do it as a part of other work."""
+        while not self.done:
+            self.advance()
+            yield
+        return self.result
 
     def finish(self) -> _T | None:
         while not self.done:

@@ -44,7 +44,10 @@ def suggest_lag(lags: Sequence[int], timescales_at: Callable[[int], Floats], dt:
         before, after = timescales_at(lag)[:3], timescales_at(following)[:3]
         resolved = np.isfinite(before) & np.isfinite(after) & (before > following * dt)
         if not resolved.any():
-            break
+            # Noise can hide a slow process at short lags, so only one that has been seen can have gone.
+            if slopes:
+                break
+            continue
         slopes[lag] = float(np.log(after[resolved] / before[resolved]).max() / np.log(following / lag))
         if slopes[lag] < _PLATEAU:
             break

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -36,6 +36,8 @@ class Pipeline:
                 self.why_pinned |= {each.name: reason for each in step.parameters}
         self.start = {name: value for name, value in inputs.start.items() if name in self.parameters}
         self._bases: dict[Any, Run] = {}
+        #: From the lag at which timescales level off to one that the trajectories bear out. That needs ends.
+        self.confirm_lag: Callable[[Run, int], int] = lambda _, lag: lag
 
     def base(self, features: Any) -> Run:
         """Suggestions rest on this run, in which only the features are set, so no order of settings can sway them."""
@@ -57,6 +59,9 @@ class Chosen:
     end_rules: dict[str, Rule]
     #: The events that the user has named: a rule or microstates for each.
     events: dict[str, Any]
+    #: For the source and the sink: whether it shrinks to its core while `core` is left open. And the suggested share.
+    shrinking: tuple[bool, bool]
+    usual_core: float
 
 
 class Run:
@@ -176,7 +181,7 @@ class Run:
     def macro_flux(self) -> FluxNetwork:
         flux, macro = self.flux, self.chosen.macro
         key = (flux, *macro, macro.of_state.tobytes())
-        return self.cache("macro_flux", 2, per_model=True).get(key, lambda: flux.coarse_grain(macro))
+        return self.cache("macro_flux", 2, per_model=True).get(key, lambda: flux.coarse_grain(macro, split=False))
 
     @property
     def shown_flux(self) -> FluxNetwork:

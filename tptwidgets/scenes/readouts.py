@@ -5,9 +5,13 @@ from __future__ import annotations
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
+from typing import Any
 
-from .._base.results import percent
+from .._base.results import counted, percent
 from .._base.units import format_rate, format_time, number
+from ..markov.counted import Transitions, digits_for
+from ..markov.ligand_binding import Binding
 from ..markov.posterior import Interval
 from ..tpt.flux import FluxNetwork
 
@@ -31,14 +35,39 @@ def without_readout(flux: FluxNetwork, names: list[str], rate: float) -> Readout
     )
 
 
-def _span(written: Callable[[float, str], str], value: float, low: float, high: float, unit: str) -> str:
+def _span(
+    written: Callable[[float, str], str], value: float, low: float, high: float, unit: str, digits: int = 2
+) -> str:
     """An interval in the unit that its value is written in."""
     scale = float(written(value, unit).split()[0].replace(",", "")) / value
     scale = 10.0 ** round(math.log10(scale))
-    return f"({number(low * scale, 2)}–{number(high * scale, 2)})"
+    return f"({number(low * scale, digits)}–{number(high * scale, digits)})"
 
 
-def readouts(flux: FluxNetwork, rate: Interval | None = None, waiting: bool = False) -> list[Readout]:
+def _seen_readout(seen: Transitions) -> Readout:
+    how = "Counted in the trajectories, frame by frame, with a 95% Poisson interval."
+    if not seen.n:
+        low = seen.interval.low
+        return Readout(
+            "no transition seen" + "," * (low > 0), f"over {format_time(low, seen.unit, 1)}" * (low > 0), how
+        )
+    written = partial(format_time, digits=min(digits_for(seen.n), 2))
+    span = _span(written, seen.mean_time, *seen.interval, seen.unit, min(digits_for(seen.n), 2))
+    return Readout(f"{counted(seen.n, 'transition')} seen,", f"{written(seen.mean_time, seen.unit)} each", how, span)
+
+
+def binding_readouts(found: Binding) -> list[Readout]:
+    how = f"At the box's {number(1000 * found.concentration)} mM and {found.temperature:g} K. " + " ".join(
+        found.notices
+    )
+    return [Readout(name, text, how.strip()) for name, text in found.texts().items()]
+
+
+def readouts(
+    flux: FluxNetwork, rate: Interval | None = None, waiting: bool = False, seen: Transitions | None = None
+) -> list[Readout]:
+    digits = 3 if seen is None else digits_for(seen.n)
+    about = "about " * (digits < 3)
     rates = times = "(…)" if waiting else ""
     if rate is not None:
         rates = _span(format_rate, flux.rate, rate.low, rate.high, flux.unit)
@@ -47,18 +76,20 @@ def readouts(flux: FluxNetwork, rate: Interval | None = None, waiting: bool = Fa
     result = [
         Readout(
             "rate",
-            format_rate(flux.rate, flux.unit),
+            about + format_rate(flux.rate, flux.unit, digits),
             f"k: transitions per time spent coming from the source. {total}",
             rates,
         ),
         Readout(
             "mean time",
-            format_time(1 / flux.rate, flux.unit),
+            about + format_time(1 / flux.rate, flux.unit, digits),
             "1/k, which is not quite the mean first passage time",
             times,
         ),
     ]
-    if (coverage := getattr(flux.origin, "coverage", None)) is not None:
+    if seen is not None:
+        result.append(_seen_readout(seen))
+    if (coverage := getattr(flux.origin, "coverage", None)) is not None and (seen is None or coverage < 1):
         result.append(Readout("frames in the model", percent(coverage), "The rest are unassigned or in trimmed states"))
     return result
 
@@ -73,3 +104,19 @@ def circuit_readouts(flux: FluxNetwork, circuit: bool) -> list[Readout]:
         Readout("current at 1 V", total, "The total flux F. An edge conducts π_i k_ij."),
         Readout("resistance", resistance, "1/F: the mean time of a round trip"),
     ]
+
+
+@dataclass(frozen=True)
+class VerdictScene:
+    #: "good", "bad", or "" while it is being worked out.
+    tone: str
+    text: str
+    advice: str = ""
+    #: Whether a click can try the advice.
+    can_try: bool = False
+
+
+def verdict_scene(verdict: Any) -> VerdictScene:
+    if verdict is None:
+        return VerdictScene("", "Checking against the trajectories…")
+    return VerdictScene("good" if verdict.good else "bad", str(verdict), verdict.advice, bool(verdict.settings))

@@ -9,7 +9,7 @@ import numpy as np
 
 from .._base.types import Floats
 from ..markov.correlation import CorrelationTest
-from ..markov.validation import TOLERANCE, ChapmanKolmogorov, Test
+from ..markov.validation import ChapmanKolmogorov, Test
 from .chart import Axis, Chart, Mark, linear_axis
 from .chart_grid import ChartGrid, Panel
 from .style import NodeStyle, shortened
@@ -27,7 +27,7 @@ def panel_name(macrostate: str) -> str:
 
 
 def _marks(times: Floats, predicted: Floats, estimated: Floats, errors: Floats, tint: str) -> list[Mark]:
-    x, reach = times.tolist(), np.maximum(errors, TOLERANCE) * (times > 0)
+    x, reach = times.tolist(), errors * (times > 0)
     return [
         Mark("band", x, (estimated - reach).tolist(), (estimated + reach).tolist(), tint, size=1.5),
         Mark("line", x, predicted.tolist(), size=1.2),
@@ -53,7 +53,7 @@ def _kolmogorov_panels(
         chart = Chart(
             x_axis if last else replace(x_axis, title="", ticks=[(value, "") for value, _ in x_axis.ticks]),
             replace(y_axis, title="Probability") if (line, column) == (down // 2, 0) else y_axis,
-            _marks(test.times, test.predicted[row], test.estimated[row], test.errors[row], style.colour),
+            _marks(test.times, test.predicted[row], test.estimated[row], test.allowed[row], style.colour),
             title=("▸ " if style.name == selected else "") + shortened(style.name) + (" ✗" if excess[row] > 1 else ""),
             pickable=True,
             left=18 if column else 31,
@@ -86,7 +86,7 @@ def validation_scene(
     if not isinstance(correlation, str):
         test = correlation
         y_axis = linear_axis("Correlation", [0, 1, *test.predicted, *test.estimated], 0.05, 4)
-        marks = _marks(test.times, test.predicted, test.estimated, test.errors, "accent")
+        marks = _marks(test.times, test.predicted, test.estimated, test.allowed, "accent")
         chart = Chart(linear_axis(f"Time ({test.unit})", test.times, 0.03, 4), y_axis, marks, "Autocorrelation")
         panels.append(Panel(f"Autocorrelation of {test.observable_title}", chart, (0.64, 0.1, 0.36, 0.7), 1))
     findings = [_finding("Chapman–Kolmogorov", kolmogorov), _finding("Correlation", correlation)]

@@ -7,10 +7,11 @@ from typing import Any
 import numpy as np
 
 from .._base import checks
+from .._base.energy import ENERGY_UNITS
 from .._base.types import Floats
 from ..errors import InputError
 from ..landscape import Barriers, Disconnectivity
-from ..landscape.free_energy import ENERGY_UNITS, Scale, macrostate_rows
+from ..landscape.free_energy import Scale, macrostate_rows
 from ..landscape.pair_flux import pair_fluxes
 from ..landscape.tree import minimum_cuts
 from ..markov.validation import Steps

@@ -2,15 +2,13 @@ from __future__ import annotations
 
 from typing import Any
 
-from ..markov.correlation import correlation_steps
-from ..markov.msm import MSM
-from ..markov.validation import kolmogorov_steps
 from ..pipeline.inputs import Inputs
 from ..pipeline.jobs import Job
 from ..pipeline.run import Run
 from ..scenes.chart_grid import ChartGrid
 from ..scenes.network.node_styles import macro_styles
 from ..scenes.validation import panel_name, validation_scene
+from ..workspace.judgement import correlation_job, kolmogorov_job
 from ..workspace.snapshot import Snapshot
 from .observable_menu import ObservableMenu
 from .tab import Click, Size, Tab
@@ -33,13 +31,8 @@ class ValidationTab(Tab):
         return "trajectories" if inputs.data is None or (inputs.model and inputs.model.whole) else None
 
     def jobs(self, now: Snapshot) -> list[Job[Any]]:
-        named, model, cache = now.named, now.model, now.cache("validation", 4)
         observable = None if now["observable"] is None else Observable().observable(now)
-        assert isinstance(model, MSM)
-        return [
-            cache.get(named, lambda: Job(kolmogorov_steps(model, named.macro, None))),
-            cache.get((model, id(observable)), lambda: Job(correlation_steps(model, observable, None))),
-        ]
+        return [kolmogorov_job(now), correlation_job(now, observable)]
 
     def scene(self, now: Snapshot, size: Size) -> ChartGrid | None:
         if not all(job.done for job in self.jobs(now)):

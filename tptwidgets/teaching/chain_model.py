@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 
+from .._base.energy import thermal_energy
 from ..errors import InputError
-from ..landscape.free_energy import thermal_energy
 from ..markov import RateModel
 from ..workspace.naming import checked_name
 

@@ -66,13 +66,23 @@ class FluxNetwork(Flux, Tabular, Graphical, Saveable):
         """max(0, f_ij - f_ji), per `unit`, as a sparse array."""
         return self.net.copy()
 
-    def coarse_grain(self, macro: Mapping[Any, States]) -> FluxNetwork:
+    def coarse_grain(self, macro: Mapping[Any, States], split: bool = True) -> FluxNetwork:
         """The flux between sets of states, summed from the flux between their members.
 
-        The result keeps the sets' names and order. Its committors are means weighted by population. A set that is
-        partly in the source or sink is split, and states in no set form one more; `notices` reports both.
+        Parameters
+        ----------
+        macro
+            A name and states for each set. States in no set form one more, and `notices` says so.
+        split
+            Whether a set that is only partly in the source or sink is split, with a notice. If not, the whole set
+            stands for that end, as a macrostate does for its core.
+
+        Returns
+        -------
+        FluxNetwork
+            With the sets' names and order, and the same rate. Its committors are means weighted by population.
         """
-        return self.grouped(split_at_ends(self.process.labels, macro, self.ends))
+        return self.grouped(split_at_ends(self.process.labels, macro, self.ends, split))
 
     def grouped(self, groups: Groups) -> FluxNetwork:
         of, n = groups.of_state, len(groups.names)
@@ -81,6 +91,8 @@ class FluxNetwork(Flux, Tabular, Graphical, Saveable):
             np.bincount(of, self.populations * values, n) / populations
             for values in (self.forward_committor, self.backward_committor)
         )
+        ends = np.unique(of[self.ends[0]]), np.unique(of[self.ends[1]])
+        forward[ends[0]], forward[ends[1]], backward[ends[0]], backward[ends[1]] = 0, 1, 1, 0
         # Equal to the net of the summed gross flux, but the large recrossing terms are already gone.
         summed, back = paired(sum_blocks(self.net, of, n))
         process = replace(
@@ -92,7 +104,7 @@ class FluxNetwork(Flux, Tabular, Graphical, Saveable):
         )
         return FluxNetwork(
             process,
-            (np.unique(of[self.ends[0]]), np.unique(of[self.ends[1]])),
+            ends,
             (forward, backward),
             off_diagonal(sum_blocks(self.gross, of, n)),
             pruned(summed, np.maximum(summed.data - back, 0)),

@@ -58,7 +58,7 @@ def membership(labels: Labels, sets: Mapping[Any, States]) -> Ints:
     return of_state
 
 
-def split_at_ends(labels: Labels, sets: Mapping[Any, States], ends: tuple[Ints, Ints]) -> Groups:
+def split_at_ends(labels: Labels, sets: Mapping[Any, States], ends: tuple[Ints, Ints], split: bool = True) -> Groups:
     """Groups that cover all states, each wholly inside or outside the source and the sink."""
     given = membership(labels, sets)
     titles = list(sets)
@@ -69,6 +69,10 @@ def split_at_ends(labels: Labels, sets: Mapping[Any, States], ends: tuple[Ints, 
         given[given < 0] = len(titles) - 1
     side = np.ones(len(labels), dtype=int)
     side[ends[0]], side[ends[1]] = 0, 2
+    if not split:
+        if len(both := np.intersect1d(given[ends[0]], given[ends[1]])):
+            raise StateError(f"Macrostate {titles[both[0]]!r} holds parts of both the source and the sink.")
+        side[:] = 1
     pieces, of_state = np.unique(3 * given + side, return_inverse=True)
 
     names: list[Any] = []

@@ -7,10 +7,12 @@ from typing import Any
 
 import numpy as np
 
+from .._base.cache import lazy
 from .._base.labels import Labels
 from .._base.matrices import row_sums
 from .._base.results import Result
 from .._base.types import Array, Floats, Ints, Sparse
+from .visits import DENSE, visit_chances
 
 
 @dataclass(frozen=True)
@@ -49,8 +51,9 @@ class Flux(Result, internal="ends finest gross grouped net origin process roles 
         self.forward_committor: Floats = committors[0]
         self.backward_committor: Floats = committors[1]
         self.unit = process.unit
-        self.total_flux = float(row_sums(gross)[ends[0]].sum())
-        self.rate = self.total_flux / float(self.populations @ self.backward_committor)
+        finer = origin[0] if isinstance(origin, tuple) else None
+        self.total_flux: float = finer.total_flux if finer else float(row_sums(gross)[ends[0]].sum())
+        self.rate: float = finer.rate if finer else self.total_flux / float(self.populations @ self.backward_committor)
 
     def finest(self) -> tuple[Flux, Ints]:
         """The network on microstates that this one came from, and the row here of each of its states."""
@@ -67,6 +70,13 @@ class Flux(Result, internal="ends finest gross grouped net origin process roles 
         return list(roles.tolist())
 
     def throughput(self) -> Floats:
-        """The share of the net flux that passes through each state."""
-        passing = np.maximum(row_sums(self.net), np.bincount(self.net.indices, self.net.data, len(self.states)))
-        return np.asarray(passing / self.total_flux)
+        """The chance that a transition visits each state, as it follows the net flux on the microstates."""
+        return self._throughput
+
+    @lazy
+    def _throughput(self) -> Floats:
+        finest, of_state = self.finest()
+        if finest is self and (self.process.reversible or len(self.states) > DENSE):
+            passing = np.maximum(row_sums(self.net), np.bincount(self.net.indices, self.net.data, len(self.states)))
+            return np.minimum(passing / self.total_flux, 1)
+        return visit_chances(finest.net, finest.forward_committor, finest.ends[0], of_state, len(self.states))

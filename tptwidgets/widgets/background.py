@@ -3,10 +3,14 @@
 from __future__ import annotations
 
 import threading
+import time
 from collections.abc import Callable
 from typing import Any
 
 from ..pipeline.jobs import Job
+
+#: In seconds since the last change.
+_REST = 0.3
 
 
 class Background:
@@ -25,12 +29,14 @@ class Background:
     ) -> None:
         self._lock, self._jobs, self._finished, self._failed = lock, jobs, finished, failed
         self._thread: threading.Thread | None = None
+        self._woken = 0.0
 
     def _next(self) -> Job[Any] | None:
         return next((job for job in self._jobs() if not job.done), None)
 
     def wake(self) -> None:
         with self._lock:
+            self._woken = time.perf_counter()
             if self._thread is None and self._next() is not None:
                 self._thread = threading.Thread(target=self._run, name="tptwidgets", daemon=True)
                 self._thread.start()
@@ -45,7 +51,10 @@ class Background:
                     if (job := self._next()) is None:
                         self._thread = None
                         return
-                job.advance()
+                if job.patient and time.perf_counter() - self._woken < _REST:
+                    time.sleep(_REST / 10)
+                else:
+                    job.advance()
         except Exception as error:
             with self._lock:
                 self._thread = None

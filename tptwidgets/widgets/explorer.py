@@ -18,14 +18,18 @@ from ..export.methods_text import methods
 from ..export.script import script
 from ..export.web_page import page
 from ..io import archive
+from ..markov.counted import Transitions
+from ..markov.ligand_binding import Binding
 from ..markov.milestoning import Milestoning
 from ..pipeline.steps import PARAMETERS
+from ..pipeline.steps.flux import seen_in
 from ..scenes.molecule.panel import molecule_scene
 from ..scenes.network.placement import Memory
 from ..scenes.wire import encode
 from ..tabs.assembly import TABS, open_workspace
 from ..tabs.network import NetworkTab
-from ..tabs.screen import Screen
+from ..tabs.screen import Screen, binding_of
+from ..workspace.judgement import Verdict, verdict_job
 from ..workspace.records import record_of
 from ..workspace.representatives import Representative
 from ..workspace.workspace import Workspace
@@ -115,6 +119,39 @@ class Explorer(WorkspaceView):
     def events(self, events: Mapping[str, Any]) -> None:
         with self._transaction():
             self._workspace.name_events(events)
+
+    @property
+    def transitions(self) -> Transitions | None:
+        """Those that the trajectories made between the ends of `flux`; None without trajectories."""
+        with self._lock:
+            return seen_in(self._now)
+
+    @property
+    def verdict(self) -> Verdict | None:
+        """Whether the trajectories bear the rate out, as the widget says it; None without trajectories."""
+        with self._lock:
+            job = verdict_job(self._now)
+        return job.finish() if job else None
+
+    @property
+    def binding(self) -> Binding | None:
+        """The rate constants and free energy, if the ends are a ligand's unbound and bound states; else None."""
+        with self._lock:
+            return binding_of(self._now)
+
+    def try_advice(self) -> None:
+        """Set the values that the verdict suggests, as its button does. Nothing changes if it suggests none."""
+        with self._transaction():
+            for name, value in self._advised().items():
+                setattr(self, name, value)
+
+    def _advised(self) -> dict[str, Any]:
+        settings = getattr(self.verdict, "settings", {})
+        return {name: value for name, value in settings.items() if not self._now.why_absent(name)}
+
+    def _on_try_advice(self, _: None) -> None:
+        for change in self._advised().items():
+            self._on_set(list(change))
 
     @property
     def rate_without(self) -> float:

@@ -13,11 +13,12 @@ from ipywidgets import widget_serialization
 from .._base import checks
 from .._base.files import PathLike
 from .._base.types import Array
+from ..data.movies import write_structures
 from ..errors import InputError
 from ..pipeline.step import Report
 from ..scenes.molecule.panel import molecule_scene, topology_text
 from ..tabs.screen import Part
-from ..workspace.representatives import Representative, Representatives, write_structures
+from ..workspace.representatives import Representative, Representatives
 from .hosts.ngl import new_viewer
 from .view import part
 

@@ -45,7 +45,7 @@ class WorkspaceView(View, StructureAccess, _Traits):  # type: ignore[misc]
     """Its traits are a copy of the workspace, and nothing reads them back."""
 
     _controls, _sliders, _menus, _ends, _view, _selection, _readouts, _table = (part() for _ in range(8))
-    _recipe, _checks = part(), part()
+    _recipe, _checks, _verdict = part(), part(), part()
 
     def __init__(self, script: str, workspace: Workspace, screen: Screen) -> None:
         """The script "charts" has no room for a molecule."""
@@ -105,6 +105,11 @@ class WorkspaceView(View, StructureAccess, _Traits):  # type: ignore[misc]
     def pathways(self) -> Pathways:
         """The rows of the pathway table."""
         return self._result("pathways")
+
+    @property
+    def notices(self) -> list[str]:
+        """What the widget shows as notices: whatever was dropped, repaired or left in doubt."""
+        return list(self._status["notices"])
 
     def figure(
         self,
@@ -264,7 +269,9 @@ class WorkspaceView(View, StructureAccess, _Traits):  # type: ignore[misc]
                 self._workspace.select(self._name_of(style.group), Focus(node, label))
 
     def _on_end(self, change: list[Any]) -> None:
-        self._workspace.choose_macrostates(checks.choice(change[0], "role", ROLES), [*map(self._name_of, change[1])])
+        self._workspace.choose_macrostates(
+            checks.choice(change[0], "role", ROLES), [*map(self._name_of, change[1])], on_screen=True
+        )
 
     def _on_switch(self, node: str) -> None:
         self._workspace.switch(self._name_of(node))

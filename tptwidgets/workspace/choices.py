@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -35,6 +35,8 @@ class Followed:
     """A macrostate as it was when it was chosen. At other parameters, it is the macrostate that is most like it."""
 
     footprint: Array
+    #: Whether, as an end, it shrinks to its core: it was suggested, or picked on the screen.
+    shrinks: bool = False
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,6 +79,10 @@ class Fixed:
 
 
 Picks = tuple[Followed | Fixed, ...]
+
+
+def shrinking(picks: Picks) -> Picks:
+    return tuple(replace(pick, shrinks=True) if isinstance(pick, Followed) else pick for pick in picks)
 
 
 def rule_of(picks: Picks) -> Rule | None:

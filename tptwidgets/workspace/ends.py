@@ -31,6 +31,10 @@ class OpenEnds:
         self.usual: dict[str, Picks] = {end: (Fixed(labels, name),) for end, (name, labels) in usual.items()}
         #: Set by the first snapshot that needs them, or from a saved file.
         self.suggested = self.usual if len(usual) == 2 else None
+        #: The share at which the count between the suggested ends levels off.
+        self.core = 1.0
+        #: Whether no lag was found that the trajectories bear out.
+        self.gave_up = False
         self._facing: Cache[Picks] = Cache(4)
 
     def facing(self, end: str, other: Picks) -> Picks:

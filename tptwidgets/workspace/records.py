@@ -48,7 +48,7 @@ def _roles_record(roles: dict[str, Picks], now: Snapshot) -> Record:
     def one(pick: Followed | Fixed) -> Record:
         if isinstance(pick, Fixed):
             return {"labels": pick.at(now.model), "name": pick.name, "rule": pick.rule}
-        return _footprint_record(pick.footprint, now)
+        return _footprint_record(pick.footprint, now) | {"shrinks": pick.shrinks}
 
     return {role: [one(pick) for pick in picks] for role, picks in roles.items()}
 
@@ -57,7 +57,7 @@ def _roles(record: Record, points: Footprints, micro: Microstates | None) -> dic
     def one(pick: Record) -> Followed | Fixed:
         if "labels" in pick:
             return Fixed(pick["labels"], pick["name"], None if len(points.labels) else micro, pick["rule"])
-        return Followed(_footprint(pick, points, micro))
+        return Followed(_footprint(pick, points, micro), bool(pick["shrinks"]))
 
     return {role: tuple(map(one, picks)) for role, picks in record.items()}
 
@@ -128,6 +128,8 @@ def record_of(now: Snapshot) -> Record:
             }
             for key, footprint in tracker.footprints.items()
         ],
+        "core": now.basis.open_ends(now).core,
+        "gave_up": now.basis.open_ends(now).gave_up,
         "present": tracker.alive,
         "roles": _roles_record(choices.roles, now),
         "events": _roles_record(choices.events, now),
@@ -181,6 +183,7 @@ def saved_snapshot(pipeline: Pipeline, record: Record) -> Snapshot:
     now = Snapshot(basis, run.values, Choices(NO_ENDS, custom, renamed), tracker)
     if "roles" not in record:
         return _with_roles_of_version_1(now, record["chosen"], record["suggested_ends"])
+    basis.open_ends(now).core, basis.open_ends(now).gave_up = float(record["core"]), bool(record["gave_up"])
     basis.open_ends(now).suggested = _roles(record["open_ends"], points, micro)
     return now.changed(roles=_roles(record["roles"], points, micro), events=_roles(record["events"], points, micro))
 

@@ -2,21 +2,17 @@
 
 from __future__ import annotations
 
-import shutil
 from dataclasses import dataclass
 from functools import cached_property
-from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from .._base.cache import Cache
-from .._base.files import PathLike, replacing
 from .._base.types import Array, Ints
 from ..data.structures import Structures
 from ..data.trajectories import Trajectories
 from ..errors import InputError
-from ..io.formats.sniffing import scratch_file
 from ..lumping.macrostates import Macrostates
 from ..markov.model import Model
 from ..pipeline.inputs import Inputs, inputs_of
@@ -131,13 +127,3 @@ def representatives_for(macro: Macrostates, structures: Any) -> Representatives 
     if not isinstance(macro, Macrostates):
         raise InputError(f"Expected macrostates from tw.lump or tw.Macrostates, not a {type(macro).__name__}.")
     return representatives_of(inputs_of(macro, structures))
-
-
-def write_structures(trajectory: mdtraj.Trajectory, path: PathLike) -> None:
-    if Path(path).suffix.lower() not in (".pdb", ".xtc", ".dcd", ".gro"):
-        raise InputError(f"Can't tell the format of {path}. End the name in .pdb, .xtc, .dcd or .gro.")
-    with replacing(path) as temporary:
-        # MDTraj writes some formats under ASCII names only.
-        trajectory.save(str(plain := scratch_file(temporary.suffix)))
-        shutil.copyfile(plain, temporary)
-        plain.unlink()

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -14,9 +15,11 @@ from .._base.types import Array
 from ..data.observables import Observable
 from ..errors import InputError
 from ..markov.msm import MSM
+from ..pipeline.lag_search import borne_out_lag
 from ..pipeline.run import Chosen, Pipeline, Run
+from ..pipeline.steps.flux import cores_of
 from ..tpt.traps import rate_without
-from .choices import EVENT_ROLES, OTHER_END, ROLES, SINGLE_ROLES, Choices, Fixed, Focus, Picks, rule_of
+from .choices import EVENT_ROLES, OTHER_END, ROLES, SINGLE_ROLES, Choices, Fixed, Focus, Picks, rule_of, shrinking
 from .ends import OpenEnds, held_ends, with_stand_ins
 from .events import Event, suggest_events
 from .footprints import Footprints
@@ -38,6 +41,7 @@ class Basis:
         self.pipeline, self.representatives = pipeline, representatives_of(pipeline.inputs)
         self.points = Footprints(pipeline.inputs)
         self._open_ends: dict[Run, OpenEnds] = {}
+        pipeline.confirm_lag = partial(_confirmed_lag, self)
 
     @lazy
     def survey(self) -> Survey | None:
@@ -53,6 +57,37 @@ class Basis:
 def blank(basis: Basis, values: dict[str, Any], roles: dict[str, Picks]) -> Snapshot:
     given = {name: Fixed(labels, name) for name, labels in (basis.pipeline.inputs.sets or {}).items()}
     return Snapshot(basis, values, Choices(roles, given), Tracker())
+
+
+def with_suggested_ends(basis: Basis, values: dict[str, Any]) -> Snapshot:
+    usual = basis.open_ends(Run(basis.pipeline, values)).usual
+    first = blank(basis, values, NO_ENDS | usual)
+    if usual or not (found := binding_ends(first, first.named)):
+        ends = first.ends if usual else towards_order(first.ends, first.named, basis.survey)
+        found = {end: first.named.followed(names) for end, names in ends.items()} | usual
+    return first.changed(roles={end: shrinking(picks) for end, picks in found.items()})
+
+
+def levelling_core(now: Snapshot) -> float:
+    if now.model.micro is None or now.inputs.sets is not None or not any(now.chosen.shrinking):
+        return 1.0
+    return float(cores_of(now).levelling_share(now.chosen.shrinking))
+
+
+def _confirmed_lag(basis: Basis, base: Run, plateau: int) -> int:
+    try:
+        values = base.values | {"lag": plateau}
+        count = basis.pipeline.parameters["n_macrostates"].suggest(Run(basis.pipeline, values))
+        trial = with_suggested_ends(basis, values | {"n_macrostates": count})
+        core = levelling_core(trial)
+        ends = cores_of(trial).labels(
+            (core if trial.chosen.shrinking[0] else 1, core if trial.chosen.shrinking[1] else 1)
+        )
+    except InputError:
+        return plateau
+    lag, confirmed = borne_out_lag(trial, trial.named.macro, ends)
+    basis.open_ends(base).gave_up = not confirmed
+    return lag
 
 
 class Snapshot(Run):
@@ -78,20 +113,17 @@ class Snapshot(Run):
         if all(end in roles for end in OTHER_END):
             return roles
         if ends.suggested is None:
-            ends.suggested = self._base_ends()
+            self._suggest_ends(ends)
         return {end: ends.facing(end, roles.get(other, ())) for end, other in OTHER_END.items()} | roles
 
-    def _base_ends(self) -> dict[str, Picks]:
+    def _suggest_ends(self, ends: OpenEnds) -> None:
         """Only if the base run has none are they those at these values."""
-        usual = self.basis.open_ends(self).usual
         for values in (self.base.values, self.values):
             with suppress(InputError):
-                first = blank(self.basis, values, NO_ENDS | usual)
-                if not usual and (found := binding_ends(first, first.named)):
-                    return found
-                ends = first.ends if usual else towards_order(first.ends, first.named, self.basis.survey)
-                return {end: first.named.followed(names) for end, names in ends.items()} | usual
-        return NO_ENDS
+                first = with_suggested_ends(self.basis, values)
+                ends.suggested, ends.core = first.choices.roles, levelling_core(first)
+                return
+        ends.suggested = NO_ENDS
 
     @property
     def observables(self) -> list[Observable]:
@@ -163,8 +195,12 @@ class Snapshot(Run):
             name: named.states(picks).tolist() if (rule := rule_of(picks)) is None else rule
             for name, picks in self._named_events.items()
         }
+        source, sink = (any(getattr(pick, "shrinks", False) for pick in self.picks[end]) for end in OTHER_END)
+        core = self.basis.open_ends(self).core
         ends, through = self.ends, self.members("through")
-        return Chosen(named.macro, ends["source"], ends["sink"], through, by_hand, rules, end_rules, events)
+        return Chosen(
+            named.macro, ends["source"], ends["sink"], through, by_hand, rules, end_rules, events, (source, sink), core
+        )
 
     def representative(self, labels: Array) -> Representative | None:
         """Structures of these microstates."""
@@ -222,6 +258,11 @@ class Snapshot(Run):
         for end, names in self.ends.items():
             if not self.held[end] and not self.is_suggested(end):
                 notices.append(f"The {end} has no macrostate of its own here; {names[0]!r} stands in.")
+        if self.basis.open_ends(self).gave_up and not self.is_set("lag"):
+            notices.append(
+                "No lag time was found at which the model both agrees with the counted transitions and passes its "
+                "tests. The suggested lag is the nearest miss."
+            )
         if self["error_bars"] and isinstance(model, MSM):
             notices += model.assumptions()
         return list(dict.fromkeys(notices))

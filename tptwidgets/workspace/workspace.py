@@ -12,7 +12,7 @@ from .._base.threads import single_threaded
 from ..data.observables import Rule
 from ..errors import InputError, StateError
 from ..pipeline.run import Pipeline, Run
-from .choices import OTHER_END, ROLES, Fixed, Focus, Picks, rule_of
+from .choices import OTHER_END, ROLES, Fixed, Focus, Picks, rule_of, shrinking
 from .naming import checked_name, set_name
 from .snapshot import NO_ENDS, Basis, Snapshot, blank
 
@@ -89,7 +89,7 @@ class Workspace:
         known = all(isinstance(item, str) and item in gone and item not in now.model.labels.index for item in items)
         return tuple(gone[item] for item in items) if known else ()
 
-    def choose_macrostates(self, role: str, names: list[str]) -> None:
+    def choose_macrostates(self, role: str, names: list[str], on_screen: bool = False) -> None:
         now, named = self.now, self.now.named
         if role not in OTHER_END:
             self._choose(role, named.followed(names))
@@ -97,8 +97,9 @@ class Workspace:
         # Taking the other end's macrostate is a conflict to be shown, not a reason for that end to move.
         other = OTHER_END[role]
         if (now.picks[other] or other not in now.choices.roles) and set(names) & set(now.ends[other]):
-            self._assign(**{other: named.as_end(now.ends[other])})
-        self._choose(role, named.as_end(names))
+            kept = named.as_end(now.ends[other])
+            self._assign(**{other: shrinking(kept) if now.chosen.shrinking[other == "sink"] else kept})
+        self._choose(role, shrinking(named.as_end(names)) if on_screen else named.as_end(names))
 
     def choose_microstates(self, role: str, given: Any) -> None:
         now, named, labels = self.now, self.now.named, self.now.model.labels
@@ -139,7 +140,7 @@ class Workspace:
         self.now = changed
 
     def choose_ends(self, source: str, sink: str) -> None:
-        self._assign(source=self.now.named.as_end([source]), sink=self.now.named.as_end([sink]))
+        self._assign(source=shrinking(self.now.named.as_end([source])), sink=shrinking(self.now.named.as_end([sink])))
 
     def select(self, name: str, focus: Focus) -> None:
         self.choose_macrostates("selected", [name])

@@ -1,5 +1,6 @@
 """The steps, in order."""
 
+from ..parameters import Parameter
 from .error_bars import ErrorBars
 from .features import Featurize
 from .flux import Flux
@@ -21,4 +22,4 @@ STEPS = (
     Decompose(),
     ErrorBars(),
 )
-PARAMETERS = {each.name: each for step in STEPS for each in step.parameters}
+PARAMETERS: dict[str, Parameter] = {each.name: each for step in STEPS for each in step.parameters}

@@ -50,7 +50,7 @@ def _flux_bars(model: MSM, pathways: Pathways) -> Steps[FluxBars]:
 
 
 class Wanted(Switch):
-    """Whether posterior intervals are added to the timescales, the rate and the pathways."""
+    """Whether 95% intervals are added to the timescales, the rate and the pathways."""
 
     name, title, place, leads = "error_bars", "Error bars", "status", True
 
@@ -69,8 +69,11 @@ class ErrorBars(Step):
         return Job(_flux_bars(*given)) if error_bars else None
 
     def sentences(self, run: Run) -> list[str]:
-        sentence = (
-            f"Intervals are the central 95% of {N_SAMPLES} models drawn from the Bayesian posterior "
-            "(Trendelkamp-Schroer et al., J. Chem. Phys. 2015)."
+        if not run["error_bars"] or not isinstance(run.model, MSM):
+            return []
+        source = (
+            "a Bayesian bootstrap over runs or blocks of runs (Rubin, Ann. Statist. 1981)"
+            if run.model.resamples()
+            else "the Bayesian posterior (Trendelkamp-Schroer et al., J. Chem. Phys. 2015)"
         )
-        return [sentence] if run["error_bars"] else []
+        return [f"Intervals are the central 95% of {N_SAMPLES} models drawn from {source}."]

@@ -14,6 +14,7 @@ from ...markov.counts import COUNTINGS
 from ...markov.estimators import ESTIMATORS
 from ...markov.model import Model
 from ...markov.msm import MSM, Recipe
+from ...markov.overlap import has_drifted
 from ...markov.timescales import lag_ladder
 from ...states.microstates import Microstates
 from ..code_writer import Writer
@@ -53,7 +54,8 @@ class Lag(Number):
             return point.timescales
 
         run.pipeline.report("Choosing a lag time")
-        return suggest_lag(lag_ladder(run.inputs.trajectories, (1, 2, 5)), timescales, run.inputs.trajectories.dt)
+        plateau = suggest_lag(lag_ladder(run.inputs.trajectories, (1, 2, 5)), timescales, run.inputs.trajectories.dt)
+        return run.pipeline.confirm_lag(run, plateau)
 
     def stops(self, run: Run) -> list[int]:
         return lag_ladder(run.inputs.trajectories, (1, 1.2, 1.5, 2, 2.5, 3, 4, 5, 6, 7, 8, 9))
@@ -66,12 +68,17 @@ class Lag(Number):
 class Estimator(OneOf):
     """One of "reversible", "symmetrized" and "nonreversible", as in `MSM.estimate`."""
 
-    name, title, place = "estimator", "Estimator", "status"
+    name, title, place, follows = "estimator", "Estimator", "status", True
     choices = {name: f"{name} estimate" for name in ESTIMATORS}
 
     def suggest(self, run: Run) -> str:
         # Overlap hides from trimming a fuzzy state that is never left, and its likeliest population is then enormous.
-        return "reversible" if run["sigma"] is None else "symmetrized"
+        # But symmetrized counts are right only at equilibrium.
+        micro = run.result("microstates")
+        return "reversible" if micro.width is None or has_drifted(micro) else "symmetrized"
+
+    def suggested_from(self, run: Run) -> Microstates:
+        return run.result("microstates")
 
 
 class Counting(OneOf):

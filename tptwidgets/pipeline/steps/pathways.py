@@ -50,7 +50,7 @@ class Decompose(Step):
 
     def code(self, run: Run, writer: Writer) -> list[str]:
         on_macro = run["level"] == "macro"
-        found = "flux.coarse_grain(macrostates)" if on_macro else "flux"
+        found = f"flux.coarse_grain(macrostates{', split=False' * (run['core'] < 1)})" if on_macro else "flux"
         found += f".pathways(fraction={run['fraction']!r}, max_paths={MAX_PATHS})"
         for name in run.chosen.through:
             found += f".through([{name!r}])" if on_macro else f".through(macrostates[{name!r}])"

@@ -1,0 +1,56 @@
+"""The cores of two ends: their parts that are deep enough for a transition between them to be a real one."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from .._base.types import Array, Ints
+from ..tpt.committors import passage_times
+from .counted import between_states
+
+#: The shares that are tried, and the stops of the slider.
+SHARES = (1, 0.9, 0.75, 0.6, 0.5, 0.4, 0.3, 0.2, 0.1)
+#: The count has levelled off at a share if one of 0.6 times that keeps this much of it.
+_LEVEL = 0.75
+
+
+class Cores:
+    """A state is the deeper, the longer it takes from there to the other end. The ends are rows of the model."""
+
+    def __init__(self, model: Any, source: Ints, sink: Ints) -> None:
+        self.model, self._ends, self._ranked = model, (source, sink), dict[int, Ints]()
+
+    def _core(self, end: int, share: float) -> Ints:
+        rows, model = self._ends[end], self.model
+        if share >= 1 or len(rows) == 1:
+            return rows
+        weights = model.stationary_distribution
+        if end not in self._ranked:
+            times = passage_times(model.process.traffic, weights, self._ends[1 - end], symmetric=model.reversible)[rows]
+            self._ranked[end] = rows[np.argsort(-np.round(times / times.max(), 9), kind="stable")]
+        held = np.cumsum(weights[self._ranked[end]])
+        return np.sort(self._ranked[end][: np.searchsorted(held, share * held[-1] * (1 - 1e-9)) + 1])
+
+    def labels(self, shares: tuple[float, float]) -> tuple[Array, Array]:
+        """Of the deepest states that hold these shares of the source's and the sink's population."""
+        return self.model.states[self._core(0, shares[0])], self.model.states[self._core(1, shares[1])]
+
+    def levelling_share(self, shrinking: tuple[bool, bool] = (True, True)) -> float:
+        """The largest share beyond which smaller cores hardly lower the count of transitions; or else the flattest."""
+        micro, counts = self.model.micro, dict[float, int]()
+        assert micro is not None
+
+        def count(share: float) -> int:
+            if share not in counts:
+                seen = between_states(micro, *self.labels((share if shrinking[0] else 1, share if shrinking[1] else 1)))
+                counts[share] = seen.n + seen.n_back
+            return counts[share]
+
+        kept = {}
+        for share in SHARES:
+            kept[share] = (count(round(0.6 * share, 2)) + 2) / (count(share) + 2)
+            if kept[share] >= _LEVEL:
+                return share
+        return max(kept, key=kept.__getitem__)

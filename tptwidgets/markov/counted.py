@@ -1,0 +1,205 @@
+"""What the trajectories themselves did between two ends, with no model."""
+
+from __future__ import annotations
+
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+from scipy.special import gammaincinv
+
+from .._base.files import PathLike
+from .._base.labels import Labels
+from .._base.results import Result, Summary, counted
+from .._base.types import Array, Floats, Ints
+from .._base.units import format_time
+from ..data.conversion import as_trajectories
+from ..data.movies import movie, movie_frames, write_structures
+from ..data.observables import Rule
+from ..data.trajectories import Trajectories
+from ..errors import InputError, StateError
+from ..io.tables import Table, Tabular
+from ..states.microstates import GivenStates, Microstates
+
+#: With fewer transitions than this, a time is known to little better than a factor of 2.
+ENOUGH = 10
+#: Runs of more lags than this count as long.
+_MOST_STEPS = 300
+
+
+class Bounds(NamedTuple):
+    low: float
+    high: float
+
+
+def digits_for(n: float) -> int:
+    """How many digits a time or rate deserves that rests on n transitions."""
+    return 3 if n >= ENOUGH else 1
+
+
+class Transitions(Result, Tabular, internal="brief_share data text"):
+    """The transitions from source to sink that the trajectories made. Made by `transitions`.
+
+    Attributes
+    ----------
+    n, n_back
+        How many there were, and how many from sink to source.
+    mean_time
+        The time during which the source was the end visited last, over `n`, in `unit`. Infinite if there was none.
+    interval
+        The 95% Poisson interval of `mean_time`, as (low, high). With no transition, it is a lower bound.
+    pieces
+        A row for each: its trajectory, its last frame in the source, and its first frame in the sink.
+    durations
+        The time between those two frames.
+    waits
+        For each, the time from entering the source to entering the sink.
+    """
+
+    def __init__(self, data: Trajectories, sides: Array) -> None:
+        """`sides` is, for all frames in one array, 1 in the source, 2 in the sink, and else 0."""
+        self.data, self.unit, bounds = data, data.unit, data.bounds
+        inside = np.flatnonzero(sides)
+        side = sides[inside]
+        fresh = np.ones(len(inside) + 1, bool)
+        fresh[1:-1] = side[1:] != side[:-1]
+        fresh[np.searchsorted(inside, bounds)] = True
+        # A stay lasts from the first frame in one end until the first in the other, or until its run stops.
+        first = np.flatnonzero(fresh[:-1])
+        starts, runs, in_source = inside[first], data.locate(inside[first])[0], side[first] == 1
+        ended = np.append(runs[1:] == runs[:-1], False)[: len(runs)]
+        stops = np.where(ended, np.roll(starts, -1), bounds[runs + 1] - 1)
+        made = np.flatnonzero(in_source & ended)
+        self.n, self.n_back = len(made), int((~in_source & ended).sum())
+        offsets = bounds[runs[made]]
+        self.pieces: Ints = np.column_stack([runs[made], inside[first[made + 1] - 1] - offsets, stops[made] - offsets])
+        self.durations: Floats = (self.pieces[:, 2] - self.pieces[:, 1]) * data.dt
+        self.waits: Floats = (stops - starts)[made] * data.dt
+        stays = [(stops - starts)[own & ended] for own in (in_source, ~in_source)]
+        brief = sum(int((own < 0.05 * own.mean()).sum()) for own in stays if len(own))
+        #: Of the stays, those far shorter than the mean. It is 5% for a barrier that is crossed once and for all.
+        self.brief_share = brief / max(self.n + self.n_back, 1)
+        time = float((stops - starts)[in_source].sum() * data.dt)
+        self.mean_time = time / self.n if self.n else math.inf
+        longest = time / float(gammaincinv(self.n, 0.025)) if self.n else math.inf
+        self.interval = Bounds(time / float(gammaincinv(self.n + 1, 0.975)), longest)
+
+    def text(self) -> str:
+        digits, (low, high) = min(digits_for(self.n), 2), self.interval
+        if not self.n:
+            return "no transition seen" + f": over {format_time(low, self.unit, 1)} each" * (low > 0)
+        times = (format_time(time, self.unit, digits) for time in (self.mean_time, low, high))
+        return f"{counted(self.n, 'transition')} seen, " + "{} each ({} to {})".format(*times)
+
+    def structures(self, index: int, margin: int = 0) -> Any:
+        """The structures of one transition, without solvent, and superposed.
+
+        Parameters
+        ----------
+        index
+            Its row in `pieces`.
+        margin
+            How many more frames to take before and after it.
+
+        Returns
+        -------
+        mdtraj.Trajectory
+        """
+        if not -self.n <= index < self.n:
+            raise InputError(f"There is no transition {index}. There are {self.n}, counted from 0.")
+        run, start, stop = self.pieces[index].tolist()
+        return movie(self.data, run, movie_frames(self.data, run, start - margin, stop + margin))
+
+    def save_structures(self, path: PathLike, index: int, margin: int = 0) -> None:
+        """Write `structures(index, margin)` to a file.
+
+        Parameters
+        ----------
+        path
+            Ending in .pdb, .xtc, .dcd or .gro.
+        index, margin
+            As in `structures`.
+        """
+        write_structures(self.structures(index, margin), path)
+
+    def table(self) -> Table:
+        """A row per transition."""
+        header = ("trajectory", "last frame in source", "first frame in sink", f"duration ({self.unit})")
+        return Table(
+            header, [(*row, time) for row, time in zip(self.pieces.tolist(), self.durations.tolist(), strict=True)]
+        )
+
+    def _summary(self) -> Summary:
+        summary = self.table().summary(self.text().capitalize())
+        summary.facts["back from the sink"] = f"{self.n_back:,}"
+        return summary
+
+
+def between_states(micro: Microstates, source: Array, sink: Array) -> Transitions:
+    """The ends are labels. In a fuzzy partition, a frame is in its component of largest membership."""
+    table = np.zeros(len(micro.labels) + 1, np.int8)
+    table[np.searchsorted(micro.labels, source)], table[np.searchsorted(micro.labels, sink)] = 1, 2
+    return Transitions(micro.data, table.take(micro.codes))
+
+
+def expected_count_time(msm: Any, source: Array, sink: Array) -> float:
+    """The mean time that counting would give if the model were right, in runs with these starts and lengths.
+
+    Short runs stop in the middle of passages, so it can be far from the model's own mean time, which long runs give.
+    """
+    data, lag = msm.micro.data, msm.lag
+    if np.average(data.lengths, weights=data.lengths) > _MOST_STEPS * lag:
+        return float(1 / msm.flux(source, sink).rate)
+    first, last = (np.isin(msm.states, end) for end in (source, sink))
+    starts = np.append(msm.labels.find(msm.micro.labels), -1)[msm.micro.codes[data.bounds[:-1][data.lengths > lag]]]
+    everywhere = np.bincount(starts[starts >= 0], minlength=msm.n_states).astype(float)
+    coloured, onward, time, count = everywhere * first, msm.raw_matrix.T.tocsr(), 0.0, 0.0
+    for step in range(1, min((int(data.lengths.max()) - 1) // lag, 4 * _MOST_STEPS) + 1):
+        running = float((data.lengths > step * lag).sum())
+        time += running * coloured.sum()
+        everywhere, coloured = onward @ everywhere, onward @ coloured
+        count += running * coloured[last].sum()
+        coloured = np.where(first, everywhere, coloured * ~last)
+    return float(msm.lag_time * time / count if count else 1 / msm.flux(source, sink).rate)
+
+
+def transitions(data: Any, source: Any, sink: Any) -> Transitions:
+    """Count the transitions from source to sink in the trajectories themselves.
+
+    Each frame is coloured by the end that it visited last, and a transition is a change from the source's colour to
+    the sink's. Ends that touch count recrossings too, so choose them well apart.
+
+    Parameters
+    ----------
+    data
+        Trajectories, arrays of labels, microstates, or a model that was estimated from those.
+    source, sink
+        Each a rule, which is applied frame by frame, or labels of microstates.
+
+    Returns
+    -------
+    Transitions
+
+    Examples
+    --------
+    >>> seen = tw.transitions([0, 0, 1, 2, 2, 1, 0, 1, 0, 2], source=0, sink=2)
+    >>> seen.n, seen.mean_time, seen.pieces.tolist()
+    (2, 3.0, [[0, 1, 3], [0, 8, 9]])
+    """
+    if hasattr(data, "stationary_distribution") and hasattr(data, "micro"):
+        if data.micro is None:
+            raise InputError("Counting transitions needs trajectories, and this model has none.")
+        data = data.micro
+    micro = data if isinstance(data, Microstates) else None
+    frames = as_trajectories(data) if micro is None else micro.data
+    ends = []
+    for role, end in (("source", source), ("sink", sink)):
+        if isinstance(end, Rule):
+            ends.append(end.on_frames(frames.lengths))
+        else:
+            micro = micro or GivenStates(frames)
+            ends.append(np.isin(micro.codes, Labels(micro.labels).rows(end, role)))
+    if shared := int((ends[0] & ends[1]).sum()):
+        raise StateError(f"Source and sink overlap in {counted(shared, 'frame')}. A frame can be in only one of them.")
+    empty = [f"No frame is in the {role}." for role, end in zip(("source", "sink"), ends, strict=True) if not end.any()]
+    return Transitions(frames, ends[0] + 2 * ends[1].astype(np.int8)).with_notices(empty)

@@ -1,0 +1,205 @@
+"""Whether to believe the rate: one verdict from the count, both tests and the sampling."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from .._base.results import counted, percent
+from .._base.units import format_time, number
+from ..data.observables import Observable
+from ..markov.correlation import CorrelationTest, correlation_steps
+from ..markov.counted import ENOUGH, Transitions, between_states, expected_count_time
+from ..markov.msm import MSM
+from ..markov.validation import ChapmanKolmogorov, Steps, Test, kolmogorov_steps
+from ..pipeline.jobs import Job
+from ..pipeline.lag_search import TOLERABLY
+from ..pipeline.steps.flux import cores_of, counting, shares_of
+from ..pipeline.steps.model import Lag
+from .snapshot import Snapshot
+
+_LEAST_COVERAGE = 0.8
+#: The ends touch if cores of half their size keep less than this share of the transitions.
+_RECROSSING = 0.6
+#: How many of the features are looked at for slow motion that the microstates miss, and how much counts.
+_RAW_FEATURES, _HIDDEN_MEMORY, _MOST_RAW_FRAMES = 4, 0.25, 3_000_000
+
+
+class Verdict(str):
+    """Whether the trajectories bear the rate out, in plain words. It is that text, with more to ask.
+
+    Attributes
+    ----------
+    good
+        Whether there are enough transitions, the model's time agrees with theirs, and no test misses grossly.
+    problems
+        A sentence for each thing that is wrong, the gravest first.
+    advice
+        What to try, in words. Empty if the verdict is good.
+    settings
+        Values of the Explorer's traits that may mend it, which `Explorer.try_advice` sets.
+    """
+
+    good: bool
+    problems: tuple[str, ...]
+    advice: str
+    settings: dict[str, Any]
+
+
+class _Problem(NamedTuple):
+    text: str
+    advice: str = ""
+    settings: dict[str, Any] | None = None
+
+
+def kolmogorov_job(now: Snapshot) -> Job[ChapmanKolmogorov]:
+    named, model = now.named, now.model
+    assert isinstance(model, MSM)
+    return now.cache("kolmogorov", 8).get(named, lambda: Job(kolmogorov_steps(model, named.macro, None)))
+
+
+def correlation_job(now: Snapshot, observable: Observable | None) -> Job[CorrelationTest]:
+    model, cache = now.model, now.cache("correlation", 4, per_model=True)
+    assert isinstance(model, MSM)
+    return cache.get(id(observable), lambda: Job(correlation_steps(model, observable, None)))
+
+
+def can_be_judged(now: Snapshot) -> bool:
+    model = now.inputs.model
+    return now.inputs.data is not None and (model is None or (model.whole is None and model.micro is not None))
+
+
+class _Remedies:
+    """Read off the snapshot beforehand, because the judging goes on in another thread."""
+
+    def __init__(self, now: Snapshot) -> None:
+        self.lag, self._data = now["lag"], now.inputs.trajectories
+        self._suggested_lag = None if self.lag is None else now.base.suggested.get("lag")
+        self._stops = [] if self.lag is None else Lag().stops(now)
+        self._microstates, self._cores = now["n_microstates"], cores_of(now)
+
+    def other_lag(self, text: str, longer: bool) -> _Problem:
+        lag = self.lag or 0
+        stops = [stop for stop in self._stops if (stop >= 2 * lag if longer else 2 * stop <= lag)]
+        new = next(iter(stops if longer else stops[::-1]), None)
+        if (usual := self._suggested_lag) is not None and (usual > lag if longer else usual < lag):
+            new = usual
+        if new is None or (longer and lag == usual and self._microstates):
+            return self.finer(text)
+        return _Problem(text, f"Try a lag of {format_time(new * self._data.dt, self._data.unit)}", {"lag": new})
+
+    def finer(self, text: str) -> _Problem:
+        if not self._microstates or 40 * self._microstates > self._data.n_frames or self._microstates >= 1000:
+            return _Problem(text, "Try other features, or other microstates.")
+        more = max(2 * self._microstates, 100)
+        return _Problem(text, f"Try {more} microstates", {"n_microstates": more, "partition": "kmeans"})
+
+    def smaller_cores(self, text: str, now: float) -> _Problem:
+        share = min(self._cores.levelling_share(), round(0.6 * now, 2))
+        return _Problem(text, f"Try cores of {100 * share:g}%", {"core": share})
+
+
+def _flickers(seen: Transitions) -> bool:
+    return seen.mean_time < 20 * seen.data.dt and seen.durations.mean() > 0.25 * seen.mean_time
+
+
+def _count_problems(
+    time: float, seen: Transitions, deeper: Transitions, core: float, lag_time: float, remedies: _Remedies
+) -> Iterator[_Problem]:
+    more = "Run more or longer simulations, or choose other ends."
+    if not seen.n:
+        yield _Problem("No trajectory goes from the source to the sink, so nothing bears this time out.", more)
+    elif seen.n < ENOUGH:
+        yield _Problem(f"Only {counted(seen.n, 'transition')} seen, so this time could be off severalfold.", more)
+    elif not seen.n_back:
+        yield _Problem("No trajectory comes back from the sink, so the model's equilibrium rests on nothing.", more)
+    if deeper.n + deeper.n_back + 2 < _RECROSSING * (seen.n + seen.n_back) and (
+        seen.brief_share > 0.15 or _flickers(seen)
+    ):
+        text = f"The ends touch: of {seen.n:,} transitions, {deeper.n:,} go on into their deeper halves."
+        yield remedies.smaller_cores(text, core)
+    ratio = time / seen.mean_time if seen.n else 1
+    if not 1 / TOLERABLY < ratio < TOLERABLY and (
+        seen.n >= ENOUGH or not seen.interval.low <= time <= seen.interval.high
+    ):
+        factor, which = number(max(ratio, 1 / ratio), 2), "slower" if ratio > 1 else "faster"
+        text = f"The model is {factor} times {which} than the trajectories."
+        yield remedies.other_lag(text, longer=ratio < 1)
+    if _flickers(seen):
+        yield _Problem(
+            "Nothing holds the system in these ends: it drifts between them within a few frames.",
+            "Try other features or other ends.",
+        )
+    elif time < 3 * lag_time:
+        yield remedies.other_lag("The transition is about as quick as the lag, so the model can't resolve it.", False)
+
+
+def _judged(now: Snapshot) -> Steps[Verdict]:
+    model, flux, count, remedies = now.model, now.flux, counting(now), _Remedies(now)
+    assert isinstance(model, MSM) and model.micro is not None and count is not None
+    micro, cores, shares, macro = model.micro, cores_of(now), shares_of(now), now.named.macro
+    jobs: list[Job[Any]] = [kolmogorov_job(now), correlation_job(now, None)]
+    # A miss for a rare state off the way says little about this rate.
+    matters = np.isin(list(macro), [*now.ends["source"], *now.ends["sink"]]) | (macro.populations > 0.05)
+
+    def steps() -> Steps[Verdict]:
+        seen = yield from count.steps()
+        assert seen is not None
+        deeper = between_states(micro, *cores.labels((shares[0] / 2, shares[1] / 2)))
+        time = expected_count_time(model, flux.source, flux.sink)
+        problems = list(_count_problems(time, seen, deeper, min(shares), model.lag_time, remedies))
+        if not problems and not 0.5 < 1 / (flux.rate * seen.mean_time) < 2 and seen.n < 4 * ENOUGH:
+            text = "The runs are too short to hold whole transitions often, so this time rests mostly on the model."
+            problems.append(_Problem(text, "Run longer simulations."))
+        if (coverage := model.coverage or 1) < _LEAST_COVERAGE:
+            text = f"Only {percent(coverage)} of the frames are in the model: the rest never come back, or never leave."
+            problems.insert(
+                0, _Problem(text, "Run simulations that connect them. msm.seeds() gives frames to start from.")
+            )
+        tests: list[Test] = []
+        for job, name, rows in zip(jobs, ("Chapman–Kolmogorov", "correlation"), (matters, ...), strict=True):
+            if (test := (yield from job.steps())) is not None:
+                tests.append(test)
+                if test.gross[rows].any():
+                    problems.append(remedies.other_lag(f"The model fails the {name} test.", longer=True))
+        if not problems and (hidden := (yield from _hidden_memory(model))):
+            problems.append(remedies.finer(f"{hidden} stays correlated for much longer than the model says."))
+        return _verdict(problems, tests, short=abs(np.log(time * flux.rate)) > np.log(1.2))
+
+    return steps()
+
+
+def _hidden_memory(model: MSM) -> Steps[str | None]:
+    assert model.micro is not None
+    data = model.micro.data
+    for name in data.feature_names[: _RAW_FEATURES * (data.n_frames <= _MOST_RAW_FRAMES)]:
+        observable = data.observable(name)
+        if np.ptp(observable.flat) > 1e-9 * np.abs(observable.flat).max():
+            test = yield from correlation_steps(model, observable, None)
+            if (test.estimated - test.predicted - test.errors)[-1] > _HIDDEN_MEMORY:
+                return observable.feature.title
+    return None
+
+
+def _verdict(problems: list[_Problem], tests: list[Test], short: bool) -> Verdict:
+    if problems:
+        first = next((each for each in problems if each.settings), problems[0])
+        verdict = Verdict(" ".join(["Not borne out.", *(each.text for each in problems[:2])]))
+        verdict.advice, verdict.settings = first.advice, first.settings or {}
+    else:
+        missed, open_ = (
+            any(map(check, tests)) for check in (lambda test: (test.excess > 1).any(), lambda test: test.undecided)
+        )
+        remark = "The tests miss slightly." if missed else "The tests can't tell much." if open_ else "Both tests pass."
+        verdict = Verdict(f"Agrees with the data{', allowing for the short runs' * int(short)}. {remark}")
+        verdict.advice, verdict.settings = "", {}
+    verdict.good, verdict.problems = not problems, tuple(each.text for each in problems)
+    return verdict
+
+
+def verdict_job(now: Snapshot) -> Job[Verdict] | None:
+    if not can_be_judged(now):
+        return None
+    return now.cache("verdict", 8).get((now.flux, now.named), lambda: Job(_judged(now), patient=True))
