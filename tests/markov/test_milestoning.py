@@ -63,8 +63,8 @@ def test_three_graphs():
     ] == pytest.approx(0.3)
     assert weights("rate")[pairs[2], pairs[3]] == pytest.approx(1 / 3)
     for kind, expected in [
-        ("anchor", [0.1] * 3),
-        ("milestone", [0.4, 0.1, 0.1]),
+        ("anchor", [1 / 11] * 3),  # with the first wait in a, a passage takes 11
+        ("milestone", [4 / 11, 1 / 11, 1 / 11]),
         ("rate", [1 / 8, 1 / 8 + 1 / 6, 1 / 6]),
     ]:
         path = stones.path("a", "d", kind)

@@ -66,7 +66,7 @@ def test_samples_are_the_same_whether_kept_or_redrawn(monkeypatch):
 def test_a_state_seen_once_has_a_wide_interval(partition, estimator):
     samples = tw.MSM.estimate(partition, 10, estimator).sample(60)
     low, high = samples.timescales(3)
-    assert high[0] > 3 * low[0] and high[2] < 3 * low[2] and "fuzzy counts" in samples.notices[1]
+    assert high[0] > 3 * low[0] and high[2] < 3 * low[2] and "bias from its overlap" in samples.notices[1]
 
 
 def test_a_given_matrix_has_no_posterior():

@@ -58,6 +58,6 @@ def test_correcting_for_overlap_recovers_most_of_the_true_timescale():
 
 def test_a_pass_that_only_wide_bands_allow_is_called_inconclusive(partition):
     test = tw.correlation_test(tw.MSM.estimate(partition, 10, "symmetrized"))
-    assert test.passed
+    assert not test.passed
     assert np.nanmax(np.abs(test.predicted - test.estimated)) > 0.25
     assert test.verdict.startswith("Inconclusive")

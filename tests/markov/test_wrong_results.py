@@ -101,7 +101,7 @@ def test_fixed_populations_are_noticed():
 @pytest.mark.parametrize("size", [11, 25])
 def test_the_flux_through_a_set_is_the_chance_of_visiting_it(size):
     model = tw.datasets.two_channels(size=size)
-    flux = model.flux(*model.sets.values())
+    flux = model.flux(*list(model.sets.values())[:2])
     groups = np.random.default_rng(0).integers(0, 40, model.n_states)
     coarse = flux.coarse_grain({at: model.states[groups == at] for at in np.unique(groups).tolist()})
     net = flux.net_flux.toarray()

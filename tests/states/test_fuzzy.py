@@ -68,7 +68,7 @@ def test_overlap_shortens_timescales(partition):
 
 
 def test_a_state_that_is_never_left_is_reported(partition):
-    assert "seldom or never leaves" in tw.MSM.estimate(partition, 10).notices[0]
+    assert "seldom or never leaves" in tw.MSM.estimate(partition, 10).notices[1]
 
 
 def test_bad_input(partition):

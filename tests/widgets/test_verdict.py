@@ -14,7 +14,7 @@ from tests.markov.test_counted import double_well
 def test_a_slice_of_the_study(seed):
     outcome = verdicts.outcome(seed)
     assert not outcome.misleads
-    assert outcome.good or seed not in (0, 3)
+    assert outcome.good or seed != 0
     assert outcome.covered in (None, (True, True))
 
 
@@ -67,13 +67,19 @@ def test_noise_does_not_end_the_search_for_a_lag_in_silence():
             for run in jumps(np.array([[0.998, 0.002], [0.002, 0.998]]), np.arange(10) % 2, 20_000, rng)
         ]
     )
-    assert 1 / app.flux.rate == pytest.approx(500, rel=0.4)
-    assert app.verdict.good or "No lag time was found" in " ".join(app.notices)
+    assert app.lag > 1 and not app.verdict.good and "No lag time was found" in " ".join(app.notices)
 
 
 def test_few_transitions_get_one_digit():
     app = tw.explore([[0] * 137 + [1] * 3 + [2] * 90 + [1] + [0] * 50] * 2, lag=1, source=0, sink=2)
     shown = {each["name"]: each["value"] for each in app._readouts}
-    assert (shown["mean time"], shown["2 transitions seen,"]) == ("about 200 steps", "200 steps each")
+    assert (shown["mean time"], shown["2 transitions seen,"]) == ("about 400 steps", "200 steps each")
     assert "Only 2 transitions" in app.verdict
     assert tw.explore(tw.datasets.folding()).verdict is None
+
+
+def test_spikes_of_noise_are_not_taken_for_transitions():
+    (run,) = jumps(np.array([[0.999, 0.001], [0.001, 0.999]]), np.array([0]), 60_000, np.random.default_rng(0))
+    assert tw.explore([run], lag=1, source=0, sink=1).verdict.good
+    run[::900] = 1 - run[::900]
+    assert "only graze an end" in tw.explore([run], lag=1, source=0, sink=1).verdict

@@ -39,7 +39,7 @@ class Macrostates(
     Tabular,
     Saveable,
     Mapping[Any, Array],
-    internal="build computed from_positions method_notices model of_labels of_state position rates rows",
+    internal="aliases build computed from_positions method_notices model of_labels of_state own_name position rates rows",
 ):
     """A mapping from names to the labels of microstates.
 
@@ -71,6 +71,8 @@ class Macrostates(
         notices: Sequence[str] = (),
     ) -> None:
         self.model, self.of_state = model, of_state
+        #: In the Explorer, the letters that `lump` gives stand for macrostates that have better names.
+        self.aliases: dict[Any, Any] = {}
         self._positions = {name: position for position, name in enumerate(names)}
         inside = of_state >= 0
         self.populations: Floats = group_sums(of_state[inside], model.stationary_distribution[inside], len(names))
@@ -110,8 +112,14 @@ class Macrostates(
         names = [letters(index) for index in range(len(order))]
         return cls.from_positions(model, np.argsort(order)[of_state], names, memberships, notices)
 
+    def own_name(self, name: Any) -> Any:
+        return name if name in self._positions else self.aliases.get(name, name)
+
+    def __contains__(self, name: object) -> bool:
+        return name in self._positions
+
     def position(self, name: Any) -> int:
-        if name not in self._positions:
+        if (name := self.own_name(name)) not in self._positions:
             raise UnknownMacrostate(f"There is no macrostate {name!r}. They are {listing(list(self), 20)}.")
         return self._positions[name]
 
@@ -160,7 +168,7 @@ class Macrostates(
 
     def merge(self, names: Iterable[Any], name: Any = None) -> Macrostates:
         """New macrostates in which those of `names` are one, in the place of the first."""
-        merged = list(dict.fromkeys(names))
+        merged = list(dict.fromkeys(map(self.own_name, names)))
         positions = [self.position(each) for each in merged]
         if len(merged) < 2:
             raise InputError("Give two or more macrostates to merge.")

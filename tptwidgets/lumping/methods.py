@@ -12,12 +12,14 @@ from .._base.threads import single_threaded
 from .._base.types import Ints
 from ..errors import InputError
 from ..markov.model import Model
+from ..tpt.flux import FluxNetwork
 from .agglomeration import Merges
 from .bace import bace
 from .gaps import count_slower_than, suggest_count
 from .macrostates import Macrostates, require_model
 from .pcca import annealed, pcca
 from .pcca_plus import pcca_plus
+from .routes import RouteLumping
 from .shc import LEVEL_SETS, shc
 from .unification import unify
 
@@ -36,6 +38,7 @@ def lump(
     anneal: bool | int = False,
     level_sets: Sequence[float] = LEVEL_SETS,
     seed: int = 0,
+    flux: FluxNetwork | None = None,
 ) -> Macrostates:
     """Group a model's states into metastable macrostates, named A, B, … by falling population.
 
@@ -44,16 +47,36 @@ def lump(
     n_macrostates
         By default, the number at the widest gap between timescales.
     method
-        "pcca+", "pcca", "shc", "bace" or "unify".
+        "pcca+", "pcca", "shc", "bace" or "unify". Or "routes", which keeps the ends of `flux` as two macrostates, and
+        splits the states between them by committor and by channel.
     timescale
         Instead of a number: keep the processes slower than this, in the model's unit.
     anneal
         Afterwards raise the metastability by simulated annealing: True, or the number of steps.
     level_sets
         For SHC, the shares of the population in its nested level sets.
+    seed
+        Of the annealing's random numbers.
+    flux
+        For "routes", the flux between the model's own states, from ``msm.flux(source, sink)``.
+
+    Returns
+    -------
+    Macrostates
+
+    Examples
+    --------
+    >>> list(tw.lump(tw.datasets.nine_states(), 3))
+    ['A', 'B', 'C']
     """
     require_model(msm)
-    checks.choice(method, "method", METHODS)
+    if (checks.choice(method, "method", (*METHODS, "routes")) == "routes") != (flux is not None):
+        raise InputError('method="routes" and flux= go together: tw.lump(msm, method="routes", flux=msm.flux(A, B)).')
+    if flux is not None:
+        if getattr(flux, "origin", None) is not msm or timescale is not None or anneal:
+            raise InputError("Lumping by routes takes the flux between this model's states, and only a number of sets.")
+        routes = RouteLumping(msm, flux)
+        return routes[routes.natural_count if n_macrostates is None else checks.whole(n_macrostates, "n_macrostates")]
     if timescale is not None:
         if n_macrostates is not None:
             raise InputError("Give a number of macrostates or a timescale, not both.")

@@ -11,8 +11,8 @@ from functools import partial
 import numpy as np
 from scipy import sparse
 
-from .._base.matrices import entry_rows, with_values
-from .._base.types import Ints, Sparse
+from .._base.matrices import entry_rows, off_diagonal, with_values
+from .._base.types import Floats, Ints, Sparse
 from ..states.microstates import Microstates
 from .counts import counts_in
 from .estimators import Estimate, estimate
@@ -20,6 +20,7 @@ from .estimators import Estimate, estimate
 _BLOCKS, FEWEST_BLOCKS = 100, 8
 #: A block is at least this many lags long, so that few of its pairs overlap those of the next.
 _LAGS_PER_BLOCK = 10
+_FEW_EVENTS = 3
 #: Ranges of frames, counted through all trajectories, in which pairs start.
 Block = tuple[Ints, Ints]
 
@@ -55,8 +56,18 @@ def resampled_estimates(
     n = len(parts)
     spread = (n + 1) / max(n - 3, 1)
 
-    def draw(weights: np.ndarray) -> Estimate:
-        return estimate(with_values(counts, np.maximum(by_block @ weights, 1e-12 * counts.data)), estimator)
+    # All the evidence on a state that was seldom entered or left is in a block or two, and scales as a whole with them.
+    # So its moves get their own Poisson error.
+    tails, heads, moves = entry_rows(counts), counts.indices, off_diagonal(counts)
+    events = (moves.sum(axis=0) + moves.sum(axis=1)) / 2 * step / lag
+    rare = np.flatnonzero(events < _FEW_EVENTS)
 
+    def draw(weights: Floats, errors: Floats) -> Estimate:
+        factors = np.ones(counts.shape[0])
+        factors[rare] = errors
+        values = by_block @ weights * np.where(tails == heads, 1, factors[tails] * factors[heads])
+        return estimate(with_values(counts, np.maximum(values, 1e-12 * counts.data)), estimator)
+
+    shapes = np.maximum(events[rare], 1)
     while True:
-        yield partial(draw, rng.gamma(1 / spread, spread, n))
+        yield partial(draw, rng.gamma(1 / spread, spread, n), rng.gamma(shapes, 1 / shapes))

@@ -25,6 +25,7 @@ from ..states.microstates import GivenStates, Microstates
 ENOUGH = 10
 #: Runs of more lags than this count as long.
 _MOST_STEPS = 300
+_FIRM_FRAMES = 4
 
 
 class Bounds(NamedTuple):
@@ -37,7 +38,7 @@ def digits_for(n: float) -> int:
     return 3 if n >= ENOUGH else 1
 
 
-class Transitions(Result, Tabular, internal="brief_share data text"):
+class Transitions(Result, Tabular, internal="brief_share data n_firm text"):
     """The transitions from source to sink that the trajectories made. Made by `transitions`.
 
     Attributes
@@ -79,6 +80,11 @@ class Transitions(Result, Tabular, internal="brief_share data text"):
         brief = sum(int((own < 0.05 * own.mean()).sum()) for own in stays if len(own))
         #: Of the stays, those far shorter than the mean. It is 5% for a barrier that is crossed once and for all.
         self.brief_share = brief / max(self.n + self.n_back, 1)
+        visits = np.diff(np.flatnonzero(fresh))
+        typical = [visits[own].mean() if own.any() else 0 for own in (in_source, ~in_source)]
+        firm = visits >= np.minimum(np.where(in_source, *typical) / 25, _FIRM_FRAMES)
+        #: How many are left without the visits of a frame or two to an end that usually holds far longer.
+        self.n_firm = int((in_source[firm][:-1] & ~in_source[firm][1:] & (np.diff(runs[firm]) == 0)).sum())
         time = float((stops - starts)[in_source].sum() * data.dt)
         self.mean_time = time / self.n if self.n else math.inf
         longest = time / float(gammaincinv(self.n, 0.025)) if self.n else math.inf

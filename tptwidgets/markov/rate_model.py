@@ -87,7 +87,9 @@ class RateModel(Model, internal="rates"):
         """The MSM exp(Kτ), computed densely."""
         require_at_most(self.n_states, 10_000, "The number of states", "A RateModel has flux and mfpt of its own.")
         matrix = scipy.linalg.expm(self.rate_matrix.toarray() * checks.positive(lag_time, "lag_time"))
-        return MSM(np.maximum(matrix, 0), lag_time, self.unit, self.states)
+        model = MSM(np.maximum(matrix, 0), lag_time, self.unit, self.states)
+        model.temperature = self.temperature
+        return model
 
     def _restricted(self, rows: Ints, balanced: Floats | None) -> RateModel:
         model = RateModel.__new__(RateModel)

@@ -23,7 +23,9 @@ from ..reduction.coordinates import SlowCoordinates
 from ..states.microstates import GivenStates, Microstates
 
 _WIDTH = 100
-_RESERVED = re.findall(r"\w+", "np tw print msm lumped picked taken macrostates source sink flux pathways events order")
+_RESERVED = re.findall(
+    r"\w+", "np tw print msm between lumped picked taken macrostates source sink flux pathways events order"
+)
 #: Longer arrays are inputs, rather than written out.
 _MOST_ENTRIES = 150
 

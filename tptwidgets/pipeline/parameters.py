@@ -47,6 +47,10 @@ class Parameter:
         """The value if the user leaves it open. Unless it `follows`, the user has left all others open in this run."""
         return self.default
 
+    def adapted(self, run: Any, suggestion: Any) -> Any:
+        """The base run's suggestion, as it applies at other values."""
+        return suggestion
+
     def suggested_from(self, run: Any) -> Hashable:
         """If it `follows`, all that its suggestion depends on."""
         return run
@@ -90,4 +94,6 @@ class Number(Parameter):
 
     def mark(self, run: Any) -> Any:
         """The stop that is marked as suggested."""
-        return run.suggestion(self.name) if self.follows else run.base.suggested.get(self.name)
+        if self.follows:
+            return run.suggestion(self.name)
+        return (known := run.base.suggested.get(self.name)) and self.adapted(run, known)

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from .._base.cache import Cache, lazy
+from .._base.types import Ints
 from ..data.observables import Observable, Rule
 from ..errors import InputError
 from ..lumping.macrostates import Macrostates
@@ -38,6 +39,8 @@ class Pipeline:
         self._bases: dict[Any, Run] = {}
         #: From the lag at which timescales level off to one that the trajectories bear out. That needs ends.
         self.confirm_lag: Callable[[Run, int], int] = lambda _, lag: lag
+        #: Whether the metastable sets of a base run hide the routes between its ends.
+        self.hides_routes: Callable[[Run], bool] = lambda _: False
 
     def base(self, features: Any) -> Run:
         """Suggestions rest on this run, in which only the features are set, so no order of settings can sway them."""
@@ -69,6 +72,9 @@ class Run:
 
     #: The steps from the flux on need this, which a `Snapshot` has.
     chosen: lazy[Chosen]
+    #: Lumping by routes needs the ends' microstates before there are macrostates: here, and in the base run.
+    route_ends: lazy[tuple[Ints, Ints]]
+    base_route_ends: lazy[tuple[Ints, Ints]]
 
     def __init__(self, pipeline: Pipeline, values: dict[str, Any]) -> None:
         self.pipeline, self.inputs, self.values = pipeline, pipeline.inputs, values
@@ -114,7 +120,7 @@ class Run:
                 base.suggested[name] = parameter.suggest(base)
             except InputError:  # only the user's own values give a model
                 base.suggested[name] = parameter.suggest(self)
-        return base.suggested[name]
+        return parameter.adapted(self, base.suggested[name])
 
     def cache(self, name: str, capacity: int, per_model: bool = False) -> Cache[Any]:
         return (self._model if per_model else self.pipeline.kept).cache(name, capacity)

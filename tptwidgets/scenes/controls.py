@@ -82,8 +82,12 @@ def ends(now: Snapshot) -> Ends:
     events = [[], []] if set(source) & set(sink) else [event.names for event in now.events[:2]]
     ids = [[style.id for style in styles if style.name in names] for names in (source, sink, *events)]
     own = dict(zip(_PICKED[2:], now.events if any(events) else (), strict=False))
-    titles = {role: event.title for role, event in own.items() if event.title in now.chosen.events}
-    suggested = [role for role in _PICKED if now.is_suggested(role) and role not in titles]
+    titles = {
+        role: event.title
+        for role, event in own.items()
+        if event.title in now.chosen.events or not any(now.named.contents)
+    }
+    suggested = [role for role in _PICKED if now.is_suggested(role) and titles.get(role) not in now.chosen.events]
     return Ends(states, ids[0], ids[1], ids[2], ids[3], suggested, titles)
 
 

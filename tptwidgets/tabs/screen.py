@@ -21,8 +21,8 @@ from ..scenes.molecule.panel import StateScene, state_scene
 from ..scenes.network.node_styles import macro_styles, shown_styles
 from ..scenes.readouts import binding_readouts, readouts, verdict_scene, without_readout
 from ..scenes.table import table_scene
+from ..workspace.descriptions import OUT_OF_CONTACT
 from ..workspace.judgement import verdict_job
-from ..workspace.molecular_ends import OUT_OF_CONTACT
 from ..workspace.snapshot import Snapshot
 from .tab import Size, Tab
 

@@ -21,11 +21,12 @@ from .._base.matrices import (
     with_values,
 )
 from .._base.results import Summary, counted
-from .._base.types import Sparse, States
+from .._base.types import Array, Sparse, States
 from .._base.units import format_rate, format_time
 from ..io.archive import Saveable
 from ..io.graphs import Graphical
 from ..io.tables import Table, Tabular
+from .channels import Channels
 from .committors import committor
 from .events import EventOrder, along_flux
 from .grouping import GroupFrames, Groups, split_at_ends
@@ -118,6 +119,47 @@ class FluxNetwork(Flux, Tabular, Graphical, Saveable):
         possible bottleneck. Its bottleneck's flux is then subtracted along it.
         """
         return decompose(self, checks.share(fraction, "fraction"), checks.whole(max_paths, "max_paths"))
+
+    def channels(self, min_share: float = 0.05, most: int = 6) -> Channels:
+        """The flux as a few groups of like routes, strongest first (after Meng et al., J. Chem. Phys. 2017).
+
+        Routes are told apart where they cross the committor ½. They are in one group if transitions often change
+        from one to the other on the way. This covers all the flux, with no decomposition into pathways.
+
+        Parameters
+        ----------
+        min_share
+            No group with less of the flux than this is split off.
+        most
+            The largest number of groups, besides the flux that goes from source to sink in one step.
+
+        Returns
+        -------
+        Channels
+            Each has a `share` and `states`.
+
+        Examples
+        --------
+        >>> model = tw.datasets.two_channels()
+        >>> [round(each.share, 2) for each in model.flux(model.sets["left"], model.sets["right"]).channels()]
+        [0.6, 0.4]
+        """
+        return Channels(self, checks.positive(min_share, "min_share", or_zero=True), checks.whole(most, "most"))
+
+    def transition_states(self, width: float = 0.1) -> Array:
+        """The states from which either end is about equally likely to be reached first.
+
+        Parameters
+        ----------
+        width
+            How far their forward committor may be from ½.
+
+        Returns
+        -------
+        array
+            Their labels. It is empty if the model has no state there.
+        """
+        return self.states[np.abs(self.forward_committor - 0.5) <= min(checks.share(width, "width"), 0.5 - 1e-12)]
 
     def event_order(self, events: Mapping[Any, States]) -> EventOrder:
         """The order of events over all the flux, with no decomposition. Each event is a name and a set of states.

@@ -48,6 +48,7 @@ class Fixed:
     #: The microstates that the labels are of, where others can take their place.
     origin: Microstates | None = None
     rule: Rule | None = None
+    shrinks: bool = False
     _carried: Cache[list[Any]] = field(default_factory=lambda: Cache(4), repr=False)
 
     @classmethod

@@ -22,6 +22,15 @@ from .named_macrostates import NamedMacrostates, rows_in
 _NEAR = 0.15
 
 
+def labels_of(picks: Picks, run: Run, points: Footprints) -> list[Any]:
+    """The microstates that picks stand for, without the help of macrostates."""
+    own = (
+        pick.at(run.model) if isinstance(pick, Fixed) else points.states(pick.footprint, run.microstates).tolist()
+        for pick in picks
+    )
+    return list(chain(*own))
+
+
 class OpenEnds:
     """Ends that the user leaves open are the model's own, or else those of the base run."""
 
@@ -31,8 +40,8 @@ class OpenEnds:
         self.usual: dict[str, Picks] = {end: (Fixed(labels, name),) for end, (name, labels) in usual.items()}
         #: Set by the first snapshot that needs them, or from a saved file.
         self.suggested = self.usual if len(usual) == 2 else None
-        #: The share at which the count between the suggested ends levels off.
-        self.core = 1.0
+        #: The share at which the count between the suggested ends levels off: as metastable sets, and by routes.
+        self.core = self.route_core = 1.0
         #: Whether no lag was found that the trajectories bear out.
         self.gave_up = False
         self._facing: Cache[Picks] = Cache(4)
@@ -55,15 +64,8 @@ class OpenEnds:
         return ()
 
     def _labels(self, picks: Picks) -> list[Any]:
-        base = self._base
         with suppress(InputError):
-            own = (
-                pick.at(base.model)
-                if isinstance(pick, Fixed)
-                else self._points.states(pick.footprint, base.microstates).tolist()
-                for pick in picks
-            )
-            return list(chain(*own))
+            return labels_of(picks, self._base, self._points)
         return []
 
     def _committor(self, ends: dict[str, Picks], picks: Picks) -> float:

@@ -5,9 +5,13 @@ from __future__ import annotations
 from itertools import dropwhile
 from typing import NamedTuple
 
+import numpy as np
+
 from .._base.types import Array
+from ..tpt.flux import FluxNetwork
 from ..tpt.pathways import Pathways
 from .conformations import angle_pairs, is_short_peptide
+from .descriptions import Describer
 from .named_macrostates import NamedMacrostates
 
 
@@ -18,11 +22,20 @@ class Event(NamedTuple):
     states: Array
 
 
-def suggest_events(named: NamedMacrostates, ends: dict[str, list[str]], pathways: Pathways) -> list[Event]:
-    macro = named.macro
-    return [
-        Event(title, names, macro.model.states[macro.rows(names)]) for title, names in _among(named, ends, pathways)
-    ]
+def suggest_events(
+    named: NamedMacrostates, ends: dict[str, list[str]], flux: FluxNetwork, describer: Describer
+) -> list[Event]:
+    """`flux` is between macrostates."""
+    macro, model = named.macro, named.macro.model
+    changes = {} if any(named.contents) else describer.changes(model, *flux.finest()[0].ends)
+    if len(changes) < 2:
+        among = _among(named, ends, flux.pathways(1, 2))
+        return [Event(title, names, model.states[macro.rows(names)]) for title, names in among]
+    events = []
+    for title, done in changes.items():
+        mostly = np.bincount(macro.of_state, model.stationary_distribution * done) > macro.populations / 2
+        events.append(Event(title, [name for name, own in zip(macro, mostly, strict=True) if own], model.states[done]))
+    return events
 
 
 def _among(named: NamedMacrostates, ends: dict[str, list[str]], pathways: Pathways) -> list[tuple[str, list[str]]]:

@@ -10,6 +10,8 @@ import numpy as np
 from .._base.results import counted, percent
 from .._base.units import format_time, number
 from ..data.observables import Observable
+from ..lumping.macrostates import Macrostates
+from ..markov.cores import SHARES
 from ..markov.correlation import CorrelationTest, correlation_steps
 from ..markov.counted import ENOUGH, Transitions, between_states, expected_count_time
 from ..markov.msm import MSM
@@ -18,11 +20,15 @@ from ..pipeline.jobs import Job
 from ..pipeline.lag_search import TOLERABLY
 from ..pipeline.steps.flux import cores_of, counting, shares_of
 from ..pipeline.steps.model import Lag
+from ..tpt.channels import BASIN
+from ..tpt.flux import FluxNetwork
 from .snapshot import Snapshot
 
 _LEAST_COVERAGE = 0.8
 #: The ends touch if cores of half their size keep less than this share of the transitions.
 _RECROSSING = 0.6
+#: Noise is to blame if less than this share of the transitions that the model has are firm ones.
+_FIRM = 0.57
 #: How many of the features are looked at for slow motion that the microstates miss, and how much counts.
 _RAW_FEATURES, _HIDDEN_MEMORY, _MOST_RAW_FRAMES = 4, 0.25, 3_000_000
 
@@ -97,7 +103,8 @@ class _Remedies:
         return _Problem(text, f"Try {more} microstates", {"n_microstates": more, "partition": "kmeans"})
 
     def smaller_cores(self, text: str, now: float) -> _Problem:
-        share = min(self._cores.levelling_share(), round(0.6 * now, 2))
+        if (share := min(self._cores.levelling_share(), round(0.6 * now, 2))) < min(SHARES):
+            return _Problem(text, "Try ends that lie further apart, or features with less noise.")
         return _Problem(text, f"Try cores of {100 * share:g}%", {"core": share})
 
 
@@ -119,6 +126,11 @@ def _count_problems(
         seen.brief_share > 0.15 or _flickers(seen)
     ):
         text = f"The ends touch: of {seen.n:,} transitions, {deeper.n:,} go on into their deeper halves."
+        yield remedies.smaller_cores(text, core)
+    elif (
+        seen.n >= ENOUGH and seen.mean_time / time < TOLERABLY and seen.n_firm < _FIRM * seen.n * seen.mean_time / time
+    ):
+        text = f"Of {seen.n:,} transitions, {seen.n - seen.n_firm:,} only graze an end, as noise does."
         yield remedies.smaller_cores(text, core)
     ratio = time / seen.mean_time if seen.n else 1
     if not 1 / TOLERABLY < ratio < TOLERABLY and (
@@ -162,13 +174,24 @@ def _judged(now: Snapshot) -> Steps[Verdict]:
         for job, name, rows in zip(jobs, ("Chapman–Kolmogorov", "correlation"), (matters, ...), strict=True):
             if (test := (yield from job.steps())) is not None:
                 tests.append(test)
-                if test.gross[rows].any():
+                if test.gross[rows].any() and (job is not jobs[0] or (yield from _fails_by_basins(model, macro, flux))):
                     problems.append(remedies.other_lag(f"The model fails the {name} test.", longer=True))
         if not problems and (hidden := (yield from _hidden_memory(model))):
             problems.append(remedies.finer(f"{hidden} stays correlated for much longer than the model says."))
         return _verdict(problems, tests, short=abs(np.log(time * flux.rate)) > np.log(1.2))
 
     return steps()
+
+
+def _fails_by_basins(model: MSM, macro: Macrostates, flux: FluxNetwork) -> Steps[bool]:
+    """How the macrostates within an end's basin exchange has little bearing on the rate, so they are tested as one."""
+    q = np.bincount(macro.of_state, flux.populations * flux.forward_committor) / macro.populations
+    groups = np.where(q <= BASIN, -1, np.where(q >= 1 - BASIN, -2, np.arange(len(q))))
+    if len(found := np.unique(groups)) == len(groups):
+        return True
+    sets = {group: model.states[groups[macro.of_state] == group] for group in found.tolist()}
+    test = yield from kolmogorov_steps(model, sets, None)
+    return bool(test.gross[[group < 0 or macro.populations[group] > 0.05 for group in sets]].any())
 
 
 def _hidden_memory(model: MSM) -> Steps[str | None]:
@@ -192,7 +215,9 @@ def _verdict(problems: list[_Problem], tests: list[Test], short: bool) -> Verdic
         missed, open_ = (
             any(map(check, tests)) for check in (lambda test: (test.excess > 1).any(), lambda test: test.undecided)
         )
-        remark = "The tests miss slightly." if missed else "The tests can't tell much." if open_ else "Both tests pass."
+        remark = (
+            "The tests miss in details." if missed else "The tests can't tell much." if open_ else "Both tests pass."
+        )
         verdict = Verdict(f"Agrees with the data{', allowing for the short runs' * int(short)}. {remark}")
         verdict.advice, verdict.settings = "", {}
     verdict.good, verdict.problems = not problems, tuple(each.text for each in problems)

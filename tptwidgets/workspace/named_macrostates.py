@@ -19,6 +19,7 @@ from ..states.microstates import Microstates
 from ..tpt.grouping import unused_name
 from . import naming
 from .choices import OTHER_END, Choices, Fixed, Followed, Picks
+from .descriptions import Describer, Description
 from .footprints import Footprints
 from .tracking import Tracker
 
@@ -36,6 +37,8 @@ class NamedMacrostates:
     colours: list[int]
     #: What each consists of, as (conformation, share), where conformations have names.
     contents: list[list[tuple[str, float]]]
+    #: That, or whatever else was measured of each, in words.
+    details: list[str]
     #: By name, those that exist only because an end was given as microstates.
     cut_out: dict[str, Fixed]
     points: Footprints
@@ -82,7 +85,10 @@ class NamedMacrostates:
     def names_in(self, given: Any, role: str) -> list[str]:
         """The macrostates that `given` names, or none if it lists microstates, as a name that is a label does."""
         labels = self.macro.model.labels
-        items = labels.listed(given)
+        items = [
+            self.macro.own_name(item) if naming.is_letter(item) and item not in labels.index else item
+            for item in labels.listed(given)
+        ]
         if all(isinstance(item, str) and item in self.macro for item in items):
             return [] if all(self.macro[item].tolist() == [item] for item in items) else list(dict.fromkeys(items))
         for item in items:
@@ -127,7 +133,7 @@ def _divided(run: Run, choices: Choices, ends: list[Fixed]) -> tuple[Ints, dict[
 
 
 def name_macrostates(
-    run: Run, points: Footprints, choices: Choices, picks: dict[str, Picks], earlier: Tracker
+    run: Run, points: Footprints, choices: Choices, picks: dict[str, Picks], earlier: Tracker, describer: Describer
 ) -> NamedMacrostates:
     of_state, titles, cut_out, notices = _divided(run, choices, fixed_ends(picks))
     model, micro, n = run.model, run.microstates, int(of_state.max()) + 1
@@ -150,14 +156,30 @@ def name_macrostates(
         proposed = naming.from_conformations(
             [tracker.names[key] for key in keys], composition, points.conformation_names
         )
+    descriptions = [Description()] * n if composition is not None else describer.describe(model, of_state)
+    if not any(proposed):
+        before, own = [tracker.names[key] for key in keys], [key in choices.renamed for key in keys]
+        order = [
+            at for at in np.argsort(-unnamed.populations, kind="stable").tolist() if not own[at] and at not in titles
+        ]
+        taken = {*titles.values(), *choices.renamed.values()}
+        if run.inputs.lost_structures is None or not all(before[at] for at in order):
+            proposed = naming.from_descriptions(before, [each.names for each in descriptions], order, taken)
     names = naming.settle(tracker, choices.renamed, titles, proposed)
     given = {key: names[at] for at, key in enumerate(keys) if at not in titles and key not in choices.renamed}
     tracker = replace(tracker, names=tracker.names | given)
 
     memberships = None if run.lumping is None or titles or choices.custom else run.lumping.memberships
     macro = Macrostates.from_positions(model, of_state, names, memberships, notices)
+    if run.lumping is not None:
+        largest = (np.bincount(of_state[run.lumping.of_state == at]).argmax() for at in range(len(run.lumping)))
+        macro.aliases = {letter: names[at] for letter, at in zip(run.lumping, largest, strict=True)}
     colours, contents = [tracker.colours[key] for key in keys], _contents(composition, points.conformation_names, n)
-    return NamedMacrostates(macro, micro, names, keys, colours, contents, cut_out, points, positions, tracker)
+    details = [
+        ", ".join(f"{name} {share:.0%}" for name, share in own) or each.detail
+        for own, each in zip(contents, descriptions, strict=True)
+    ]
+    return NamedMacrostates(macro, micro, names, keys, colours, contents, details, cut_out, points, positions, tracker)
 
 
 def _contents(composition: Floats | None, conformations: list[str], n: int) -> list[list[tuple[str, float]]]:

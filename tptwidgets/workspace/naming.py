@@ -1,9 +1,11 @@
-"""Names for macrostates: the user's, else by conformation, by their few labels, or by letter."""
+"""Names for macrostates: the user's, else by their few labels, by conformation, by description, or by letter."""
 
 from __future__ import annotations
 
+import re
 from collections.abc import Collection
 from itertools import count
+from string import ascii_lowercase
 from typing import Any
 
 from .._base.types import Floats
@@ -37,6 +39,24 @@ def from_conformations(before: list[str], composition: Floats, conformations: li
     return names
 
 
+def is_letter(name: Any) -> bool:
+    return isinstance(name, str) and re.fullmatch("[A-Z]{1,2}", name) is not None
+
+
+def from_descriptions(before: list[str], fair: list[list[str]], order: list[int], taken: set[str]) -> list[str | None]:
+    """A name stays while it is fair, as a letter always is. "" asks for a new letter. `order` says who chooses first."""
+    names: list[str | None] = [None] * len(before)
+    marked = [[*own[:1], *(f"{own[0]} ({mark})" for mark in ascii_lowercase[1:])] if own else [] for own in fair]
+    for at in order:
+        kept = is_letter(before[at]) or before[at] in fair[at] or before[at] in marked[at]
+        if kept and before[at] not in (*taken, *names):
+            names[at] = before[at]
+    for at in order:
+        if names[at] is None:
+            names[at] = next((name for name in (*fair[at], *marked[at]) if name not in (*taken, *names)), "")
+    return names
+
+
 def settle(tracker: Tracker, renamed: dict[int, str], fixed: dict[int, str], proposed: list[str | None]) -> list[str]:
     """Distinct names for the present macrostates. Those that keep their name have first claim on it.
 
@@ -46,7 +66,8 @@ def settle(tracker: Tracker, renamed: dict[int, str], fixed: dict[int, str], pro
     before = [tracker.names[key] for key in tracker.alive]
     in_use = {*tracker.names.values(), *renamed.values(), *fixed.values()}
     spare = (name for name in map(letters, count()) if name not in in_use)
-    wanted = [own[at] or proposed[at] or (name not in fixed.values() and name) for at, name in enumerate(before)]
+    kept = [name if proposed[at] is None and name not in fixed.values() else "" for at, name in enumerate(before)]
+    wanted = [own[at] or proposed[at] or name for at, name in enumerate(kept)]
     for at in sorted(range(len(before)), key=lambda at: (not own[at], wanted[at] != before[at])):
         if at not in names:
             names[at] = unused_name(wanted[at] or next(spare), names.values())

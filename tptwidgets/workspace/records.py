@@ -47,7 +47,7 @@ def _footprint(record: Record, points: Footprints, micro: Microstates | None) ->
 def _roles_record(roles: dict[str, Picks], now: Snapshot) -> Record:
     def one(pick: Followed | Fixed) -> Record:
         if isinstance(pick, Fixed):
-            return {"labels": pick.at(now.model), "name": pick.name, "rule": pick.rule}
+            return {"labels": pick.at(now.model), "name": pick.name, "rule": pick.rule, "shrinks": pick.shrinks}
         return _footprint_record(pick.footprint, now) | {"shrinks": pick.shrinks}
 
     return {role: [one(pick) for pick in picks] for role, picks in roles.items()}
@@ -56,7 +56,8 @@ def _roles_record(roles: dict[str, Picks], now: Snapshot) -> Record:
 def _roles(record: Record, points: Footprints, micro: Microstates | None) -> dict[str, Picks]:
     def one(pick: Record) -> Followed | Fixed:
         if "labels" in pick:
-            return Fixed(pick["labels"], pick["name"], None if len(points.labels) else micro, pick["rule"])
+            origin = None if len(points.labels) else micro
+            return Fixed(pick["labels"], pick["name"], origin, pick["rule"], bool(pick["shrinks"]))
         return Followed(_footprint(pick, points, micro), bool(pick["shrinks"]))
 
     return {role: tuple(map(one, picks)) for role, picks in record.items()}
@@ -91,7 +92,7 @@ def _remember_steps(pipeline: Pipeline, record: Record) -> None:
 
 
 def record_of(now: Snapshot) -> Record:
-    _ = now.flux  # Settings that have no result couldn't be opened again.
+    _ = now.flux, now.base["method"]  # Settings that have no result couldn't be opened again.
     inputs, choices, tracker, lumping = now.inputs, now.choices, now.named.tracker, now.lumping
     # A user's function can't be saved, so its features are, as if they had been given.
     by_function = any(map(callable, choice if isinstance(choice := now["features"], tuple) else [choice]))
@@ -129,6 +130,7 @@ def record_of(now: Snapshot) -> Record:
             for key, footprint in tracker.footprints.items()
         ],
         "core": now.basis.open_ends(now).core,
+        "route_core": now.basis.open_ends(now).route_core,
         "gave_up": now.basis.open_ends(now).gave_up,
         "present": tracker.alive,
         "roles": _roles_record(choices.roles, now),
@@ -147,7 +149,7 @@ def saved_inputs(record: Record) -> Inputs:
 
 
 def _keep_lumping(run: Run, saved: Record | None) -> None:
-    if saved is not None and np.array_equal(saved["states"], run.model.states):
+    if saved is not None and run["method"] != "routes" and np.array_equal(saved["states"], run.model.states):
         n, of_state = min(run["n_macrostates"], run.model.n_states), saved["of_state"]
         if not 0 <= of_state.min() <= of_state.max() < n:
             raise ValueError("its macrostates don't match their number")
@@ -167,7 +169,7 @@ def saved_snapshot(pipeline: Pipeline, record: Record) -> Snapshot:
         if getattr(pipeline.parameters.get(name), "names_observable", False)
     }
     basis, run = Basis(pipeline), Run(pipeline, starting_values(pipeline, settings) | views)
-    run.base.suggested |= record["suggested"]
+    run.base.suggested |= {"method": "pcca+"} | record["suggested"]
     _keep_lumping(run, record["lumping"])
     points, micro = basis.points, run.microstates
     known = {int(each["key"]): each for each in record["identities"]}
@@ -184,6 +186,7 @@ def saved_snapshot(pipeline: Pipeline, record: Record) -> Snapshot:
     if "roles" not in record:
         return _with_roles_of_version_1(now, record["chosen"], record["suggested_ends"])
     basis.open_ends(now).core, basis.open_ends(now).gave_up = float(record["core"]), bool(record["gave_up"])
+    basis.open_ends(now).route_core = float(record["route_core"])
     basis.open_ends(now).suggested = _roles(record["open_ends"], points, micro)
     return now.changed(roles=_roles(record["roles"], points, micro), events=_roles(record["events"], points, micro))
 

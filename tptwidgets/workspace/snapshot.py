@@ -11,21 +11,42 @@ import numpy as np
 
 from .._base.cache import lazy
 from .._base.results import counted
-from .._base.types import Array
+from .._base.types import Array, Ints
 from ..data.observables import Observable
 from ..errors import InputError
+from ..lumping.methods import METHODS
+from ..lumping.routes import RouteLumping
 from ..markov.msm import MSM
+from ..pipeline.catalogue import ligand_gap
 from ..pipeline.lag_search import borne_out_lag
 from ..pipeline.run import Chosen, Pipeline, Run
-from ..pipeline.steps.flux import cores_of
+from ..pipeline.steps.features import moving_ligand
+from ..pipeline.steps.flux import cores_of, counting
+from ..pipeline.steps.lumping import FEW_STATES, routes_of
+from ..reduction.coordinates import SlowCoordinates
+from ..tpt.channels import BASIN
 from ..tpt.traps import rate_without
-from .choices import EVENT_ROLES, OTHER_END, ROLES, SINGLE_ROLES, Choices, Fixed, Focus, Picks, rule_of, shrinking
-from .ends import OpenEnds, held_ends, with_stand_ins
+from .choices import (
+    EVENT_ROLES,
+    OTHER_END,
+    ROLES,
+    SINGLE_ROLES,
+    Choices,
+    Fixed,
+    Focus,
+    Followed,
+    Picks,
+    rule_of,
+    shrinking,
+)
+from .descriptions import Describer, describer_for
+from .ends import OpenEnds, held_ends, labels_of, with_stand_ins
 from .events import Event, suggest_events
 from .footprints import Footprints
 from .molecular_ends import binding_ends, towards_order
-from .named_macrostates import NamedMacrostates, fixed_ends, name_macrostates
+from .named_macrostates import NamedMacrostates, fixed_ends, name_macrostates, rows_in
 from .representatives import Representative, representatives_of
+from .resolution import why_unresolved
 from .survey import Survey
 from .tracking import Tracker
 
@@ -41,12 +62,18 @@ class Basis:
         self.pipeline, self.representatives = pipeline, representatives_of(pipeline.inputs)
         self.points = Footprints(pipeline.inputs)
         self._open_ends: dict[Run, OpenEnds] = {}
-        pipeline.confirm_lag = partial(_confirmed_lag, self)
+        pipeline.confirm_lag, pipeline.hides_routes = partial(_confirmed_lag, self), partial(_hides_routes, self)
 
     @lazy
     def survey(self) -> Survey | None:
         structures, data = self.pipeline.inputs.structures, self.pipeline.inputs.data
         return None if structures is None or data is None else Survey(structures, data.changed(structures=structures))
+
+    def describer(self, run: Run) -> Describer:
+        data = None if run.microstates is None else run.microstates.data
+        own = data and next(each for each in data.lineage() if not isinstance(each, SlowCoordinates))
+        survey = None if self.points.conformation_names else self.survey
+        return run.cache("describer", 3).get(own, lambda: describer_for(own, survey, moving_ligand(run)))
 
     def open_ends(self, run: Run) -> OpenEnds:
         if run.base not in self._open_ends:
@@ -60,12 +87,51 @@ def blank(basis: Basis, values: dict[str, Any], roles: dict[str, Picks]) -> Snap
 
 
 def with_suggested_ends(basis: Basis, values: dict[str, Any]) -> Snapshot:
-    usual = basis.open_ends(Run(basis.pipeline, values)).usual
-    first = blank(basis, values, NO_ENDS | usual)
-    if usual or not (found := binding_ends(first, first.named)):
+    """On metastable macrostates, since there are no routes before there are ends."""
+    usual, method = basis.open_ends(Run(basis.pipeline, values)).usual, values.get("method")
+    first = blank(basis, values | {"method": method if method in METHODS else "pcca+"}, NO_ENDS | usual)
+    if usual or not (found := binding_ends(first, first.named, basis.survey, basis.describer(first))):
         ends = first.ends if usual else towards_order(first.ends, first.named, basis.survey)
         found = {end: first.named.followed(names) for end, names in ends.items()} | usual
     return first.changed(roles={end: shrinking(picks) for end, picks in found.items()})
+
+
+def _cores(now: Snapshot, share: float) -> tuple[Array, Array]:
+    return cores_of(now).labels((share if now.chosen.shrinking[0] else 1, share if now.chosen.shrinking[1] else 1))
+
+
+def _hidden_routes(first: Snapshot) -> RouteLumping | None:
+    """Deep cores come first, since the start of a route can lie in a wider one."""
+    level = levelling_core(first)
+    for share in dict.fromkeys((min(level, 0.5), level)):
+        source, sink = (first.model.labels.find(core) for core in _cores(first, share))
+        routes = routes_of(first, (source, sink))
+        if routes.hidden_by(first.named.macro.of_state) or (ligand_gap(first) is not None and routes.routes):
+            return routes
+    return None
+
+
+def _hides_routes(basis: Basis, base: Run) -> bool:
+    with suppress(InputError):
+        return base.model.n_states > FEW_STATES and _hidden_routes(with_suggested_ends(basis, base.values)) is not None
+    return False
+
+
+def _basins(first: Snapshot) -> dict[str, Picks]:
+    """The ends, without their states that are already on the way."""
+    if (routes := _hidden_routes(first)) is None:
+        return first.choices.roles
+    flux, points, aside = routes.flux, first.basis.points, ~np.any(routes.routes, axis=0)
+    inside = aside & (flux.forward_committor <= BASIN), aside & (flux.forward_committor >= 1 - BASIN)
+    return {
+        end: tuple(
+            replace(pick, footprint=points.footprint(flux.states[own], first.microstates))
+            if isinstance(pick, Followed)
+            else pick
+            for pick in first.picks[end]
+        )
+        for end, own in zip(OTHER_END, inside, strict=True)
+    }
 
 
 def levelling_core(now: Snapshot) -> float:
@@ -79,13 +145,10 @@ def _confirmed_lag(basis: Basis, base: Run, plateau: int) -> int:
         values = base.values | {"lag": plateau}
         count = basis.pipeline.parameters["n_macrostates"].suggest(Run(basis.pipeline, values))
         trial = with_suggested_ends(basis, values | {"n_macrostates": count})
-        core = levelling_core(trial)
-        ends = cores_of(trial).labels(
-            (core if trial.chosen.shrinking[0] else 1, core if trial.chosen.shrinking[1] else 1)
-        )
+        ends = _cores(trial, levelling_core(trial))
     except InputError:
         return plateau
-    lag, confirmed = borne_out_lag(trial, trial.named.macro, ends)
+    lag, confirmed = borne_out_lag(trial, trial.lumping or trial.named.macro, ends)
     basis.open_ends(base).gave_up = not confirmed
     return lag
 
@@ -122,8 +185,38 @@ class Snapshot(Run):
             with suppress(InputError):
                 first = with_suggested_ends(self.basis, values)
                 ends.suggested, ends.core = first.choices.roles, levelling_core(first)
+                ends.route_core = ends.core
+                if self.base["method"] == "routes":
+                    ends.suggested = _basins(first)
+                    ends.route_core = levelling_core(blank(self.basis, values | {"method": "routes"}, ends.suggested))
                 return
         ends.suggested = NO_ENDS
+
+    def _end_rows(self, run: Run) -> tuple[Ints, Ints]:
+        """An end that is still empty is the suggested one. Shared states go to the end with fewer."""
+        given = {end: picks for end, picks in self.picks.items() if end in OTHER_END and picks}
+        picks = given if len(given) == 2 else Snapshot(self.basis, self.values, Choices(given, {}), Tracker()).picks
+        source, sink = (
+            np.unique(rows_in(run.model, labels_of(picks[end], run, self.basis.points))) for end in OTHER_END
+        )
+        if len(source) > len(sink):
+            source = np.setdiff1d(source, sink)
+        else:
+            sink = np.setdiff1d(sink, source)
+        if not (len(source) and len(sink)):
+            raise InputError(
+                "Lumping by routes needs a source and a sink that each have microstates of their own. Choose other "
+                "ends, or another lumping method."
+            )
+        return source, sink
+
+    @lazy
+    def route_ends(self) -> tuple[Ints, Ints]:
+        return self._end_rows(self)
+
+    @lazy
+    def base_route_ends(self) -> tuple[Ints, Ints]:
+        return self._end_rows(self.base)
 
     @property
     def observables(self) -> list[Observable]:
@@ -139,7 +232,12 @@ class Snapshot(Run):
         own = (*choices.custom.items(), *choices.renamed.items(), *fixed_ends(self.picks))
         made_from = (self.model, id(self.lumping), own)  # the model keeps its lumpings alive
         if self._latest is None or self._latest[0] != made_from:
-            self._latest = made_from, name_macrostates(self, self.basis.points, choices, self.picks, self._earlier)
+            self._latest = (
+                made_from,
+                name_macrostates(
+                    self, self.basis.points, choices, self.picks, self._earlier, self.basis.describer(self)
+                ),
+            )
         return self._latest[1]
 
     @lazy
@@ -195,8 +293,9 @@ class Snapshot(Run):
             name: named.states(picks).tolist() if (rule := rule_of(picks)) is None else rule
             for name, picks in self._named_events.items()
         }
-        source, sink = (any(getattr(pick, "shrinks", False) for pick in self.picks[end]) for end in OTHER_END)
-        core = self.basis.open_ends(self).core
+        source, sink = (any(pick.shrinks for pick in self.picks[end]) for end in OTHER_END)
+        open_ends = self.basis.open_ends(self)
+        core = open_ends.route_core if self["method"] == "routes" else open_ends.core
         ends, through = self.ends, self.members("through")
         return Chosen(
             named.macro, ends["source"], ends["sink"], through, by_hand, rules, end_rules, events, (source, sink), core
@@ -228,7 +327,7 @@ class Snapshot(Run):
         if len(own) >= 2:
             return own
         flux, cache = self.macro_flux, self.cache("events", 1, per_model=True)
-        suggested = cache.get(flux, lambda: suggest_events(self.named, self.ends, flux.pathways(1, 2)))
+        suggested = cache.get(flux, lambda: suggest_events(self.named, self.ends, flux, self.basis.describer(self)))
         only_second = bool(own) and not self.picks.get("event_a") and not self.choices.events
         return [suggested[0], *own] if only_second else [*own, *suggested[len(own) :]]
 
@@ -263,6 +362,13 @@ class Snapshot(Run):
                 "No lag time was found at which the model both agrees with the counted transitions and passes its "
                 "tests. The suggested lag is the nearest miss."
             )
+        if remark := self._leap():
+            notices.append(remark)
         if self["error_bars"] and isinstance(model, MSM):
             notices += model.assumptions()
         return list(dict.fromkeys(notices))
+
+    def _leap(self) -> str | None:
+        with suppress(InputError):
+            return why_unresolved(self.flux, job.result if (job := counting(self)) else None)
+        return None

@@ -6,10 +6,12 @@ from functools import cached_property
 
 import numpy as np
 
+from .._base.cache import Cache
 from .._base.types import Array, Floats, Ints
 from ..data.structures import Structures
 from ..data.trajectories import Trajectories
 from ..features.kinds import contact_cutoff
+from ..markov.model import Model
 from ..molecules.geometry import between
 from ..molecules.sites import sites_of
 
@@ -24,6 +26,7 @@ class Survey:
         sites = sites_of(self.composition)
         self.sites = sites[:: -(-len(sites) // _MOST_SITES)]
         kept = self.composition.kept
+        self._codes: Cache[Ints] = Cache(8)
         self.atoms = np.union1d(kept[self.composition.heavy[kept]], self.sites.atoms)
 
     @cached_property
@@ -37,6 +40,13 @@ class Survey:
     @cached_property
     def _xyz(self) -> Array:
         return self.structures.frames(np.column_stack(self._data.locate(self.frames)), self.atoms).xyz
+
+    def rows_in(self, model: Model) -> Ints:
+        """The model's row of each frame, or -1."""
+        micro = model.micro
+        assert micro is not None
+        codes = self._codes.get(micro, lambda: micro.codes_at(self.frames))
+        return np.append(model.labels.find(micro.labels), -1)[codes]
 
     def xyz(self, atoms: Ints, rows: Ints | slice = slice(None)) -> Array:
         """Of heavy atoms that aren't solvent."""
@@ -62,3 +72,12 @@ class Survey:
     def order(self, inside: Array) -> float:
         """How many contacts are formed in nearly all of these frames."""
         return float((self.contacts[inside].mean(axis=0) ** 2).sum()) if inside.any() else 0.0
+
+    @cached_property
+    def ordered(self) -> Ints:
+        """The rows of like frames that have the most contacts in common: the fold, if there is one."""
+        contacts, count = self.contacts, min(max(len(self.frames) // 40, 20), len(self.frames))
+        tried = contacts[np.argsort(-contacts.sum(axis=1), kind="stable")[:: -(-len(contacts) // 200)][:100]]
+        gaps = (contacts**2).sum(axis=1) - 2 * tried @ contacts.T
+        groups = np.argsort(gaps, axis=1, kind="stable")[:, :count]
+        return groups[int(np.argmax([(contacts[rows].mean(axis=0) ** 2).sum() for rows in groups]))]

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -13,7 +14,7 @@ from ..data.observables import Rule
 from ..errors import InputError, StateError
 from ..pipeline.run import Pipeline, Run
 from .choices import OTHER_END, ROLES, Fixed, Focus, Picks, rule_of, shrinking
-from .naming import checked_name, set_name
+from .naming import checked_name, is_letter, set_name
 from .snapshot import NO_ENDS, Basis, Snapshot, blank
 
 
@@ -37,6 +38,10 @@ class Workspace:
     def start(cls, pipeline: Pipeline, given: dict[str, Any]) -> Workspace:
         """`given` has parameters and roles. None leaves one open."""
         given = pipeline.inputs.start | {name: value for name, value in given.items() if value is not None}
+        ends = [given.get(end) for end in OTHER_END]
+        if any(is_letter(name) for end in ends for name in (end if isinstance(end, list | tuple) else [end])):
+            # A letter means the same as in `lump`.
+            given = {"method": "pcca+"} | given if "method" not in pipeline.why_pinned else given
         values = starting_values(pipeline, given)
         self = cls(blank(Basis(pipeline), values, NO_ENDS))
         _ = self.now.named  # before any end is cut out, so that letters mean what they do in `lump`
@@ -179,6 +184,7 @@ class Workspace:
         self._change(custom={other: now.named.fixed(label_array(own), other) for other, own in sets.items()})
 
     def merge(self, names: list[str], name: str | None) -> None:
+        names = [*map(self.now.named.macro.own_name, names)]
         if all(set(names) & set(end) for end in self.now.ends.values()):
             raise InputError("That would merge the source with the sink. Choose other ends first.")
         macro = self.now.named.macro
@@ -199,15 +205,15 @@ class Workspace:
 
     def rename(self, old: str, new: str) -> None:
         named, choices = self.now.named, self.now.choices
-        key = named.keys[named.macro.position(old)]
+        key = named.keys[named.macro.position(old := named.macro.own_name(old))]
         if checked_name(new) != old and (new in named.names or new in choices.custom):
             raise StateError(f"There already is a macrostate {new!r}. Choose another name.")
         if old in choices.custom:
             self._change(custom={new if name == old else name: labels for name, labels in choices.custom.items()})
-        elif old in named.cut_out and (pick := named.cut_out[old]).rule is not None:
+        elif (pick := named.cut_out.get(old)) is not None and (pick.rule is not None or pick.shrinks):
             end = next(end for end in OTHER_END if pick in self.now.picks[end])
-            own = (Fixed.of_rule(pick.rule.named(new)) if each is pick else each for each in self.now.picks[end])
-            self._assign(**{end: tuple(own)})
+            renamed = replace(pick, name=new) if pick.rule is None else Fixed.of_rule(pick.rule.named(new))
+            self._assign(**{end: tuple(renamed if each is pick else each for each in self.now.picks[end])})
         elif old in named.cut_out:
             self._define(new, named.cut_out[old].at(self.now.model))
         elif self.now.inputs.sets is not None:

@@ -38,6 +38,9 @@ class Core(Number):
     def suggest(self, run: Run) -> float:
         return run.chosen.usual_core if any(run.chosen.shrinking) else 1.0
 
+    def shown(self, run: Run) -> float | None:
+        return None if run.model.micro is None and not run.is_set(self.name) else run[self.name]
+
     def stops(self, run: Run) -> tuple[float, ...]:
         return SHARES
 

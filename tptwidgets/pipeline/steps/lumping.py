@@ -2,16 +2,19 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
 
 from ..._base import checks
-from ..._base.types import Array
+from ..._base.types import Array, Ints
+from ...errors import InputError
 from ...lumping.gaps import suggest_count
 from ...lumping.levels import Hierarchy
 from ...lumping.macrostates import Macrostates
 from ...lumping.methods import METHODS
+from ...lumping.routes import RouteLumping
 from ..code_writer import Writer, joined, wrapped
 from ..inputs import Inputs
 from ..parameters import Number, OneOf
@@ -26,6 +29,7 @@ _LUMPING = {
     "pcca": "PCCA (Deuflhard et al., Linear Algebra Appl. 2000)",
     "bace": "BACE (Bowman, J. Chem. Phys. 2012)",
     "shc": "super-level-set hierarchical clustering (Huang et al., Pac. Symp. Biocomput. 2010)",
+    "routes": "their committor and their channel (after Meng et al., J. Chem. Phys. 2017)",
     "unify": "successive unification (Schultheis et al., J. Chem. Theory Comput. 2005)",
 }
 
@@ -36,9 +40,17 @@ def n_microstates(run: Run) -> int:
 
 
 def hierarchy_of(run: Run) -> Hierarchy:
-    """It keeps every lumping of the present model by the present method."""
-    model, method = run.model, run["method"]
+    """It keeps every lumping of the present model by the present method, or by PCCA+ in place of routes."""
+    model, method = run.model, run["method"] if run["method"] in METHODS else "pcca+"
     return run.cache("hierarchy", len(METHODS), per_model=True).get(method, lambda: Hierarchy(model, method, 2))
+
+
+def routes_of(run: Run, ends: tuple[Ints, Ints]) -> RouteLumping:
+    model = run.model
+    return run.cache("routes", 3, per_model=True).get(
+        (ends[0].tobytes(), ends[1].tobytes()),
+        lambda: RouteLumping(model, model.flux(*(model.states[end] for end in ends))),
+    )
 
 
 class Count(Number):
@@ -55,14 +67,24 @@ class Count(Number):
             return model.n_states
         return suggest_count(model, least=3)  # two would leave no pathways to compare
 
+    def adapted(self, run: Run, suggestion: int) -> int:
+        if run is run.base or run["method"] != "routes":
+            return suggestion
+        with suppress(InputError):
+            return max(routes_of(run.base, run.base_route_ends).natural_count, 2)
+        return suggestion
+
     def stops(self, run: Run) -> range:
         return range(2, min(n_microstates(run), _MOST_STOPS) + 1)
 
 
 class Method(OneOf):
-    """One of "pcca+", "pcca", "shc", "bace" and "unify", as in `lump`."""
+    """One of "pcca+", "pcca", "shc", "bace", "unify" and "routes", as in `lump`."""
 
-    name, title, place, default, choices = "method", "Lumping method", "top", "pcca+", METHODS
+    name, title, place, choices = "method", "Lumping method", "top", METHODS | {"routes": "Routes"}
+
+    def suggest(self, run: Run) -> str:
+        return "routes" if run.pipeline.hides_routes(run) else "pcca+"
 
 
 class Lumping(Step):
@@ -72,19 +94,22 @@ class Lumping(Step):
     def given(self, inputs: Inputs) -> Any:
         return inputs.sets
 
-    def input(self, run: Run) -> Hierarchy:
-        return hierarchy_of(run)
+    def input(self, run: Run) -> Hierarchy | RouteLumping:
+        return routes_of(run, run.route_ends) if run["method"] == "routes" else hierarchy_of(run)
 
-    def compute(self, tree: Hierarchy, report: Report, n_macrostates: int, method: str) -> Macrostates:
-        if (n := min(n_macrostates, tree.model.n_states)) not in tree.lumpings:
-            report("Finding macrostates")
-        return tree[n]
+    def compute(self, levels: Hierarchy | RouteLumping, report: Report, n_macrostates: int, method: str) -> Macrostates:
+        report("Finding macrostates")
+        return levels[min(n_macrostates, levels.model.n_states)]
 
     def code(self, run: Run, writer: Writer) -> list[str]:
         statements, entries = _sets(run.chosen, run.lumping, writer)
         if run.lumping is not None:
-            n = min(run["n_macrostates"], run.model.n_states)
-            statements.insert(0, f"lumped = tw.lump(msm, {n}, method={run['method']!r})")
+            n, flux = min(run["n_macrostates"], run.model.n_states), ""
+            ends = [_listed(run.model.states[end]) for end in run.route_ends] if run["method"] == "routes" else []
+            if ends:
+                flux = ", flux=between"
+            lumped = f"lumped = tw.lump(msm, {n}, method={run['method']!r}{flux})"
+            statements[:0] = [*[wrapped("between = msm.flux(", ends, ")")] * bool(ends), lumped]
         return [*writer.taken(), *statements, wrapped("macrostates = tw.Macrostates(msm, {", entries, "})"), ""]
 
     def sentences(self, run: Run) -> list[str]:

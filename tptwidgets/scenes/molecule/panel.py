@@ -63,7 +63,7 @@ def state_scene(
     if (leaving := float(row_sums(model.process.traffic[np.flatnonzero(inside)][:, ~inside]).sum())) > 0:
         facts.append(("Mean stay", format_time(population / leaving, model.unit)))
     if style.detail:
-        facts.append(("Conformations", style.detail))
+        facts.append(("Structure", style.detail))
     facts.append(("Microstates", listing(model.states[inside], 12)))
     switchable = off or (flux is not None and position in trap_rows(flux))
     return StateScene(style.id, style.name, style.colour, " · ".join(brief), facts, custom, off if switchable else None)

@@ -22,8 +22,8 @@ def plain_styles(flux: Flux) -> list[NodeStyle]:
 
 def macro_styles(named: NamedMacrostates) -> list[NodeStyle]:
     return [
-        NodeStyle(str(key), name, colour(tint), str(key), f"Macrostate {name}", contents_text(contents))
-        for key, name, tint, contents in zip(named.keys, named.names, named.colours, named.contents, strict=True)
+        NodeStyle(str(key), name, colour(tint), str(key), f"Macrostate {name}", detail)
+        for key, name, tint, detail in zip(named.keys, named.names, named.colours, named.details, strict=True)
     ]
 
 
@@ -37,10 +37,6 @@ def micro_styles(named: NamedMacrostates) -> list[NodeStyle]:
             macro.model.states.tolist(), (groups[at] for at in macro.of_state.tolist()), strict=True
         )
     ]
-
-
-def contents_text(contents: list[tuple[str, float]]) -> str:
-    return ", ".join(f"{name} {share:.0%}" for name, share in contents)
 
 
 def shown_styles(now: Snapshot) -> list[NodeStyle]:
