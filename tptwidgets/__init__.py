@@ -17,7 +17,7 @@ if _TYPE_CHECKING:
     from .data import Feature, Observable, Rule, Structures, Trajectories, read, read_matrix
     from .features import featurize
     from .landscape import barriers, disconnectivity
-    from .lumping import Hierarchy, Macrostates, compare, hierarchy, lump
+    from .lumping import Hierarchy, Macrostates, committor_correlations, compare, differences, hierarchy, lump
     from .markov import (
         MSM,
         Milestoning,
@@ -58,10 +58,12 @@ __all__ = [
     "binding",
     "chapman_kolmogorov",
     "cluster",
+    "committor_correlations",
     "compare",
     "correlation_test",
     "count_transitions",
     "datasets",
+    "differences",
     "disconnectivity",
     "doctor",
     "dominant_path",

@@ -1,4 +1,4 @@
-import { dropdown } from "../lib/controls";
+import { dropdown, slider } from "../lib/controls";
 import { div } from "../lib/dom";
 import { widget } from "../lib/frame";
 import { LiveSelection } from "../lib/selection";
@@ -8,5 +8,10 @@ import { tabBody } from "../views/tab-body";
 export default widget("Chart", (link) => {
   const selection = new LiveSelection(link);
   const body = tabBody(link, (view) => chartGridView(link, selection, view));
-  return [div("panel tpt-alone", body), ...(link.get("_view")?.tab === "hierarchy" ? [dropdown(link, "method")] : [])];
+  const own: Record<string, () => HTMLElement> = {
+    hierarchy: () => dropdown(link, "method"),
+    validation: () => slider(link, "lag"),
+  };
+  const control = own[link.get("_view")?.tab ?? ""]?.();
+  return [div("panel tpt-alone", body), ...(control ? [div("controls", control)] : [])];
 });

@@ -1,10 +1,11 @@
 // The page that `to_html` writes: the Explorer's views on recorded results, with NGL bundled in.
 import { Stage as NglStage } from "ngl";
-import { slider } from "../lib/controls";
-import { div } from "../lib/dom";
+import { segments, slider } from "../lib/controls";
+import { button, div, fill } from "../lib/dom";
 import { widget } from "../lib/frame";
 import { Recording } from "../lib/recording";
 import { LiveSelection } from "../lib/selection";
+import { chartGridView } from "../views/chart-grid";
 import { networkView } from "../views/network";
 import type { Stage } from "../views/ngl-stage";
 import { readoutsView } from "../views/readouts";
@@ -19,10 +20,23 @@ widget("Explorer", (link, messages) => {
   const [network, steps] = [networkView(link, selection), stepper(selection, link.signal)];
   link.show("_network", network.show);
   link.watch("_state", (state) => name.replaceChildren(state?.name ?? ""));
-  const state = stateView(link, async (_, host) => new NglStage(host, { tooltip: false }) as unknown as Stage, name);
+  const state = stateView(
+    link,
+    selection,
+    async (_, host) => new NglStage(host, { tooltip: false }) as unknown as Stage,
+    name,
+  );
+  const states = chartGridView(link, selection, { tab: "states", scene: null, pending: false, menus: [], sliders: [] });
+  const [panel, nothing] = [div("panel"), div("area", div("empty", "Select a macrostate in the network."))];
+  link.show("_view", ({ tab, scene }) => {
+    const el = tab === "network" ? network.el : scene ? states.el : nothing;
+    if (panel.firstChild !== el) fill(panel, el);
+    if (scene?.kind === "charts") states.show(scene);
+  });
   return [
-    div("controls", slider(link, "lag")),
-    div("main", div("panel", network.el), state),
+    div("controls", slider(link, "lag"), model.hasMovie && button("▶ Play a transition", () => link.act("play", []))),
+    segments(link, "tab", true),
+    div("main", panel, state),
     div("status", readoutsView(link)),
     messages,
     tableView(link, selection, { stepper: steps.el, onPin: steps.start }),

@@ -6,6 +6,7 @@ interface Message {
   progress?: string;
   download?: string;
   answers?: string;
+  viewer?: boolean;
 }
 
 /** The part of anywidget's model that is used here. */
@@ -82,6 +83,15 @@ export class Link {
 
   set(parameter: string, value: Value): void {
     this.act("set", [parameter, value], parameter);
+  }
+
+  /** The script of the package's own molecule viewer. */
+  fetchViewer(): Promise<DataView<ArrayBuffer>> {
+    return new Promise((resolve, reject) => {
+      this.listen("msg:custom", (message, buffers) => message.viewer && resolve(buffers[0]));
+      this.signal.addEventListener("abort", () => reject(new Error("The widget was closed")));
+      this.act("send_viewer", null);
+    });
   }
 
   /** Whether Python has yet to answer something. */

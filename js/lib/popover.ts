@@ -11,7 +11,7 @@ export function popover(anchor: Element, name: string, content: Element[]): HTML
   });
   box.addEventListener("keydown", (event) => {
     const step = { ArrowUp: -1, ArrowDown: 1 }[event.key];
-    if (!step) return;
+    if (!step || event.target instanceof HTMLSelectElement) return;
     event.preventDefault();
     stops()
       .at((stops().indexOf(event.target as HTMLElement) + step) % stops().length)

@@ -13,8 +13,16 @@ interface Content {
   frames: Record<string, { parts: object; states: Record<string, [unknown, string | null]>; notices: string[] }>;
   selected: string | null;
   molecules: Record<string, Molecule>;
-  atoms: string | null;
+  atoms: object | null;
+  look: object;
+  described: Record<string, unknown>;
+  movie: object | null;
 }
+
+const TABS = [
+  ["network", "Network"],
+  ["states", "States"],
+];
 
 type Listener = Parameters<Model["on"]>[1];
 
@@ -23,9 +31,13 @@ function revive(key: string, value: unknown): unknown {
   return new DataView(Uint8Array.from(atob(value), (character) => character.charCodeAt(0)).buffer);
 }
 
-function typical({ coordinates: { dtype, bytes }, origins }: Molecule): Molecule {
+function typical(molecule: Molecule): Molecule {
+  const {
+    coordinates: { dtype, bytes },
+    origins,
+  } = molecule;
   const first = new DataView(bytes.buffer, 0, bytes.byteLength / origins.length);
-  return { coordinates: { dtype, bytes: first }, origins: origins.slice(0, 1) };
+  return { ...molecule, coordinates: { dtype, bytes: first }, origins: origins.slice(0, 1) };
 }
 
 export class Recording implements Model {
@@ -34,6 +46,8 @@ export class Recording implements Model {
   private readonly listeners = new Set<[string, Listener]>();
   private parts: Record<string, unknown> = {};
   private ensemble = false;
+  private playing = false;
+  private tab: unknown = "network";
   private revision = 0;
 
   constructor(json: string) {
@@ -42,6 +56,10 @@ export class Recording implements Model {
       Object.entries(this.content.molecules).map(([key, each]) => [key, typical(each)]),
     );
     this.answer(null);
+  }
+
+  get hasMovie(): boolean {
+    return this.content.movie !== null;
   }
 
   get(name: string): unknown {
@@ -59,16 +77,19 @@ export class Recording implements Model {
     const { id, actions } = request as { id: string; actions: [keyof Actions, unknown][] };
     for (const [action, value] of actions) {
       if (action === "select") this.content.selected = value as string | null;
+      if (action === "select" || action === "play") this.playing = action === "play";
       if (action !== "set") continue;
       const [parameter, chosen] = value as Actions["set"];
       if (parameter === "lag") this.content.lag = chosen as number;
       if (parameter === "ensemble") this.ensemble = chosen as boolean;
+      if (parameter === "tab") this.tab = chosen;
+      if (parameter in this.content.look) this.content.look = { ...this.content.look, [parameter]: chosen };
     }
     setTimeout(() => this.answer(id));
   }
 
   private answer(answers: string | null): void {
-    const { slider, lag, frames, selected, molecules, atoms } = this.content;
+    const { slider, lag, frames, selected, molecules, atoms, look, described, movie } = this.content;
     const { parts, states, notices } = frames[lag];
     const [state, key] = states[selected ?? ""] ?? [null, null];
     const before = this.parts;
@@ -79,7 +100,11 @@ export class Recording implements Model {
       _state: state,
       _molecule: key && (this.ensemble ? molecules : this.typicals)[key],
       _atoms: atoms,
-      _viewer: atoms && "bundled",
+      _look: look,
+      _reel: null,
+      _menus: Object.keys(described).length ? { tab: { title: "View", options: TABS, value: this.tab } } : {},
+      _view: { tab: this.tab, scene: described[selected ?? ""] ?? null, pending: false, menus: [], sliders: [] },
+      ...(this.playing && movie),
       ensemble: key && molecules[key].origins.length > 1 ? this.ensemble : null,
       _status: { revision: ++this.revision, answers, error: null, notices },
     };

@@ -151,7 +151,7 @@ export interface Axis {
 }
 
 export interface Mark {
-  kind: "line" | "dots" | "text" | "band" | "bars" | "rule";
+  kind: "line" | "arrows" | "dots" | "text" | "band" | "bars" | "rule";
   x: (number | null)[];
   y: (number | null)[];
   y2: (number | null)[];
@@ -169,6 +169,8 @@ export interface Raster {
   pixels: Uint8Array<ArrayBuffer>;
 }
 
+export type Light = [name: string, atoms: number[]];
+
 export interface Chart {
   x: Axis;
   y: Axis;
@@ -182,6 +184,8 @@ export interface Chart {
   chosen: Value;
   pickable: boolean;
   lasso: boolean;
+  lights: { across: Light[]; up: Light[] } | null;
+  marker: boolean;
   margins: [left: number, top: number, right: number, bottom: number];
   least_lengths: [x: number[], y: number[]];
 }
@@ -198,6 +202,15 @@ export interface Panel {
   chart: Chart;
   box: [left: number, top: number, width: number, height: number];
   column: number;
+  overhang: [left: number, below: number];
+}
+
+export interface Listing {
+  name: string;
+  parameter: string;
+  header: string[];
+  rows: string[][];
+  chosen: number | null;
 }
 
 export interface ChartGrid {
@@ -208,6 +221,7 @@ export interface ChartGrid {
   findings: [tone: string, text: string][];
   legend: Mark[];
   colour_bar: ColourBar | null;
+  listing: Listing | null;
 }
 
 export interface StateScene {
@@ -223,6 +237,32 @@ export interface StateScene {
 export interface MoleculeScene {
   coordinates: Float32Array;
   origins: [short: string, full: string][];
+  secondary: Uint8Array;
+  flexibility: Float32Array;
+  difference: Float32Array;
+  pocket: number[];
+  reach: number;
+  is_movie: boolean;
+  beside: [scene: MoleculeScene, name: string, colour: string] | null;
+}
+
+export interface AtomsScene {
+  text: string;
+  is_long_chain: boolean;
+  ligand: number[];
+}
+
+export interface Look {
+  molecule_style: "cartoon" | "sticks" | "surface" | "trace";
+  molecule_color: "sequence" | "structure" | "flexibility" | "difference" | "element";
+  hydrogens: boolean;
+}
+
+export interface Reel {
+  groups: (string | null)[];
+  times: string[];
+  places: [x: number | null, y: number | null][];
+  span: [first: number, last: number];
 }
 
 export type Scene = FluxScene | ChartGrid;
@@ -301,7 +341,10 @@ export interface Parts {
   _molecule: MoleculeScene;
   /** Structures that Python wants snapshots of. */
   _to_photograph: { request: number; scenes: Record<string, MoleculeScene> };
-  _atoms: string;
+  _atoms: AtomsScene;
+  _look: Look;
+  _reel: Reel;
+  _has_movies: boolean;
   _viewer: string;
   ensemble: boolean;
 }
@@ -331,4 +374,8 @@ export interface Actions {
   /** PNG files in base 64, under the keys of `_to_photograph`. */
   snapshots: Record<string, string>;
   save_structures: string;
+  /** Play a transition through these macrostates. */
+  play: string[];
+  /** Where nglview doesn't work. */
+  send_viewer: null;
 }

@@ -1,7 +1,27 @@
 // What the user is pointing at. Views in one widget share it without a trip to Python.
 import type { Link } from "./link";
 
+/** A value that changes too often to redraw everything for. */
+class Signal<T> {
+  private listeners: ((value: T) => void)[] = [];
+
+  constructor(public value: T) {}
+
+  set(value: T): void {
+    this.value = value;
+    for (const listener of this.listeners) listener(value);
+  }
+
+  on(listener: (value: T) => void): void {
+    this.listeners.push(listener);
+  }
+}
+
 export class LiveSelection {
+  /** The atoms that a chart is pointing at. */
+  readonly lit = new Signal<number[]>([]);
+  /** Where the movie is: its macrostate, and its place in the projection. */
+  readonly marker = new Signal<{ group: string | null; place?: (number | null)[] } | null>(null);
   /** The selected macrostate, and within it perhaps one microstate. */
   group: string | null = null;
   node: string | null = null;

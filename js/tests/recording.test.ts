@@ -13,7 +13,10 @@ const content = {
   },
   selected: "a",
   molecules: { m: { coordinates: { dtype: "float32", bytes }, origins: ["typical", "other"] } },
-  atoms: "ATOM",
+  atoms: { text: "ATOM" },
+  look: { hydrogens: false },
+  described: {},
+  movie: { _state: { name: "Transition 1" } },
 };
 const open = () => new Link(new Recording(JSON.stringify(content)), new AbortController().signal);
 const answered = (link) => new Promise((done) => link.onIdle(done));
@@ -35,4 +38,14 @@ test("the typical structure is the first of the ensemble", async () => {
   link.set("ensemble", true);
   await answered(link);
   assert.deepEqual([...link.get("_molecule").coordinates], [1, 2, 3, 4, 5, 6]);
+});
+
+test("a movie plays until a macrostate is selected", async () => {
+  const link = open();
+  link.act("play", []);
+  await answered(link);
+  assert.equal(link.get("_state").name, "Transition 1");
+  link.act("select", "a");
+  await answered(link);
+  assert.equal(link.get("_state").name, "A");
 });

@@ -15,6 +15,11 @@ export function scale({ low, high, log }: Axis, from: number, to: number) {
 const fitting = ({ ticks }: Axis, needs: number[], length: number): Axis["ticks"] =>
   ticks.map(([value, text], at) => [value, length >= needs[at] ? text : ""]);
 
+function clipped(text: string, room: number): string {
+  const most = Math.max(Math.floor(room / 6.9), 3);
+  return text.length > most ? `${text.slice(0, most - 1)}…` : text;
+}
+
 export function axes(chart: Chart, width: number, height: number) {
   const [left, top] = chart.margins;
   const [right, bottom] = [width - chart.margins[2], height - chart.margins[3]];
@@ -40,7 +45,7 @@ export function axes(chart: Chart, width: number, height: number) {
       { class: "tpt-axis-title", transform: `translate(14,${(top + bottom) / 2})rotate(-90)` },
       chart.y.title,
     ),
-    svg("text", { class: "tpt-chart-title", x: left, y: 12 }, chart.title),
+    svg("text", { class: "tpt-chart-title", x: left, y: 12 }, clipped(chart.title, width - left)),
   );
   const box = { x: left, y: top, width: Math.max(right - left, 0), height: Math.max(bottom - top, 0) };
   return { el, x, y, box, values: ([px, py]: Point): Point => [across.back(px), up.back(py)] };

@@ -3,7 +3,7 @@
 import { clamp, div, fill, onResize, set, svg } from "../lib/dom";
 import type { Link } from "../lib/link";
 import { commands } from "../lib/popover";
-import type { Chart, Point } from "../lib/schema";
+import type { Axis, Chart, Light, Point } from "../lib/schema";
 import type { LiveSelection } from "../lib/selection";
 import { axes, type Plot } from "./axes";
 import { drawMark, imageUrl } from "./marks";
@@ -16,6 +16,7 @@ export function chartView(link: Link, selection: LiveSelection) {
   const clip = `tpt-clip-${Math.random().toString(36).slice(2)}`;
   const [guide, guideText] = [svg("path", { class: "tpt-guide" }), svg("text", { class: "tpt-label", y: 28 })];
   const loop = svg("polygon", { class: "tpt-lasso" });
+  const marker = svg("circle", { class: "tpt-marker", r: 5 });
   let [chart, plot]: [Chart | null, Plot | null] = [null, null];
   let [name, href, width, height, chosen] = ["", "", 0, 0, -1];
   let [corners, cursor, pressed]: [Point[], Point | null, boolean] = [[], null, false];
@@ -26,7 +27,8 @@ export function chartView(link: Link, selection: LiveSelection) {
     plot = drawn;
     const image = href && svg("image", { ...drawn.box, href, preserveAspectRatio: "none" });
     const marks = chart.marks.map((mark) => drawMark(mark, drawn));
-    const clipped = svg("g", { "clip-path": `url(#${clip})` }, image || null, ...marks, loop, guide, guideText);
+    const clipped = svg("g", { "clip-path": `url(#${clip})` }, image || null, ...marks, loop, marker, guide, guideText);
+    mark();
     set(root, { viewBox: `0 0 ${width} ${height}` });
     fill(root, svg("clipPath", { id: clip }, svg("rect", drawn.box)), drawn.el, clipped);
   }
@@ -52,6 +54,31 @@ export function chartView(link: Link, selection: LiveSelection) {
     const x = choice && plot?.x(choice[0]);
     set(guide, { d: choice && `M${x} 0V${height}` });
     set(guideText, { x: x && clamp(x, 80, width - 45) }).textContent = choice?.[2] ?? "";
+  }
+
+  function mark(): void {
+    const [x, y] = (chart?.marker && selection.marker.value?.place) || [];
+    // Angles may be stored in another turn than the axis shows.
+    const wrapped = (value: number, { low, high }: Axis) =>
+      low + ((((value - low) % (high - low)) + high - low) % (high - low));
+    const at = chart &&
+      plot &&
+      typeof x === "number" &&
+      typeof y === "number" && [plot.x(wrapped(x, chart.x)), plot.y(wrapped(y, chart.y))];
+    set(marker, { style: at ? `translate:${at[0]}px ${at[1]}px` : "display:none" });
+  }
+
+  /** Lights what is at this point in the molecule, and names it. */
+  function point(at: Point | null): void {
+    if (!chart?.lights || !plot) return;
+    const values = at && plot.values(at);
+    const pick = (lights: Light[], value: number) => (lights.length === 1 ? lights[0] : lights[Math.round(value)]);
+    const found = values
+      ? [pick(chart.lights.across, values[0]), pick(chart.lights.up, values[1])].filter(Boolean)
+      : [];
+    const atoms = found.flatMap(([, own]) => own);
+    set(guideText, { x: plot.box.x + plot.box.width / 2 }).textContent = found.map(([text]) => text).join("–");
+    if (`${atoms}` !== `${selection.lit.value}`) selection.lit.set(atoms);
   }
 
   function trace(points: Point[]): void {
@@ -90,6 +117,7 @@ export function chartView(link: Link, selection: LiveSelection) {
   });
   root.addEventListener("pointermove", (event) => {
     preview(nearest(locate(event)));
+    point(locate(event));
     if (pressed) choose(nearest(locate(event)));
     if (pressed && chart?.lasso) trace([...corners, locate(event)]);
   });
@@ -98,8 +126,13 @@ export function chartView(link: Link, selection: LiveSelection) {
     if (pressed) setTimeout(release, 0, locate(event));
     pressed = false;
   });
-  root.addEventListener("pointerleave", () => preview(-1));
-  root.addEventListener("blur", () => preview(-1));
+  for (const name of ["pointerleave", "blur"]) {
+    root.addEventListener(name, () => {
+      preview(-1);
+      point(null);
+    });
+  }
+  selection.marker.on(mark);
   root.addEventListener("keydown", (event) => {
     const step = ARROWS[event.key];
     if (!chart || !plot) return;
@@ -112,6 +145,7 @@ export function chartView(link: Link, selection: LiveSelection) {
         clamp(cursor[1] + (step[1] * down) / 30, y, y + down),
       ];
       set(guide, { d: `M${cursor[0]} 0V${height}M0 ${cursor[1]}H${width}` });
+      point(cursor);
     } else if (event.key === " " && chart.lasso) trace([...corners, cursor]);
     else if (event.key === "Enter") release(cursor);
     else if (event.key === "Escape") trace([]);
@@ -129,7 +163,7 @@ export function chartView(link: Link, selection: LiveSelection) {
     show(title: string, next: Chart): void {
       [name, chart, href] = [title, next, next.image ? imageUrl(next.image) : ""];
       if (!pressed) chosen = next.choices.findIndex(([, value]) => value === next.chosen);
-      const live = next.choices.length > 0 || next.pickable;
+      const live = next.choices.length > 0 || next.pickable || next.lights !== null;
       const keys = next.choices.length
         ? "Arrow keys choose."
         : `Arrow keys move and Enter picks.${next.lasso ? " Space adds a corner to a lasso." : ""}`;

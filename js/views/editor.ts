@@ -13,11 +13,14 @@ export function editor(link: Link, selection: LiveSelection) {
   const showName = () => {
     const state = link.get("_state");
     if (document.activeElement !== name || owner !== state?.id) name.value = state?.name ?? "";
-    owner = state?.id ?? null;
+    owner = state?.id || null;
+    name.title = owner === null ? "" : `${state?.name} (click to rename)`;
+    name.readOnly = owner === null;
     undo.hidden = !state?.custom;
     power.hidden = (state?.off ?? null) === null;
     power.textContent = state?.off ? "On" : "Off";
     actions.style.visibility = state ? "" : "hidden";
+    actions.hidden = !!state && owner === null;
     if (renaming !== null && renaming === owner) {
       name.focus();
       name.select();

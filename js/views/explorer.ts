@@ -45,7 +45,7 @@ export function explorer(link: Link, messages: HTMLElement, makeStage: StageMake
     ...recipeLine(link),
     div("controls", ...declared(link, "top"), endsView(link)),
     segments(link, "tab", true),
-    div("main", div("panel", body), stateView(link, makeStage, edit.name, [edit.actions])),
+    div("main", div("panel", body), stateView(link, selection, makeStage, edit.name, [edit.actions])),
     ...statusLine(link),
     messages,
     tableView(link, selection, { stepper: steps.el, level: segments(link, "level"), onPin: steps.start }),

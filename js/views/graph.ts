@@ -209,7 +209,15 @@ export function graph(link: Link, selection: LiveSelection, port: Viewport, node
     for (const [key, el] of labels) el.classList.toggle("tpt-lit", steps.has(key));
   }
 
-  const root = svg("g", {}, edgeLayer, labelLayer, nodeLayer);
+  const marker = svg("circle", { class: "tpt-marker", r: 6 });
+  function mark(): void {
+    const group = selection.marker.value?.group;
+    const node = [...nodes.values()].find(({ item }) => item.id === group)?.item;
+    set(marker, { "data-at": node?.label, style: node ? `translate:${node.x}px ${node.y}px` : "display:none" });
+  }
+
+  const root = svg("g", {}, edgeLayer, labelLayer, nodeLayer, marker);
+  selection.marker.on(mark);
   selection.onChange(emphasize);
   link.signal.addEventListener("abort", () => cancelAnimationFrame(frame));
   return {
@@ -232,6 +240,7 @@ export function graph(link: Link, selection: LiveSelection, port: Viewport, node
       );
       labelLayer.replaceChildren(...labels.map(([, el]) => el));
       emphasize();
+      mark();
       glide();
     },
   };

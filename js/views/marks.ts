@@ -39,8 +39,21 @@ export function drawMark(mark: Mark, { x, y }: Plot): SVGElement {
     const [[left, top], [dx, dy]] = [place(at), TEXT_OFFSETS[mark.style] ?? [0, 3.5]];
     return svg("text", { x: left + dx, y: top + dy }, mark.tips[at]);
   };
+  const head = (run: number[]) => {
+    const [[fromX, fromY], [atX, atY]] = run.slice(-2).map((at) => place(at));
+    const size = (5 + 1.6 * (mark.size || 1.6)) / (Math.hypot(atX - fromX, atY - fromY) || 1);
+    const [dx, dy] = [(atX - fromX) * size, (atY - fromY) * size];
+    const corners = [
+      [0.6, 0],
+      [-0.4, 0.42],
+      [-0.4, -0.42],
+    ].map(([on, aside]) => `${atX + on * dx - aside * dy} ${atY + on * dy + aside * dx}`);
+    return svg("path", { class: "tpt-head", d: `M${corners.join(" ")}Z` });
+  };
+  const lines = () => path(runs(mark.x, mark.y).map((run) => `M${run.map((at) => point(at)).join(" ")}`));
   const shapes = {
-    line: () => path(runs(mark.x, mark.y).map((run) => `M${run.map((at) => point(at)).join(" ")}`)),
+    arrows: () => [...lines(), ...runs(mark.x, mark.y).map(head)],
+    line: lines,
     band: () => path(runs(mark.x, mark.y, mark.y2).map((run) => `M${outline(run).join(" ")}Z`)),
     bars: () =>
       path(runs(mark.x, mark.y, mark.y2).flatMap((run) => run.map((at) => `M${point(at)} ${point(at, mark.y2)}`))),
@@ -50,7 +63,7 @@ export function drawMark(mark: Mark, { x, y }: Plot): SVGElement {
   };
   const size = mark.size ? `;--size:${mark.size}px;--strength:${mark.size}` : "";
   const attributes = {
-    class: `tpt-mark-${mark.kind} tpt-${mark.style || "usual"}`,
+    class: `tpt-mark-${mark.kind === "arrows" ? "line" : mark.kind} tpt-${mark.style || "usual"}`,
     style: `color:${paint(mark.colour)}${size}`,
   };
   return svg("g", attributes, ...shapes[mark.kind]());

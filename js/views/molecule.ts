@@ -1,64 +1,74 @@
 // Structures in 3D. Loading is slow, so while one set loads only the latest request waits.
-import { div, html, onResize, set } from "../lib/dom";
+import { div, fill, html, onResize, set, swatch } from "../lib/dom";
 import type { Link } from "../lib/link";
-import type { MoleculeScene } from "../lib/schema";
+import type { AtomsScene, Look, MoleculeScene } from "../lib/schema";
+import type { LiveSelection } from "../lib/selection";
+import { type Colouring, colouring, load } from "./molecule-styles";
 import type { Component, Stage, StageMaker } from "./ngl-stage";
+import { player } from "./player";
 
-const CARTOON_FROM_RESIDUES = 12;
-
-/** A PDB file with a model for each of the structures `from` up to `to`. */
-function pdb(atoms: string, coordinates: Float32Array, perStructure: number, from: number, to: number): Blob {
-  const lines: string[] = [];
-  let at = from * perStructure;
-  for (let model = from; model < to; model++) {
-    lines.push(`MODEL     ${`${model + 1}`.padStart(4)}`);
-    for (const line of atoms.split("\n")) {
-      const xyz = () =>
-        [at++, at++, at++].map((index) => coordinates[index].toFixed(3).slice(0, 8).padStart(8)).join("");
-      lines.push(line.startsWith("TER") ? line : line.slice(0, 30) + xyz() + line.slice(54));
-    }
-    lines.push("ENDMDL");
-  }
-  return new Blob([lines.join("\n")], { type: "text/plain" });
+/** Points the camera so that these radii to either side and above and below fill the view. */
+function frame(stage: Stage, host: HTMLElement, across: number, up = across): void {
+  stage.viewerControls.center([0, 0, 0]);
+  stage.viewerControls.distance(Math.max(up, (across * host.clientHeight) / host.clientWidth) / Math.tan(Math.PI / 9));
 }
 
-async function load(stage: Stage, atoms: string, scene: MoleculeScene, colour: string): Promise<Component[]> {
-  const count = scene.origins.length;
-  const read = (from: number, to: number) =>
-    stage.loadFile(pdb(atoms, scene.coordinates, scene.coordinates.length / count, from, to), { ext: "pdb" });
-  const large = (atoms.match(/^ATOM.{9}CA /gm)?.length ?? 0) >= CARTOON_FROM_RESIDUES;
-  const sticks = { sele: large ? "not polymer" : "all", colorScheme: "element", colorValue: colour };
-  const typical = await read(0, 1);
-  if (large) typical.addRepresentation("cartoon", { colorScheme: "residueindex", colorScale: "viridis" });
-  typical.addRepresentation("ball+stick", { ...sticks, colorValue: "#a8a8a8", aspectRatio: 1.6, radiusSize: 0.2 });
-  if (count === 1) return [typical];
-  const others = await read(1, count);
-  if (large) others.addRepresentation("trace", { color: colour, opacity: 0.5 });
-  others.addRepresentation("licorice", { sele: `(${sticks.sele}) and not hydrogen`, color: colour, radiusSize: 0.05 });
-  return [typical, others];
+/** The screen's right or its up, in the molecules' own axes. */
+function screenAxis({ x, y, z, w }: Stage["viewerControls"]["rotation"], upright: boolean): number[] {
+  return upright
+    ? [2 * (x * y + z * w), 1 - 2 * (x * x + z * z), 2 * (y * z - x * w)]
+    : [1 - 2 * (y * y + z * z), 2 * (x * y - z * w), 2 * (x * z + y * w)];
 }
 
-/** The camera distance at which the structure fills the view, whichever way it is turned. */
-function fittingDistance({ coordinates, origins }: MoleculeScene, host: HTMLElement): number {
-  let reach = 1;
-  for (let at = 0; at < coordinates.length / origins.length; at += 3) {
-    reach = Math.max(reach, Math.hypot(coordinates[at], coordinates[at + 1], coordinates[at + 2]));
-  }
-  return ((reach + 1.2) / Math.tan(Math.PI / 9)) * Math.max(1, host.clientHeight / host.clientWidth);
-}
-
-async function snapshot(stage: Stage, atoms: string, scene: MoleculeScene): Promise<string> {
-  const components = await load(stage, atoms, scene, "#888");
+async function snapshot(stage: Stage, atoms: AtomsScene, scene: MoleculeScene, look: Look): Promise<string> {
+  const components = await load(stage, atoms, scene, look, "#888");
   const picture = await stage.makeImage({ factor: 2, antialias: true, trim: false, transparent: true });
   for (const component of components) stage.removeComponent(component);
   return btoa(Array.from(new Uint8Array(await picture.arrayBuffer()), (byte) => String.fromCharCode(byte)).join(""));
 }
 
-export function moleculeView(link: Link, makeStage: StageMaker): HTMLElement {
+function keyOf({ key }: Colouring): (HTMLElement | string)[] {
+  if (!key) return [];
+  if (key.texts.length > 2) return key.texts.map((text, at) => div("key", swatch(key.colours[at]), text));
+  return [
+    key.texts[0],
+    html("i", { class: "tpt-gradient", style: `background:linear-gradient(90deg,${key.colours})` }),
+    key.texts[1],
+  ];
+}
+
+export function moleculeView(link: Link, selection: LiveSelection, makeStage: StageMaker) {
   const [host, note] = [html("div", { class: "tpt-stage", role: "img", "aria-label": "Molecule" }), div("empty")];
+  const [key, names] = [div("molecule-key"), div("molecule-names")];
   let stage: Promise<Stage> | null = null;
-  let shown: Component[] = [];
-  let [loading, stale, framed, wanted] = [false, false, false, false];
+  /** The components of the selected state, and of the one beside it. */
+  let shown: Component[][] = [];
+  let lights: [Component, unknown][] = [];
+  let [scene, played]: [MoleculeScene | null, string] = [null, ""];
+  let [loading, stale, wanted, framed, apart] = [false, false, false, 0, 0];
+  const movie = player(link, selection, (at) => {
+    if (!scene || !shown[0]) return;
+    const size = 3 * scene.secondary.length;
+    shown[0][0].structure.updatePosition(scene.coordinates.subarray(at * size, (at + 1) * size));
+    shown[0][0].updateRepresentations({ position: true });
+    set(host, { "data-frame": scene.origins[at][0] });
+  });
+  const upright = () => host.clientHeight > host.clientWidth;
+
+  /** Two states each turn about their own centre, and stay side by side on the screen. */
+  function keepApart({ viewerControls }: Stage): void {
+    const axis = screenAxis(viewerControls.rotation, upright());
+    for (const [side, components] of apart ? shown.entries() : []) {
+      for (const each of components) each.setPosition(axis.map((value) => value * apart * (side ? -1 : 1)));
+    }
+  }
+
+  function light(atoms: number[]): void {
+    for (const [component, each] of lights) component.removeRepresentation(each);
+    const own = { color: "#F0559B", sele: `@${atoms}`, radiusType: "size", radiusSize: atoms.length > 4 ? 0.6 : 1.1 };
+    lights = (atoms.length ? shown : []).map(([first]) => [first, first.addRepresentation("spacefill", own)]);
+    set(host, { "data-lit": atoms.length ? `${atoms}` : null });
+  }
 
   async function open(): Promise<Stage> {
     const opened = await makeStage(link, host);
@@ -66,40 +76,63 @@ export function moleculeView(link: Link, makeStage: StageMaker): HTMLElement {
     if (!renderer) throw new Error("WebGL is not available");
     opened.setParameters({ fogNear: 100, fogFar: 100, clipDist: 0, sampleLevel: 0, hoverTimeout: -1 });
     renderer.domElement.style.backgroundColor = "transparent";
+    opened.viewerControls.signals.changed.add(() => keepApart(opened));
     return opened;
   }
 
+  async function photograph(ready: Stage, atoms: AtomsScene, look: Look): Promise<void> {
+    for (const component of shown.splice(0).flat()) ready.removeComponent(component);
+    const pictures: Record<string, string> = {};
+    for (const [slot, each] of Object.entries(link.get("_to_photograph")?.scenes ?? {})) {
+      frame(ready, host, each.reach + 1.2);
+      pictures[slot] = await snapshot(ready, atoms, each, look);
+    }
+    link.act("snapshots", pictures);
+    set(host, { "data-snapshots": Object.keys(pictures).length });
+    [wanted, framed] = [false, 0];
+  }
+
   async function draw(): Promise<void> {
-    const [scene, atoms, colour] = [link.get("_molecule"), link.get("_atoms"), link.get("_state")?.colour];
-    note.textContent = scene ? "" : link.get("_state") ? "None of its frames has a structure." : "Click a macrostate.";
-    if (!atoms || !host.clientWidth) return;
+    const [next, atoms, state, look] = [
+      link.get("_molecule"),
+      link.get("_atoms"),
+      link.get("_state"),
+      link.get("_look"),
+    ];
+    note.textContent = next ? "" : state ? "None of its frames has a structure." : "Click a macrostate.";
+    if (!atoms || !look || !host.clientWidth) return;
     stage ??= open();
     const ready = await stage;
     if (link.signal.aborted) return;
-    const request = link.get("_to_photograph");
-    if (request && wanted) {
-      wanted = false;
-      for (const component of shown.splice(0)) ready.removeComponent(component);
-      const pictures: Record<string, string> = {};
-      for (const [key, each] of Object.entries(request.scenes)) {
-        ready.viewerControls.center([0, 0, 0]);
-        ready.viewerControls.distance(fittingDistance(each, host));
-        pictures[key] = await snapshot(ready, atoms, each);
-      }
-      link.act("snapshots", pictures);
-      set(host, { "data-snapshots": Object.keys(pictures).length });
-      framed = false;
+    if (wanted && link.get("_to_photograph")) await photograph(ready, atoms, look);
+    const [tints, beside] = [next && colouring(next, look), next?.beside];
+    const fresh = next && tints ? [await load(ready, atoms, next, look, state?.colour ?? "#888", tints)] : [];
+    if (next && beside) {
+      fresh.push(
+        await load(ready, atoms, beside[0], look, beside[2], colouring({ ...beside[0], beside: [next, "", ""] }, look)),
+      );
     }
-    const fresh = scene ? await load(ready, atoms, scene, colour ?? "#888") : [];
-    for (const component of shown) ready.removeComponent(component);
-    shown = fresh;
-    if (scene && !framed) {
+    for (const component of shown.flat()) ready.removeComponent(component);
+    [shown, lights, scene] = [fresh, [], next];
+    const reach = Math.max(next?.reach ?? 0, beside?.[0].reach ?? 0) + 1.2;
+    apart = beside ? 0.85 * reach : 0;
+    keepApart(ready);
+    // The user's zoom is kept, unless the new picture is of quite another size.
+    if (next && Math.abs(Math.log((reach + apart) / framed)) > (atoms.is_long_chain || beside ? 0.15 : 0.5)) {
       ready.handleResize();
-      ready.viewerControls.center([0, 0, 0]);
-      ready.viewerControls.distance(fittingDistance(scene, host));
-      framed = true;
+      frame(ready, host, ...((upright() ? [reach, reach + apart] : [reach + apart, reach]) as [number, number]));
+      framed = reach + apart;
     }
-    set(host, { "data-structures": scene?.origins.map(([short]) => short).join("; ") });
+    fill(key, ...(tints ? keyOf(tints) : []));
+    const titles = beside && state ? [[state.name, state.colour], beside.slice(1) as string[]] : [];
+    fill(
+      set(names, { "data-upright": upright() }),
+      ...titles.map(([name, colour]) => div("key", swatch(colour), name)),
+    );
+    const origins = next?.origins.map(([short]) => short).join("; ") ?? "";
+    movie.open(next?.is_movie ? next.origins.length : 0, origins !== played);
+    played = origins;
+    set(host, { "data-structures": next && origins, "data-look": Object.values(look).join(" ") });
   }
 
   async function refresh(): Promise<void> {
@@ -119,6 +152,8 @@ export function moleculeView(link: Link, makeStage: StageMaker): HTMLElement {
   }
 
   link.watch("_molecule", refresh);
+  link.watch("_look", refresh);
+  selection.lit.on(light);
   link.show("_to_photograph", () => {
     wanted = true;
     refresh();
@@ -131,5 +166,5 @@ export function moleculeView(link: Link, makeStage: StageMaker): HTMLElement {
         )
       : refresh(),
   );
-  return div("molecule", host, note);
+  return { el: div("molecule", host, names, key, note), player: movie.el };
 }

@@ -53,7 +53,7 @@ export function networkView(link: Link, selection: LiveSelection, nodeCommands: 
   const snapshots: Command = ["Use the 3D viewer for molecules", () => link.act("take_snapshots", null)];
   const menu = exportMenu("the network", () => [
     ...exports(link, "network", PICTURES),
-    ...(link.get("_viewer") ? [...exports(link, "molecules", PICTURES, " with molecules"), snapshots] : []),
+    ...(link.get("_atoms") ? [...exports(link, "molecules", PICTURES, " with molecules"), snapshots] : []),
     ...exports(link, "flux", ["graphml", "gexf"]),
   ]);
   return {

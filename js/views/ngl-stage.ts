@@ -1,9 +1,17 @@
-// Gets an NGL stage from the nglview widget that Python made, and gives its WebGL context back afterwards.
+// Gets an NGL stage, from nglview or else from the package's own copy, and gives its WebGL context back afterwards.
 import type { Link } from "../lib/link";
 
+interface Residue {
+  atomOffset: number;
+  sstruc: string;
+}
+
 export interface Component {
+  structure: { eachResidue(visit: (residue: Residue) => void): void; updatePosition(xyz: Float32Array): void };
   addRepresentation(type: string, parameters: object): unknown;
-  autoView(duration: number): void;
+  removeRepresentation(representation: unknown): void;
+  updateRepresentations(what: object): void;
+  setPosition(position: number[]): void;
 }
 
 export interface Stage {
@@ -13,7 +21,12 @@ export interface Stage {
   makeImage(parameters: object): Promise<Blob>;
   handleResize(): void;
   dispose(): void;
-  viewerControls: { distance(distance: number): void; center(position: number[]): void };
+  viewerControls: {
+    distance(distance: number): void;
+    center(position: number[]): void;
+    rotation: { x: number; y: number; z: number; w: number };
+    signals: { changed: { add(listener: () => void): void } };
+  };
   signals: Record<"componentAdded" | "componentRemoved" | "parametersChanged" | "clicked", { removeAll(): void }>;
   viewer: { container: HTMLElement; renderer?: { domElement: HTMLElement; forceContextLoss(): void } };
 }
@@ -34,24 +47,62 @@ interface Manager {
 
 export type StageMaker = (link: Link, host: HTMLElement) => Promise<Stage>;
 
-export const nglviewStage: StageMaker = async (link, host) => {
-  const manager = link.model.widget_manager as Manager;
-  const view = await manager.create_view(await manager.get_model(`${link.get("_viewer")}`.replace("IPY_MODEL_", "")));
+const PATIENCE_MS = 4000;
+
+function releasing(link: Link, stage: Stage, more = () => {}): Stage {
+  const release = () => {
+    stage.dispose();
+    stage.viewer.renderer?.forceContextLoss();
+    more();
+  };
+  if (link.signal.aborted) release();
+  else link.signal.addEventListener("abort", release);
+  return stage;
+}
+
+/** This alone goes beyond what anywidget promises, so any failure in it is expected. */
+async function fromNglview(link: Link, host: HTMLElement, wanted: () => boolean): Promise<Stage> {
+  const [manager, viewer] = [link.model.widget_manager as Manager, link.get("_viewer")];
+  if (!viewer) throw new Error("There is no nglview");
+  const view = await manager.create_view(await manager.get_model(`${viewer}`.replace("IPY_MODEL_", "")));
+  if (!wanted()) throw new Error("nglview came too late");
   // nglview reports every camera move and component to Python, which has no use for them here.
   view.serialize_camera_orientation = () => {};
   host.append(view.el);
   view.trigger("displayed");
   await view.displayed;
   await Promise.resolve();
-  const { stage } = view;
   for (const name of ["componentAdded", "componentRemoved", "parametersChanged", "clicked"] as const)
-    stage.signals[name].removeAll();
-  const release = () => {
-    stage.dispose();
-    stage.viewer.renderer?.forceContextLoss();
-    view.remove();
-  };
-  if (link.signal.aborted) release();
-  else link.signal.addEventListener("abort", release);
-  return stage;
+    view.stage.signals[name].removeAll();
+  return releasing(link, view.stage, () => view.remove());
+}
+
+type Viewer = { Stage: new (host: HTMLElement, parameters: object) => Stage };
+
+/** All the widgets of a page share one copy. */
+async function ownViewer(link: Link): Promise<Viewer> {
+  const page = globalThis as { tptwidgetsViewer?: Promise<Viewer> };
+  page.tptwidgetsViewer ??= link
+    .fetchViewer()
+    .then((script) => import(URL.createObjectURL(new Blob([script], { type: "text/javascript" }))));
+  return page.tptwidgetsViewer.catch((error) => {
+    page.tptwidgetsViewer = undefined;
+    throw error;
+  });
+}
+
+export const notebookStage: StageMaker = async (link, host) => {
+  let wanted = true;
+  const silence = new Promise<never>((_, reject) => setTimeout(reject, PATIENCE_MS));
+  try {
+    const stage = await Promise.race([fromNglview(link, host, () => wanted), silence]);
+    host.dataset.viewer = "nglview";
+    return stage;
+  } catch {
+    wanted = false;
+    const { Stage } = await ownViewer(link);
+    host.replaceChildren();
+    host.dataset.viewer = "own";
+    return releasing(link, new Stage(host, { tooltip: false }));
+  }
 };

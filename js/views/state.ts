@@ -3,23 +3,62 @@ import { checkbox } from "../lib/controls";
 import { button, div, fill, html, set, swatch } from "../lib/dom";
 import { exports, PICTURES } from "../lib/exports";
 import type { Link } from "../lib/link";
-import { type Command, menuButton } from "../lib/popover";
-import type { StateScene } from "../lib/schema";
+import { type Command, menuButton, popover } from "../lib/popover";
+import type { Look, StateScene } from "../lib/schema";
+import type { LiveSelection } from "../lib/selection";
 import { moleculeView } from "./molecule";
 import type { StageMaker } from "./ngl-stage";
 
-function structureBar(link: Link): HTMLElement {
-  const origin = div("origin");
+const LOOKS: [parameter: keyof Look, title: string, options: Record<string, string>][] = [
+  ["molecule_style", "Draw as", { cartoon: "Cartoon", sticks: "Sticks", surface: "Surface", trace: "Trace" }],
+  [
+    "molecule_color",
+    "Colour by",
+    {
+      sequence: "Sequence",
+      structure: "Secondary structure",
+      flexibility: "Flexibility",
+      difference: "Difference",
+      element: "Element",
+    },
+  ],
+];
+
+function styleMenu(link: Link): HTMLElement {
+  const open = () => {
+    const look = link.get("_look") as Look;
+    const rows = LOOKS.map(([parameter, title, options]) => {
+      const select = html(
+        "select",
+        { class: "tpt-select", "aria-label": title },
+        ...Object.entries(options).map(([value, text]) => html("option", { value }, text)),
+      );
+      select.value = `${look[parameter]}`;
+      select.addEventListener("change", () => link.set(parameter, select.value));
+      return html("label", { class: "tpt-look" }, title, select);
+    });
+    const hydrogens = html("input", { type: "checkbox", checked: look.hydrogens });
+    hydrogens.addEventListener("change", () => link.set("hydrogens", hydrogens.checked));
+    popover(opener, "Style of the molecule", [...rows, html("label", { class: "tpt-look" }, "Hydrogens", hydrogens)]);
+    rows[0].querySelector("select")?.focus({ preventScroll: true });
+  };
+  const opener = set(button("Style ▾", open, "Style of the molecule"), { "aria-haspopup": "dialog" });
+  return opener;
+}
+
+function structureBar(link: Link, player: HTMLElement): HTMLElement {
+  const [origin, ensemble] = [div("origin"), html("span", {}, checkbox(link, "ensemble", "Ensemble"))];
   const save = menuButton("Save", "Save structures", () => [
     ...["pdb", "xtc"].map((format): Command => [format.toUpperCase(), () => link.act("save_structures", format)]),
     ...exports(link, "structures", PICTURES, " of all macrostates"),
   ]);
   save.classList.add("tpt-needs-python");
-  const bar = div("structure-bar", origin, div("toolbar", checkbox(link, "ensemble", "Ensemble"), div("spacer"), save));
+  const bar = div("structure-bar", player, origin, div("toolbar", ensemble, div("spacer"), styleMenu(link), save));
   link.watch("_molecule", (scene) => {
     bar.style.visibility = scene ? "" : "hidden";
     if (!scene) return;
     const [[short, full], ...others] = scene.origins;
+    ensemble.hidden = scene.is_movie;
     origin.textContent = short + (others.length ? ` and ${others.length} more` : "");
     origin.title = [full, ...others.map(([text]) => text)].join("\n");
   });
@@ -27,9 +66,15 @@ function structureBar(link: Link): HTMLElement {
 }
 
 /** `name` goes in the heading, and `extras` below the picture. */
-export function stateView(link: Link, makeStage: StageMaker, name: Element, extras: Element[] = []): HTMLElement {
+export function stateView(
+  link: Link,
+  selection: LiveSelection,
+  makeStage: StageMaker,
+  name: Element,
+  extras: Element[] = [],
+): HTMLElement {
   const [dot, brief, facts] = [html("span"), div("brief"), div("facts")];
-  const molecule = link.get("_viewer") ? moleculeView(link, makeStage) : null;
+  const molecule = link.get("_atoms") ? moleculeView(link, selection, makeStage) : null;
   const toggle = button("i", () => expand(facts.hidden === true), "Facts");
   const expand = (open: boolean) => {
     facts.hidden = !open;
@@ -46,7 +91,7 @@ export function stateView(link: Link, makeStage: StageMaker, name: Element, extr
     brief.textContent = state?.brief ?? "";
     fill(facts, ...(state?.facts ?? []).flatMap(([term, value]) => [div("muted", term), html("div", {}, value)]));
   });
-  const body = div("area", molecule ?? empty, facts);
-  const parts = [heading, body, molecule && structureBar(link), ...extras];
+  const body = div("area", molecule?.el ?? empty, facts);
+  const parts = [heading, body, molecule && structureBar(link, molecule.player), ...extras];
   return html("section", { class: "tpt-panel tpt-state", "aria-label": "Selected macrostate" }, ...parts);
 }

@@ -67,6 +67,21 @@ export function tableView(link: Link, selection: LiveSelection, { stepper, level
     render();
   }
 
+  function playButton(stops: Stop[]): HTMLElement {
+    const play = (event: Event) => {
+      event.stopPropagation();
+      onPin?.([]);
+      link.act(
+        "play",
+        stops.map(([, group]) => group),
+        "play",
+      );
+    };
+    const el = button("", play, "Play a transition along this pathway");
+    el.addEventListener("keydown", (event) => (event.key === "Enter" || event.key === " ") && event.stopPropagation());
+    return set(el, { class: "tpt-button tpt-play", tabindex: -1 });
+  }
+
   function row(path: number, position: number): HTMLElement {
     const { shares, bottlenecks, intervals } = scene as TableScene;
     const stops = route(path);
@@ -91,7 +106,7 @@ export function tableView(link: Link, selection: LiveSelection, { stepper, level
     return html(
       "tr",
       { "data-position": position, "aria-rowindex": position + 2 },
-      html("td", {}, `${path + 1}`),
+      html("td", {}, !!link.get("_has_movies") && playButton(stops), `${path + 1}`),
       html("td", { title: words(stops) }, ...chain),
       html("td", { title: `${shares[path]}` }, bar, percent(shares[path]), ...(spread ?? [])),
       html("td", {}, percent(cumulative[path])),
@@ -159,6 +174,7 @@ export function tableView(link: Link, selection: LiveSelection, { stepper, level
   body.addEventListener("keydown", (event) => {
     const step = { ArrowUp: -1, ArrowDown: 1, PageUp: -5, PageDown: 5 }[event.key];
     if (event.key === "Enter" || event.key === " ") pin(cursor);
+    else if (event.key === "p") rows.get(cursor)?.querySelector("button")?.click();
     else if (step) {
       const next = rows.get(clamp(cursor + step, 0, order.length - 1));
       if (next) rows.get(cursor)?.setAttribute("tabindex", "-1");

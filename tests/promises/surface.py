@@ -11,7 +11,20 @@ import anywidget
 import tptwidgets as tw
 from tptwidgets._cli import main
 
-MODULES = ("", "datasets", "errors", "plots", "widgets", "data", "states", "markov", "lumping", "tpt", "landscape")
+MODULES = (
+    "",
+    "datasets",
+    "errors",
+    "plots",
+    "widgets",
+    "data",
+    "states",
+    "markov",
+    "lumping",
+    "tpt",
+    "landscape",
+    "observe",
+)
 
 
 def arguments(function):
@@ -38,6 +51,9 @@ def _examples():
         tw.correlation_test(msm), msm.sample(2), msm.sample(2).timescales(), msm.seeds(), flux.pathways(),
         flux.pathways()[0], flux.traps(), flux.event_order({"a": macro["B"]}), stones.path("A", "B"),
         tw.Milestoning.from_runs([(0, 1, 1), (1, 0, 2)]).sample(2), tw.explore([[0, 1, 0, 1]]).microstates,
+        tw.featurize(data, "sidechains"), tw.tica(data), tw.score(data), data.observable("ψ1"), data.observable("ψ1") > 0,
+        data.feature_info[0], tw.transitions(msm, macro["A"], macro["B"]), tw.binding(msm, macro["A"], macro["B"], 0.01),
+        flux.channels(), flux.channels()[0], tw.differences(macro, "A", "B"), tw.datasets.ww_domain(),
         tw.explore(partition), views.ChainEditor(), views.PathwayStepper(), views.Walkers(flux),
         views.NetworkView(flux), views.PathwayTable(flux), views.StructureView(macro), views.MilestoningView(stones),
         *(getattr(views, f"{tab}View")(clusters, lag=10) for tab in tabs),

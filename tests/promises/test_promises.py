@@ -10,10 +10,14 @@ from tests.promises.saved_work import WORK, facts
 from tests.promises.surface import surface
 
 RELEASES = sorted(Path(__file__).parent.glob("release*"))
-_VIEWS = [f"{tab}View" for tab in ("Timescales", "Projection", "Hierarchy", "Validation", "Mechanism", "Barriers")]
-#: Public since the last release. Whatever is listed here will be promised by the next.
-ADDED = {f"{widget}.{trait}" for widget in ("Explorer", *_VIEWS) for trait in ("counting", "min_counts")}
-ADDED |= {"tptwidgets.Feature", "tptwidgets.data.Feature", "Trajectories.feature_info"}
+#: Public since the last release. Whatever is listed there will be promised by the next.
+ADDED = set((Path(__file__).parent / "added.txt").read_text(encoding="utf-8").split())
+#: Defaults that gave a wrong result. These were 300 K even for a model of another temperature.
+CORRECTED = {
+    f"tptwidgets{layer}.{name}": "temperature"
+    for layer in ("", ".landscape")
+    for name in ("barriers", "disconnectivity")
+}
 
 
 def recorded(release, name):
@@ -55,6 +59,8 @@ def test_breaks_are_recognized():
 @pytest.mark.parametrize("release", RELEASES, ids=lambda release: release.name)
 def test_names_arguments_traits_and_flags_stay(release, today):
     promised = recorded(release, "api.json")
+    for name, argument in CORRECTED.items():
+        promised[name] = [[*each[:2], "None"] if each[0] == argument else each for each in promised[name]]
     assert not [name for name, old in promised.items() if name not in today or not accepts_every_call(today[name], old)]
 
 

@@ -22,6 +22,8 @@ ACTIONS = {
     "pick": ("app", ["Projection", -70, 140]),
     "switch": ("app", "8"),
     "drag": ("app", ["1", 0.5]),
+    "play": ("app", ["5", "0"]),
+    "send_viewer": ("app", None),
     "tidy": ("app", None),
     "merge": ("app", ["7", "8"]),
     "dissolve": ("app", "7"),
@@ -78,7 +80,7 @@ def complaints(folder, *lines):
 
 def test_parts_match_the_schema(widgets, tmp_path):
     app, states = widgets["app"], []
-    app.error_bars = True
+    app.error_bars, app.transition = True, 0
     app.take_snapshots()
     for tab in app._tabs:
         app.tab = tab

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from .._base.files import PathLike, replacing
-from .._base.types import Ints
+from .._base.types import Array, Ints
 from .._base.units import seconds
 from ..errors import InputError
 from ..io.formats.sniffing import scratch_file
@@ -29,14 +29,16 @@ def movie_frames(data: Trajectories, run: int, start: int, stop: int) -> Ints:
     return np.arange(first, min(-(-stop // structures.stride), last) + 1) * structures.stride
 
 
-def movie(data: Trajectories, run: int, frames: Ints) -> mdtraj.Trajectory:
-    """Each structure is fitted onto the next, so that the molecule doesn't tumble."""
+def movie(data: Trajectories, run: int, frames: Ints, reference: Array | None = None) -> mdtraj.Trajectory:
+    """Each structure is fitted onto the next, so that the molecule doesn't tumble; and the last onto the reference."""
     import mdtraj
 
     assert data.structures is not None
     composition = data.structures.composition
     xyz = data.structures.frames(np.column_stack([np.full(len(frames), run), frames]), composition.kept).xyz
     fitted = np.searchsorted(composition.kept, composition.backbone())
+    if reference is not None:
+        xyz[-1] = superposed(xyz[-1:], reference[fitted], fitted)[0]
     for at in reversed(range(len(xyz) - 1)):
         xyz[at] = superposed(xyz[at : at + 1], xyz[at + 1, fitted], fitted)[0]
     scale = (seconds(data.unit) or 1e-12) / 1e-12

@@ -6,17 +6,14 @@ import base64
 import html
 import json
 from collections.abc import Iterable
-from dataclasses import replace
 from typing import Any
-
-import numpy as np
 
 from .._base.files import bundle
 from ..errors import InputError
 from ..pipeline.steps.flux import seen_in
 from ..pipeline.steps.model import Lag
 from ..scenes import controls
-from ..scenes.molecule.panel import molecule_scene, state_scene, topology_text
+from ..scenes.molecule.panel import Look, atoms_scene, molecule_scene, state_scene
 from ..scenes.network.cloud import flux_scene
 from ..scenes.network.node_styles import macro_styles, shown_styles
 from ..scenes.network.placement import Memory
@@ -29,7 +26,7 @@ from .methods_text import methods
 
 _SIZE = (760.0, 360.0)
 #: Larger molecules go without their ensembles, which would be most of the file.
-_MOST_ENSEMBLE_ATOMS = 100
+_MOST_ENSEMBLE_ATOMS = 200
 _MOST_LAGS = 16
 _PAGE = """<!doctype html>
 <html lang="en">
@@ -58,8 +55,9 @@ def _frame(now: Snapshot, memory: Memory, molecules: dict[str, Any]) -> dict[str
         found = now.representative(named.macro[style.name])
         key = found and str(found.slots.tolist())
         if found and key and key not in molecules and now.basis.representatives:
-            scene = molecule_scene(now.basis.representatives, found, found.trajectory.n_atoms <= _MOST_ENSEMBLE_ATOMS)
-            molecules[key] = replace(scene, coordinates=scene.coordinates.astype(np.float32))
+            molecules[key] = molecule_scene(
+                now.basis.representatives, found, found.trajectory.n_atoms <= _MOST_ENSEMBLE_ATOMS
+            )
         states[style.id] = (state_scene(named.macro, at, style, now.macro_flux), key)
     verdict = (job := verdict_job(now)) and job.finish()
     doubts = [str(verdict)] if verdict and not verdict.good else []
@@ -71,8 +69,15 @@ def _frame(now: Snapshot, memory: Memory, molecules: dict[str, Any]) -> dict[str
     return {"parts": parts, "states": states, "notices": [*doubts, *pathways.notices, *now.notices]}
 
 
-def page(now: Snapshot, memory: Memory, lags: Iterable[int | str] | None, title: str | None) -> str:
-    """`now` is at the level of macrostates."""
+def page(
+    now: Snapshot,
+    memory: Memory,
+    lags: Iterable[int | str] | None,
+    title: str | None,
+    described: dict[str, Any],
+    movie: Any,
+) -> str:
+    """`now` is at the level of macrostates. `described` has a scene for each one's id, and `movie` the parts of one."""
     present, molecules = now["lag"], dict[str, Any]()
     if lags is not None and present is None:
         raise InputError("This model has a fixed lag, so lags= doesn't apply.")
@@ -101,7 +106,10 @@ def page(now: Snapshot, memory: Memory, lags: Iterable[int | str] | None, title:
         "frames": {str(lag): frames[lag] for lag in stops},
         "selected": now.selected and str(named.keys[named.macro.position(now.selected)]),
         "molecules": molecules,
-        "atoms": now.basis.representatives and topology_text(now.basis.representatives),
+        "atoms": now.basis.representatives and atoms_scene(now.basis.representatives),
+        "look": Look(now["molecule_style"], now["molecule_color"], now["hydrogens"]),
+        "described": described,
+        "movie": movie,
     }
     source, sink = map(", ".join, now.ends.values())
     return _PAGE.format(

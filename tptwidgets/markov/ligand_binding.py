@@ -97,8 +97,8 @@ class Binding(Result, internal="texts"):
         length = seconds(self.unit)
         per = "/(M s)" if length else f"/(M {self.unit})"
         found = {
-            "k_on": f"{number(self.k_on / (length or 1), digits_for(on))} {per}",
-            "k_off": format_rate(self.k_off, self.unit, digits_for(off)),
+            "k_on": f"{number(self.k_on / (length or 1), min(digits_for(on), 2))} {per}",
+            "k_off": format_rate(self.k_off, self.unit, min(digits_for(off), 2)),
             "ΔG°": f"{self.free_energy:.{int(min(on, off) >= ENOUGH)}f} {self.energy_unit}".replace("-", "−"),
         }
         support = {"k_on": on, "k_off": off, "ΔG°": min(on, off)}

@@ -74,6 +74,10 @@ class OneOf(Parameter):
     def check(self, run: Any, value: Any) -> Any:
         return checks.choice(value, self.name, self.options(run))
 
+    def hidden(self, run: Any) -> bool:
+        """Whether the menu is of no use in the present view."""
+        return False
+
     def shown(self, run: Any) -> Any:
         """The option that the menu stands at."""
         return run[self.name]

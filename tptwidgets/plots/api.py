@@ -37,15 +37,21 @@ from .routes import draw_routes
 from .scenes import figure_of
 
 
+def _page(preset: str, ax: Axes | None, values: dict[str, Any]) -> Page:
+    """Takes its own options out of `values`."""
+    return Page(preset, ax, values.pop("panel", None), values.pop("sentences", True))
+
+
 def _figure(
     name: str, data: Any, ax: Axes | None, preset: str, values: dict[str, Any], molecules: bool | None = None
 ) -> Figure:
+    page = _page(preset, ax, values)
     if hasattr(type(data), "macro_flux"):
         if values:
             raise InputError(f"An Explorer is drawn as it stands. Set its {next(iter(values))} first.")
-        return data.figure(name, preset, ax=ax, molecules=molecules)
+        return data.figure(name, preset, ax=ax, molecules=molecules, panel=page.panel, sentences=page.sentences)
     now = open_workspace(data, values, tab=FIGURES[name], who=f"The {name} figure").now
-    return figure_named(name, now, {}, preset, ax, molecules, {})
+    return figure_named(name, now, {}, page, molecules, {})
 
 
 def _pathways_of(data: FluxNetwork | Pathways, fraction: float | None) -> Pathways:
@@ -66,7 +72,7 @@ def network(
     found = _pathways_of(data, values.get("fraction"))
     quantity = checks.choice(values.get("quantity", "net"), "quantity", QUANTITIES)
     styles = plain_styles(found.network)
-    return figure_of(lambda room: flux_scene(found, styles, quantity, room, Memory(widens=False)), preset, ax)
+    return figure_of(lambda room: flux_scene(found, styles, quantity, room, Memory(widens=False)), Page(preset, ax))
 
 
 def pathways(
@@ -93,7 +99,7 @@ def timescales(
     if values:
         raise InputError(f"These timescales are already computed, so {next(iter(values))} doesn't apply.")
     return figure_of(
-        lambda _: scan_scene(data.points, data.lags.tolist(), None, data.dt, data.unit, {}, ""), preset, ax
+        lambda _: scan_scene(data.points, data.lags.tolist(), None, data.dt, data.unit, {}, ""), Page(preset, ax)
     )
 
 
@@ -117,6 +123,21 @@ def mechanism(data: Any, *, ax: Axes | None = None, preset: str = "page", **valu
     return _figure("mechanism", data, ax, preset, values)
 
 
+def states(data: Any, *, ax: Axes | None = None, preset: str = "page", **values: Any) -> Figure:
+    """What the macrostate `selected` is, or how it differs from `versus`, in the form that `state_view` names."""
+    return _figure("states", data, ax, preset, values)
+
+
+def transitions(data: Any, *, ax: Axes | None = None, preset: str = "page", **values: Any) -> Figure:
+    """The counted share of each route beside the model's, and histograms of the waits and the durations."""
+    return _figure("transitions", data, ax, preset, values)
+
+
+def features(data: Any, *, ax: Axes | None = None, preset: str = "page", **values: Any) -> Figure:
+    """The scores of the candidate features, the timescales of TICA, and what each slow coordinate follows."""
+    return _figure("features", data, ax, preset, values)
+
+
 def barriers(data: Any, *, ax: Axes | None = None, preset: str = "page", **values: Any) -> Figure:
     """The graph and the table of barriers between macrostates, at `temperature`, in `energy_unit`, up to `cutoff`."""
     return _figure("barriers", data, ax, preset, values)
@@ -137,7 +158,7 @@ def structures(macro: Macrostates, structures: Any = None, *, ax: Axes | None = 
             str(name),
             float(macro.populations[at]),
             colour(at),
-            None if representative is None else sketch(representative.trajectory),
+            None if representative is None else sketch(representative),
         )
         for at, (name, representative) in enumerate(zip(macro, found, strict=True))
     ]
@@ -161,7 +182,7 @@ def milestoning(
     ]
     checks.choice(kind, "kind", ("all", *KINDS))
     return figure_of(
-        lambda room: dominant_paths_scene(stones, anchor_spots(stones), ends[0], ends[1], kind, room), preset, ax
+        lambda room: dominant_paths_scene(stones, anchor_spots(stones), ends[0], ends[1], kind, room), Page(preset, ax)
     )
 
 

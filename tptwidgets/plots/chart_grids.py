@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import textwrap
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -11,7 +12,8 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import NullLocator
 
 from ..scenes.chart import Chart, Mark
-from ..scenes.chart_grid import ChartGrid, Panel
+from ..scenes.chart_grid import ChartGrid, Panel, named_marks
+from ..scenes.style import fitted
 from .legend import Legend, grid_entries
 from .page import BACKING, DASHES, Page, paint
 
@@ -29,6 +31,21 @@ def _draw_mark(page: Page, ax: Axes, mark: Mark) -> None:
     }
     if mark.kind == "line":
         ax.plot(mark.x, mark.y, **line, solid_capstyle="butt", zorder=2)
+    elif mark.kind == "arrows":
+        ax.plot(mark.x, mark.y, **line, solid_capstyle="butt", zorder=2)
+        points = np.column_stack([mark.x, mark.y])
+        for at in np.flatnonzero(np.isnan(np.append(mark.x[1:], np.nan)) & ~np.isnan(mark.x)).tolist():
+            size = (5 + 1.6 * (mark.size or 1.6)) * scale
+            style = f"-|>,head_length={size},head_width={0.42 * size}"
+            head = {
+                "arrowstyle": style,
+                "color": tint,
+                "linewidth": 0,
+                "mutation_scale": 1,
+                "shrinkA": 0,
+                "shrinkB": -0.6 * size,
+            }
+            ax.annotate("", points[at], points[at - 1], arrowprops=head, zorder=2)
     elif mark.kind == "rule":
         ax.vlines(mark.x, 0, 1, transform=ax.get_xaxis_transform(), **line, zorder=2)
     elif mark.kind == "bars":
@@ -93,7 +110,7 @@ def draw_chart(page: Page, chart: Chart, box: tuple[float, float, float, float])
         shown = side in ("left", "bottom") and bool(chart.x.ticks or chart.y.ticks)
         spine.set(visible=shown, color=paint("arrow"), linewidth=0.8 * page.scale)
     if chart.title:
-        page.text(box[0] + left, box[1] + 9, chart.title, 11, fontweight="bold")
+        page.text(box[0] + left, box[1] + 9, fitted(chart.title, (box[2] - left) / 1.03), 11, fontweight="bold")
     return ax
 
 
@@ -112,9 +129,31 @@ def _stacked(panels: list[Panel]) -> tuple[list[tuple[float, float, float, float
     return [boxes[at] for at in range(len(panels))], top
 
 
+def _alone(grid: ChartGrid, at: int) -> ChartGrid:
+    """With its own part of the legend, and the axes that it shared with its neighbours."""
+    panel, charts = grid.panels[at], [each.chart for each in grid.panels]
+    chart = panel.chart
+    axes = {
+        side: max(
+            (other for each in charts if ((other := getattr(each, side)).low, other.high) == (own.low, own.high)),
+            key=lambda other: (other is own and bool(own.title), bool(other.title)),
+        )
+        for side, own in (("x", chart.x), ("y", chart.y))
+    }
+    named, others = ({mark.name for mark in named_marks(*own)} for own in ([chart], charts))
+    legend = [mark for mark in grid.legend if mark.name in named or mark.name not in others]
+    has_bar = chart.image is not None and not any(each.image for each in charts[:at])
+    alone = Panel(panel.name, replace(chart, left=None, **axes))
+    return ChartGrid([alone], legend=legend, colour_bar=grid.colour_bar if has_bar else None)
+
+
 def draw_chart_grid(page: Page, grid: ChartGrid) -> Figure:
+    names, caption = [panel.name for panel in grid.panels], " ".join(text for _, text in grid.findings)
+    if (at := page.chosen(names)) is not None:
+        grid = _alone(grid, at)
     legend = Legend(grid_entries(grid), page.width)
-    lines = [line for _, text in grid.findings for line in textwrap.wrap(text, int((page.width - 12) / 6.1))]
+    findings = grid.findings if page.sentences else []
+    lines = [line for _, text in findings for line in textwrap.wrap(text, int((page.width - 12) / 6.1))]
     below = legend.height + _LINE * len(lines) + 2
     boxes, multiple = [panel.box for panel in grid.panels], 1.0
     if page.width < NARROW and page.can_grow:
@@ -122,11 +161,19 @@ def draw_chart_grid(page: Page, grid: ChartGrid) -> Figure:
     unit = max(page.height - (20 if page.can_grow else below), grid.least_height)
     unit *= 0.6 if multiple > 2.5 else 1
     page.open(page.width, unit * multiple + below)
-    width = page.width
+    aside, under = np.max([panel.overhang for panel in grid.panels], axis=0).tolist()
+    width, height = page.width - aside, unit - under / multiple
     for panel, (left, top, across, down) in zip(grid.panels, boxes, strict=True):
-        draw_chart(page, panel.chart, (left * width, top * unit, across * width, down * unit))
+        (more_left, more_below), lower = panel.overhang, under * (multiple > 1 and panel.column > 0)
+        box = (
+            aside + left * width - more_left,
+            top * height + lower,
+            across * width + more_left,
+            down * height + more_below,
+        )
+        draw_chart(page, panel.chart, box)
     legend.draw(page, unit * multiple)
     for at, line in enumerate(lines):
         page.text(6, unit * multiple + legend.height + _LINE * (at + 0.5), line)
     page.ax.set(xlim=(0, page.width), ylim=(page.height, 0))
-    return page.figure
+    return page.finished(caption, names)

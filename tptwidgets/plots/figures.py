@@ -6,7 +6,6 @@ from collections.abc import Mapping
 from dataclasses import replace
 from functools import cache, partial
 
-from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from .._base import checks
@@ -38,15 +37,14 @@ def _sketch(now: Snapshot, row: int, photos: Photos | None) -> Sketch | None:
             "There are no snapshots of the present macrostates. With the Explorer on screen, run "
             "app.take_snapshots() in a cell of its own, and then make the figure. Or use molecules=True."
         )
-    return replace(sketch(found.trajectory), snapshot=(photos and photos[found.slots[0]]) or None)
+    return replace(sketch(found, now["ensemble"]), snapshot=(photos and photos[found.slots[0]]) or None)
 
 
 def figure_named(
     name: str,
     now: Snapshot,
     tabs: Mapping[str, Tab],
-    preset: str,
-    ax: Axes | None,
+    page: Page,
     molecules: bool | str | None,
     photos: Photos,
 ) -> Figure:
@@ -68,11 +66,11 @@ def figure_named(
         if not len(now.pathways):
             raise InputError("No pathway is shown, so there is none to draw. Set `through` to None.")
         drawn = molecules is not False and has_structures
-        return draw_routes(Page(preset, ax), now.pathways, shown_styles(now), sketch_of if drawn else None)
+        return draw_routes(page, now.pathways, shown_styles(now), sketch_of if drawn else None)
     if molecules and isinstance(tab, NetworkTab):
-        page, styles = Page(preset, ax), shown_styles(now)
+        styles = shown_styles(now)
         scene = molecule_nodes_scene(now.pathways, styles, now["quantity"], page.room, tab.memory(now))
         return draw_network(page, scene, [sketch_of(row) for row in range(len(styles))])
     if own == "barriers":
         now = now.changed({"barrier_view": "graph" if name == "barriers" else "tree"})
-    return figure_of(partial(tab.finished_scene, now), preset, ax)
+    return figure_of(partial(tab.finished_scene, now), page)

@@ -41,7 +41,7 @@ def _sample(mark: Mark, page: Page, x: float, y: float) -> None:
             Circle((x + 7, y), 3.2, facecolor="white" if mark.style else tint, edgecolor=tint, linewidth=page.scale)
         )
     else:
-        ends = ([x, x + 14], [y, y]) if mark.kind == "line" else ([x + 7, x + 7], [y - 5, y + 5])
+        ends = ([x, x + 14], [y, y]) if mark.kind in ("line", "arrows") else ([x + 7, x + 7], [y - 5, y + 5])
         page.ax.plot(
             *ends,
             color=tint,

@@ -7,7 +7,7 @@ from collections.abc import Iterable
 from itertools import pairwise
 
 import numpy as np
-from matplotlib.collections import LineCollection
+from matplotlib.collections import LineCollection, PolyCollection
 from matplotlib.figure import Figure
 from matplotlib.image import imread
 from matplotlib.patches import Circle
@@ -34,6 +34,15 @@ def draw_molecule(page: Page, sketch: Sketch, x: float, y: float, radius: float,
             down, across = scale * np.array(crop.shape[:2]) / 2
             extent = (x - across, x + across, y + down, y - down)
             page.ax.imshow(crop, extent=extent, aspect="auto", interpolation="none", zorder=4)
+        return
+    if sketch.faces is not None:
+        # An unfolded chain would leave the folded one too small to read, so the scales meet half way.
+        zoom = radius / np.sqrt(reach * sketch.reach) * np.array([1, -1])
+        traces, (corners, tints) = [(x, y) + line * zoom for line in sketch.ensemble], sketch.faces
+        others = LineCollection(traces, colors="#9AA3AD", linewidths=0.45 * page.scale, alpha=0.55, zorder=4)
+        page.ax.add_collection(others).set_clip_path(Circle((x, y), radius + 1, transform=page.ax.transData))
+        faces = list((x, y) + corners * zoom)
+        page.ax.add_collection(PolyCollection(faces, facecolors=tints, edgecolors=tints, linewidths=0.2, zorder=4))
         return
     scale = radius / reach
     width = max(sketch.width * scale, 0.7) * page.scale

@@ -68,6 +68,7 @@ def _draw_cloud(page: Page, scene: CloudScene) -> None:
 
 
 def draw_network(page: Page, scene: NetworkScene | CloudScene, sketches: Sequence[Sketch | None] = ()) -> Figure:
+    page.chosen([])
     entries = key_entries(scene.widths, scene.areas)
     if isinstance(scene, NetworkScene) and any(edge.bottleneck for edge in scene.edges):
         entries.append(bottleneck_entry())
@@ -105,4 +106,4 @@ def draw_network(page: Page, scene: NetworkScene | CloudScene, sketches: Sequenc
                 page.text(node.x, node.y - node.r - 10, node.tag, colour=tint, ha="center", bbox=BACKING)
     legend.draw(page, scene.height)
     page.ax.set(xlim=(0, page.width), ylim=(page.height, 0))
-    return page.figure
+    return page.finished("", [])

@@ -15,6 +15,7 @@ from matplotlib.figure import Figure
 from matplotlib.text import Text
 
 from .._base import checks
+from .._base.labels import listing
 from ..errors import InputError
 from ..scenes.style import SMALL_FONT
 
@@ -39,7 +40,18 @@ PRESETS = {"column": Preset(3.37, 2.9, 7), "page": Preset(7.0, 3.6, 7.5), "slide
 
 
 class PaperFigure(Figure):
-    """A figure whose files keep text as text and carry no date, whatever matplotlib's settings are."""
+    """A figure whose files keep text as text and carry no date, whatever matplotlib's settings are.
+
+    Attributes
+    ----------
+    caption
+        Its findings in words.
+    panels
+        The names of the panels that can be drawn alone.
+    """
+
+    caption = ""
+    panels: tuple[str, ...] = ()
 
     def savefig(self, fname: Any, **options: Any) -> None:
         named = isinstance(fname, str | os.PathLike)
@@ -62,7 +74,10 @@ class PaperFigure(Figure):
 class Page:
     """Where a scene is drawn: a new figure, which may grow taller, or a user's axes, which the scene is fitted into."""
 
-    def __init__(self, preset: str, ax: Axes | None) -> None:
+    def __init__(
+        self, preset: str = "page", ax: Axes | None = None, panel: str | None = None, sentences: bool = True
+    ) -> None:
+        self.panel, self.sentences = panel, sentences
         chosen = PRESETS[checks.choice(preset, "preset", PRESETS)]
         #: Points per scene unit.
         self.scale = chosen.font / SMALL_FONT
@@ -102,6 +117,18 @@ class Page:
         figure = self.ax.get_figure(root=True)
         assert figure is not None
         return figure
+
+    def chosen(self, panels: list[str]) -> int | None:
+        """The position of the one panel that is wanted."""
+        if self.panel is None:
+            return None
+        if not (fitting := [at for at, name in enumerate(panels) if name.casefold() == str(self.panel).casefold()]):
+            raise InputError(f"This figure has no panel {self.panel!r}. It has: {listing(panels, 12) or 'only one'}.")
+        return fitting[0]
+
+    def finished(self, caption: str, panels: list[str]) -> Figure:
+        vars(self.figure).update(caption=caption, panels=tuple(panels))
+        return self.figure
 
     def text(
         self, x: float, y: float, text: str, size: float = SMALL_FONT, colour: str = "ink", **options: Any

@@ -17,7 +17,7 @@ from .legend import Legend, bottleneck_entry
 from .molecules import common_reach, draw_ringed_molecule
 from .page import ALERT, Page, paint
 
-_ROWS = 5
+_ROWS, _PANELS = 5, ["Cumulative flux", "Pathways"]
 _SHARE_WIDTH, _LEAST_CELL = 58.0, 56.0
 
 
@@ -36,21 +36,25 @@ def draw_routes(
     page: Page, pathways: Pathways, styles: list[NodeStyle], sketch_of: Callable[[int], Sketch | None] | None
 ) -> Figure:
     """`sketch_of` takes a row of the network."""
-    found, stacked = pathways.routes, page.width < NARROW
+    found, stacked, only = pathways.routes, page.width < NARROW, page.chosen(_PANELS)
+    if only == 0:
+        page.open(page.width, page.height)
+        draw_chart(page, cumulative_chart(pathways, pathways.fraction), (0, 0, page.width, page.height))
+        return page.finished("", _PANELS)
     ranks = range(min(len(pathways), _ROWS))
-    left, top = (0.0, 150.0) if stacked else (0.33 * page.width, 0.0)
+    left, top = (0.0, 0.0) if only else (0.0, 150.0) if stacked else (0.33 * page.width, 0.0)
     room = page.width - left - _SHARE_WIDTH - 4
     most = max(int(room // _LEAST_CELL), 3)
     routes = [_elided(found.nodes[found.offsets[at] : found.offsets[at + 1]].tolist(), most) for at in ranks]
     sketches = {row: sketch_of(row) for route in routes for row in route if row is not None and sketch_of is not None}
     cell, reach = room / max(map(len, routes)), common_reach(sketches.values())
-    radius = min(0.36 * cell, 30) if sketches else 8
+    radius = min(0.36 * cell, 38) if sketches else 8
     pitch, legend = 2 * radius + (22 if sketches else 28), Legend([bottleneck_entry()], page.width - left)
     height = max(top + 22 + pitch * len(routes) + legend.height, 200)
     page.open(page.width, height)
-    draw_chart(
-        page, cumulative_chart(pathways, pathways.fraction), (0, 0, left or page.width, top or height - legend.height)
-    )
+    if only is None:
+        box = (0, 0, left or page.width, top or height - legend.height)
+        draw_chart(page, cumulative_chart(pathways, pathways.fraction), box)
     page.text(left + 8, top + 9, "Strongest pathways and their shares", 11, fontweight="bold")
     for rank, route in zip(ranks, routes, strict=True):
         y, at = top + 24 + pitch * rank + radius, found.offsets[rank] + found.bottlenecks[rank]
@@ -67,4 +71,4 @@ def draw_routes(
                 page.text(x, y + radius + 9, fitted(styles[row].name, cell - 4), ha="center")
     legend.draw(page, top + 22 + pitch * len(routes), left + _SHARE_WIDTH)
     page.ax.set(xlim=(0, page.width), ylim=(page.height, 0))
-    return page.figure
+    return page.finished("", _PANELS)

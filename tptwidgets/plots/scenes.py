@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import Any
 
-from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from ..errors import InputError
@@ -15,9 +14,9 @@ from .networks import draw_network
 from .page import Page
 
 
-def figure_of(make_scene: Callable[[tuple[float, float]], Any], preset: str = "page", ax: Axes | None = None) -> Figure:
+def figure_of(make_scene: Callable[[tuple[float, float]], Any], page: Page | None = None) -> Figure:
     """`make_scene` gets the room that there is."""
-    page = Page(preset, ax)
+    page = page or Page()
     scene = make_scene(page.room)
     if not isinstance(scene, ChartGrid):
         return draw_network(page, scene)

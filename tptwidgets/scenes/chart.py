@@ -24,6 +24,10 @@ class Axis:
     def widest_text(self) -> float:
         return max((text_width(text, SMALL_FONT) for _, text in self.ticks), default=0)
 
+    def share(self, value: float) -> float:
+        low, own, high = (np.log if self.log else np.positive)([self.low, value, self.high])
+        return float((own - low) / (high - low))
+
     def least_lengths(self, room: float) -> list[float]:
         """For each tick, how long the axis must be for its text to be `room` away from those that go first.
 
@@ -40,7 +44,10 @@ class Axis:
 
 @dataclass(frozen=True)
 class Mark:
-    """A "line", "dots", "text", "band" or "bars" from y to y2, or upright "rule" at each x. NaN leaves a gap."""
+    """A "line", "dots", "text", "band" or "bars" from y to y2, or upright "rule" at each x. NaN leaves a gap.
+
+    "arrows" are lines that each end in a head.
+    """
 
     kind: str
     x: list[float]
@@ -70,6 +77,14 @@ class Raster:
     pixels: Array
 
 
+@dataclass(frozen=True)
+class Lights:
+    """For each whole number of x and of y: a name, and the atoms that pointing there lights in the molecule."""
+
+    across: list[tuple[str, list[int]]]
+    up: list[tuple[str, list[int]]]
+
+
 @dataclass
 class Chart:
     x: Axis
@@ -88,6 +103,9 @@ class Chart:
     #: Whether Python wants to hear of clicks, and of lassos.
     pickable: bool = False
     lasso: bool = False
+    lights: Lights | None = None
+    #: Whether a movie's marker moves through it.
+    marker: bool = False
     #: Left, top, right and bottom; and for the ticks of x and of y, the length of axis that each one's text needs.
     margins: tuple[float, float, float, float] = field(init=False)
     least_lengths: tuple[list[float], list[float]] = field(init=False)
@@ -95,7 +113,9 @@ class Chart:
     def __post_init__(self) -> None:
         left = self.left or (24 if self.y.title else 8) + self.y.widest_text()
         bottom = 5 + 15 * bool(self.x.title) + 14 * bool(self.x.widest_text())
-        self.margins = (left, 17 if self.title else 7, 13, bottom)
+        last = [text for value, text in self.x.ticks[-1:] if self.x.share(value) > 0.9]
+        right = max([13, *(text_width(text, SMALL_FONT) / 2 for text in last)])
+        self.margins = (left, 17 if self.title else 7, right, bottom)
         self.least_lengths = (self.x.least_lengths(self.x.widest_text() + 2), self.y.least_lengths(SMALL_FONT + 1))
 
 
@@ -138,7 +158,9 @@ def time_axis(title: str, values: Any, unit: str, log: bool = False, **options: 
     """For times in `unit`, with its texts in the unit that suits them."""
     values = _finite(values)
     top = float(values.max(initial=0))
-    length, name = handy_unit(top, unit, 3 if log else 2) if top >= 2000 or top < 1 else (1.0, unit)
+    length, name = (
+        handy_unit(top, unit, 3 if log else 2) if top >= (10_000 if log else 2000) or top < 1 else (1.0, unit)
+    )
     axis = (log_axis if log else linear_axis)(f"{title} ({name})", values / length, **options)
     ticks = [(place * length, text) for place, text in axis.ticks]
     return Axis(axis.title, axis.low * length, axis.high * length, ticks, log)

@@ -16,6 +16,19 @@ class Panel:
     box: tuple[float, float, float, float] = (0, 0, 1, 1)
     #: On a narrow page, the panels of each column keep their arrangement, and the columns go under one another.
     column: int = 0
+    #: How far it reaches beyond its box, to the left and below, so that its axes take no room from its plot.
+    overhang: tuple[float, float] = (0, 0)
+
+
+@dataclass(frozen=True)
+class Listing:
+    """A table beside the charts. Choosing a row sets `parameter` to its position."""
+
+    name: str
+    parameter: str
+    header: list[str]
+    rows: list[list[str]]
+    chosen: int | None
 
 
 @dataclass(frozen=True)
@@ -37,6 +50,7 @@ class ChartGrid:
     colour_bar: ColourBar | None = None
     #: A figure is made at least this tall.
     least_height: float = 0
+    listing: Listing | None = None
     kind: str = "charts"
 
 

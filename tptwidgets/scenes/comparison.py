@@ -7,7 +7,7 @@ import numpy as np
 from .._base.types import Floats
 from .._base.units import singular
 from ..lumping.comparison import Comparison
-from .chart import Axis, Chart, Mark, linear_axis, log_axis
+from .chart import Axis, Chart, Mark, linear_axis, log_axis, time_axis
 from .chart_grid import ChartGrid, Panel
 from .style import colour, shortened
 
@@ -32,7 +32,7 @@ def comparison_scene(comparison: Comparison) -> ChartGrid:
             "State",
             linear_axis("Population (%)", [0, shares.max()], 0.06),
         ),
-        chart(times, processes, "Process", log_axis(f"Timescale ({comparison.unit})", times, 0.1)),
+        chart(times, processes, "Process", time_axis("Timescale", times, comparison.unit, log=True, pad=0.1)),
     ]
     if rates is not None:
         charts.append(

@@ -65,11 +65,14 @@ def menus(now: Snapshot, parameters: Iterable[Parameter]) -> dict[str, Menu]:
     found = {}
     for each in parameters:
         with suppress(InputError):
-            if isinstance(each, OneOf) and not now.why_absent(each.name) and not each.unused(now):
+            if isinstance(each, OneOf) and not now.why_absent(each.name) and not (each.unused(now) or each.hidden(now)):
                 found[each.name] = Menu(each.title, list(each.options(now).items()), each.shown(now))
     with suppress(InputError):
         routes = [(None, "all routes"), *((name, f"via {name}") for name in now.named.names)]
         found["through"] = Menu("Routes through", routes, now.trait("through"))
+        if now["tab"] == "states" and now["state_view"] not in ("distribution", "committor"):
+            others = [(None, "on its own"), *((name, f"versus {name}") for name in now.named.names)]
+            found["versus"] = Menu("Compare with", others, now.trait("versus"))
     return found
 
 

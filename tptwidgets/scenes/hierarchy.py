@@ -133,7 +133,10 @@ def hierarchy_scene(tree: Hierarchy, named: NamedMacrostates, chosen: int, selec
         size = 5.5 if name == selected else 4 if chosen <= 20 else 2
         marks.append(Mark("dots", [chosen], y, colour=colour(tint), size=size, tips=[name], keys=[str(key)]))
         if chosen <= _MOST_NAMED:
-            marks.append(Mark("text", [chosen], y, tips=[shortened(name)], style="before" if chosen > top / 2 else ""))
+            above = [y[0] - 0.035 * tree.nested]
+            marks.append(
+                Mark("text", [chosen], above, tips=[shortened(name)], style="before" if chosen > top / 2 else "")
+            )
 
     x_axis = linear_axis("Macrostates", [0.5, top + 0.5], 0, 13, least_step=1)
     choices = [(float(n), n, str(n)) for n in tree]

@@ -7,18 +7,24 @@ from dataclasses import dataclass
 import numpy as np
 
 from .._base.results import counted, percent
+from .._base.types import Array
 from .._base.units import format_rate, number
+from ..lumping.macrostates import letters
 from ..markov.posterior import Interval
 from ..tpt.flux import FluxNetwork
+from ..tpt.network import Flux
 from ..tpt.pathways import Pathways
 from ..tpt.traps import MAX_SHARE, MIN_POPULATION, Traps
 from .chart import Axis, Chart, Mark, linear_axis, log_axis
 from .chart_grid import ChartGrid, Panel, named_marks
 from .style import NodeStyle, shortened
 
-TRAPS = "Traps"
+TRAPS, ALONG = "Traps", "Along the committor"
+#: The transition state is within this of the committor ½.
+NEAR = 0.1
 _PERCENT = [(float(value), f"{value}") for value in (0, 25, 50, 75, 100)]
 _LEAST_POPULATION = 1e-4
+_EVENT_COLOURS = ("accent", "#D55E00", "#009E73", "#AA4499", "#999933")
 
 
 @dataclass(frozen=True)
@@ -54,7 +60,7 @@ def cumulative_chart(pathways: Pathways, fraction: float, bars: Interval | None 
     chosen = next((share for share, reached in zip(shares, y, strict=True) if reached >= 100 * fraction - 1e-9), None)
     return Chart(
         x_axis,
-        Axis("Flux carried (%)", 0, 104, _PERCENT),
+        Axis("Carried (%)", 0, 104, _PERCENT),
         marks,
         "Cumulative flux",
         parameter="fraction",
@@ -83,7 +89,7 @@ def _trap_chart(flux: FluxNetwork, styles: list[NodeStyle], traps: Traps, off: l
         )
     named = [at for at, style in enumerate(styles) if style.name in traps or style.name in off]
     if 0 < len(named) <= 3:
-        heights = [y[at] + 9 + 7 * rank for rank, at in enumerate(named)]
+        heights = [y[at] + 18 + 16 * rank for rank, at in enumerate(named)]
         marks.append(
             Mark(
                 "text",
@@ -95,7 +101,7 @@ def _trap_chart(flux: FluxNetwork, styles: list[NodeStyle], traps: Traps, off: l
         )
     if off:
         marks.append(Mark("dots", [], style="hollow", name="switched off"))
-    return Chart(x_axis, Axis("Flux through it (%)", -6, 106, _PERCENT), marks, TRAPS, pickable=True)
+    return Chart(x_axis, Axis("Flux (%)", -6, 106, _PERCENT), marks, TRAPS, pickable=True)
 
 
 def _order_chart(outcomes: dict[str, float], bars: Interval | None) -> Chart:
@@ -108,13 +114,37 @@ def _order_chart(outcomes: dict[str, float], bars: Interval | None) -> Chart:
         Mark(
             "text",
             x,
-            [top + 6 for top in tops],
+            [top + 10 for top in tops],
             style="centred",
             tips=[f"{number(share, 2 + (share > 99))}%" for share in shares],
         )
     )
     ticks = list(zip(x, ("A", "B", "tie", "never"), strict=True))
-    return Chart(Axis("Which is first", -0.6, 3.6, ticks), Axis("", 0, 114, []), marks, "Order of events", grid=False)
+    return Chart(Axis("Which is first", -0.6, 3.6, ticks), Axis("", 0, 122, []), marks, "Order of events", grid=False)
+
+
+def _along_chart(flux: Flux, events: list[tuple[str, Array]], picked: float | None) -> tuple[Chart, str]:
+    """Among the frames that are in transition. With a sentence on the transition state."""
+    q = flux.forward_committor
+    weights = flux.populations * q * flux.backward_committor
+    bins = np.where(weights > 0, 1 + np.minimum(q * 5, 4).astype(int), np.where(q < 0.5, 0, 6))
+    weights = np.where(weights > 0, weights, flux.populations * np.isin(np.arange(len(q)), np.concatenate(flux.ends)))
+    totals, middle = np.bincount(bins, weights, 7), np.abs(q - 0.5) <= NEAR
+    x = (np.bincount(bins, weights * q, 7)[totals > 0] / totals[totals > 0]).tolist()
+    marks, shares = [Mark("band", [0.5 - NEAR, 0.5 + NEAR], [-6] * 2, [106] * 2, "muted", name="transition state")], []
+    for at, (title, states) in enumerate(events):
+        done, tint = np.isin(flux.states, states), _EVENT_COLOURS[at % len(_EVENT_COLOURS)]
+        y = (100 * np.bincount(bins, weights * done, 7)[totals > 0] / totals[totals > 0]).tolist()
+        name = f"{letters(at)}: {shortened(title, 24)}"
+        marks.append(Mark("line", x, y, colour=tint, style=("", "dashed", "dotted")[at % 3], name=name))
+        marks.append(Mark("dots", x, y, colour=tint, size=2.2, tips=[f"{title}: {share:.0f}%" for share in y]))
+        shares.append(f"{letters(at)} {weights[middle] @ done[middle] / max(weights[middle].sum(), 1e-300):.0%}")
+    if picked is not None:
+        marks.append(Mark("rule", [picked], size=1))
+    x_axis = Axis("Committor q⁺", -0.04, 1.04, [(0.0, "0"), (0.5, "0.5"), (1.0, "1")])
+    text = f"The transition state has {counted(int(middle.sum()), 'microstate')}, with {', '.join(shares)} done."
+    chart = Chart(x_axis, Axis("Done (%)", -6, 106, _PERCENT), marks, "Events on the way", pickable=True)
+    return chart, text if middle.any() else "No microstate is near the committor ½."
 
 
 def rate_change(flux: FluxNetwork, rate: float) -> str:
@@ -130,18 +160,23 @@ def mechanism_scene(
     styles: list[NodeStyle],
     traps: Traps,
     off: list[str],
-    titles: list[str],
+    events: list[tuple[str, Array]],
+    picked: float | None,
     outcomes: dict[str, float],
     bars: MechanismBars | None,
 ) -> ChartGrid:
     """`pathways` go beyond `fraction`; `flux` and `styles` are of the macrostates."""
+    along, middle = _along_chart(flux.finest()[0], events, picked)
     charts = [
+        along,
+        _order_chart(outcomes, None if bars is None else bars.outcomes),
         cumulative_chart(pathways, fraction, None if bars is None else bars.cumulative),
         _trap_chart(flux, styles, traps, off),
-        _order_chart(outcomes, None if bars is None else bars.outcomes),
     ]
-    boxes = [(0, 0, 0.33, 1), (0.33, 0, 0.35, 1), (0.68, 0, 0.32, 1)]
-    panels = [Panel(chart.title, chart, box, at) for at, (chart, box) in enumerate(zip(charts, boxes, strict=True))]
+    panels = [
+        Panel(ALONG if chart is along else chart.title, chart, (at % 2 / 2, at // 2 / 2, 0.5, 0.5), at)
+        for at, chart in enumerate(charts)
+    ]
     verdict = f"No traps: no macrostate holds {MIN_POPULATION:.0%} and passes under {MAX_SHARE:.0%} of the flux."
     if traps:
         names = ", ".join(traps[:6]) + (", …" if len(traps) > 6 else "")
@@ -150,8 +185,5 @@ def mechanism_scene(
         if bars is not None and np.isfinite(bars.rate_without.median):
             verdict += " (95%: " + " to ".join(format_rate(end, flux.unit) for end in bars.rate_without) + ")"
         verdict += "."
-    findings = [
-        ("", verdict),
-        ("", f"Event A: {titles[0]}. Event B: {titles[1]}. Each counts once the path stays in its states."),
-    ]
-    return ChartGrid(panels, "Click a trap to switch it off." if traps or off else "", findings, named_marks(*charts))
+    hint = "Click a committor" + " or a trap" * bool(traps or off) + "."
+    return ChartGrid(panels, hint, [("", f"{middle} {verdict}")], named_marks(*charts), least_height=340)

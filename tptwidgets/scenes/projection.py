@@ -137,6 +137,21 @@ def _map(
     return Chart(axis_of(land.across), y_axis, [curve, *marks], image=image, pickable=True, lasso=True)
 
 
+def _name_marks(land: ProjectedEnergy, named: NamedMacrostates, positions: list[int]) -> Mark:
+    """Each name where its macrostate is thickest, if there is room, so that the picture reads without colour."""
+    shares, (x, y) = land.weights @ np.eye(len(named.names))[named.macro.of_state], land.points()
+    spans, spots = (np.ptp(x), np.ptp(y[np.isfinite(y)]) or 1), list[tuple[float, float, str]]()
+    for at in sorted(positions, key=lambda at: -named.macro.populations[at]):
+        cell = int((shares[:, at] * (shares.argmax(axis=1) == at)).argmax())
+        across = float(np.clip(x[cell], x.min() + 0.15 * spans[0], x.max() - 0.15 * spans[0]))
+        free = all(abs(across - a) > 0.3 * spans[0] or abs(y[cell] - b) > 0.09 * spans[1] for a, b, _ in spots)
+        if free and shares[cell].argmax() == at:
+            spots.append((across, float(y[cell]), shortened(named.names[at], 14)))
+    return Mark(
+        "text", [a for a, _, _ in spots], [b for _, b, _ in spots], style="centred", tips=[text for *_, text in spots]
+    )
+
+
 def _loads(named: NamedMacrostates, micro: Microstates) -> Chart:
     loads = micro.visits / micro.data.n_frames
     groups = named.macro.of_labels(micro.labels)
@@ -210,10 +225,15 @@ def projection_scene(
     time = time_axis(f"Time in run {run + 1}", [0, data.lengths[run] * data.dt], data.unit, pad=0, most_ticks=8)
     series = Chart(time, Axis("", image.height, 0, ticks), moments, image=image, grid=False, pickable=True, left=52)
     panels = [
-        Panel(MAP, replace(charts[0], left=52), (0, 0, 0.56, 0.7)),
+        Panel(MAP, replace(charts[0], left=52, marker=not land.is_curve), (0, 0, 0.56, 0.7)),
         Panel("Load balance", charts[1], (0.58, 0, 0.42, 0.7), 2),
         Panel(SERIES, series, (0, 0.7, 1, 0.3), 1),
     ]
-    return ChartGrid(
-        panels, "Click for a frame; drag a lasso.", legend=named_marks(*charts), colour_bar=bar, least_height=320
-    )
+    legend = named_marks(*charts)
+    if colouring == "macrostate":
+        keyed = np.sort(np.argsort(-named.macro.populations)[:10]).tolist()
+        legend[:0] = [
+            Mark("dots", [], colour=colour(named.colours[at]), name=shortened(named.names[at])) for at in keyed
+        ]
+        charts[0].marks.append(_name_marks(land, named, keyed))
+    return ChartGrid(panels, "Click for a frame; drag a lasso.", legend=legend, colour_bar=bar, least_height=320)

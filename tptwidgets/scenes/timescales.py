@@ -11,7 +11,7 @@ from .._base.units import format_time
 from ..markov.model import Model
 from ..markov.posterior import Interval
 from ..markov.timescales import LagPoint
-from .chart import Chart, Mark, linear_axis, log_axis
+from .chart import Chart, Mark, linear_axis, time_axis
 from .chart_grid import ChartGrid, Panel, named_marks
 from .style import colour
 
@@ -49,7 +49,7 @@ def scan_scene(
     hint: str,
 ) -> ChartGrid:
     """`points` and `bars` are those known so far, and `lags` all that can be chosen."""
-    x_axis = log_axis(f"Lag time ({unit})", np.array(lags) * dt)
+    x_axis = time_axis("Lag time", np.array(lags) * dt, unit, log=True)
     x = np.array([point.lag * dt for point in points])
     times, corrected, oscillating = (
         np.array([getattr(point, name) for point in points]).reshape(len(points), -1 if points else 0)
@@ -65,7 +65,7 @@ def scan_scene(
         max(lags) * dt,
         *np.minimum(bounds[1], 10 * times).ravel(),
     ]
-    y_axis = log_axis(f"Timescale ({unit})", [*shown, *np.minimum(corrected, 30 * times).ravel()])
+    y_axis = time_axis("Timescale", [*shown, *np.minimum(corrected, 30 * times).ravel()], unit, log=True)
     span = [x_axis.low, x_axis.high]
     marks = [Mark("band", span, [min(y_axis.low, span[0])] * 2, span, colour="muted", name="faster than the lag")]
     if chosen is not None:
@@ -100,7 +100,7 @@ def spectrum_scene(model: Model, k: int, bars: Interval | None) -> ChartGrid:
     x = np.arange(1.0, len(times) + 1)
     x_axis = linear_axis("Process", [0.5, len(times) + 0.5], 0, 12, least_step=1)
     reach = [] if bars is None else np.clip(tuple(bars), times / 100, times * 100).ravel().tolist()
-    y_axis = log_axis(f"Timescale ({model.unit})", [*times, *reach, lag_time or np.nan], 0.08)
+    y_axis = time_axis("Timescale", [*times, *reach, lag_time or np.nan], model.unit, log=True, pad=0.08)
     marks = [] if bars is None else [Mark("bars", x.tolist(), bars.low.tolist(), bars.high.tolist(), colour=colour(0))]
     if lag_time is not None:
         span = [x_axis.low, x_axis.high]

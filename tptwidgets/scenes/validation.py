@@ -10,7 +10,7 @@ import numpy as np
 from .._base.types import Floats
 from ..markov.correlation import CorrelationTest
 from ..markov.validation import ChapmanKolmogorov, Test
-from .chart import Axis, Chart, Mark, linear_axis
+from .chart import Axis, Chart, Mark, linear_axis, time_axis
 from .chart_grid import ChartGrid, Panel
 from .style import NodeStyle, shortened
 
@@ -42,9 +42,8 @@ def _kolmogorov_panels(
     rows = np.sort(np.argsort(-excess, kind="stable")[:_MOST_PANELS]).tolist()
     across = math.ceil(math.sqrt(len(rows)))
     down = math.ceil(len(rows) / across)
-    # The last row also holds the time axis.
-    height = 0.88 / down
-    x_axis = linear_axis(f"Time ({test.unit})", test.times, 0.03, 3)
+    height = 1 / down
+    x_axis = time_axis("Time", test.times, test.unit, pad=0.03, most_ticks=3)
     y_axis = Axis("", -0.04, 1.06, [(0, "0"), (0.5, ""), (1, "1")])
     panels = []
     for place, row in enumerate(rows):
@@ -54,12 +53,12 @@ def _kolmogorov_panels(
             x_axis if last else replace(x_axis, title="", ticks=[(value, "") for value, _ in x_axis.ticks]),
             replace(y_axis, title="Probability") if (line, column) == (down // 2, 0) else y_axis,
             _marks(test.times, test.predicted[row], test.estimated[row], test.allowed[row], style.colour),
-            title=("▸ " if style.name == selected else "") + shortened(style.name) + (" ✗" if excess[row] > 1 else ""),
+            title="▸ " * (style.name == selected) + "✗ " * int(excess[row] > 1) + shortened(style.name),
             pickable=True,
             left=18 if column else 31,
         )
-        box = (column * width / across, line * height, width / across, height + 0.12 * last)
-        panels.append(Panel(panel_name(style.name), chart, box))
+        box = (column * width / across, line * height, width / across, height)
+        panels.append(Panel(panel_name(style.name), chart, box, overhang=(13 * (not column), 29 * last)))
     return panels
 
 
@@ -87,7 +86,9 @@ def validation_scene(
         test = correlation
         y_axis = linear_axis("Correlation", [0, 1, *test.predicted, *test.estimated], 0.05, 4)
         marks = _marks(test.times, test.predicted, test.estimated, test.allowed, "accent")
-        chart = Chart(linear_axis(f"Time ({test.unit})", test.times, 0.03, 4), y_axis, marks, "Autocorrelation")
-        panels.append(Panel(f"Autocorrelation of {test.observable_title}", chart, (0.64, 0.1, 0.36, 0.7), 1))
+        chart = Chart(
+            time_axis("Time", test.times, test.unit, pad=0.03, most_ticks=4), y_axis, marks, "Autocorrelation"
+        )
+        panels.append(Panel(f"Autocorrelation of {test.observable_title}", chart, (0.64, 0.1, 0.36, 0.8), 1))
     findings = [_finding("Chapman–Kolmogorov", kolmogorov), _finding("Correlation", correlation)]
     return ChartGrid(panels, hint, findings, _LEGEND)

@@ -8,7 +8,7 @@ from typing import Any
 from ..data.observables import Rule
 from ..errors import InputError
 from ..pipeline.inputs import Inputs, inputs_of, with_observables
-from ..pipeline.parameters import OneOf, Switch
+from ..pipeline.parameters import OneOf
 from ..pipeline.run import Pipeline
 from ..pipeline.step import Report
 from ..pipeline.steps import PARAMETERS, STEPS
@@ -18,15 +18,18 @@ from .barriers import BarriersTab
 from .features import FeaturesTab
 from .hierarchy import HierarchyTab
 from .mechanism import MechanismTab
+from .molecule import MOLECULE_PARAMETERS
 from .network import NetworkTab
 from .projection import ProjectionTab
 from .states import StatesTab
 from .tab import Tab
 from .timescales import TimescalesTab
+from .transitions import TransitionsTab
 from .validation import ValidationTab
 
 _KINDS = (
     NetworkTab,
+    TransitionsTab,
     StatesTab,
     MechanismTab,
     BarriersTab,
@@ -48,12 +51,6 @@ class OpenTab(OneOf):
         self.default, self.choices = tabs[0].name, {tab.name: tab.title for tab in tabs}
 
 
-class Ensemble(Switch):
-    """Whether more structures than the typical one are shown."""
-
-    name = "ensemble"
-
-
 def tab_for(inputs: Inputs, name: str, who: str) -> Tab:
     """`who` needs it, and is named in the error."""
     if lack := (tab := TABS[name]()).lacks(inputs):
@@ -65,7 +62,7 @@ def pipeline_for(inputs: Inputs, only: Tab | None = None, report: Report = lambd
     """It has the parameters of every tab that applies, since any can be drawn as a figure."""
     tabs = [tab for tab in (kind() for kind in TABS.values()) if not tab.lacks(inputs)]
     own = [each for tab in tabs for each in tab.parameters]
-    return Pipeline(inputs, STEPS, [*own, OpenTab([only] if only else tabs), Ensemble()], report)
+    return Pipeline(inputs, STEPS, [*own, OpenTab([only] if only else tabs), *MOLECULE_PARAMETERS], report)
 
 
 def open_workspace(
@@ -84,7 +81,7 @@ def open_workspace(
         inputs = with_observables(inputs, [each for rule in rules for each in rule.observables])
     inputs = with_observables(inputs, values.pop("observables", None))
     only = None if tab is None else tab_for(inputs, tab, who)
-    known = {"events", *PARAMETERS, *ROLES, *(each.name for each in (only.parameters if only else ()))}
+    known = {"events", "ensemble", *PARAMETERS, *ROLES, *(each.name for each in (only.parameters if only else ()))}
     if unknown := [name for name in values if name not in known]:
         raise InputError(f"{who} has no parameter {unknown[0]!r}.")
     return Workspace.start(pipeline_for(inputs, only, report), values)

@@ -10,7 +10,7 @@ from ..markov.validation import Steps
 from ..pipeline.jobs import Job
 from ..pipeline.steps.error_bars import flux_interval
 from ..scenes.chart_grid import ChartGrid
-from ..scenes.mechanism import TRAPS, MechanismBars, mechanism_scene, trap_points
+from ..scenes.mechanism import ALONG, NEAR, TRAPS, MechanismBars, mechanism_scene, trap_points
 from ..scenes.network.node_styles import macro_styles
 from ..tpt.flux import FluxNetwork
 from ..tpt.pathways import Pathways
@@ -63,7 +63,7 @@ class MechanismTab(Tab):
         return [now.cache("mechanism", 4).get((shown, macro, n, _key(now)), lambda: Job(steps()))]
 
     def depends_on(self, now: Snapshot) -> Any:
-        return _curve(now), now.named, now["fraction"], _key(now), now.members("switched_off")
+        return _curve(now), now.named, now["fraction"], _key(now), now.members("switched_off"), now.focus
 
     def scene(self, now: Snapshot, size: Size) -> ChartGrid:
         return mechanism_scene(
@@ -73,12 +73,15 @@ class MechanismTab(Tab):
             macro_styles(now.named),
             now.macro_flux.traps(),
             now.members("switched_off"),
-            [event.title for event in now.events[:2]],
+            [(event.title, event.states) for event in now.events[:5]],
+            now.focus.committor,
             now.flux.event_order(_events(now)).outcomes("a", "b"),
             next((job.result for job in self.jobs(now)), None),
         )
 
     def click(self, now: Snapshot, panel: str, x: float, y: float) -> Click:
+        if panel == ALONG:
+            return Click(committor=0.5 if abs(x - 0.5) <= NEAR else round(min(max(x, 0), 1), 1))
         flux = now.macro_flux
         across, up = trap_points(flux)
         row = int(np.hypot(40 * np.log10(np.array(across) / max(x, 1e-9)), np.array(up) - y).argmin())

@@ -24,6 +24,7 @@ from ..scenes.table import table_scene
 from ..workspace.descriptions import OUT_OF_CONTACT
 from ..workspace.judgement import verdict_job
 from ..workspace.snapshot import Snapshot
+from .molecule import movie_of, passing_state, playing, reel_of
 from .tab import Size, Tab
 
 #: Its name, what it depends on, and a function that makes it; or its name and itself.
@@ -65,6 +66,7 @@ class Screen:
         ordered = sorted(own, key=lambda each: not each.leads)
         yield "_controls", [(each.place, each.control, each.name, each.title) for each in ordered]
         own += [*self.tabs[now["tab"]].parameters, now.pipeline.parameters["tab"]]
+        yield "_has_movies", "transitions" in self.tabs and now.basis.representatives is not None
         yield "_checks", [name for name, tab in self.tabs.items() if tab.checks_model]
         for name, found in (("_sliders", controls.sliders(now, own)), ("_menus", controls.menus(now, own))):
             yield (
@@ -83,15 +85,21 @@ class Screen:
         yield "_ends", controls.ends(now)
         group = None if name is None else str(named.keys[named.macro.position(name)])
         yield "_selection", {"group": group, "node": now.focus.node, "route": []}
-        yield "_state", (named, name, now.ends, now.members("switched_off")), lambda: name and state_of(now, name)
+        if passing := passing_state(now):
+            yield "_state", passing
+        else:
+            yield "_state", (named, name, now.ends, now.members("switched_off")), lambda: name and state_of(now, name)
+        movie = None if (index := playing(now)) is None else movie_of(now, index)
+        yield "_reel", None if index is None or movie is None else reel_of(now, index, movie)
         if self.with_table:
             yield from self._table(now)
         tab = self.tabs[now["tab"]]
         jobs = [(job, job.done) for job in tab.jobs(now)]
-        view = {"tab": tab.name, "pending": not all(done for _, done in jobs)}
+        view: dict[str, Any] = {"tab": tab.name, "pending": not all(done for _, done in jobs)}
         view |= {
             f"{kind}s": [each.name for each in tab.parameters if each.control == kind] for kind in ("menu", "slider")
         }
+        view["menus"][1:1] = tab.role_menus
         depends_on = (tab, tab.depends_on(now), [now[each.name] for each in tab.parameters], jobs, size)
         yield "_view", depends_on, lambda: view | {"scene": tab.scene(now, size)}
 

@@ -2,15 +2,34 @@ from __future__ import annotations
 
 from typing import Any
 
+import numpy as np
+
+from .._base import checks
+from .._base.types import Floats, Ints
 from ..data.observables import Rule
+from ..errors import InputError
+from ..lumping.rankings import between_rows, committor_correlations
 from ..pipeline.catalogue import GYRATION, LIGAND_GAP, Entry
 from ..pipeline.inputs import Inputs
 from ..pipeline.parameters import OneOf
 from ..pipeline.run import Run
 from ..scenes.binning import Projector
-from ..scenes.chart_grid import ChartGrid
+from ..scenes.chart import Chart, Mark
+from ..scenes.chart_grid import ChartGrid, Panel
 from ..scenes.distribution import distribution_scene
+from ..scenes.state_charts import (
+    Sample,
+    contact_map,
+    ligand_profile,
+    ramachandran_scene,
+    ranking_chart,
+    secondary_profile,
+    side_keys,
+    structure_scene,
+)
+from ..scenes.style import colour
 from ..workspace.choices import rule_of
+from ..workspace.conformations import angle_pairs
 from ..workspace.snapshot import Snapshot
 from .observable_menu import ObservableMenu, entries
 from .tab import Size, Tab
@@ -18,10 +37,75 @@ from .tab import Size, Tab
 _ROLES = {"source": "source", "sink": "sink", "event_a": "event A", "event_b": "event B"}
 
 
+def _has_chain(now: Snapshot) -> bool:
+    survey = now.basis.survey
+    return survey is not None and survey.sites.per_residue and not now.basis.points.conformation_names
+
+
+def _angles(now: Snapshot) -> tuple[Ints, list[tuple[str, list[int], Floats]]] | None:
+    """Sampled frames, and each residue's φ and ψ in them: from the structures, or else from the features."""
+    survey = now.basis.survey
+
+    def measure() -> tuple[Ints, list[tuple[str, list[int], Floats]]] | None:
+        if survey is not None and survey.composition.names_fit and survey.ramachandran:
+            return survey.frames, survey.ramachandran
+        if not (pairs := angle_pairs(data := now.inputs.trajectories)):
+            return None
+        values = data.features_at(frames := data.spread_frames(4000))
+        degrees = (values * 360 / np.where(data.periods > 0, data.periods, 1) + 180) % 360 - 180
+        return frames, [(" and ".join(data.feature_names[at] for at in pair), [], degrees[:, pair]) for pair in pairs]
+
+    return now.cache("angles", 1).get(None, measure)
+
+
+def _has_angles(now: Snapshot) -> bool:
+    return bool(angle_pairs(now.inputs.trajectories))
+
+
+def _has_features(now: Snapshot) -> bool:
+    return now.result("microstates").data.n_features > 0
+
+
+class StateView(OneOf):
+    """What the States tab shows: "structure", "torsions", "differences", "committor" or "distribution"."""
+
+    name, title, follows = "state_view", "What to show", True
+
+    def options(self, run: Snapshot) -> dict[str, str]:
+        possible = {
+            "structure": ("Contacts", _has_chain(run)),
+            "torsions": ("Ramachandran", _has_angles(run)),
+            "differences": ("Differences", _has_features(run)),
+            "committor": ("Committor", _has_features(run)),
+            "distribution": ("Distribution", True),
+        }
+        return {name: text for name, (text, found) in possible.items() if found}
+
+    def check(self, run: Run, value: Any) -> str:
+        return checks.choice(value, self.name, ("structure", "torsions", "differences", "committor", "distribution"))
+
+    def fits(self, run: Snapshot, value: str) -> bool:
+        return value in self.options(run)
+
+    def suggested_from(self, run: Snapshot) -> str:
+        return self.suggest(run)
+
+    def suggest(self, run: Snapshot) -> str:
+        asked = run.is_set("state_observable") or run.is_set("threshold_sets")
+        return next(
+            name
+            for name in self.options(run)
+            if name == "distribution" or (name in ("structure", "torsions") and not asked)
+        )
+
+
 class Distributed(ObservableMenu):
     """The name of the observable or feature whose distribution the States tab shows."""
 
     name, title = "state_observable", "Observable to show"
+
+    def hidden(self, run: Run) -> bool:
+        return run["state_view"] != "distribution"
 
     def suggest(self, run: Run) -> str:
         names = self.offered(run)
@@ -39,14 +123,89 @@ class Threshold(OneOf):
         for sign, side in (("<", "below"), (">", "above"))
     }
 
+    def hidden(self, run: Run) -> bool:
+        return run["state_view"] != "distribution"
+
     def unused(self, run: Run) -> bool:
         """The mean of an angle says little."""
         entry: Entry = entries(run)[run["state_observable"]]
         return entry.feature.period is not None
 
 
+def _compared(now: Snapshot) -> tuple[str, str | None]:
+    first, second = now.selected or now.ends["sink"][0], now.trait("versus")
+    return first, None if second == first else second
+
+
+def _samples(now: Snapshot, frames: Ints, with_rest: bool) -> list[Sample]:
+    named, micro, (first, second) = now.named, now.microstates, _compared(now)
+    assert micro is not None
+    groups = np.append(named.macro.of_labels(micro.labels), -1)[micro.codes[frames]]
+    found = [
+        Sample(name, colour(named.colours[at]), np.flatnonzero(groups == at))
+        for name in filter(None, (first, second))
+        for at in [named.macro.position(name)]
+    ]
+    if second is None and with_rest:
+        found.append(Sample("the rest", "#A9AFB7", np.setdiff1d(np.arange(len(frames)), found[0].rows)))
+    for each in found:
+        if not len(each.rows):
+            raise InputError(
+                f"{each.name!r} is too rare to be among the {len(frames):,} sampled frames. Choose another."
+            )
+    return found
+
+
+def _differences(now: Snapshot, most: int) -> tuple[Chart, list[Mark]]:
+    macro, (first, second) = now.named.macro, _compared(now)
+    own = macro.rows([first])
+    others = np.setdiff1d(np.arange(now.model.n_states), own) if second is None else macro.rows([second])
+    tints = {name: colour(tint) for name, tint in zip(macro, now.named.colours, strict=True)}
+    sides = [Sample(second or "the rest", tints.get(second, "#A9AFB7"), others), Sample(first, tints[first], own)]
+    ranking = now.cache("differences", 8, per_model=True).get(
+        (others.tobytes(), own.tobytes()), lambda: between_rows(now.model, (others, own), [each.name for each in sides])
+    )
+    return ranking_chart(ranking, "Differences", sides, _kept(now), most), side_keys(sides)
+
+
+def _kept(now: Snapshot) -> Ints | None:
+    return None if now.inputs.structures is None else now.inputs.structures.composition.kept
+
+
+def _structure(now: Snapshot) -> ChartGrid:
+    survey = now.basis.survey
+    assert survey is not None
+    samples, touching = _samples(now, survey.frames, False), now.basis.describer(now).touching
+    main, bar = contact_map(survey, samples) if touching is None else (ligand_profile(survey, touching, samples), None)
+    ranked, keys = _differences(now, 12) if _has_features(now) else (None, [])
+    return structure_scene(main, bar, secondary_profile(survey, samples), ranked, keys)
+
+
+def _torsions(now: Snapshot) -> ChartGrid:
+    if (found := _angles(now)) is None:
+        raise InputError("No residue has both φ and ψ.")
+    return ramachandran_scene(found[1], _samples(now, found[0], True))
+
+
+def _ranked(now: Snapshot) -> ChartGrid:
+    if now["state_view"] == "differences":
+        chart, keys = _differences(now, 16)
+        return ChartGrid([Panel("Differences", chart)], "±1 tells them apart in every frame.", legend=keys)
+    ranking = now.cache("followers", 2, per_model=True).get(now.flux, lambda: committor_correlations(now.flux))
+    sides = [Sample("", tint, np.empty(0, int)) for tint in ("muted", "accent")]
+    return ChartGrid(
+        [
+            Panel(
+                "What follows the committor",
+                ranking_chart(ranking, "What follows the committor", sides, _kept(now), 16),
+            )
+        ]
+    )
+
+
 class StatesTab(Tab):
-    name, title, parameters = "states", "States", (Distributed(), Threshold())
+    name, title, parameters = "states", "States", (StateView(), Distributed(), Threshold())
+    role_menus = ("versus",)
 
     def lacks(self, inputs: Inputs) -> str | None:
         data = inputs.data
@@ -54,9 +213,16 @@ class StatesTab(Tab):
         return None if shown else "trajectories with features or structures"
 
     def depends_on(self, now: Snapshot) -> Any:
-        return now.named, now.selected, now.picks, now.choices.events
+        return now.named, now.selected, now.picks, now.choices.events, now["state_view"] == "committor" and now.flux
 
     def scene(self, now: Snapshot, size: Size) -> ChartGrid:
+        views = {"structure": _structure, "torsions": _torsions, "distribution": self._distribution}
+        try:
+            return views.get(now["state_view"], _ranked)(now)
+        except InputError as error:
+            return ChartGrid([], findings=[("", str(error))])
+
+    def _distribution(self, now: Snapshot) -> ChartGrid:
         observable, (role, _, sign) = Distributed().observable(now), (now["threshold_sets"] or "").partition(" ")
         rules = {text: rule_of(now.picks.get(own, ())) for own, text in _ROLES.items()}
         rules |= {name: rule_of(picks) for name, picks in now.choices.events.items()}

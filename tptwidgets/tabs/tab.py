@@ -25,6 +25,8 @@ class Click:
     #: Switch the macrostate off, or on again.
     switch: bool = False
     ends: tuple[str, str] | None = None
+    #: Show the structures at this committor.
+    committor: float | None = None
 
 
 class Tab:
@@ -35,6 +37,8 @@ class Tab:
     parameters: tuple[Parameter, ...] = ()
     #: Whether it checks the model, where others give results.
     checks_model = False
+    #: The roles whose menus it shows.
+    role_menus: tuple[str, ...] = ()
 
     def lacks(self, inputs: Inputs) -> str | None:
         """What the inputs would need for this tab to apply."""

@@ -45,7 +45,7 @@ def diagram(energies: Energies, tops: Tops) -> Diagram:
     for (a, b), top in tops.items():
         ends = sorted([names.index(a), names.index(b)])
         x = sum(ends) / 2
-        while any(abs(other.x - x) < 0.1 for other in handles[len(names) :]):
+        while any(abs(other.x - x) < (0.1 if len(other.states) > 1 else 0.3) for other in handles):
             x += 0.19
         handles.append(Handle(ends, f"Barrier between {a} and {b}", x, top, max(energies[a], energies[b]), ""))
     x_axis = Axis("", -0.5, len(names) - 0.5, [(at, shortened(name)) for at, name in enumerate(names)])

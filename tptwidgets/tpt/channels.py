@@ -61,7 +61,7 @@ class Channels(Result, Tabular, Sequence[Channel], internal="direct gates of_cro
         tails, heads, carried = tails[crossing], heads[crossing], flux.net.data[crossing]
         carried, gate = carried / carried.sum(), self._gate(tails, heads)
         #: The share of the flux that has each state as its gate.
-        self.gates = np.bincount(gate + 1, carried, n + 1)[1:]
+        self.gates: Array = np.bincount(gate + 1, carried, n + 1)[1:]
         group = np.append(_gate_groups(flux, self.gates, self._is_end, min_share, most), -1)
         found, own = np.unique(group[gate], return_inverse=True)
         shares = np.bincount(own, carried)
@@ -170,6 +170,9 @@ def _gate_groups(flux: Flux, carried: Floats, is_end: Array, min_share: float, m
         return group
     (links, midway), shares = _links(flux, gates, is_end), carried[gates]
 
+    # Among many states, one that carries a whole side is more likely a coarse cluster than a route of its own.
+    alone = _MIXED if len(carried) <= 20 else 1.0
+
     def parting(own: Ints) -> _Cut | None:
         cut = _best_cut(links, shares, midway, own, min_share)
         if cut is None or cut.mixing < _APART:
@@ -177,12 +180,12 @@ def _gate_groups(flux: Flux, carried: Floats, is_end: Array, min_share: float, m
         if cut.mixing > _MIXED or shares[own].sum() < 0.25 * shares.sum():
             return None
         within = _best_cut(links, shares, midway, cut.larger, 0.2 * shares[cut.larger].sum())
-        if cut.mixing < _GAP * (_MIXED if within is None else within.mixing):
+        if cut.mixing < _GAP * (alone if within is None else within.mixing):
             return cut
         # One of three or more channels is no further from the others than they are from each other.
         return cut if (further := parting(cut.larger)) and cut.mixing < 1.5 * further.mixing else None
 
-    groups = [(np.arange(len(gates)), parting(np.arange(len(gates))))]
+    groups: list[tuple[Ints, _Cut | None]] = [(np.arange(len(gates)), parting(np.arange(len(gates))))]
     while len(groups) < most and (cuts := [(cut.mixing, at) for at, (_, cut) in enumerate(groups) if cut]):
         cut = groups.pop(min(cuts)[1])[1]
         assert cut is not None

@@ -27,6 +27,7 @@ from ..scenes.molecule.panel import molecule_scene
 from ..scenes.network.placement import Memory
 from ..scenes.wire import encode
 from ..tabs.assembly import TABS, open_workspace
+from ..tabs.for_page import described_states, one_movie
 from ..tabs.network import NetworkTab
 from ..tabs.screen import Screen, binding_of
 from ..workspace.judgement import Verdict, verdict_job
@@ -87,7 +88,8 @@ class Explorer(WorkspaceView):
         """
         with self._lock, silenced():
             now = self._now.changed({"level": "macro"})
-            text = single_threaded(page)(now, self._network.memory(now).for_paper(), lags, title)
+            memory = self._network.memory(now).for_paper()
+            text = single_threaded(page)(now, memory, lags, title, described_states(now), one_movie(now))
         write_text(path, text)
 
     def _typical(self) -> dict[int, Representative]:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import tempfile
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -11,15 +12,16 @@ import traitlets
 from ipywidgets import widget_serialization
 
 from .._base import checks
-from .._base.files import PathLike
+from .._base.files import PathLike, bundle
 from .._base.types import Array
 from ..data.movies import write_structures
 from ..errors import InputError
 from ..pipeline.step import Report
-from ..scenes.molecule.panel import molecule_scene, topology_text
+from ..scenes.molecule.panel import MoleculeScene, atoms_scene, molecule_scene
+from ..tabs.molecule import Showing
 from ..tabs.screen import Part
 from ..workspace.representatives import Representative, Representatives
-from .hosts.ngl import new_viewer
+from .hosts.ngl import new_viewer, plain_viewer
 from .view import part
 
 if TYPE_CHECKING:
@@ -41,8 +43,8 @@ class MoleculePanel:
                 self.viewer, self._widgets = new_viewer()
             except Exception as error:
                 self.notices.append(
-                    f"Molecules can't be shown in 3D, because nglview doesn't load ({type(error).__name__}: {error}). "
-                    "tw.doctor() says what to do."
+                    f"nglview doesn't load ({type(error).__name__}: {error}), so molecules are shown with the package's "
+                    "own viewer. tw.doctor() says what to do."
                 )
         #: PNG pictures that the viewer has taken, by the structure's slot.
         self.photos: dict[int, bytes] = {}
@@ -55,26 +57,30 @@ class MoleculePanel:
             raise InputError("There are no structures. Pass structures= along with the data.")
         return self._representatives
 
-    def parts(
-        self, name: Any, owner: object, ensemble: bool, report: Report, only: Array | None = None
-    ) -> Iterator[Part]:
-        """Structures of a macrostate, or `only` some. While they belong to the same `owner`, those shown are kept."""
-        if (found := self._representatives) is None:
-            return
-        yield "_atoms", None, lambda: topology_text(found)
-        shown = None if name is None else self._shown
-        if name is not None:
-            members = self._members(found, name) if only is None else only
-            if shown is None or owner != self._owner or not members[shown.slots].all():
-                report("Reading structures")
-                shown = found.of(members)
-        self._shown, self._owner = shown, owner
-        yield "_molecule", (shown, ensemble), lambda: shown and molecule_scene(found, shown, ensemble)
+    def parts(self, wanted: Showing, report: Report) -> Iterator[Part]:
+        found, shown, members = self.representatives, self._shown, wanted.members
+        yield "_atoms", None, lambda: atoms_scene(found)
+        yield "_look", wanted.look
+        if members is None:
+            shown = wanted.movie
+        elif shown is None or wanted.owner != self._owner or not members[shown.slots].all():
+            report("Reading structures")
+            shown = found.of(members)
+        self._shown, self._owner = shown, wanted.owner
+        whole, other, beside = wanted.ensemble or wanted.movie is not None, wanted.other, wanted.beside
+
+        def scene() -> MoleculeScene | None:
+            own = None if shown is None else molecule_scene(found, shown, whole, other)
+            if own is None or other is None or beside is None:
+                return own
+            return replace(own, beside=(molecule_scene(found, other, whole, shown), *beside))
+
+        yield "_molecule", (shown, whole, other, beside), scene
 
     def representative(self, name: Any, selected: Any) -> Representative:
         """Of a macrostate, or for None, what is shown."""
         representatives = self.representatives
-        if name is None and selected is None:
+        if name is None and selected is None and self._shown is None:
             raise InputError("No macrostate is selected. Click one, or pass its name.")
         found = self._shown if name is None else representatives.of(self._members(representatives, name))
         if found is None:
@@ -89,7 +95,7 @@ class MoleculePanel:
 class StructureAccess(traitlets.HasTraits):
     """The traits and public methods through which a widget offers its `MoleculePanel`. Draws and keeps nothing."""
 
-    _state, _molecule, _atoms = part(), part(), part()
+    _state, _molecule, _atoms, _look = part(), part(), part(), part()
     _viewer = traitlets.Any(None).tag(sync=True, **widget_serialization)
 
     def _representative(self: Any, name: Any) -> Representative:
@@ -108,8 +114,26 @@ class StructureAccess(traitlets.HasTraits):
         """Write `structures(name)` to a .pdb, .xtc, .dcd or .gro file."""
         write_structures(self.structures(name), path)
 
+    def to_nglview(self: Any, name: Any = None) -> Any:
+        """A macrostate's structures in a viewer of your own, to style as you like.
+
+        Parameters
+        ----------
+        name
+            By default, what is on screen, which can be a movie.
+
+        Returns
+        -------
+        nglview.NGLWidget
+            Its frames are those of `structures(name)`.
+        """
+        return plain_viewer(self.structures(name))
+
+    def _on_send_viewer(self: Any, _: None) -> None:
+        self.send({"viewer": True}, [bundle("viewer.js").encode()])
+
     def _on_save_structures(self: Any, suffix: str) -> None:
         with tempfile.TemporaryDirectory() as folder:
             path = Path(folder, f"structures.{checks.choice(suffix, 'format', ('pdb', 'xtc'))}")
-            write_structures(self.structures()[: None if self.ensemble else 1], path)
-            self._download(f"{self.selected}{path.suffix}", path.read_bytes())
+            write_structures(self.structures()[: len(self._molecule["origins"])], path)
+            self._download(f"{self._state['name']}{path.suffix}", path.read_bytes())

@@ -4,10 +4,12 @@ from __future__ import annotations
 
 from typing import Any
 
+from .._base import checks
 from ..lumping import Macrostates
 from ..scenes.controls import Menu
-from ..scenes.molecule.panel import state_scene
+from ..scenes.molecule.panel import STYLES, TINTS, Look, state_scene
 from ..scenes.style import NodeStyle, colour
+from ..tabs.molecule import Showing
 from ..workspace.representatives import representatives_for
 from .molecule_panel import MoleculePanel, StructureAccess
 from .view import View, parameter, part
@@ -20,21 +22,25 @@ class StructureView(View, StructureAccess):
     """
 
     selected, ensemble = parameter(), parameter(False)
+    molecule_style, molecule_color, hydrogens = parameter(), parameter(), parameter(False)
     _menus = part()
 
     def __init__(
         self, macro: Macrostates, structures: Any = None, selected: Any = None, ensemble: bool = False
     ) -> None:
         self._macro, self._structures = macro, structures
+        self._representatives = representatives_for(macro, structures)
         self._molecule_panel = MoleculePanel(
-            representatives_for(macro, structures), lambda found, name: found.members(macro.model, macro[name])
+            self._representatives, lambda found, name: found.members(macro.model, macro[name])
         )
         self._viewer = self._molecule_panel.viewer
         super().__init__("structure", selected=next(iter(macro)) if selected is None else selected, ensemble=ensemble)
 
     def _checked(self, name: str, value: Any) -> Any:
-        if name == "ensemble":
+        if name in ("ensemble", "hydrogens"):
             return bool(value)
+        if name != "selected":
+            return value and checks.choice(value, name, STYLES if name == "molecule_style" else TINTS)
         return None if value is None else list(self._macro)[self._macro.position(value)]
 
     def _draw(self) -> None:
@@ -43,7 +49,16 @@ class StructureView(View, StructureAccess):
         style = NodeStyle(str(at), str(name), colour(at or 0), str(at), "")
         self._show("_state", at, lambda: None if at is None else state_scene(macro, at, style, None))
         self._show("_menus", at, lambda: {"state": Menu("Macrostate", list(enumerate(map(str, macro))), at)})
-        for each in self._molecule_panel.parts(name, name, self.ensemble, self._report):
+        if (found := self._representatives) is None:
+            return
+        usual = Look.usual(found.anatomy)
+        look = Look(
+            self.molecule_style or usual.molecule_style, self.molecule_color or usual.molecule_color, self.hydrogens
+        )
+        members = None if name is None else found.members(macro.model, macro[name])
+        fullest = list(macro)[int(macro.populations.argmax())]
+        other = found.of(found.members(macro.model, macro[fullest])) if look.molecule_color == "difference" else None
+        for each in self._molecule_panel.parts(Showing(look, self.ensemble, members, name, other=other), self._report):
             self._show(*each)
 
     def _still(self) -> tuple[Any, list[Any]]:

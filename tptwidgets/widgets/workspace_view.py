@@ -10,7 +10,6 @@ from typing import TYPE_CHECKING, Any
 import traitlets
 
 from .._base import checks
-from .._base.labels import label_array
 from .._base.types import Array
 from ..data import Trajectories
 from ..errors import InputError
@@ -20,13 +19,15 @@ from ..pipeline.jobs import Job
 from ..pipeline.steps import PARAMETERS
 from ..scenes.distribution import THRESHOLD
 from ..scenes.network.node_styles import micro_styles
-from ..tabs.assembly import Ensemble, OpenTab
+from ..tabs.assembly import OpenTab
+from ..tabs.molecule import MOLECULE_PARAMETERS, showing
 from ..tabs.projection import lassoed
 from ..tabs.screen import Part, Screen
 from ..tpt import FluxNetwork, Pathways
 from ..workspace.choices import OTHER_END, ROLES, Focus
 from ..workspace.representatives import Representatives
 from ..workspace.snapshot import Snapshot
+from ..workspace.transition_routes import transition_along
 from ..workspace.workspace import Workspace
 from .molecule_panel import MoleculePanel, StructureAccess
 from .preparation import Preparation
@@ -37,7 +38,8 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 #: The help of the traits that every such widget has. Its tabs add their own.
-TRAITS = {name: each.__doc__ for name, each in {**PARAMETERS, "tab": OpenTab, "ensemble": Ensemble}.items()} | ROLES
+TRAITS = {name: each.__doc__ for name, each in {**PARAMETERS, "tab": OpenTab}.items()}
+TRAITS |= {each.name: each.__doc__ for each in MOLECULE_PARAMETERS} | ROLES
 _Traits: Any = type("_Traits", (traitlets.HasTraits,), {name: parameter(help=text) for name, text in TRAITS.items()})
 
 
@@ -45,14 +47,15 @@ class WorkspaceView(View, StructureAccess, _Traits):  # type: ignore[misc]
     """Its traits are a copy of the workspace, and nothing reads them back."""
 
     _controls, _sliders, _menus, _ends, _view, _selection, _readouts, _table = (part() for _ in range(8))
-    _recipe, _checks, _verdict = part(), part(), part()
+    _recipe, _checks, _verdict, _reel, _has_movies = (part() for _ in range(5))
 
     def __init__(self, script: str, workspace: Workspace, screen: Screen) -> None:
         """The script "charts" has no room for a molecule."""
         now = workspace.now
         self._workspace, self._tabs = workspace, screen.tabs
         self._screen = screen
-        self._molecule_panel = MoleculePanel(None if script == "charts" else now.basis.representatives, self._members)
+        self._has_molecule = script != "charts" and now.basis.representatives is not None
+        self._molecule_panel = MoleculePanel(now.basis.representatives if self._has_molecule else None, self._members)
         self._viewer = self._molecule_panel.viewer
         own = [each for tab in self._tabs.values() for each in tab.parameters if each.control]
         traitlets.HasTraits.add_traits(self, **{each.name: parameter(help=each.__doc__) for each in own})
@@ -118,6 +121,8 @@ class WorkspaceView(View, StructureAccess, _Traits):  # type: ignore[misc]
         *,
         ax: Axes | None = None,
         molecules: bool | str | None = None,
+        panel: str | None = None,
+        sentences: bool = True,
     ) -> Figure:
         """The present state as a matplotlib figure, whose `savefig` keeps text as text.
 
@@ -128,16 +133,28 @@ class WorkspaceView(View, StructureAccess, _Traits):  # type: ignore[misc]
         preset
             "column", "page" or "slide". With `ax`, it sets only the size of the type.
         molecules
-            For the network and the pathways: True draws each macrostate's structure as sticks or a backbone trace,
-            and "snapshots" uses those of `take_snapshots`. The pathways have them by default.
+            For the network and the pathways: True draws each macrostate's structure as sticks or a cartoon, with its
+            ensemble if that is on; "snapshots" uses those of `take_snapshots`. The pathways have them by default.
+        ax
+            Axes of your own to fit the picture into.
+        panel
+            The name of one panel, to draw it alone. The figure's `panels` lists them.
+        sentences
+            Whether findings in words are printed in the figure. Either way, its `caption` has them.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
         """
         from ..plots.figures import figure_named
+        from ..plots.page import Page
 
         with self._lock:
             now = self._now
             if name is None:
                 name = "disconnectivity" if now["tab"] == "barriers" and now["barrier_view"] == "tree" else now["tab"]
-            return figure_named(name, now, self._tabs, preset, ax, molecules, self._molecule_panel.photos)
+            page = Page(preset, ax, panel, sentences)
+            return figure_named(name, now, self._tabs, page, molecules, self._molecule_panel.photos)
 
     def _export(self, what: str) -> Any:
         from .. import plots
@@ -171,16 +188,9 @@ class WorkspaceView(View, StructureAccess, _Traits):  # type: ignore[misc]
         self._show_all(self._screen.controls(self._now, self._waiting))
         for role in ROLES:
             self._copy_to_trait(role, self._now.trait(role))
-        now, focus, found = self._now, self._now.focus, self._now.basis.representatives
-        only = None
-        if found is not None and focus != Focus():
-            only = (
-                found.members(now.model, label_array([focus.label]))
-                if focus.frame is None
-                else found.numbers == focus.frame
-            )
-        owner = now.selected and (now.named.keys[now.named.macro.position(now.selected)], focus)
-        self._show_all(self._molecule_panel.parts(now.selected, owner, now["ensemble"], self._report, only))
+        now = self._now
+        if self._has_molecule:
+            self._show_all(self._molecule_panel.parts(showing(now), self._report))
         self._show_all(self._screen.results(now, self._size))
 
     def _show_all(self, parts: Iterable[Part]) -> None:
@@ -282,8 +292,13 @@ class WorkspaceView(View, StructureAccess, _Traits):  # type: ignore[misc]
             self._workspace.select(click.macrostate, Focus(frame=click.frame))
             if click.switch:
                 self._workspace.switch(click.macrostate)
+        if click.committor is not None:
+            self._workspace.select_committor(click.committor)
         if click.ends is not None:
             self._workspace.choose_ends(*click.ends)
+
+    def _on_play(self, nodes: list[str]) -> None:
+        self._workspace.set("transition", transition_along(self._now, [*map(self._name_of, dict.fromkeys(nodes))]))
 
     def _on_lasso(self, drawn: list[Any]) -> None:
         self._workspace.choose_microstates(checks.choice(drawn[0], "end", OTHER_END), lassoed(self._now, drawn[1]))

@@ -17,12 +17,13 @@ from ..states.microstates import Microstates
 
 OTHER_END = {"source": "sink", "sink": "source"}
 EVENT_ROLES = ("event_a", "event_b")
-SINGLE_ROLES = ("selected", "through")
+SINGLE_ROLES = ("selected", "through", "versus")
 #: What macrostates can be chosen for, with the help of each one's trait.
 ROLES = {
     "source": "A list of macrostate names. It can be set to a rule or to microstate labels, which then stay the end.",
     "sink": "Likewise, the other end.",
     "selected": "A macrostate's name, or None.",
+    "versus": "A macrostate that the selected one is compared with, in the States tab and beside its molecule; or None.",
     "through": "A macrostate that the pathways must visit, or None.",
     "switched_off": "The macrostates that are left out of `rate_without`.",
     "event_a": "The macrostates of the first of two events whose order is shown. It can be set to a rule.",
@@ -92,12 +93,13 @@ def rule_of(picks: Picks) -> Rule | None:
 
 @dataclass(frozen=True)
 class Focus:
-    """Within the selected macrostate, the microstate or the frame that was clicked."""
+    """Within the selected macrostate, the microstate or the frame that was clicked; or with none selected, a committor."""
 
     node: str | None = None
     label: Any = None
     #: Counted through all trajectories.
     frame: int | None = None
+    committor: float | None = None
 
 
 @dataclass(frozen=True)

@@ -47,6 +47,9 @@ def _means(groups: Ints, n: int, values: Array) -> tuple[Floats, Ints]:
 class Describer:
     """Has nothing to say. `groups` numbers the model's rows from 0."""
 
+    #: For each frame of the survey and each site, whether a ligand that comes and goes touches it.
+    touching: Array | None = None
+
     def describe(self, model: Model, groups: Ints) -> list[Description]:
         return [Description()] * (int(groups.max()) + 1)
 
@@ -129,7 +132,7 @@ class ByFeatures(_Sampled):
             return f"{feature.name} ≈ {number(round(mean / step) * step, 2 + (step > 5))}".replace("-", "−") + "°" * (
                 step == 30
             )
-        if feature.atoms and feature.unit is None and abs(mean - 0.5) > 0.2:
+        if feature.atoms and feature.unit is None:
             return f"{feature.name.removeprefix('contact ')} {'close' if mean > 0.5 else 'apart'}"
         return f"{'low' if place < 0.3 else 'high' if place > 0.7 else 'mid'} {feature.name}"
 
@@ -241,6 +244,8 @@ class ByLigand(_Sampled):
         reach = ATOM_CONTACT if len(atoms) > 6 * len(residues) else 0.7
         self._flags = (np.minimum.reduceat(gaps, starts, axis=1) < reach).astype(np.float32)
         self._table = np.column_stack([self._flags, self._flags.any(axis=1)])
+        own = np.searchsorted(residues, survey.sites.residues).clip(max=len(residues) - 1)
+        self.touching = self._flags[:, own] * (residues[own] == survey.sites.residues)
         self._titles = [composition.title(at) for at in residues.tolist()]
 
     def describe(self, model: Model, groups: Ints) -> list[Description]:

@@ -9,12 +9,15 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from .._base.cache import Cache
-from .._base.types import Array, Ints
+from .._base.types import Array, Floats, Ints
+from ..data.movies import movie, movie_frames
 from ..data.structures import Structures
 from ..data.trajectories import Trajectories
 from ..errors import InputError
 from ..lumping.macrostates import Macrostates
 from ..markov.model import Model
+from ..molecules.ensembles import Anatomy
+from ..molecules.superposition import superposed
 from ..pipeline.inputs import Inputs, inputs_of
 
 if TYPE_CHECKING:
@@ -23,6 +26,7 @@ if TYPE_CHECKING:
 ENSEMBLE = 12
 _CANDIDATES = 36
 _MOST_FRAMES = 2_000_000
+_MOVIE_FRAMES, _MOVIE_POSITIONS = 200, 500_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,8 +35,12 @@ class Representative:
 
     trajectory: mdtraj.Trajectory
     frames: Ints
-    #: Positions among the frames that have structures.
+    #: Positions among the frames that have structures. A movie has none.
     slots: Ints
+    anatomy: Anatomy
+    #: For each atom: its secondary structure in the state as a whole, and how far it strays, in nm.
+    secondary: Array
+    flexibility: Floats
 
 
 class Representatives:
@@ -60,12 +68,19 @@ class Representatives:
 
     @cached_property
     def reference(self) -> mdtraj.Trajectory:
-        """The structure that all others are turned to match, with its long axis along x."""
+        """The structure that all others are turned to match."""
+        if self.anatomy.is_long_chain:
+            found = self._load(np.unique(np.linspace(0, len(self._frames) - 1, _CANDIDATES).astype(int)))
+            return type(found)(self.anatomy.showpiece(found.xyz)[None], found.topology)
         first = self._load(np.array([0]))
         xyz = first.xyz[0] - first.xyz[0].mean(axis=0)
         axes = np.linalg.eigh(xyz.T @ xyz)[1][:, ::-1]
         first.xyz = (xyz @ (axes * [1, 1, np.sign(np.linalg.det(axes))]))[None]
         return first
+
+    @cached_property
+    def anatomy(self) -> Anatomy:
+        return Anatomy(self.structures.composition)
 
     @cached_property
     def _fitted_atoms(self) -> Ints:
@@ -95,17 +110,54 @@ class Representatives:
     def _superposed(self, slots: Ints) -> Representative:
         import mdtraj
 
-        found, atoms = self._load(slots), self._fitted_atoms
-        fitted = mdtraj.Trajectory(found.xyz[:, atoms], None).center_coordinates()
-        spread = [mdtraj.rmsd(fitted, fitted, at, parallel=False, precentered=True).sum() for at in range(len(slots))]
-        typical = int(np.argmin(spread))
+        found, anatomy = self._load(slots), self.anatomy
+        xyz, spreads = self._fitted_chains(found.xyz) if anatomy.is_long_chain else self._fitted_whole(found)
+        typical = int(np.argmin(spreads))
         order = [typical, *(at for at in range(len(slots)) if at != typical)][:ENSEMBLE]
-        found = mdtraj.Trajectory(found.xyz[order], self.structures.kept_topology)
-        if len(atoms) >= 3:
-            first = mdtraj.Trajectory(found.xyz[:1].copy(), self.structures.kept_topology)
-            first.superpose(self.reference, atom_indices=atoms, parallel=False)
-            found.superpose(first, atom_indices=atoms, parallel=False)
-        return Representative(found, self._frames[slots[order]], slots[order])
+        flexibility = np.sqrt(xyz.var(axis=0).sum(axis=1))
+        secondary = anatomy.secondary(xyz, flexibility) if anatomy.is_long_chain else np.zeros(xyz.shape[1], np.uint8)
+        if anatomy.is_long_chain:
+            xyz = xyz - xyz[typical, anatomy.sites].mean(axis=0)
+        trajectory = mdtraj.Trajectory(xyz[order], self.structures.kept_topology)
+        return Representative(trajectory, self._frames[slots[order]], slots[order], anatomy, secondary, flexibility)
+
+    def _fitted_chains(self, xyz: Array) -> tuple[Array, Floats]:
+        """With each one's distance from the others, in which a ligand counts as much as the chain."""
+        xyz = self.anatomy.fitted(xyz, self.reference.xyz[0])
+        parts = (xyz[:, atoms] for atoms in (self.anatomy.few_sites, self.anatomy.ligand) if len(atoms))
+        return xyz, np.sum(
+            [np.sqrt(((own[:, None] - own) ** 2).mean(axis=(2, 3))).sum(axis=1) for own in parts], axis=0
+        )
+
+    def _fitted_whole(self, found: mdtraj.Trajectory) -> tuple[Array, Floats]:
+        import mdtraj
+
+        atoms = self._fitted_atoms
+        fitted = mdtraj.Trajectory(found.xyz[:, atoms], None).center_coordinates()
+        spreads = np.array(
+            [mdtraj.rmsd(fitted, fitted, at, parallel=False, precentered=True).sum() for at in range(len(found))]
+        )
+        if len(atoms) < 3:
+            return found.xyz, spreads
+        first = superposed(found.xyz[[spreads.argmin()]][:, atoms], self.reference.xyz[0, atoms])[0]
+        return superposed(found.xyz, first, atoms), spreads
+
+    def movie(self, run: int, start: int, stop: int) -> Representative:
+        """These frames of a run and a few on either side, or as many of them as a browser takes in at once."""
+        assert self._data is not None
+        margin = max((stop - start) // 5, 5 * self.structures.stride)
+        frames = movie_frames(self._data, run, start - margin, stop + margin)
+        most = int(np.clip(_MOVIE_POSITIONS // self.structures.kept_topology.n_atoms, 20, _MOVIE_FRAMES))
+        frames = frames[np.unique(np.linspace(0, len(frames) - 1, min(most, len(frames))).round().astype(int))]
+        found, anatomy = movie(self._data, run, frames, self.reference.xyz[0]), self.anatomy
+        flexibility = np.sqrt(found.xyz.var(axis=0).sum(axis=1))
+        # The chain is drawn throughout as it is at the end where it has more structure.
+        ends = [
+            anatomy.secondary(own, 0 * flexibility) for own in (found.xyz[:5], found.xyz[-5:]) if anatomy.is_long_chain
+        ]
+        secondary = max(ends, key=np.count_nonzero, default=np.zeros(found.n_atoms, np.uint8))
+        pairs = np.column_stack([np.full(len(frames), run), frames])
+        return Representative(found, pairs, np.empty(0, int), anatomy, secondary, flexibility)
 
     def origin(self, run: int, frame: int) -> tuple[str, str]:
         """Where a structure came from: in short, and in full."""

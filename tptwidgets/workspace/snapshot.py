@@ -274,6 +274,8 @@ class Snapshot(Run):
         """That of the choices, while it lies in the selected macrostate."""
         focus, micro = self.choices.focus, self.microstates
         inside = [] if self.selected is None else self.named.macro[self.selected].tolist()
+        if focus.committor is not None:
+            return focus
         if focus.frame is not None and micro is not None:
             return focus if micro.labels[micro.codes[focus.frame]] in inside else Focus()
         return focus if self["level"] == "micro" and focus.label in inside else Focus()

@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 from functools import cached_property
+from itertools import pairwise
+from typing import Any
 
 import numpy as np
 
@@ -13,7 +15,9 @@ from ..data.trajectories import Trajectories
 from ..features.kinds import contact_cutoff
 from ..markov.model import Model
 from ..molecules.geometry import between
+from ..molecules.secondary import backbone_topology, secondary_codes
 from ..molecules.sites import sites_of
+from ..molecules.torsions import backbone_torsions, torsion_angles
 
 _FRAMES, _MOST_SITES, _MOST_PAIRS = 4000, 400, 2500
 #: How many positions may be decoded for the sample, and how many of them kept.
@@ -81,3 +85,28 @@ class Survey:
         gaps = (contacts**2).sum(axis=1) - 2 * tried @ contacts.T
         groups = np.argsort(gaps, axis=1, kind="stable")[:, :count]
         return groups[int(np.argmax([(contacts[rows].mean(axis=0) ** 2).sum() for rows in groups]))]
+
+    def secondary_shares(self, rows: Ints) -> Floats | None:
+        """For helix and for strand, the share of these frames in which each site has it. None without a backbone."""
+        if self._backbone is None:
+            return None
+        atoms, topology = self._backbone
+        codes, shares = secondary_codes(self.xyz(atoms, rows), topology), np.zeros((2, len(self.composition.kinds)))
+        shares[:, self.composition.residue_of[atoms[1::4]]] = [(codes == code).mean(axis=0) for code in "HE"]
+        return shares[:, self.sites.residues]
+
+    @cached_property
+    def _backbone(self) -> tuple[Ints, Any] | None:
+        return backbone_topology(self.composition)
+
+    @cached_property
+    def ramachandran(self) -> list[tuple[str, list[int], Floats]]:
+        """For each residue that has both: its title, its α carbon among the kept atoms, and φ and ψ in each frame."""
+        torsions, found = backbone_torsions(self.composition), []
+        for phi, psi in pairwise(torsions):
+            if phi.residue == psi.residue:
+                atoms = np.array([*phi.atoms, psi.atoms[-1]])
+                angles = torsion_angles(self.xyz(atoms), np.array([[0, 1, 2, 3], [1, 2, 3, 4]]))
+                alpha = np.searchsorted(self.composition.kept, atoms[2:3]).tolist()
+                found.append((self.composition.title(phi.residue), alpha, angles))
+        return found

@@ -140,7 +140,10 @@ class Workspace:
     def _choose(self, role: str, picks: Picks) -> None:
         focus = Focus() if role == "selected" else self.now.choices.focus
         former = self.now.choices.former_ends | self.now.named.cut_out
-        changed = self.now.changed(roles=self.now.choices.roles | {role: picks}, focus=focus, former_ends=former)
+        stopped = {"transition": None} if role in ("selected", *OTHER_END) and self.now.is_set("transition") else {}
+        changed = self.now.changed(
+            stopped, roles=self.now.choices.roles | {role: picks}, focus=focus, former_ends=former
+        )
         changed.members(role)  # raises if this leaves no other end
         self.now = changed
 
@@ -150,6 +153,10 @@ class Workspace:
     def select(self, name: str, focus: Focus) -> None:
         self.choose_macrostates("selected", [name])
         self._change(focus=focus)
+
+    def select_committor(self, value: float) -> None:
+        self._choose("selected", ())
+        self._change(focus=Focus(committor=value))
 
     def swap(self) -> None:
         self._assign(source=self._pinned("sink"), sink=self._pinned("source"))

@@ -11,9 +11,10 @@ import numpy as np
 from ..._base.labels import listing
 from ..._base.matrices import row_sums
 from ..._base.results import percent
-from ..._base.types import Floats
+from ..._base.types import Array, Floats
 from ..._base.units import format_time
 from ...lumping.macrostates import Macrostates
+from ...molecules.ensembles import Anatomy
 from ...tpt.flux import FluxNetwork
 from ...tpt.traps import trap_rows
 from ...workspace.representatives import Representative, Representatives
@@ -35,11 +36,62 @@ class StateScene:
 
 
 @dataclass(frozen=True)
+class Reel:
+    """For each frame of a movie: its macrostate's id, its time from the start, and its place in the projection."""
+
+    groups: list[str | None]
+    times: list[str]
+    places: list[tuple[float, float]]
+    #: The frames at which the transition starts and ends.
+    span: tuple[int, int]
+
+
+@dataclass(frozen=True)
 class MoleculeScene:
     #: In Å: (structures, atoms, 3), flattened. The typical structure is first.
     coordinates: Floats
     #: Where each came from, in short and in full.
     origins: list[tuple[str, str]]
+    #: For each atom: 0 in a coil, 1 in a helix and 2 in a strand; and in Å, how far it strays, and from another state.
+    secondary: Array
+    flexibility: Floats
+    difference: Floats
+    #: The atoms of the residues that a ligand touches.
+    pocket: list[int]
+    #: The radius that the picture needs, in Å.
+    reach: float
+    is_movie: bool
+    #: A second state to show beside it, with its name and colour.
+    beside: tuple[MoleculeScene, str, str] | None = None
+
+
+@dataclass(frozen=True)
+class AtomsScene:
+    #: As a PDB file, into which the browser writes each structure's coordinates.
+    text: str
+    is_long_chain: bool
+    ligand: list[int]
+
+
+STYLES = {"cartoon": "Cartoon", "sticks": "Sticks", "surface": "Surface", "trace": "Trace"}
+TINTS = {
+    "sequence": "by sequence",
+    "structure": "by secondary structure",
+    "flexibility": "by flexibility",
+    "difference": "by difference",
+    "element": "by element",
+}
+
+
+@dataclass(frozen=True)
+class Look:
+    molecule_style: str
+    molecule_color: str
+    hydrogens: bool
+
+    @classmethod
+    def usual(cls, anatomy: Anatomy) -> Look:
+        return cls("cartoon", "sequence", False) if anatomy.is_long_chain else cls("sticks", "element", False)
 
 
 def state_scene(
@@ -69,16 +121,38 @@ def state_scene(
     return StateScene(style.id, style.name, style.colour, " · ".join(brief), facts, custom, off if switchable else None)
 
 
-def molecule_scene(representatives: Representatives, representative: Representative, ensemble: bool) -> MoleculeScene:
-    shown = slice(None if ensemble else 1)
-    origins = [representatives.origin(run, frame) for run, frame in representative.frames[shown].tolist()]
-    return MoleculeScene(10 * representative.trajectory.xyz[shown].ravel(), origins)
+def reach_of(xyz: Array, anatomy: Anatomy) -> float:
+    """In Å. Of several structures, the few that reach furthest may stick out."""
+    radii = np.linalg.norm(xyz[:, anatomy.heavy], axis=2).max(axis=1)
+    return 10 * float(max(radii[0], np.quantile(radii, 0.7)))
 
 
-def topology_text(representatives: Representatives) -> str:
-    """The atoms as a PDB file, into which the browser writes each structure's coordinates."""
+def molecule_scene(
+    representatives: Representatives, shown: Representative, all_frames: bool, other: Representative | None = None
+) -> MoleculeScene:
+    """The difference is the change, from `other`, in a residue's distances to all residues."""
+    xyz, anatomy = shown.trajectory.xyz[: None if all_frames else 1], shown.anatomy
+    origins = [representatives.origin(run, frame) for run, frame in shown.frames[: len(xyz)].tolist()]
+    difference = np.zeros(xyz.shape[1])
+    if other is not None:
+        gaps = anatomy.mean_distances(shown.trajectory.xyz) - anatomy.mean_distances(other.trajectory.xyz)
+        difference = anatomy.spread_to_atoms(np.sqrt((gaps**2).mean(axis=1)))
+    flexibility, difference = ((10 * values).astype(np.float32) for values in (shown.flexibility, difference))
+    is_movie = not len(shown.slots)
+    pocket = max((anatomy.pocket(frame).tolist() for frame in xyz[[0, -is_movie]]), key=len)
+    coordinates = (10 * xyz.ravel()).astype(np.float32)
+    return MoleculeScene(
+        coordinates, origins, shown.secondary, flexibility, difference, pocket, reach_of(xyz, anatomy), is_movie
+    )
+
+
+def atoms_scene(representatives: Representatives) -> AtomsScene:
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder) / "atoms.pdb"
         representatives.reference.save_pdb(str(path))
         lines = path.read_text().splitlines()
-    return "\n".join(line for line in lines if line.startswith(("ATOM", "HETATM", "TER")))
+    text, anatomy = (
+        "\n".join(line for line in lines if line.startswith(("ATOM", "HETATM", "TER"))),
+        representatives.anatomy,
+    )
+    return AtomsScene(text, anatomy.is_long_chain, np.flatnonzero(~anatomy.in_solute).tolist())

@@ -1,4 +1,4 @@
-"""A molecule as flat strokes: sticks for a small one, and a backbone trace for a large one."""
+"""A molecule as flat shapes: sticks for a small one, and a cartoon for a long chain."""
 
 from __future__ import annotations
 
@@ -10,15 +10,17 @@ from scipy.interpolate import CubicSpline
 from scipy.spatial import KDTree
 
 from ..._base.types import Floats
-from ..style import SEQUENTIAL, ramp, rgb
+from ...workspace.representatives import Representative
+from ..style import rgb
+from .cartoon import Mesh, cartoon, pieces_of
 
 if TYPE_CHECKING:
     import mdtraj
 
-_TRACE_FROM_RESIDUES = 12
+_LIGAND_CARBON = "#E8590C"
 _ELEMENTS = {"C": "#555555", "N": "#2B5FD9", "O": "#E03A2F", "S": "#D9B800", "P": "#E68A00"}
-#: In Å: the longest covalent bond, and the longest step from one Cα to the next in a chain.
-_BOND, _STEP = 1.9, 4.6
+#: In Å: the longest covalent bond.
+_BOND = 1.9
 
 
 @dataclass(frozen=True)
@@ -36,6 +38,9 @@ class Sketch:
     #: The strokes' width, and the radius of a circle that holds them, in Å.
     width: float
     reach: float
+    #: A cartoon's faces, as (faces, 4, 2), with their colours; and the lines of an ensemble to draw behind.
+    faces: Mesh | None = None
+    ensemble: tuple[Floats, ...] = ()
     #: A PNG from the 3D viewer, to show instead.
     snapshot: bytes | None = None
 
@@ -50,29 +55,40 @@ def _facing(xyz: Floats) -> Floats:
     return turned - (turned.min(axis=0) + turned.max(axis=0)) / 2
 
 
-def _sticks(xyz: Floats, atoms: list[mdtraj.core.topology.Atom]) -> list[tuple[Floats, Floats]]:
-    tints = np.array([rgb(_ELEMENTS.get(getattr(atom.element, "symbol", ""), "#9A7BB5")) for atom in atoms])
+def _tints(atoms: list[mdtraj.core.topology.Atom], carbon: str) -> Floats:
+    colours = _ELEMENTS | {"C": carbon}
+    return np.array([rgb(colours.get(getattr(atom.element, "symbol", ""), "#9A7BB5")) for atom in atoms])
+
+
+def _sticks(xyz: Floats, tints: Floats) -> list[Stroke]:
     bonds = sorted(KDTree(xyz).query_pairs(_BOND))
     bonds += [(lone, lone) for lone in sorted(set(range(len(xyz))).difference(*bonds))]
-    return [(np.linspace(xyz[a], xyz[b] + 1e-3, 3), tints[[a, b]]) for a, b in bonds]
+    bonds.sort(key=lambda bond: xyz[list(bond), 2].mean())
+    return [Stroke(np.linspace(xyz[a], xyz[b] + 1e-3, 3)[:, :2], tints[[a, b]]) for a, b in bonds]
 
 
-def _trace(xyz: Floats) -> list[tuple[Floats, Floats]]:
-    curve, gaps = CubicSpline(np.arange(len(xyz)), xyz), np.linalg.norm(np.diff(xyz, axis=0), axis=1)
-    joined = np.flatnonzero(gaps < max(_STEP, 1.3 * np.median(gaps)))
-    steps = [np.linspace(at, at + 1, 5) for at in joined]
-    return [(curve(step), ramp(SEQUENTIAL, 0.9 * step[1:] / len(xyz))) for step in steps]
+def _of_chain(shown: Representative, ensemble: bool) -> Sketch:
+    """From the same side as in the 3D viewer."""
+    anatomy, topology = shown.anatomy, shown.trajectory.topology
+    xyz = 10 * shown.trajectory.xyz[: None if ensemble else 1].astype(float) * [-1, 1, -1]
+    drawn = np.concatenate([anatomy.sites, anatomy.ligand])
+    xyz -= (xyz[0, drawn].min(axis=0) + xyz[0, drawn].max(axis=0)) / 2
+    tints = _tints([topology.atom(at) for at in anatomy.ligand.tolist()], _LIGAND_CARBON)
+    lines = [
+        CubicSpline(np.arange(len(own)), frame[anatomy.sites[own], :2])(np.linspace(0, len(own) - 1, 4 * len(own)))
+        for frame in xyz[1:]
+        for own in pieces_of(anatomy)
+    ]
+    lines += [stroke.points for frame in xyz[1:] if len(tints) for stroke in _sticks(frame[anatomy.ligand], tints)]
+    radii = np.linalg.norm(xyz[:, drawn, :2], axis=2).max(axis=1)
+    reach = float(max(radii[0], 0.8 * np.median(radii))) + 1.5
+    return Sketch([], 0.3, reach, cartoon(xyz[0], anatomy, shown.secondary, tints), tuple(lines))
 
 
-def sketch(structure: mdtraj.Trajectory) -> Sketch:
-    """Of the first frame."""
-    everything = list(structure.topology.atoms)
-    alphas = [atom for atom in everything if atom.name == "CA" and atom.residue.is_protein]
-    heavy = [atom for atom in everything if getattr(atom.element, "symbol", "") != "H"] or everything
-    traced = len(alphas) >= _TRACE_FROM_RESIDUES
-    atoms = alphas if traced else heavy
-    xyz = _facing(10 * structure.xyz[0, [atom.index for atom in atoms]].astype(float))
-    pieces = sorted(_trace(xyz) if traced else _sticks(xyz, atoms), key=lambda piece: piece[0][:, 2].mean())
-    width = 1.3 if traced else 0.42
-    reach = float(np.linalg.norm(xyz[:, :2], axis=1).max()) + width
-    return Sketch([Stroke(points[:, :2], colours) for points, colours in pieces], width, reach)
+def sketch(shown: Representative, ensemble: bool = False) -> Sketch:
+    if shown.anatomy.is_long_chain and shown.anatomy.joined.any():
+        return _of_chain(shown, ensemble)
+    heavy, topology = np.flatnonzero(shown.anatomy.heavy).tolist(), shown.trajectory.topology
+    xyz = _facing(10 * shown.trajectory.xyz[0, heavy].astype(float))
+    strokes = _sticks(xyz, _tints([topology.atom(at) for at in heavy], _ELEMENTS["C"]))
+    return Sketch(strokes, 0.42, float(np.linalg.norm(xyz[:, :2], axis=1).max()) + 0.42)

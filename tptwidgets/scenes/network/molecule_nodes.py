@@ -40,7 +40,7 @@ def molecule_nodes_scene(
     flux, n = pathways.network, len(styles)
     if n > MOST_NODES:
         raise InputError(f"Molecules can be drawn at up to {MOST_NODES} nodes, and there are {n:,}. Use macrostates.")
-    radius = float(np.clip(0.22 * np.sqrt(size[0] * size[1] / n), 20, 44))
+    radius = float(np.clip(0.24 * np.sqrt(size[0] * size[1] / n), 20, 60))
     labels = [
         f"{shortened(style.name)} · {share_text(share)}" for style, share in zip(styles, flux.populations, strict=True)
     ]
@@ -56,7 +56,7 @@ def molecule_nodes_scene(
     # Heights found for small discs don't suit these, but those that the user chose are kept.
     memory = Memory(dragged=memory.dragged, widens=False)
     room = (size[0], size[1] * (1.6 if size[0] < 1.5 * size[1] and len(kept) > 5 else 1.1 if len(traps) else 1.3))
-    room = (room[0], min(room[1], len(kept) * 70.0))
+    room = (room[0], min(room[1], len(kept) * max(70.0, 1.7 * radius)))
     spots = place([styles[row].id for row in kept], flux.forward_committor[kept], boxes, links, room, memory)
 
     x, y = np.clip(np.interp(flux.forward_committor, *spots.axis), halves, spots.width - halves), np.zeros(n)

@@ -79,3 +79,8 @@ def new_viewer() -> tuple[Any, list[Any]]:
             registry[key].close()
         raise
     return viewer, [each for key, each in list(registry.items()) if key not in before]
+
+
+def plain_viewer(trajectory: Any) -> Any:
+    _viewer_class()
+    return sys.modules["nglview"].show_mdtraj(trajectory)

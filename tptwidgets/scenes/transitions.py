@@ -1,0 +1,84 @@
+"""The transitions that the trajectories made: a list, their routes beside the model's, and their times."""
+
+from __future__ import annotations
+
+import numpy as np
+from scipy.special import betaincinv
+
+from .._base.results import counted
+from .._base.types import Floats
+from .._base.units import format_time
+from ..workspace.named_macrostates import NamedMacrostates
+from ..workspace.transition_routes import TransitionRoutes
+from .chart import Axis, Chart, Mark, linear_axis, time_axis
+from .chart_grid import ChartGrid, Listing, Panel, named_marks
+from .features import lying_bars, row_axis
+from .style import colour, shortened
+
+_MOST_ROWS = 500
+
+
+def _shares(found: TransitionRoutes, named: NamedMacrostates) -> Chart:
+    """The bars around the counted shares are Jeffreys intervals."""
+    rows, total = list(range(len(found.names))), len(found.channels)
+    counts = np.bincount(found.channels + 1, minlength=len(rows) + 1)[1:]
+    marks = [
+        lying_bars([row], [0], [100 * found.shares[row]], "arrow" if at < 0 else colour(named.colours[at]), 9)
+        for row, at in enumerate(found.macrostates)
+    ]
+    low, high = (100 * betaincinv(counts + 0.5, total - counts + 0.5, level) for level in (0.025, 0.975))
+    tips = [f"{count} of {total}; the model has {share:.0%}" for count, share in zip(counts, found.shares, strict=True)]
+    marks += [
+        Mark("line", [], colour="arrow", size=6, name="model"),
+        lying_bars(rows, low.tolist(), high.tolist(), "ink", 1.2),
+        Mark(
+            "dots", (100 * counts / total).tolist(), [float(row) for row in rows], tips=tips, name="counted, with 95%"
+        ),
+    ]
+    x = Axis("Share (%)", 0, 102, [(0.0, "0"), (50.0, "50"), (100.0, "100")])
+    return Chart(x, row_axis([shortened(name.removeprefix("via "), 15) for name in found.names]), marks, "Routes")
+
+
+def _histogram(times: Floats, dt: float, unit: str, title: str, chosen: int | None) -> Chart:
+    width = np.ceil(times.max() / dt / np.clip(len(times) ** 0.5 * 1.5, 4, 24)) * dt
+    counts = np.bincount(((times - dt / 2) // width).astype(int).clip(0))
+    edges = np.repeat(width * np.arange(len(counts) + 1.0), 2)[1:-1].tolist()
+    heights = np.repeat(counts, 2).astype(float).tolist()
+    marks = [
+        Mark("band", edges, [0] * len(edges), heights, "accent", size=2),
+        Mark("line", edges, heights, colour="accent", size=1),
+    ]
+    if chosen is not None:
+        marks.append(Mark("rule", [float(times[chosen])], size=1, name="the one chosen"))
+    y = linear_axis("", [0, 1.05 * counts.max()], 0, 3, 1)
+    return Chart(time_axis(title, [0, edges[-1]], unit, pad=0, most_ticks=4), y, marks, left=30)
+
+
+def transitions_scene(
+    found: TransitionRoutes, named: NamedMacrostates, chosen: int | None, has_movies: bool
+) -> ChartGrid:
+    seen = found.seen
+    if not seen.n:
+        return ChartGrid([], findings=[("", "No trajectory goes all the way from the source to the sink.")])
+    times = {"Wait in the source": seen.waits, "Duration": seen.durations}
+    waits, durations = (_histogram(own, seen.data.dt, seen.unit, title, chosen) for title, own in times.items())
+    charts = {"Routes": _shares(found, named), "Waiting times": waits, "Durations": durations}
+    boxes = (0, 0, 1, 0.42), (0, 0.42, 1, 0.29), (0, 0.71, 1, 0.29)
+    panels = [Panel(name, chart, box) for (name, chart), box in zip(charts.items(), boxes, strict=True)]
+    rows = [
+        [
+            str(run + 1),
+            f"{start}–{stop}",
+            format_time(time, seen.unit, 2),
+            [*found.names, "other"][channel].removeprefix("via "),
+        ]
+        for (run, start, stop), time, channel in zip(
+            seen.pieces[:_MOST_ROWS].tolist(), seen.durations.tolist(), found.channels.tolist(), strict=False
+        )
+    ]
+    hint = f"The first {len(rows)} of {seen.n:,}." if len(rows) < seen.n else f"{counted(seen.n, 'transition')}."
+    listing = Listing("Transitions", "transition", ["Run", "Frames", "Duration", "Route"], rows, chosen)
+    legend = named_marks(*charts.values())
+    return ChartGrid(
+        panels, hint + " Click one to play it." * has_movies, legend=legend, least_height=330, listing=listing
+    )
