@@ -40,7 +40,7 @@ def test_a_broken_nglview_costs_only_a_notice(folder):
         "print(app._status, app.structures().n_atoms)\n"
         "tw.doctor()"
     )
-    assert re.search(r"'error': None.*because nglview doesn.*t load.*not_installed.* 22\n", printed)
+    assert re.search(r"'error': None.*nglview doesn.*t load.*not_installed.* 22\n", printed)
     assert "PROBLEM  nglview is installed, but doesn't load (ModuleNotFoundError" in printed
 
 

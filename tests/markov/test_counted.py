@@ -122,7 +122,7 @@ def test_binding_gives_the_exact_free_energy(edge):
     runs, exact = particle_in_a_box(edge)
     gap = tw.observe.distance(runs, "resname HST", "resname LIG")
     data = tw.Trajectories(states=[np.digitize(own, [0.45, 0.7, 1, 1.4]) for own in gap.values], structures=runs, dt=2)
-    found = tw.binding(tw.MSM.estimate(data, 1), gap < 0.45, gap > 0.7, energy_unit="kT")
+    found = tw.binding(tw.MSM.estimate(data, 1), gap < 0.45, gap > 0.45, energy_unit="kT")
     assert found.concentration == pytest.approx(1 / (constants.Avogadro * edge**3 * 1e-24))
     low, high = found.intervals()["free_energy"]
     assert low < exact < high and high - low < 0.3

@@ -140,16 +140,19 @@ def test_twins_draw_into_given_axes(triserine, eight_states):
         assert len(right.findobj()) > len(left.findobj())
 
 
-def test_a_protein_is_a_trace_and_is_not_mirrored():
+def test_a_protein_is_a_cartoon_and_is_not_mirrored():
     topology = mdtraj.Topology()
     chain, turns = topology.add_chain(), np.radians(100) * np.arange(20)
     for _ in turns:
         topology.add_atom("CA", mdtraj.element.carbon, topology.add_residue("ALA", chain))
     helix = np.column_stack([0.23 * np.cos(turns), 0.23 * np.sin(turns), 0.15 * np.arange(20)])
-    strokes = sketch(mdtraj.Trajectory(helix, topology)).strokes
-    across, up = strokes[-1].points[-1] - strokes[-1].points[0]
-    assert len(strokes) == 19
-    assert across * up < 0  # lying down, the front of a right-handed helix falls to the right
+    shown = tw.explore(tw.MSM([[0.5, 0.5]] * 2), mdtraj.Trajectory([helix] * 2, topology))._molecule_panel._shown
+    corners, _ = sketch(shown).faces
+    assert shown.secondary.all()
+    # With its axis upright, the front of a right-handed helix rises to the right.
+    axis = np.linalg.eigh(np.cov(corners.mean(axis=1).T))[1][:, -1]
+    steps = (corners[:, 3] - corners[:, 0])[-len(corners) // 8 :]
+    assert np.mean((steps @ axis) * (steps @ [axis[1], -axis[0]]) > 0) > 0.9
 
 
 @pytest.mark.parametrize(

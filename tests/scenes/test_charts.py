@@ -28,4 +28,4 @@ def test_even_ticks_thin_out_evenly(length, texts):
 def test_margins_grow_with_what_they_hold():
     bare, titled = Axis("", 0, 1, []), Axis("time", 0, 1, [(1, "1,000")])
     small, large = Chart(bare, bare, []).margins, Chart(titled, titled, [], "title").margins
-    assert [more > less for less, more in zip(small, large, strict=True)] == [True, True, False, True]
+    assert [more > less for less, more in zip(small, large, strict=True)] == [True] * 4

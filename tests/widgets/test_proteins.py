@@ -33,7 +33,12 @@ def test_one_line_finds_the_folding(ww, seen, seed):
     app, (rmsd, first, second) = tw.explore(ww, seed=seed), seen
     assert app.features == "contacts" and app.recipe.startswith("465 contacts → ")
     assert mean(app, rmsd, app.flux.source) > 0.9 and mean(app, rmsd, app.flux.sink) < 0.27
-    assert any(mean(app, first, own) > 4 and mean(app, second, own) < 0.5 for own in app.macrostates.values())
+    only = {"hairpin 1": (first >= 3) & (second < 2), "hairpin 2": (first < 3) & (second >= 2)}
+    for name, rule in only.items():
+        assert mean(app, tw.Observable(rule.values, name), app.macrostates[name]) > 0.6
+    assert [path.states for path in app.pathways if len(path.states) == 3] == [
+        ("unfolded", name, "folded") for name in only
+    ]
     assert 1 / 1.5 < app.flux.rate * LONG_RUN_FOLDING < 1.5
 
 

@@ -35,8 +35,8 @@ class RouteLumping:
         self._levels: dict[int, Macrostates] = {}
 
     @cached_property
-    def routes(self) -> list[Array]:
-        """For each channel that the model resolves, strongest first: a mask of its states outside both basins.
+    def _candidates(self) -> list[tuple[Array, bool]]:
+        """For each channel, strongest first: a mask of its states outside both basins, and whether it is resolved.
 
         A weak channel also has the states in the basins that serve it more than any other, since they set it apart.
         """
@@ -45,13 +45,13 @@ class RouteLumping:
         for at, channel in enumerate(channels):
             own = (middle | (channel.share < _WEAK)) & (channels.of_state == at)
             leaving = own @ (process.traffic @ (1.0 * ~own)) * (process.lag_time or 0)
-            if (
-                channel.share >= _WORTH
-                and middle[own].any()
-                and leaving < (1 - _LINGERING) * process.populations[own].sum()
-            ):
-                found.append(own)
+            if channel.share >= _WORTH and own.any():
+                found.append((own, middle[own].any() and leaving < (1 - _LINGERING) * process.populations[own].sum()))
         return found
+
+    @cached_property
+    def routes(self) -> list[Array]:
+        return [own for own, resolved in self._candidates if resolved]
 
     @cached_property
     def _natural(self) -> Ints:
@@ -84,6 +84,12 @@ class RouteLumping:
         return self.model.stationary_distribution + through / through.sum() + 1e-12
 
     def _split(self, groups: Ints) -> Ints:
+        """A channel that the model hardly resolves comes first. Then the widest group is cut across."""
+        for own, resolved in self._candidates:
+            if not resolved and len(np.unique(groups[own])) <= len(
+                np.unique(groups[~own & np.isin(groups, groups[own])])
+            ):
+                return np.unique(np.where(own, len(groups), groups), return_inverse=True)[1]
         best, far_side = -1.0, np.empty(0, int)
         for rows in (np.flatnonzero(groups == group) for group in range(2, groups.max() + 1)):
             weights = self._weights[rows]

@@ -81,7 +81,8 @@ class Transitions(Result, Tabular, internal="brief_share data n_firm text"):
         #: Of the stays, those far shorter than the mean. It is 5% for a barrier that is crossed once and for all.
         self.brief_share = brief / max(self.n + self.n_back, 1)
         visits = np.diff(np.flatnonzero(fresh))
-        typical = [visits[own].mean() if own.any() else 0 for own in (in_source, ~in_source)]
+        # Half the stay that a frame finds itself in. That is the mean of exponential stays, and noise doesn't lower it.
+        typical = [(visits[own] ** 2.0).sum() / max(2 * visits[own].sum(), 1) for own in (in_source, ~in_source)]
         firm = visits >= np.minimum(np.where(in_source, *typical) / 25, _FIRM_FRAMES)
         #: How many are left without the visits of a frame or two to an end that usually holds far longer.
         self.n_firm = int((in_source[firm][:-1] & ~in_source[firm][1:] & (np.diff(runs[firm]) == 0)).sum())

@@ -18,6 +18,8 @@ if TYPE_CHECKING:
 
 #: How many atoms ahead in the file a bonded one is looked for.
 _WINDOW = 40
+#: In nm. Beads that are nearer are not bonded: they pass through one another, or through their periodic images.
+_SHORTEST = 0.08
 #: In nm: the longest covalent bond, the longest listed bond that is believed, and the longest between unknown beads.
 COVALENT, _LISTED, _BETWEEN_BEADS = 0.22, 0.7, 1.05
 
@@ -86,6 +88,7 @@ def bonding(topology: mdtraj.Topology, atoms: Ints, heavy: Array, polymer: Array
     np.minimum.at(shortest, residue[first[onward == 0]], lengths[onward == 0])
     limits = _link_limits(topology, gaps, shortest, polymer, named, ruler)
     holds = (onward == 0) | (lengths < np.where(across, limits[residue[first]], COVALENT))
+    holds &= (onward <= 1) | (lengths > _SHORTEST)
     holds[: len(listed)] |= lengths[: len(listed)] < _LISTED
 
     linked = gaps < limits

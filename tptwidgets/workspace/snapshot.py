@@ -72,6 +72,8 @@ class Basis:
     def describer(self, run: Run) -> Describer:
         data = None if run.microstates is None else run.microstates.data
         own = data and next(each for each in data.lineage() if not isinstance(each, SlowCoordinates))
+        if run.inputs.lost_structures is not None and own is not None and own.origin is not None:
+            return Describer()
         survey = None if self.points.conformation_names else self.survey
         return run.cache("describer", 3).get(own, lambda: describer_for(own, survey, moving_ligand(run)))
 
