@@ -345,6 +345,7 @@ export interface Parts {
   _look: Look;
   _reel: Reel;
   _has_movies: boolean;
+  _has_seeds: boolean;
   _viewer: string;
   ensemble: boolean;
 }
@@ -374,6 +375,7 @@ export interface Actions {
   /** PNG files in base 64, under the keys of `_to_photograph`. */
   snapshots: Record<string, string>;
   save_structures: string;
+  save_seeds: null;
   /** Play a transition through these macrostates. */
   play: string[];
   /** Where nglview doesn't work. */

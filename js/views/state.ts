@@ -39,7 +39,13 @@ function styleMenu(link: Link): HTMLElement {
     });
     const hydrogens = html("input", { type: "checkbox", checked: look.hydrogens });
     hydrogens.addEventListener("change", () => link.set("hydrogens", hydrogens.checked));
-    popover(opener, "Style of the molecule", [...rows, html("label", { class: "tpt-look" }, "Hydrogens", hydrogens)]);
+    const switches = [html("label", { class: "tpt-look" }, "Hydrogens", hydrogens)];
+    if (typeof link.model.get("average") === "boolean") {
+      const average = html("input", { type: "checkbox", checked: link.model.get("average") === true });
+      average.addEventListener("change", () => link.set("average", average.checked));
+      switches.push(html("label", { class: "tpt-look" }, "Average conformation", average));
+    }
+    popover(opener, "Style of the molecule", [...rows, ...switches]);
     rows[0].querySelector("select")?.focus({ preventScroll: true });
   };
   const opener = set(button("Style ▾", open, "Style of the molecule"), { "aria-haspopup": "dialog" });
@@ -50,7 +56,8 @@ function structureBar(link: Link, player: HTMLElement): HTMLElement {
   const [origin, ensemble] = [div("origin"), html("span", {}, checkbox(link, "ensemble", "Ensemble"))];
   const save = menuButton("Save", "Save structures", () => [
     ...["pdb", "xtc"].map((format): Command => [format.toUpperCase(), () => link.act("save_structures", format)]),
-    ...exports(link, "structures", PICTURES, " of all macrostates"),
+    ...exports(link, "structures", PICTURES, " of all states"),
+    ...(link.get("_has_seeds") ? [["Seeds for new runs", () => link.act("save_seeds", null)] as Command] : []),
   ]);
   save.classList.add("tpt-needs-python");
   const bar = div("structure-bar", player, origin, div("toolbar", ensemble, div("spacer"), styleMenu(link), save));

@@ -1,7 +1,7 @@
 import numpy as np
 from playwright.sync_api import expect
 
-from tests.browser.actions import assert_table_is, drag, inside, molecule, open_tab, press
+from tests.browser.actions import assert_table_is, downloaded, drag, inside, molecule, open_tab, press
 
 
 def test_projection(explorer):
@@ -77,3 +77,20 @@ def test_tabs_alone(notebook):
 def test_a_single_view_leaves_no_progress_text(notebook):
     nb = notebook("tw.widgets.HierarchyView(tw.datasets.nine_states())")
     assert "…" not in "".join(nb.page.locator("[data-mime-type='text/plain']").all_inner_texts())
+
+
+def test_a_slow_process_seeds_and_a_series(notebook):
+    nb = notebook(
+        "app = tw.explore(tw.datasets.triserine())\napp",
+        "models = {f'{t} K': tw.datasets.folding(t) for t in (280, 300, 320)}\n"
+        "view = tw.widgets.SeriesView(tw.compare(models, source='U', sink='abc'))\nview",
+    )
+    page = nb.page
+    open_tab(nb, "Timescales")
+    page.get_by_label("Implied timescales").locator("circle", has_text="t2 = ").nth(5).click(force=True)
+    expect(page.get_by_text("Process 2 (")).to_be_visible()
+    expect(page.locator(".tpt-molecule-names")).to_contain_text("−")
+    page.get_by_role("button", name="Save structures").click()
+    assert downloaded(nb, page.get_by_role("button", name="Seeds for new runs").click).startswith(b"PK")
+    press(nb, "Model", "End")
+    assert nb.value("view.system") == "320 K"

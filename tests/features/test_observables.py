@@ -99,3 +99,12 @@ def test_rules_that_cannot_work_say_why():
         tw.MSM.estimate(LABELS[:8], 1).select(X > 1)
     with pytest.raises(tw.InputError, match="not true or false"):
         _ = 0 < X < 1
+
+
+def test_centres_of_two_molecules_are_at_their_nearest_image():
+    solute, places = systems.peptide(300), np.random.default_rng(0).uniform(-1.5, 1.5, (300, 1, 3))
+    ring = 0.14 * np.column_stack([np.cos(turns := np.arange(6) * np.pi / 3), np.sin(turns), 0 * turns])
+    xyz = solute.xyz[:, :4].mean(axis=1, keepdims=True) + places + ring
+    system = systems.with_molecules(solute, "LIG", {f"C{at}": "C" for at in range(6)}, xyz)
+    found = tw.observe.distance(systems.wrapped(system), range(4), "resname LIG")
+    assert found.values[0] == pytest.approx(np.linalg.norm(places[:, 0], axis=1), abs=1e-3)

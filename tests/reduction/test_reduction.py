@@ -105,3 +105,16 @@ def test_k_means_goes_round_the_circle():
     angles = (np.random.default_rng(0).normal([180, 40], 10, (2000, 2)).ravel() + 180) % 360 - 180
     centres = tw.cluster(tw.Trajectories(angles, period=360), 2, method="kmeans").centers
     assert_allclose(np.sort(np.abs(centres.ravel())), [40, 180], atol=1)
+
+
+def test_other_features_are_measured_again_or_refused(ww):
+    first, second = (tw.read(ww.structures.files[part], top=ww.native) for part in (slice(10), slice(80, 85)))
+    slow = tw.tica(tw.featurize(first, most=100), 3, 2)
+    assert np.array_equal(
+        slow.transform(tw.featurize(second, most=100)).coordinates, slow.transform(second).coordinates
+    )
+    values = np.random.default_rng(0).normal(size=(500, 2))
+    with pytest.raises(tw.InputError, match="other columns"):
+        tw.tica(tw.Trajectories(values, names=["a", "b"])).transform(tw.Trajectories(values, names=["b", "a"]))
+    with pytest.raises(tw.InputError, match="same trajectories"):
+        tw.score({"all": values, "some": values[::10]})

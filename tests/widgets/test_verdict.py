@@ -83,3 +83,42 @@ def test_spikes_of_noise_are_not_taken_for_transitions():
     assert tw.explore([run], lag=1, source=0, sink=1).verdict.good
     run[::900] = 1 - run[::900]
     assert "only graze an end" in tw.explore([run], lag=1, source=0, sink=1).verdict
+
+
+def test_runs_that_never_arrive_make_the_time_a_lower_bound():
+    """State 2 is a trap that looks like state 0. The exact time from 0 to 1 is 367 frames."""
+    matrix, rng = np.array([[0.96, 0.03, 0.01], [0.01, 0.99, 0], [0.001, 0, 0.999]]), np.random.default_rng(0)
+    app = tw.explore(list((jumps(matrix, np.zeros(200, int), 300, rng) == 1) * 1), source=0, sink=1)
+    assert 1 / app.flux.rate < 150 and not app.verdict.good and "lower bound" in " ".join(app.verdict.problems)
+
+
+def test_one_way_transitions_into_the_model_are_counted():
+    matrix, rng = np.array([[0.99, 0.01, 0], [0, 0.9, 0.1], [0, 0.1, 0.9]]), np.random.default_rng(0)
+    runs = jumps(matrix, np.zeros(60, int), 300, rng)
+    app = tw.explore(list(runs))
+    assert f"never go back ({(runs[:, -1] > 0).sum()} transitions seen" in app.verdict
+    with pytest.raises(tw.InputError, match="were trimmed"):
+        app.msm.select(tw.Observable(list(runs), "x") < 0.5)
+
+
+def test_a_slow_feature_is_found_among_louder_noise():
+    rng = np.random.default_rng(0)
+    wells = jumps(np.array([[0.995, 0.005], [0.005, 0.995]]), np.arange(10) % 2, 2000, rng)
+    app = tw.explore(
+        [np.column_stack([run + 0.1 * rng.normal(size=2000), 2 * rng.normal(size=(2000, 4))]) for run in wells]
+    )
+    assert 1 / app.flux.rate == pytest.approx(200, rel=0.35) and app.verdict.good
+
+
+def test_a_driven_ring_is_said_to_break_detailed_balance():
+    ring = 0.98 * np.eye(3) + 0.02 * np.roll(np.eye(3), 1, axis=1)
+    app = tw.explore(list(jumps(ring, np.zeros(1, int), 40_000, np.random.default_rng(0))), source=0, sink=2)
+    assert "break detailed balance" in app.verdict and not app.verdict.good
+    app.try_advice()
+    assert app.verdict.good and app.pathways[0].states == ("0", "1", "2")
+
+
+def test_two_plain_wells_get_no_intermediate():
+    rng = np.random.default_rng(0)
+    wells = jumps(np.array([[0.995, 0.005], [0.005, 0.995]]), np.zeros(1, int), 30_000, rng)
+    assert len(tw.explore(wells[0] + 0.1 * rng.normal(size=30_000)).macrostates) == 2

@@ -16,3 +16,10 @@ Sparse: TypeAlias = Any
 Label: TypeAlias = Hashable
 #: One state label, or several.
 States: TypeAlias = Label | Iterable[Label]
+#: A time in the model's unit, or text such as "2 ns".
+Time: TypeAlias = float | str
+Times: TypeAlias = Time | Iterable[Time]
+#: An observable, a rule, a feature's name, or a value for each frame or state.
+PerState: TypeAlias = Any
+#: States, a probability for each state, or a model.
+Start: TypeAlias = Any

@@ -51,6 +51,18 @@ def lag_in_frames(lag: Any, dt: float, unit: str) -> int:
     return round(frames)
 
 
+def time_in(time: Any, unit: str, name: str) -> float:
+    """A time given as a number in `unit`, or as text such as "2 ns"."""
+    if not isinstance(time, str):
+        return checks.positive(time, f"{name} (in {unit}, or text such as '2 ns')", or_zero=True)
+    if not (match := _TIME.fullmatch(time)):
+        raise InputError(f"Can't read the time {time!r}. Give a number in {unit}, or text such as '2 ns'.")
+    ours, theirs = seconds(unit), seconds(match[2])
+    if match[2] != unit and not (ours and theirs):
+        raise InputError(f"Can't convert {time!r} to {unit}. Give a number in {unit}.")
+    return float(match[1]) * (theirs / ours if ours and theirs else 1)
+
+
 def number(value: float, digits: int = 3) -> str:
     """A number to a few significant digits, written out unless it is very large or small."""
     if math.isinf(value):

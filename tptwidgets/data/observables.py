@@ -6,7 +6,7 @@ import math
 import operator
 from collections.abc import Callable
 from numbers import Real
-from typing import Any
+from typing import Any, NoReturn
 
 import numpy as np
 
@@ -111,6 +111,10 @@ class Observable(Result, Saveable, internal="along feature flat whole_numbers"):
     def __ne__(self, value: object) -> Any:
         return self._compared("!=", value)
 
+    def __and__(self, other: object) -> NoReturn:
+        raise InputError("& and | bind more tightly than < and >. Put each comparison in brackets: (a < 1) & (b > 2).")
+
+    __rand__ = __or__ = __ror__ = __and__
     __hash__ = object.__hash__
 
     def _summary(self) -> Summary:
@@ -243,11 +247,16 @@ class Rule(
         if labels.frames is None:
             raise StateError(f"The rule {self.name!r} needs trajectories, and this model has none. Give state labels.")
 
-        def means(observable: Observable) -> Floats:
-            sums, counts = labels.frames.totals(observable, labels.values)
+        def means(observable: Observable, states: Array = labels.values) -> Floats:
+            sums, counts = labels.frames.totals(observable, states)
             return np.divide(sums, counts, out=np.full(len(sums), np.nan), where=counts > 0)
 
         if not (met := self.holds(means, means=True)).any():
+            if len(labels.trimmed) and self.holds(lambda each: means(each, labels.trimmed), means=True).any():
+                raise StateError(
+                    f"The states that meet {self.text!r} were trimmed from the model: no run both enters and leaves "
+                    "them, or they were removed. tw.transitions counts one-way transitions without a model."
+                )
             spans = (
                 f"{each.name} from {number(float(np.nanmin(means(each))))} to {number(float(np.nanmax(means(each))))} "
                 f"{each.unit or ''}".strip()

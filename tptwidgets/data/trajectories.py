@@ -110,6 +110,13 @@ class Trajectories(
 
     def through(self, other: Trajectories, executor: Executor | None = None) -> Trajectories:
         """Other data, with its features computed as these were."""
+        ours, theirs = self.feature_names, other.feature_names
+        if len(ours) == len(theirs) and (
+            moved := [name for name, own in zip(theirs, ours, strict=True) if own != name in ours]
+        ):
+            raise InputError(
+                f"The features {listing(moved)} are in other columns here. Give them in the order {listing(ours)}."
+            )
         return other
 
     def description(self) -> list[str]:

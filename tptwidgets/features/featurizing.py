@@ -110,6 +110,8 @@ class Features(Trajectories, internal="measures"):
         return _computed_on(result, executor)
 
     def through(self, other: Trajectories, executor: Executor | None = None) -> Trajectories:
+        if isinstance(other, Features):  # which pairs `featurize` keeps depends on the data
+            return other if other.feature_names == self.feature_names else self.transform(other, executor=executor)
         plain = other.structures is None or (other.n_features == self.n_features and not other.automatic)
         return other if plain else self.transform(other, executor=executor)
 

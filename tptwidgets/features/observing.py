@@ -59,21 +59,36 @@ class System:
         return xyz
 
     def observed(
-        self, atoms: Ints, measure: Callable[[Array], Array], name: str, unit: str | None, executor: Executor | None
+        self,
+        atoms: Ints,
+        measure: Callable[..., Array],
+        name: str,
+        unit: str | None,
+        executor: Executor | None,
+        with_boxes: bool = False,
     ) -> Observable:
         """`measure` takes frames of the atoms, in the order given. Frames without a structure get NaN."""
         structures = self.structures
         runs = [structures.only(run) for run in range(len(structures))]
-        found = each(partial(_measured, atoms, measure), runs, structures.lengths, f"Measuring {name}", executor, True)
+        found = each(
+            partial(_measured, atoms, measure, with_boxes),
+            runs,
+            structures.lengths,
+            f"Measuring {name}",
+            executor,
+            True,
+        )
         arrays = [np.full(length, np.nan, np.float32) for length in self.data.lengths.tolist()]
         for array, values in zip(arrays, found, strict=True):
             array[:: structures.stride][: len(values)] = values[: len(array[:: structures.stride])]
         return Observable(arrays, name, unit)
 
 
-def _measured(atoms: Ints, measure: Callable[[Array], Array], run: Structures, advance: Callable[[int], Any]) -> Array:
+def _measured(
+    atoms: Ints, measure: Callable[..., Array], with_boxes: bool, run: Structures, advance: Callable[[int], Any]
+) -> Array:
     parts = []
     for chunk in run.chunks(0, atoms):
-        parts.append(measure(chunk.xyz))
+        parts.append(measure(*chunk) if with_boxes else measure(chunk.xyz))
         advance(len(chunk.xyz))
     return np.concatenate(parts)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from concurrent.futures import Executor
 from functools import partial
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -12,6 +13,7 @@ from .._base.provenance import recorded
 from .._base.types import Array, Floats, Ints
 from ..data.observables import Observable
 from ..errors import InputError
+from ..molecules.bonding import has_box
 from ..molecules.geometry import nearest
 from ..molecules.matching import require_all
 from ..molecules.superposition import superposed
@@ -117,10 +119,14 @@ def ligand_rmsd(
     return system.observed(np.concatenate([fitted, *copies]), measure, name, "nm", executor)
 
 
-def _gap(n_first: int, closest: bool, xyz: Array) -> Array:
+def _gap(n_first: int, closest: bool, apart: bool, xyz: Array, boxes: Array) -> Array:
+    """Two molecules that are `apart` are measured at the image where their groups' centres are nearest."""
+    steps = xyz[:, n_first:].mean(axis=1) - xyz[:, :n_first].mean(axis=1)
     if closest:
         return nearest(xyz, np.arange(n_first), np.arange(n_first, xyz.shape[1])).min(axis=1)
-    return np.linalg.norm(xyz[:, :n_first].mean(axis=1) - xyz[:, n_first:].mean(axis=1), axis=1)
+    if not apart or not has_box(boxes).all():
+        return np.linalg.norm(steps, axis=1)
+    return np.linalg.norm(steps[:, None] + np.array(list(product((-1, 0, 1), repeat=3))) @ boxes, axis=2).min(axis=1)
 
 
 @recorded("tw.observe.distance")
@@ -157,8 +163,11 @@ def distance(
     groups = system.select(first, "first"), system.select(second, "second")
     residues = [np.unique(system.composition.residue_of[group]) for group in groups]
     titles = [system.composition.title(int(own[0])) + "…" * (len(own) > 1) for own in residues]
-    measure = partial(_gap, len(groups[0]), bool(closest))
-    return system.observed(np.concatenate(groups), measure, name or f"distance {'–'.join(titles)}", "nm", executor)
+    molecules = (*system.composition.chains, *system.composition.ligands)
+    apart = not any(all(np.isin(group, own).any() for group in groups) for own in molecules)
+    measure = partial(_gap, len(groups[0]), bool(closest), apart and system.structures.box_applies)
+    name = name or f"distance {'–'.join(titles)}"
+    return system.observed(np.concatenate(groups), measure, name, "nm", executor, with_boxes=True)
 
 
 def radius_of_gyration(weights: Floats, xyz: Array) -> Array:

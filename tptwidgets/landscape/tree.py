@@ -8,6 +8,8 @@ from typing import Any
 
 import numpy as np
 
+from .._base import checks
+from .._base.energy import thermal_energy
 from .._base.matrices import sum_blocks
 from .._base.types import Floats, States
 from .._base.units import lag_in_frames
@@ -28,6 +30,32 @@ class Disconnectivity(Barriers, internal="join_rows"):
         """The tree from the bottom up: two groups of names, and the barrier at which they join."""
         name = self.names.__getitem__
         return [(tuple(map(name, a)), tuple(map(name, b)), height) for a, b, height in self.join_rows()]
+
+    def cautions(
+        self, barriers: Barriers, span: float | None = None
+    ) -> list[tuple[tuple[Any, ...], tuple[Any, ...], float]]:
+        """The joins that one height misrepresents (Li et al., J. Chem. Phys. 2013).
+
+        The tree gives one barrier to all the pairs across a join. Where their barriers by transition path theory
+        differ widely, read those instead.
+
+        Parameters
+        ----------
+        barriers
+            From `tw.barriers`, for the same macrostates and in the same unit.
+        span
+            How far they may differ, in `unit`. By default, 1 kcal/mol.
+
+        Returns
+        -------
+        list
+            The two groups of names of each such join, and the highest less the lowest barrier between them.
+        """
+        self.compare(barriers)
+        usual = thermal_energy(self.temperature, self.unit) / thermal_energy(self.temperature)
+        limit = usual if span is None else checks.positive(span, "span", or_zero=True)
+        spans = (float(np.ptp(barriers.matrix[np.ix_(a, b)])) for a, b, _ in self.join_rows())
+        return [(a, b, own) for (a, b, _), own in zip(self.joins, spans, strict=True) if own > limit]
 
     def join_rows(self) -> list[tuple[list[int], list[int], float]]:
         group = {at: [at] for at in range(len(self.names))}

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -15,6 +16,7 @@ from .._base.units import seconds, singular
 from ..errors import InputError
 from ..io.tables import Table, Tabular
 from ..markov.model import Model
+from ..tpt.flux import FluxNetwork
 from .macrostates import require_model
 
 
@@ -29,12 +31,17 @@ class Comparison(Result, Tabular):
         A state that a system never reaches has population 0.
     rates
         From source to sink and back; None without ends, and NaN for a system that lacks one.
+    total_fluxes
+        Likewise, the total flux F from source to sink.
+    fluxes
+        By system, the `FluxNetwork` between `states`. One that lacks an end is absent.
     """
 
     def __init__(self, models: dict[str, Model], sets: dict[Any, list[Any]], ends: list[list[Any]], k: int) -> None:
         self.systems, self.states = tuple(models), tuple(sets)
         self.unit = next(iter(models.values())).unit
         timescales, rates = np.full((len(models), k), np.nan), np.full((len(models), 2), np.nan)
+        self._sets, self._finest, totals = sets, dict[str, FluxNetwork](), np.full(len(models), np.nan)
         populations, notices = np.zeros((len(models), len(sets))), []
         for row, (name, model) in enumerate(models.items()):
             factor, index = _conversion(model.unit, self.unit, name), model.labels.index
@@ -48,13 +55,52 @@ class Comparison(Result, Tabular):
             timescales[row, : len(found)] = found * factor
             own = [[label for label in end if label in index] for end in ends]
             if ends and all(own):
-                rates[row] = [model.flux(*pair).rate / factor for pair in (own, own[::-1])]
+                flux = self._finest[name] = model.flux(*own)
+                rates[row] = flux.rate / factor, model.flux(*own[::-1]).rate / factor
+                totals[row] = flux.total_flux / factor
             elif ends:
                 notices.append(f"{name!r} has no state of the source or of the sink, so it has no rate.")
         self._notices = notices
         self.populations: Floats = populations
         self.timescales: Floats = timescales[:, ~np.isnan(timescales).all(axis=0)]
         self.rates: Floats | None = rates if ends else None
+        self.total_fluxes: Floats | None = totals if ends else None
+
+    @cached_property
+    def fluxes(self) -> dict[str, FluxNetwork]:
+        def lumped(flux: FluxNetwork) -> FluxNetwork:
+            index = flux.process.labels.index
+            sets = {name: own for name, labels in self._sets.items() if (own := [at for at in labels if at in index])}
+            return flux if all(own == [name] for name, own in sets.items()) else flux.coarse_grain(sets)
+
+        return {name: lumped(flux) for name, flux in self._finest.items()}
+
+    @cached_property
+    def _decomposed(self) -> list[dict[tuple[Any, ...], float]]:
+        found = (self.fluxes[name].pathways(1) if name in self.fluxes else () for name in self.systems)
+        return [{path.states: path.fraction for path in paths} for paths in found]
+
+    def pathway_shares(self, most: int = 6) -> dict[tuple[Any, ...], Floats]:
+        """The share of the flux that each of the main pathways carries in each system (Noé et al., PNAS 2009).
+
+        Parameters
+        ----------
+        most
+            How many pathways. They are those with the largest share in any system.
+
+        Returns
+        -------
+        dict
+            For the states along each pathway, a share per system: 0 where its decomposition lacks that route.
+        """
+        if self.rates is None:
+            raise InputError("Pathways need ends. Pass source= and sink= to tw.compare.")
+        shares = {
+            route: np.array([own.get(route, 0.0) if own else np.nan for own in self._decomposed])
+            for paths in self._decomposed
+            for route in paths
+        }
+        return dict(sorted(shares.items(), key=lambda item: -np.nanmax(item[1]))[: checks.whole(most, "most")])
 
     def table(self) -> Table:
         rows = [

@@ -16,6 +16,10 @@ def _rates(model: Model, k: int) -> Floats:
     return decays if lag_time is None else -np.log1p(-np.minimum(decays * lag_time, 0.99)) / lag_time
 
 
+def slow_timescales(model: Model, k: int) -> Floats:
+    return 1 / np.maximum(_rates(model, k), 1e-300)
+
+
 def spectral_gaps(model: Model, top: int) -> Floats:
     """For 2 to `top` macrostates: the fastest timescale kept over the slowest lost, or 1 if the lag hides both."""
     rates = _rates(model, top)
@@ -28,8 +32,8 @@ def suggest_count(model: Model, least: int = 2) -> int:
     return min(int(gaps.argmax()) + least, model.n_states)
 
 
-def count_slower_than(model: Model, timescale: float) -> int:
+def count_slower_than(model: Model, timescale: float, most: float = np.inf) -> int:
     k = 11
-    while (count := int((_rates(model, k) * timescale < 1).sum())) == k:
+    while (count := int((_rates(model, k) * timescale < 1).sum())) == k < most:
         k = 2 * k + 1
-    return count
+    return int(min(count, most))

@@ -18,7 +18,7 @@ from ..markov.model import Model
 from .gaps import spectral_gaps
 from .macrostates import Macrostates, require_model
 from .methods import MERGING, METHODS, lump, merges
-from .unification import fastest_timescales
+from .unification import decays_per_step, fastest_timescales, lumped_counts
 
 _JUMP = 1.5
 _MOST_SUGGESTIONS = 3
@@ -97,6 +97,42 @@ class Hierarchy(Result, Tabular, Saveable, internal="lumpings model up_to"):
             jumps = spectral_gaps(self.model, int(self.levels[-1]))
         ranked = np.argsort(-jumps, kind="stable")[:_MOST_SUGGESTIONS].tolist()
         return [at + 2 for at in ranked if jumps[at] >= _JUMP or at == ranked[0]] or [2]
+
+    def mixing(self, n: int) -> Floats:
+        """The matrix that unification merges by (Schultheis et al., J. Chem. Theory Comput. 2005).
+
+        It is D_rs = C_rs/(p_r p_s), from the symmetrized counts, scaled to sum to 1, and their row sums p. It is 1 for
+        two states that mix fully within a lag. The pair with the largest value is merged next.
+
+        Parameters
+        ----------
+        n
+            The number of macrostates.
+
+        Returns
+        -------
+        array
+            A row and a column for each macrostate of ``tree[n]``.
+        """
+        joint = lumped_counts(self.model, self[n].of_state)
+        return joint / np.outer(*[joint.sum(axis=1)] * 2)
+
+    def eigenvalues(self, n: int) -> Floats:
+        """The eigenvalues of one level's transition matrix, from the symmetrized counts.
+
+        For a rate model, they are per step of half the shortest mean stay.
+
+        Parameters
+        ----------
+        n
+            The number of macrostates.
+
+        Returns
+        -------
+        array
+            Falling from 1. At a natural level, the smallest is well above that of the next finer level.
+        """
+        return 1 - decays_per_step(lumped_counts(self.model, self[n].of_state)).clip(0)
 
     def table(self) -> Table:
         """Each level's score, and the share of the slowest timescale that it keeps."""

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from .._base import checks
 from .._base.labels import Labels, listing
 from .._base.matrices import group_sums, off_diagonal, scale_rows, submatrix, sum_blocks
 from .._base.results import TABLE_ROWS, Result, Summary, counted, percent, read_only
@@ -18,6 +19,7 @@ from ..io.tables import Table, Tabular
 from ..markov.model import Model
 from ..states.microstates import Microstates
 from ..tpt.grouping import membership
+from . import contents
 
 
 def letters(index: int) -> str:
@@ -39,7 +41,8 @@ class Macrostates(
     Tabular,
     Saveable,
     Mapping[Any, Array],
-    internal="aliases build computed from_positions method_notices model of_labels of_state own_name position rates rows",
+    internal="aliases build computed from_positions method_notices model of_labels of_state own_name position "
+    "rates rows",
 ):
     """A mapping from names to the labels of microstates.
 
@@ -177,6 +180,69 @@ class Macrostates(
             raise StateError(f"There already is a macrostate {name!r}. Choose another name.")
         sets = {name if each == merged[0] else each: self[each] for each in self if each not in merged[1:]}
         return Macrostates(self.model, sets | {name: self.model.states[np.isin(self.of_state, positions)]})
+
+    def suggested_merges(self, min_overlap: float = 0.5, features: Any = None) -> list[tuple[Any, Any, float]]:
+        """Pairs whose Ramachandran distributions overlap in every residue (Li et al., J. Chem. Phys. 2013).
+
+        The overlap of a residue is the share that the two histograms of its φ and ψ, in bins of 30°, have in common.
+        Such a pair may still differ in something else, such as side chains, so look before you `merge`.
+
+        Parameters
+        ----------
+        min_overlap
+            From 0 to 1: what every residue must reach.
+        features
+            Data of the same frames with φ and ψ among its features. By default, that behind the microstates.
+
+        Returns
+        -------
+        list
+            Two names and their least overlap, largest first.
+        """
+        least, names = checks.positive(min_overlap, "min_overlap", or_zero=True), list(self)
+        data = contents.backbone_angles(self.model, features)
+        found = contents.ramachandran_overlaps(self.model, [self.rows([name]) for name in self], data)
+        merges = [(names[a], names[b], overlap) for (a, b), overlap in found.items() if overlap >= least]
+        return sorted(merges, key=lambda each: -each[2])
+
+    def mean_features(self, features: Any = None) -> Floats:
+        """Each macrostate's average conformation (Schultheis et al., J. Chem. Theory Comput. 2005).
+
+        It is taken on 5,000 of its frames, weighted as at equilibrium. The mean of an angle is circular.
+
+        Parameters
+        ----------
+        features
+            Other features of the same frames. By default, those behind the microstates, before TICA.
+
+        Returns
+        -------
+        array
+            A row per macrostate and a column per feature, in the features' units.
+        """
+        data = contents.measured_features(self.model, features)
+        return np.array([contents.mean_features(self.model, self.rows([name]), data) for name in self])
+
+    def average_frame(self, name: Any) -> tuple[int, int]:
+        """The frame whose features are nearest to a macrostate's `mean_features`.
+
+        Averaged coordinates would have bent bonds, so a real frame stands for the average conformation.
+
+        Parameters
+        ----------
+        name
+            The macrostate's.
+
+        Returns
+        -------
+        tuple
+            Its (trajectory, frame), both counted from 0. If the data has structures, this frame has one.
+        """
+        if not len(frames := contents.average_frames(self.model, self.rows([name]), 1)):
+            raise InputError(f"No frame of {name!r} has a structure.")
+        assert self.model.micro is not None
+        run, frame = self.model.micro.data.locate(frames)
+        return int(run[0]), int(frame[0])
 
     def _traffic(self) -> tuple[Sparse, Floats]:
         """The equilibrium flow between the macrostates that have members, and their populations."""

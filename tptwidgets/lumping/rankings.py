@@ -10,14 +10,14 @@ import numpy as np
 from .._base.results import TABLE_ROWS, Result, Summary
 from .._base.types import Array, Floats, Ints
 from .._base.units import number
-from ..data.conversion import as_trajectories
+from ..data.angles import column_means
 from ..data.feature import Feature
 from ..data.trajectories import Trajectories
 from ..errors import InputError
 from ..io.tables import Table, Tabular
 from ..markov.model import Model
-from ..reduction.coordinates import SlowCoordinates
 from ..tpt.flux import FluxNetwork
+from .contents import drawn_frames, measured_features
 from .macrostates import Macrostates
 
 _FRAMES, _COMMITTOR_BINS = 1000, 10
@@ -82,36 +82,6 @@ class Ranking(Result, Tabular, Sequence[RankedFeature]):
         return Summary(self._title, {}, table.header, rows, len(self))
 
 
-def measured_features(model: Model, features: Any = None) -> Trajectories:
-    """By default, those that the microstates were made from, before any reduction."""
-    if model.micro is None:
-        raise InputError("Ranking features needs trajectories, and this model has none.")
-    data = model.micro.data
-    own = next(each for each in data.lineage() if not isinstance(each, SlowCoordinates))
-    own = own if features is None else as_trajectories(features)
-    if not own.n_features:
-        raise InputError("The model's data has no features. Pass features=, such as tw.featurize(data).")
-    if not np.array_equal(own.lengths, data.lengths):
-        raise InputError(
-            f"The features have {own.n_frames:,} frames in {len(own)} runs, and the model's data {data.n_frames:,} in {len(data)}."
-        )
-    return own
-
-
-def _drawn(model: Model, rows: Ints, count: int) -> Ints:
-    """Frames in these rows of the model, as at equilibrium."""
-    micro = model.micro
-    assert micro is not None
-    weights = np.zeros(len(micro.labels) + 1)
-    codes = np.searchsorted(micro.labels, model.states[rows])
-    weights[codes] = model.stationary_distribution[rows] / np.maximum(micro.visits[codes], 1)
-    candidates = micro.data.spread_frames(2_000_000)
-    reached = np.cumsum(weights[micro.codes[candidates]])
-    return candidates[np.searchsorted(reached, (np.arange(count) + 0.5) / count * reached[-1])][
-        : count * (reached[-1] > 0)
-    ]
-
-
 def _unrolled(first: Floats, second: Floats, periods: Floats, *others: Floats) -> list[Floats]:
     """Angles are cut open opposite the middle of the two sets' means."""
     safe = np.where(periods > 0, periods, 1)
@@ -124,15 +94,7 @@ def _unrolled(first: Floats, second: Floats, periods: Floats, *others: Floats) -
 
 
 def _entries(data: Trajectories, scores: Floats, sizes: Array, first: Floats, second: Floats) -> list[RankedFeature]:
-    safe = np.where(data.periods > 0, data.periods, 1)
-    one, other = (
-        np.where(
-            data.periods > 0,
-            np.angle(np.exp(2j * np.pi * own / safe).mean(axis=0)) * safe / (2 * np.pi),
-            own.mean(axis=0),
-        )
-        for own in (first, second)
-    )
+    one, other = (column_means(own, data.periods) for own in (first, second))
     return [
         RankedFeature(
             data.feature_names[at], float(scores[at]), float(one[at]), float(other[at]), data.feature_info[at]
@@ -142,7 +104,7 @@ def _entries(data: Trajectories, scores: Floats, sizes: Array, first: Floats, se
 
 
 def between_rows(model: Model, ends: Sequence[Ints], names: Sequence[Any], features: Any = None) -> Ranking:
-    data, frames = measured_features(model, features), [_drawn(model, rows, _FRAMES) for rows in ends]
+    data, frames = measured_features(model, features), [drawn_frames(model, rows, _FRAMES) for rows in ends]
     for name, own in zip(names, frames, strict=True):
         if not len(own):
             raise InputError(f"No frame is in {name!r}.")
@@ -212,8 +174,10 @@ def committor_correlations(flux: FluxNetwork, features: Any = None) -> Ranking:
     finest = flux.finest()[0]
     model, q = finest.origin, finest.forward_committor
     data, bins = measured_features(model, features), np.minimum(q * _COMMITTOR_BINS, _COMMITTOR_BINS - 1).astype(int)
-    frames = np.concatenate([_drawn(model, np.flatnonzero(bins == each), _FRAMES // 4) for each in np.unique(bins)])
-    source, sink = (data.features_at(_drawn(model, end, _FRAMES // 4)) for end in finest.ends)
+    frames = np.concatenate(
+        [drawn_frames(model, np.flatnonzero(bins == each), _FRAMES // 4) for each in np.unique(bins)]
+    )
+    source, sink = (data.features_at(drawn_frames(model, end, _FRAMES // 4)) for end in finest.ends)
     source, sink, values = _unrolled(source, sink, data.periods, data.features_at(frames))
     own = q[model.labels.find(model.micro.labels)[model.micro.codes[frames]]]
     own, values = own - own.mean(), values - values.mean(axis=0)

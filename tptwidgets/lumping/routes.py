@@ -60,6 +60,11 @@ class RouteLumping:
         for at, own in enumerate(self.routes):
             groups[own] = at + 2
         groups[self.flux.ends[0]], groups[self.flux.ends[1]] = 0, 1
+        # A deep basin behind an end, such as the fold behind an intermediate, is not part of what lies before it.
+        for end, basin in enumerate((self._q <= BASIN, self._q >= 1 - BASIN)):
+            behind = basin & (groups == len(self.routes) + 2 + end)
+            if self.flux.populations @ behind > max(self.flux.populations @ (groups == end), 0.3):
+                groups[behind] = len(self.routes) + 4 + end
         if self.routes:
             slight = np.bincount(groups, self.flux.populations)[groups] < _SLIGHT
             served = (self.model.process.traffic @ (1.0 * np.column_stack(self.routes))).argmax(axis=1)

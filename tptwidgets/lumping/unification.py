@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import numpy as np
+from scipy import sparse
 
+from .._base.matrices import row_sums, sum_blocks
 from .._base.types import Floats, Ints
 from ..markov.model import Model
 from .agglomeration import Merges, joint_probabilities, require_dense_size, step_time
@@ -46,15 +48,29 @@ def unify(model: Model) -> Merges:
     return Merges(pairs, costs)
 
 
+def lumped_counts(model: Model, groups: Ints) -> Floats:
+    """Symmetrized, and summing to 1."""
+    counts = model.raw_counts
+    if counts is None:
+        counts = model.process.traffic * step_time(model)
+        counts = counts + sparse.diags_array(np.maximum(model.stationary_distribution - row_sums(counts), 0))
+    joint = sum_blocks(counts.tocsr(), groups, int(groups.max()) + 1).toarray()
+    return (joint + joint.T) / (2 * joint.sum())
+
+
+def decays_per_step(joint: Floats) -> Floats:
+    """1 - λ, rising."""
+    weights, moves = joint.sum(axis=1), joint - np.diag(joint.diagonal())
+    return np.linalg.eigvalsh((np.diag(moves.sum(axis=1)) - moves) / np.sqrt(weights) / np.sqrt(weights)[:, None])
+
+
 def fastest_timescales(model: Model, merges: Merges, top: int) -> Floats:
     """τ/(1 - λ_min) at the levels 2 to `top`."""
-    joint, result = _symmetric_counts(model), []
-    previous: Ints = np.arange(model.n_states)
+    previous, groups = np.unique(merges.groups(top), return_inverse=True)
+    joint, result = lumped_counts(model, groups), []
     for level in range(top, 1, -1):
-        kept, groups = np.unique(merges.groups(level)[previous], return_inverse=True)
+        previous, groups = np.unique(merges.groups(level)[previous], return_inverse=True)
         member = np.eye(level)[groups]
-        joint, previous = member.T @ joint @ member, kept
-        weights, moves = joint.sum(axis=1), joint - np.diag(joint.diagonal())
-        laplacian = (np.diag(moves.sum(axis=1)) - moves) / np.sqrt(weights) / np.sqrt(weights)[:, None]
-        result.append(step_time(model) / np.linalg.eigvalsh(laplacian)[-1])
+        joint = member.T @ joint @ member
+        result.append(step_time(model) / decays_per_step(joint)[-1])
     return np.array(result[::-1])

@@ -7,6 +7,7 @@ from .counts import Counts, count_transitions
 from .ligand_binding import Binding, binding
 from .milestoning import Milestoning
 from .msm import MSM
+from .path_support import PathSupport, WeakEdge
 from .posterior import Interval, Posterior
 from .rate_model import RateModel
 from .seeds import Seeds
@@ -22,10 +23,12 @@ __all__ = [
     "ImpliedTimescales",
     "Interval",
     "Milestoning",
+    "PathSupport",
     "Posterior",
     "RateModel",
     "Seeds",
     "Transitions",
+    "WeakEdge",
     "binding",
     "chapman_kolmogorov",
     "correlation_test",

@@ -39,18 +39,21 @@ class Cores:
 
     def levelling_share(self, shrinking: tuple[bool, bool] = (True, True)) -> float:
         """The largest share beyond which smaller cores hardly lower the count of transitions; or else the flattest."""
-        micro, counts = self.model.micro, dict[float, int]()
+        micro, counts = self.model.micro, dict[float, tuple[int, int]]()
         assert micro is not None
 
-        def count(share: float) -> int:
+        def count(share: float) -> tuple[int, int]:
             if share not in counts:
                 seen = between_states(micro, *self.labels((share if shrinking[0] else 1, share if shrinking[1] else 1)))
-                counts[share] = seen.n + seen.n_back
+                counts[share] = seen.n + seen.n_back, abs(seen.n - seen.n_back)
             return counts[share]
 
         kept = {}
         for share in SHARES:
-            kept[share] = (count(round(0.6 * share, 2)) + 2) / (count(share) + 2)
+            # Recrossings go both ways. A core that loses most of the net transitions has lost real ones.
+            if count(1)[1] >= 5 and count(share)[1] < count(1)[1] / 3:
+                break
+            kept[share] = (count(round(0.6 * share, 2))[0] + 2) / (count(share)[0] + 2)
             if kept[share] >= _LEVEL:
                 return share
         return max(kept, key=kept.__getitem__)

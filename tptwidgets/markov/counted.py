@@ -38,7 +38,7 @@ def digits_for(n: float) -> int:
     return 3 if n >= ENOUGH else 1
 
 
-class Transitions(Result, Tabular, internal="brief_share data n_firm text"):
+class Transitions(Result, Tabular, internal="brief_share data late_bound n_firm text unfinished_share"):
     """The transitions from source to sink that the trajectories made. Made by `transitions`.
 
     Attributes
@@ -86,10 +86,18 @@ class Transitions(Result, Tabular, internal="brief_share data n_firm text"):
         firm = visits >= np.minimum(np.where(in_source, *typical) / 25, _FIRM_FRAMES)
         #: How many are left without the visits of a frame or two to an end that usually holds far longer.
         self.n_firm = int((in_source[firm][:-1] & ~in_source[firm][1:] & (np.diff(runs[firm]) == 0)).sum())
-        time = float((stops - starts)[in_source].sum() * data.dt)
+        self._stays, self._ended = (stops - starts)[in_source] * data.dt, ended[in_source]
+        time = float(self._stays.sum())
+        #: Of the time since the source, that in waits which the end of a run cut short.
+        self.unfinished_share = float(self._stays[~self._ended].sum() / time) if time else 0.0
         self.mean_time = time / self.n if self.n else math.inf
         longest = time / float(gammaincinv(self.n, 0.025)) if self.n else math.inf
         self.interval = Bounds(time / float(gammaincinv(self.n + 1, 0.975)), longest)
+
+    def late_bound(self, waited: float) -> float:
+        """A 99% lower bound of the mean time for those that are still waiting after so long."""
+        late = self._stays > waited
+        return float((self._stays[late] - waited).sum() / gammaincinv((late & self._ended).sum() + 1, 0.99))
 
     def text(self) -> str:
         digits, (low, high) = min(digits_for(self.n), 2), self.interval

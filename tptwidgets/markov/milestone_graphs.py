@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Literal, get_args
 
 import numpy as np
 
@@ -17,7 +17,8 @@ from ..tpt.grouping import unused_name
 if TYPE_CHECKING:
     import networkx
 
-KINDS = ("anchor", "milestone", "rate")
+GraphKind = Literal["anchor", "milestone", "rate"]
+KINDS: tuple[GraphKind, ...] = get_args(GraphKind)
 
 
 def checked_positions(positions: Any, anchors: Labels | None) -> dict[Any, tuple[float, float]] | None:

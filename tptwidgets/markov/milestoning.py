@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping
 from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any
 
@@ -17,32 +16,31 @@ from .._base.matrices import off_diagonal, pruned, row_sums, scale_rows, submatr
 from .._base.results import Result, Summary, counted, read_only
 from .._base.types import Array, Floats, Ints, Sparse, States
 from .._base.units import checked_unit
+from ..data.conversion import as_trajectories
 from ..errors import ConnectivityError, InputError
 from ..io.archive import Saveable
+from ..states.clustering import Clustering
 from ..tpt.committors import committor, passage_times
-from ..tpt.dominant import GraphPath, dominant_path
+from ..tpt.dominant import GraphPath, dominant_paths
 from . import milestone_graphs
 from .given import stochastic
+from .milestone_graphs import GraphKind
+from .milestone_runs import Runs, anchor_positions, cells_of, listed_runs, stays_in
+from .path_support import PathSupport
 from .posterior import Samples
 from .rate_model import RateModel
 from .stationary import require_connected, stationary
 
 if TYPE_CHECKING:
+    import mdtraj
     import networkx
-
-
-@dataclass(frozen=True)
-class Runs:
-    starts: Ints
-    ends: Ints
-    durations: Floats
 
 
 def _reached(links: Sparse, starts: Ints) -> Array:
     return np.isfinite(csgraph.dijkstra(links, indices=starts, unweighted=True, min_only=True))
 
 
-class Milestoning(Result, Saveable, internal="anchor_labels labels positions runs usual_ends"):
+class Milestoning(Result, Saveable, internal="anchor_labels cells frames_near labels positions runs usual_ends"):
     """Kinetics from the chances K_ij that milestone j is the next after i, and the mean times t_i until then.
 
     Parameters
@@ -80,6 +78,8 @@ class Milestoning(Result, Saveable, internal="anchor_labels labels positions run
         self.positions = milestone_graphs.checked_positions(positions, self.anchor_labels)
         self.usual_ends: tuple[Any, Any] | None = None
         self.runs: Runs | None = None
+        #: If it was made from trajectories: the cell of each frame, and the anchors in the order of the cells.
+        self.cells: tuple[Clustering, list[Any]] | None = None
 
     @cached_property
     def anchor_labels(self) -> Labels | None:
@@ -91,38 +91,89 @@ class Milestoning(Result, Saveable, internal="anchor_labels labels positions run
     @classmethod
     def from_runs(cls, runs: Any, unit: str = "ps", *, positions: Any = None) -> Milestoning:
         """Count the kernel and lifetimes from short runs: rows of (start milestone, end milestone, duration)."""
-        if hasattr(runs, "itertuples"):
-            named = all(name in runs for name in ("start", "end", "duration"))
-            runs = (runs[["start", "end", "duration"]] if named else runs).itertuples(index=False)
-        try:
-            starts, ends, durations = zip(*runs, strict=True)
-            times = np.array(durations, dtype=float)
-            ids = label_array(
-                int(x) if isinstance(x, float) and x.is_integer() else x for x in (*starts, *ends)
-            ).tolist()
-            names = sorted(set(ids), key=lambda label: (str(type(label)), label))
-        except (TypeError, ValueError):
-            raise InputError("Each run must be a row of (start milestone, end milestone, duration).") from None
-        if (wrong := ~(np.isfinite(times) & (times >= 0))).any():
-            raise InputError(
-                f"Run {wrong.argmax()} has the duration {times[wrong][0]}. Durations can't be negative or missing."
-            )
-        rows = Labels(names).find(label_array(ids)).reshape(2, -1)
-        return cls._counted(Runs(rows[0], rows[1], times), np.ones(len(times)), names, unit, positions)
+        found, names = listed_runs(runs)
+        return cls._counted(found, np.ones(len(found.starts)), names, unit, positions)
+
+    @classmethod
+    def from_trajectories(cls, data: Any, anchors: Mapping[Any, Any]) -> Milestoning:
+        """Find the milestones in ordinary trajectories, and count the kernel and lifetimes.
+
+        Each frame is in the cell of its nearest anchor. The milestone (α, β) is a crossing from α's cell into β's, and
+        its lifetime is the time until the next crossing. Place the anchors so that the trajectories forget where they
+        crossed one boundary before they reach another.
+
+        Parameters
+        ----------
+        data
+            Trajectories with features, or arrays of features. Periods are respected.
+        anchors
+            A point in the space of the features for each name. The first and last are the views' source and sink.
+
+        Returns
+        -------
+        Milestoning
+            With error bars from `sample`, and `structures` if the data has any.
+
+        Examples
+        --------
+        >>> stones = tw.Milestoning.from_trajectories(tw.datasets.four_states(), {"a": 0, "b": 1, "c": 3, "d": 4})
+        >>> list(stones.path("a", "d"))
+        ['a', 'b', 'c', 'd']
+        """
+        data = as_trajectories(data)
+        cells, names = cells_of(data, anchors), list(anchors)
+        runs, milestones, notices = stays_in(cells, names)
+        result = cls._counted(runs, np.ones(len(runs.starts)), milestones, data.unit, anchor_positions(cells, names))
+        first, *_, last = (name for name in names if any(name in pair for pair in milestones))
+        result.cells, result.usual_ends = (cells, names), (first, last)
+        return result.with_notices([*data.notices, *notices])
 
     @classmethod
     def _counted(cls, runs: Runs, weights: Floats, names: Any, unit: str, positions: Any) -> Milestoning:
-        counts = sparse.csr_array((weights, (runs.starts, runs.ends)), shape=(len(names),) * 2)
-        inverse = 1 / np.where(row_sums(counts) > 0, row_sums(counts), 1)
+        whole = runs.ends >= 0
+        counts = sparse.csr_array((weights[whole], (runs.starts[whole], runs.ends[whole])), shape=(len(names),) * 2)
+        inverse = 1 / np.where(row_sums(counts) > 0, row_sums(counts), np.inf)
         lifetimes = np.bincount(runs.starts, weights * runs.durations, len(names)) * inverse
         result = cls(scale_rows(counts, inverse), lifetimes, names, unit, positions=positions)
         result.runs = runs
         return result
 
+    def frames_near(self, anchor: Any, count: int) -> Ints:
+        """Of its cell's frames with structures, nearest first, counted through all trajectories."""
+        if self.cells is None or self.cells[0].data.structures is None:
+            raise InputError("There are no structures. Use Milestoning.from_trajectories on data that has some.")
+        cells, names = self.cells
+        Labels(names).rows([anchor], "anchors")
+        frames = cells.data.frames_with_structures()
+        frames = frames[cells.codes[frames] == names.index(anchor)]
+        return frames[np.argsort(cells.gaps[frames], kind="stable")[:count]]
+
+    def structures(self, anchor: Any, n: int = 1) -> mdtraj.Trajectory:
+        """The structures nearest to an anchor, for a model from `from_trajectories`.
+
+        Parameters
+        ----------
+        anchor
+            Its name.
+        n
+            How many, at most.
+
+        Returns
+        -------
+        mdtraj.Trajectory
+            Nearest first, with all atoms and the periodic box.
+        """
+        if not len(frames := self.frames_near(anchor, checks.whole(n, "n"))):
+            raise InputError(f"No frame in the cell of {anchor!r} has a structure.")
+        assert self.cells is not None
+        data = self.cells[0].data
+        assert data.structures is not None
+        return data.structures.load(np.column_stack(data.locate(frames)).tolist())
+
     def sample(self, n: int = 100, seed: int = 0) -> Samples[Milestoning]:
         """Models drawn by a Bayesian bootstrap of the runs, with `.mfpt` and `.interval` for error bars."""
         if (runs := self.runs) is None:
-            raise InputError("Error bars need the runs themselves. Make the model with Milestoning.from_runs.")
+            raise InputError("Error bars need the runs themselves. Make the model with from_runs or from_trajectories.")
 
         def draw(own_seed: np.random.SeedSequence) -> Milestoning:
             weights = np.random.default_rng(own_seed).exponential(size=len(runs.starts))
@@ -244,7 +295,7 @@ class Milestoning(Result, Saveable, internal="anchor_labels labels positions run
         require_connected(self._moves, self.labels)
         return RateModel(scale_rows(self._moves, 1 / self.lifetimes), self.unit, self.milestones)
 
-    def graph(self, source: States, sink: States, kind: str = "anchor") -> networkx.DiGraph:
+    def graph(self, source: States, sink: States, kind: GraphKind = "anchor") -> networkx.DiGraph:
         """A graph with ``weight`` on its edges, and its ends in ``graph.graph["source"]`` and ``["sink"]``.
 
         "anchor": α → β weighs the net flux q_αβ - q_βα. "milestone": i → j weighs q_j, from a node "start".
@@ -271,11 +322,56 @@ class Milestoning(Result, Saveable, internal="anchor_labels labels positions run
             self.anchors.tolist(), crossings, [self.milestones[end].tolist() for end in ends]
         )
 
-    def path(self, source: States, sink: States, kind: str = "anchor") -> GraphPath:
+    def path(self, source: States, sink: States, kind: GraphKind = "anchor") -> GraphPath:
         """The dominant path of `graph(source, sink, kind)`, mapped back to anchors where there are any."""
+        return self.paths(source, sink, kind, 1)[0]
+
+    def paths(self, source: States, sink: States, kind: GraphKind = "anchor", n: int = 5) -> list[GraphPath]:
+        """The dominant path and the next best. Each is found after deleting the bottleneck of the one before.
+
+        Parameters
+        ----------
+        source, sink, kind
+            As in `graph`.
+        n
+            How many, at most.
+
+        Returns
+        -------
+        list of GraphPath
+            Mapped back to anchors where there are any. Weights are per `unit`.
+        """
         network = self.graph(source, sink, kind)
-        found = dominant_path(network, network.graph["source"], network.graph["sink"])
-        return found if kind == "anchor" or self.anchors is None else milestone_graphs.along_anchors(found, kind)
+        found = dominant_paths(network, network.graph["source"], network.graph["sink"], n)
+        if kind == "anchor" or self.anchors is None:
+            return found
+        return [milestone_graphs.along_anchors(path, kind) for path in found]
+
+    def support(
+        self, source: States, sink: States, kind: GraphKind = "anchor", n: int = 100, seed: int = 0
+    ) -> PathSupport:
+        """How sure the dominant path is, and which weak edges to sample more.
+
+        Parameters
+        ----------
+        source, sink, kind
+            As in `graph`.
+        n, seed
+            As in `sample`.
+
+        Returns
+        -------
+        PathSupport
+        """
+        samples = self.sample(n, seed)
+        assert self.runs is not None
+        ending = np.bincount(self.runs.ends + 1, minlength=len(self.milestones) + 1)[1:]
+        runs = dict(zip(self.milestones.tolist(), ending.tolist(), strict=True))
+
+        def runs_on(edge: tuple[Any, Any]) -> int:
+            return runs.get(edge[1], 0) if self.anchors is None else runs.get(edge, 0) + runs.get(edge[::-1], 0)
+
+        return PathSupport(self.path(source, sink, kind), [each.path(source, sink, kind) for each in samples], runs_on)
 
     def _summary(self) -> Summary:
         facts = {"time unit": self.unit}

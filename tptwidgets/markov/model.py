@@ -8,11 +8,13 @@ import numpy as np
 from scipy.sparse.csgraph import connected_components
 
 from .._base import checks
+from .._base.cache import Cache
 from .._base.labels import Labels, listing
+from .._base.limits import require_at_most
 from .._base.matrices import scale_rows, submatrix, transposed
 from .._base.provenance import recorded
 from .._base.results import Result, counted, read_only
-from .._base.types import Array, Floats, Ints, Sparse, States
+from .._base.types import Array, Floats, Ints, PerState, Sparse, Start, States, Times
 from .._base.units import format_time
 from ..errors import ConnectivityError, InputError
 from ..io.archive import Saveable
@@ -22,6 +24,7 @@ from ..states.microstates import Microstates
 from ..tpt.committors import passage_times
 from ..tpt.flux import FluxNetwork, reactive_flux
 from ..tpt.network import Equilibrium
+from . import relaxation
 from .cores import Cores
 from .spectrum import Spectrum, block_size, spectrum
 from .stationary import stationary
@@ -74,6 +77,7 @@ class Model(
         self.temperature = 300.0
         self.named_sets: dict[str, Array] = {}
         self._spectra: dict[tuple[int, bool], Spectrum] = {}
+        self._unbalanced_modes: Cache[Spectrum] = Cache(2)
 
     @property
     def n_states(self) -> int:
@@ -190,6 +194,143 @@ class Model(
         decays = self._decays(k, 1)
         turning = np.abs(decays.imag) > 1e-9 * np.abs(decays)
         return np.asarray(turning | (decays.real * (self.process.lag_time or 0) > 1 + 1e-12))
+
+    def _modes(self, size: int) -> Spectrum:
+        if self.reversible:
+            return self._spectrum(size)
+        process, size = self.process, block_size(size, self.n_states)
+        return self._unbalanced_modes.get(
+            size,
+            lambda: spectrum(
+                process.traffic,
+                process.populations,
+                size,
+                symmetric=False,
+                lag_time=process.lag_time,
+                with_vectors=True,
+            ),
+        )
+
+    def eigenvectors(self, k: int | None = None) -> Array:
+        """The right eigenvectors of the slowest processes.
+
+        A process moves population between the states where its vector is positive and those where it is negative
+        (Bowman, in An Introduction to Markov State Models, 2014). Each has Σ π|ψ|² = 1, and its largest entry is
+        positive. Under detailed balance, the left ones are these times `stationary_distribution`.
+
+        Parameters
+        ----------
+        k
+            How many: ten by default, and fewer if the model has fewer.
+
+        Returns
+        -------
+        array
+            A row per state, and a column for each of `eigenvalues(k)`, so the constant one is first. It is complex
+            only if an eigenvalue is.
+
+        Examples
+        --------
+        >>> tw.MSM([[0.9, 0.1], [0.4, 0.6]]).eigenvectors(2).round(2)
+        array([[ 1. , -0.5],
+               [ 1. ,  2. ]])
+        """
+        count = 10 if k is None else checks.whole(k, "k")
+        vectors = self._modes(count).vectors[:, :count]
+        return (vectors if vectors.imag.any() else vectors.real).copy()
+
+    def state_means(self, observable: PerState) -> Floats:
+        """An observable's mean over the frames of each state.
+
+        Parameters
+        ----------
+        observable
+            An `Observable`, a feature's name, a rule (1 where it holds), a value per frame, or a value per state, in
+            the order of `states` or by label.
+
+        Returns
+        -------
+        array
+            In the order of `states`, and in the observable's unit.
+        """
+        return relaxation.state_values(observable, self.labels, self.micro)
+
+    def mean(self, observable: PerState) -> float:
+        """An observable's mean at equilibrium, which an experiment on many molecules would measure.
+
+        Parameters
+        ----------
+        observable
+            As in `state_means`.
+
+        Returns
+        -------
+        float
+            In the observable's unit.
+        """
+        return float(self.stationary_distribution @ self.state_means(observable))
+
+    def relaxation(self, observable: PerState, start: Start, times: Times) -> Floats:
+        """An observable's mean at times after a jump, as in a temperature-jump or mixing experiment.
+
+        It is p(0) T^n θ (Bowman, in An Introduction to Markov State Models, 2014). Between multiples of an MSM's lag
+        time, it is interpolated linearly.
+
+        Parameters
+        ----------
+        observable
+            As in `state_means`.
+        start
+            A set of states or a rule, at equilibrium within itself; a probability for each state, in the order of
+            `states` or by label; or another model on the same states, at its equilibrium.
+        times
+            In `unit`, or as text such as "2 ns".
+
+        Returns
+        -------
+        array
+            The mean at each time, in the observable's unit.
+
+        Examples
+        --------
+        >>> hot, cold = tw.datasets.folding(360), tw.datasets.folding(300)
+        >>> cold.relaxation(cold.states == "abc", hot, [0, 100, 10_000]).round(2)
+        array([0.  , 0.55, 0.73])
+        """
+        weights, when = (
+            relaxation.starting_distribution(start, self.process),
+            relaxation.checked_times(times, self.unit),
+        )
+        return relaxation.relaxed_means(self.process, weights, self.state_means(observable), when)
+
+    def amplitudes(self, observable: PerState, start: Start | None = None, k: int | None = None) -> Array:
+        """How much of an observable's relaxation each timescale carries.
+
+        The relaxation is `mean` + Σ a_i λ_i^n. A process with a small amplitude is hidden from that experiment.
+
+        Parameters
+        ----------
+        observable
+            As in `state_means`.
+        start
+            As in `relaxation`. By default, the amplitudes are those of the autocorrelation at equilibrium.
+        k
+            How many: ten by default, and fewer if the model has fewer.
+
+        Returns
+        -------
+        array
+            One for each of `timescales(k)`, in the observable's unit, or its square for the autocorrelation. It is
+            complex only if an eigenvalue is.
+        """
+        count = 10 if k is None else checks.whole(k, "k")
+        if not self.reversible:
+            require_at_most(self.n_states, 3000, "The number of states", "Estimate a reversible model instead.")
+        modes = self._modes(count + 1 if self.reversible else self.n_states)
+        weights = None if start is None else relaxation.starting_distribution(start, self.process)
+        return np.real_if_close(
+            relaxation.amplitudes(self.process, modes, self.state_means(observable), weights)[1 : count + 1]
+        )
 
     def mfpt(self, source: States, sink: States) -> float:
         """The mean first passage time to `sink`, in `unit`, from equilibrium within `source`."""

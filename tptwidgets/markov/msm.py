@@ -57,7 +57,7 @@ class Recipe:
 class MSM(
     Model,
     internal="assumptions draws effective_counts from_microstates needs_trajectories note_counts "
-    "raw_matrix resamples variant",
+    "raw_matrix resamples seeds_among variant",
 ):
     """A Markov state model.
 
@@ -394,7 +394,9 @@ class MSM(
         "counts" takes the least visited, trimmed ones included. "uncertainty" takes those that add most to the
         variance of the slowest timescale.
         """
-        micro = self.needs_trajectories("Seeding")
+        return self.seeds_among(self.needs_trajectories("Seeding"), n, by, seed)
+
+    def seeds_among(self, micro: Microstates, n: int, by: str, seed: int) -> Seeds:
         if checks.choice(by, "by", ("counts", "uncertainty")) == "counts":
             return seeds(micro, np.argsort(micro.visits, kind="stable"), n, seed)
         shares = variance_shares(self, self.raw_matrix, self.effective_counts())

@@ -12,7 +12,7 @@ from .._base.matrices import group_sums
 from .._base.parallel import progress
 from .._base.results import TABLE_ROWS, Result, Summary, counted
 from .._base.threads import single_threaded
-from .._base.types import Floats, States
+from .._base.types import Floats, PerState, Start, States, Times
 from .._base.units import format_time, number, singular
 from ..tpt.events import OUTCOMES
 from ..tpt.flux import FluxNetwork
@@ -21,6 +21,7 @@ from ..tpt.network import Flux
 from ..tpt.pathways import Pathway, Pathways
 from ..tpt.traps import rate_without
 from .model import Model
+from .relaxation import given_distribution
 
 _ModelT = TypeVar("_ModelT")
 
@@ -97,6 +98,65 @@ class Posterior(Samples[_ModelT]):
             return self.interval(lambda model: model.stationary_distribution, level)
         groups = membership(self.model.labels, macro) + 1
         return self.interval(lambda model: group_sums(groups, model.stationary_distribution, len(macro) + 1)[1:], level)
+
+    def _fixed_start(self, start: Start | None) -> Any:
+        if start is None:
+            return None
+        found = given_distribution(start, self.model.labels)
+        return self.model.select(start).tolist() if found is None else found
+
+    def mean(self, observable: PerState, level: float = 0.95) -> Interval:
+        """The interval of an observable's mean at equilibrium. Its mean in each state is held fixed.
+
+        Parameters
+        ----------
+        observable
+            As in `MSM.state_means`.
+        level
+            The share of the samples that the interval holds.
+
+        Returns
+        -------
+        Interval
+        """
+        values = self.model.state_means(observable)
+        return self.interval(lambda model: model.mean(values), level)
+
+    def relaxation(self, observable: PerState, start: Start, times: Times, level: float = 0.95) -> Interval:
+        """The interval of `MSM.relaxation` at each time.
+
+        Parameters
+        ----------
+        observable, start, times
+            As in `MSM.relaxation`.
+        level
+            The share of the samples that the interval holds.
+
+        Returns
+        -------
+        Interval
+        """
+        values, start = self.model.state_means(observable), self._fixed_start(start)
+        return self.interval(lambda model: model.relaxation(values, start, times), level)
+
+    def amplitudes(
+        self, observable: PerState, start: Start | None = None, k: int | None = None, level: float = 0.95
+    ) -> Interval:
+        """The interval of the real part of each of `MSM.amplitudes`. Processes are matched by rank.
+
+        Parameters
+        ----------
+        observable, start, k
+            As in `MSM.amplitudes`.
+        level
+            The share of the samples that the interval holds.
+
+        Returns
+        -------
+        Interval
+        """
+        values, start = self.model.state_means(observable), self._fixed_start(start)
+        return self.interval(lambda model: model.amplitudes(values, start, k).real, level)
 
     def committors(self, source: States, sink: States, level: float = 0.95) -> Interval:
         """The forward committor of each microstate."""

@@ -12,7 +12,8 @@ from ..io.archive import CODECS, Codec, Record
 from ..tpt.flux import FluxNetwork
 from ..tpt.grouping import Groups
 from .estimators import Estimate
-from .milestoning import Milestoning, Runs
+from .milestone_runs import Runs
+from .milestoning import Milestoning
 from .model import Model
 from .msm import MSM, Recipe
 from .rate_model import RateModel
@@ -96,6 +97,8 @@ def _milestoning_record(stones: Milestoning) -> Record:
         "positions": stones.positions,
         "runs": stones.runs and vars(stones.runs),
         "ends": stones.usual_ends,
+        "cells": stones.cells,
+        "notices": list(stones.notices),
     }
 
 
@@ -104,7 +107,8 @@ def _milestoning(record: Record) -> Milestoning:
         *(record[name] for name in ("kernel", "lifetimes", "milestones", "unit")), positions=record["positions"]
     )
     stones.runs, stones.usual_ends = record["runs"] and Runs(**record["runs"]), record["ends"]
-    return stones
+    stones.cells = record.get("cells")
+    return stones.with_notices(map(str, record.get("notices", stones.notices)))
 
 
 def _flux_record(flux: FluxNetwork) -> Record:

@@ -2,15 +2,21 @@
 
 from __future__ import annotations
 
+import tempfile
+import zipfile
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from .._base import checks
-from .._base.results import TABLE_ROWS, Result, Summary, counted
+from .._base.files import PathLike, replacing
+from .._base.results import Result, Summary, counted
 from .._base.types import Array, Floats, Ints, Sparse
+from ..data.movies import write_structures
 from ..data.trajectories import Trajectories
 from ..errors import InputError
+from ..io.tables import Table, Tabular
 from ..states.microstates import Microstates
 from .model import Model
 
@@ -18,7 +24,7 @@ if TYPE_CHECKING:
     import mdtraj
 
 
-class Seeds(Result):
+class Seeds(Result, Tabular):
     """Frames to start new runs from, most useful first. Made by `MSM.seeds`.
 
     Attributes
@@ -37,13 +43,41 @@ class Seeds(Result):
             raise InputError("The data has no structures. Use .frames to find them in your own files.")
         return self._data.structures.load(self.frames)
 
+    def save_structures(self, path: PathLike) -> None:
+        """Write `structures()`.
+
+        Parameters
+        ----------
+        path
+            A .pdb, .xtc, .dcd or .gro file gets them all. A .zip file gets a PDB file for each, and `table()` as CSV.
+        """
+        found = self.structures()
+        if Path(path).suffix.lower() != ".zip":
+            write_structures(found, path)
+            return
+        with (
+            replacing(path) as temporary,
+            zipfile.ZipFile(temporary, "w", zipfile.ZIP_DEFLATED) as archive,
+            tempfile.TemporaryDirectory() as folder,
+        ):
+            archive.writestr("seeds.csv", self.to_csv())
+            for at, structure in enumerate(found, start=1):
+                write_structures(structure, file := Path(folder, f"seed{at}.pdb"))
+                archive.write(file, file.name)
+
+    def table(self) -> Table:
+        """A row per seed.
+
+        Returns
+        -------
+        Table
+        """
+        columns = zip(self.states.tolist(), self._visits.tolist(), self.frames, strict=True)
+        rows = [(at, state, round(visits), *frame) for at, (state, visits, frame) in enumerate(columns, start=1)]
+        return Table(("seed", "microstate", "frames in it", "trajectory", "frame"), rows)
+
     def _summary(self) -> Summary:
-        rows = [
-            (str(state), f"{visits:,.0f}", str(run), str(frame))
-            for state, visits, (run, frame) in zip(self.states[:TABLE_ROWS], self._visits, self.frames, strict=False)
-        ]
-        header = ("microstate", "frames in it", "trajectory", "frame")
-        return Summary(counted(len(self.frames), "seed"), {}, header, rows, len(self.frames))
+        return self.table().summary(counted(len(self.frames), "seed"))
 
 
 def variance_shares(msm: Model, matrix: Sparse, counts: Sparse) -> Floats:

@@ -25,8 +25,8 @@ _DENSE = 400
 class Spectrum:
     #: The first is 0.
     decays: Array
-    #: Right eigenvectors as columns, orthonormal under π. Only for symmetric traffic.
-    vectors: Floats
+    #: Right eigenvectors as columns, of norm 1 under π. Unless the traffic is symmetric, only on request.
+    vectors: Array
 
 
 def block_size(k: int, n: int) -> int:
@@ -38,7 +38,9 @@ def block_size(k: int, n: int) -> int:
 
 
 @single_threaded
-def spectrum(traffic: Sparse, populations: Floats, k: int, *, symmetric: bool, lag_time: float | None) -> Spectrum:
+def spectrum(
+    traffic: Sparse, populations: Floats, k: int, *, symmetric: bool, lag_time: float | None, with_vectors: bool = False
+) -> Spectrum:
     """The k slowest processes: by |1 - τμ| if `lag_time` is given, and else by the real part of μ."""
     require_at_most(k * len(populations), 400_000_000, "The number of eigenvector entries", "Ask for fewer processes.")
     n, root = len(populations), np.sqrt(populations)
@@ -49,6 +51,8 @@ def spectrum(traffic: Sparse, populations: Floats, k: int, *, symmetric: bool, l
         decays, vectors = _few(generator, k, symmetric, lag_time)
     elif symmetric:
         decays, vectors = np.linalg.eigh(generator.toarray())
+    elif with_vectors:
+        decays, vectors = np.linalg.eig(generator.toarray())
     else:
         decays, vectors = np.linalg.eigvals(generator.toarray()), np.empty((n, 0))
 
@@ -60,12 +64,14 @@ def spectrum(traffic: Sparse, populations: Floats, k: int, *, symmetric: bool, l
     order = np.lexsort((decays.imag, decays.real, slowness))
     decays = decays[order]
     decays[0] = 0
-    if not symmetric:
-        return Spectrum(decays if decays.imag.any() else decays.real, np.empty((n, 0)))
-    vectors = vectors[:, order]
-    vectors *= np.where(vectors[np.abs(vectors).argmax(axis=0), np.arange(len(order))] < 0, -1, 1)
+    decays = decays if decays.imag.any() else decays.real
+    if not (symmetric or with_vectors):
+        return Spectrum(decays, np.empty((n, 0)))
+    vectors = vectors[:, order] if symmetric else vectors[:, order] / root[:, None]
+    largest = vectors[np.abs(vectors).argmax(axis=0), np.arange(len(order))]
+    vectors = vectors * (np.abs(largest) / largest)
     vectors[:, 0] = 1
-    return Spectrum(decays, vectors)
+    return Spectrum(decays, vectors if np.iscomplexobj(decays) else vectors.real)
 
 
 def _few(generator: Sparse, k: int, symmetric: bool, lag_time: float | None) -> tuple[Array, Array]:

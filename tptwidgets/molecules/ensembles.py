@@ -103,7 +103,7 @@ class Anatomy:
         return self.residue_of[atoms[1::4]], np.array([(codes == code).mean(axis=0) for code in "HE"])
 
     def secondary(self, xyz: Array, flexibility: Floats) -> Array:
-        """For each atom, from superposed frames. Single frames are rough, so where they agree, their mean counts too."""
+        """For each atom, from superposed frames. Single frames are rough, so where they agree, their mean counts."""
         codes = np.zeros(self.residue_of.max() + 1, np.uint8)
         single, mean = self.secondary_shares(xyz), self.secondary_shares(xyz.mean(axis=0, keepdims=True))
         if single is not None and mean is not None:

@@ -22,6 +22,8 @@ class Parameter:
     leads = False
     #: Parameters that its control sets to None as well.
     clears: tuple[str, ...] = ()
+    #: Parameters that say the same in another way. Setting this one leaves them open, from Python too.
+    replaces: tuple[str, ...] = ()
     #: Whether a change takes long, so that a control's is worked out in the background.
     slow = False
     #: Whether its suggestion follows the present values. None then leaves it open again.

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
+from functools import partial
 from typing import Any
 
 from matplotlib.axes import Axes
@@ -15,19 +16,22 @@ from ..lumping.macrostates import Macrostates
 from ..markov.milestone_graphs import KINDS
 from ..markov.milestoning import Milestoning
 from ..markov.timescales import ImpliedTimescales
+from ..markov.validation import ChapmanKolmogorov
 from ..pipeline.steps.pathways import MAX_PATHS, Fraction
-from ..scenes.comparison import comparison_scene
-from ..scenes.milestones import anchor_of, anchor_spots, dominant_paths_scene, usual_anchors
+from ..scenes import milestones
+from ..scenes.comparison import comparison_scene, series_scene
 from ..scenes.molecule.sketch import sketch
 from ..scenes.network.arrows import QUANTITIES
 from ..scenes.network.cloud import flux_scene
 from ..scenes.network.node_styles import plain_styles
 from ..scenes.network.placement import Memory
 from ..scenes.style import colour
-from ..scenes.timescales import scan_scene
+from ..scenes.timescales import overlaid_timescales, scan_scene
+from ..scenes.validation import overlaid_scene
 from ..tabs.assembly import open_workspace
 from ..tpt import FluxNetwork, Pathways
 from ..tpt.pathways import decompose
+from ..workspace.anchors import anchor_populations, anchor_structures, near_anchor
 from ..workspace.representatives import representatives_for
 from .chart_grids import draw_chart_grid
 from .figures import FIGURES, figure_named
@@ -52,6 +56,10 @@ def _figure(
         return data.figure(name, preset, ax=ax, molecules=molecules, panel=page.panel, sentences=page.sentences)
     now = open_workspace(data, values, tab=FIGURES[name], who=f"The {name} figure").now
     return figure_named(name, now, {}, page, molecules, {})
+
+
+def _all_of(data: Any, kind: type) -> bool:
+    return isinstance(data, dict) and bool(data) and all(isinstance(each, kind) for each in data.values())
 
 
 def _pathways_of(data: FluxNetwork | Pathways, fraction: float | None) -> Pathways:
@@ -94,6 +102,8 @@ def timescales(
 ) -> Figure:
     """Implied timescales against the lag time, or a given model's in order. It also takes `tw.implied_timescales`."""
     values |= {} if lags is None else {"lags": lags}
+    if _all_of(data, ImpliedTimescales):
+        return draw_chart_grid(Page(preset, ax), overlaid_timescales(data))
     if not isinstance(data, ImpliedTimescales):
         return _figure("timescales", data, ax, preset, values)
     if values:
@@ -115,6 +125,8 @@ def hierarchy(data: Any, *, ax: Axes | None = None, preset: str = "page", **valu
 
 def validation(data: Any, *, ax: Axes | None = None, preset: str = "page", **values: Any) -> Figure:
     """The Chapman–Kolmogorov and correlation tests."""
+    if _all_of(data, ChapmanKolmogorov):
+        return draw_chart_grid(_page(preset, ax, values), overlaid_scene(data))
     return _figure("validation", data, ax, preset, values)
 
 
@@ -148,44 +160,67 @@ def disconnectivity(data: Any, *, ax: Axes | None = None, preset: str = "page", 
     return _figure("disconnectivity", data, ax, preset, values)
 
 
-def structures(macro: Macrostates, structures: Any = None, *, ax: Axes | None = None, preset: str = "page") -> Figure:
+def structures(
+    macro: Macrostates | Milestoning,
+    structures: Any = None,
+    *,
+    average: bool = False,
+    ax: Axes | None = None,
+    preset: str = "page",
+) -> Figure:
     """The typical structure of each macrostate, with its population."""
-    if (representatives := representatives_for(macro, structures)) is None:
-        raise InputError("There are no structures to draw. Pass structures= along with the macrostates.")
-    found = [representatives.of(representatives.members(macro.model, labels)) for labels in macro.values()]
-    entries = [
-        (
-            str(name),
-            float(macro.populations[at]),
-            colour(at),
-            None if representative is None else sketch(representative),
+    if isinstance(macro, Milestoning):
+        representatives, states = anchor_structures(macro), anchor_populations(macro)
+    else:
+        representatives, states = (
+            representatives_for(macro, structures),
+            dict(zip(macro, macro.populations.tolist(), strict=True)),
         )
-        for at, (name, representative) in enumerate(zip(macro, found, strict=True))
-    ]
+    if representatives is None:
+        raise InputError("There are no structures to draw. Pass structures= along with the macrostates.")
+    entries = []
+    for at, (name, population) in enumerate(states.items()):
+        if isinstance(macro, Milestoning):
+            members = near_anchor(representatives, macro, name)
+        else:
+            members = (representatives.average if average else representatives.members)(macro.model, macro[name])
+        found = representatives.of(members)
+        entries.append((str(name), population, colour(at), None if found is None else sketch(found)))
     return draw_gallery(Page(preset, ax), entries)
 
 
 def milestoning(
-    stones: Milestoning,
+    stones: Milestoning | Mapping[Any, Milestoning],
     source: Any = None,
     sink: Any = None,
     kind: str = "all",
     *,
+    show: str = "paths",
     ax: Axes | None = None,
     preset: str = "page",
+    panel: str | None = None,
+    sentences: bool = True,
 ) -> Figure:
     """The dominant paths between two anchors, as in `MilestoningView`."""
-    first, last = usual_anchors(stones)
-    ends = [
-        anchor_of(stones, end, name)
-        for end, name in ((first if source is None else source, "source"), (last if sink is None else sink, "sink"))
-    ]
+    models, page = milestones.series_of(stones), Page(preset, ax, panel, sentences)
+    first = next(iter(models.values()))
+    given = zip((source, sink), milestones.usual_anchors(first), ("source", "sink"), strict=True)
+    source, sink = (milestones.anchor_of(first, usual if end is None else end, role) for end, usual, role in given)
     checks.choice(kind, "kind", ("all", *KINDS))
-    return figure_of(
-        lambda room: dominant_paths_scene(stones, anchor_spots(stones), ends[0], ends[1], kind, room), Page(preset, ax)
-    )
+    checks.choice(show, "show", milestones.SHOWS if len(models) == 1 else ["paths"])
+    if len(models) > 1:
+        return figure_of(partial(milestones.conditions_scene, models, source, sink, kind), page)
+    spots = milestones.anchor_spots(first)
+    return figure_of(lambda room: milestones.milestoning_scene(first, source, sink, kind, show, room, spots), page)
 
 
-def comparison(compared: Comparison, *, ax: Axes | None = None, preset: str = "page") -> Figure:
+def comparison(
+    compared: Comparison, *, ax: Axes | None = None, preset: str = "page", panel: str | None = None
+) -> Figure:
     """The populations, timescales and rates of several systems, from `tw.compare`."""
-    return draw_chart_grid(Page(preset, ax), comparison_scene(compared))
+    return draw_chart_grid(Page(preset, ax, panel), comparison_scene(compared))
+
+
+def series(compared: Comparison, *, ax: Axes | None = None, preset: str = "page", panel: str | None = None) -> Figure:
+    """The total flux, the rates and the pathways' shares across a series of models, such as temperatures."""
+    return draw_chart_grid(Page(preset, ax, panel), series_scene(compared))

@@ -124,11 +124,18 @@ def score(candidates: Any, lag: int | str = 5, n_components: int = 5, *, executo
     if not named:
         raise InputError("There is nothing to score. Give candidates by name, such as {'contacts': features}.")
     n, found, times = checks.whole(n_components, "n_components"), {}, dict[float, str]()
+    lengths: list[Floats] = []
     for name, given in named.items():
         own = given if isinstance(given, Microstates) else as_trajectories(given)
         own = GivenStates(own) if isinstance(own, Trajectories) and not own.n_features else own
         data = own.data if isinstance(own, Microstates) else own
         frames = lag_in_frames(lag, data.dt, data.unit)
+        lengths.append(data.lengths / frames)
+        if len(data) != len(lengths[0]) or not np.allclose(lengths[0], lengths[-1], rtol=0.02, atol=1):
+            raise InputError(
+                f"{name!r} has other runs than the rest, or another time step. Scores compare only on the same "
+                "trajectories, at a lag such as '2 ns'."
+            )
         if (length := seconds(data.unit)) and times and not np.isclose(frames * data.dt * length, max(times), atol=0):
             raise InputError(f"{name!r} has another time step than the rest. Give the lag as a time, such as '2 ns'.")
         times |= {frames * data.dt * length: name} if length else {}

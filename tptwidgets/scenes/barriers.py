@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from .._base.results import counted
 from .._base.types import Floats
 from ..landscape import Barriers, Disconnectivity
 from .chart import Axis, Chart, Mark, linear_axis, raster
@@ -14,6 +15,7 @@ from .style import SEQUENTIAL, NodeStyle, ramp, shortened
 
 GRAPH, TABLE, TREE, COMPARISON = "Barrier graph", "All barriers", "Disconnectivity tree", "Two kinds of barrier"
 _HINT = "Click a pair to set the ends."
+_CAUTION = "#D55E00"
 Pair = tuple[int, int]
 
 
@@ -178,6 +180,11 @@ def tree_scene(land: BarrierLandscape, styles: list[NodeStyle], pair: Pair | Non
         )
         if n <= 14:
             marks.append(Mark("text", [x], y, style="below", tips=[_short(style.name)]))
+    cautions = {(first, second): span for first, second, span in tree.cautions(land.barriers)}
+    doubted = [fork for fork, join in zip(land.forks(), tree.joins, strict=True) if join[:2] in cautions]
+    marks.append(
+        Mark("dots", [x for x, *_ in doubted], [y for _, y, *_ in doubted], colour=_CAUTION, style="hollow", size=4)
+    )
     left = Chart(
         Axis("", -0.7, n - 0.3, []), linear_axis(f"Free energy ({unit})", tree.matrix, 0.09), marks, pickable=True
     )
@@ -200,7 +207,14 @@ def tree_scene(land: BarrierLandscape, styles: list[NodeStyle], pair: Pair | Non
         Panel(COMPARISON, Chart(x_axis, y_axis, dots, pickable=True), (0.6, 0, 0.4, 1), 1),
     ]
     legend = [Mark("dots", [], style="hollow", name="source and sink")] if pair is not None else []
-    return ChartGrid(panels, _HINT, [("", finding)], legend)
+    findings = [("", finding)]
+    if cautions:
+        legend.append(Mark("dots", [], colour=_CAUTION, style="hollow", name="one height, unlike barriers"))
+        text = (
+            f"The TPT barriers across {counted(len(cautions), 'marked join')} span up to {max(cautions.values()):.1f}"
+        )
+        findings.append(("bad", f"{text} {unit}, which one height hides. Read them in the graph."))
+    return ChartGrid(panels, _HINT, findings, legend)
 
 
 def picked_pair(land: BarrierLandscape, panel: str, x: float, y: float, cutoff: float) -> Pair | None:

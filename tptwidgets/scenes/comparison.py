@@ -5,10 +5,12 @@ from __future__ import annotations
 import numpy as np
 
 from .._base.types import Floats
-from .._base.units import singular
+from .._base.units import number, singular
+from ..errors import InputError
 from ..lumping.comparison import Comparison
+from ..tpt.pathways import route_text
 from .chart import Axis, Chart, Mark, linear_axis, log_axis, time_axis
-from .chart_grid import ChartGrid, Panel
+from .chart_grid import ChartGrid, Panel, named_marks
 from .style import colour, shortened
 
 
@@ -53,3 +55,58 @@ def comparison_scene(comparison: Comparison) -> ChartGrid:
         for row, name in enumerate(comparison.systems)
     ]
     return ChartGrid(panels, legend=legend)
+
+
+def series_scene(comparison: Comparison, chosen: int | None = None) -> ChartGrid:
+    """With a `chosen` system, a click chooses another."""
+    if not isinstance(comparison, Comparison):
+        raise InputError(f"Expected the result of tw.compare, not a {type(comparison).__name__}.")
+    shares, names, rates, totals = (
+        comparison.pathway_shares(),
+        comparison.systems,
+        comparison.rates,
+        comparison.total_fluxes,
+    )
+    assert rates is not None and totals is not None
+    x = [float(at) for at in range(len(names))]
+    axis = Axis("", -0.4, len(names) - 0.6, [(at, shortened(name, 12)) for at, name in zip(x, names, strict=True)])
+
+    def chart(title: str, y_axis: Axis, curves: list[tuple[str, Floats, str, str]]) -> Chart:
+        marks = [] if chosen is None else [Mark("rule", [chosen], colour="accent", size=1)]
+        for name, values, tint, style in curves:
+            marks.append(Mark("line", x, values.tolist(), colour=tint, style=style, name=name))
+            marks.append(
+                Mark(
+                    "dots",
+                    x,
+                    values.tolist(),
+                    colour=tint,
+                    size=2.2,
+                    tips=[f"{name}: {number(each)}" for each in values],
+                )
+            )
+        choices = [] if chosen is None else list(zip(x, range(len(x)), names, strict=True))
+        return Chart(axis, y_axis, marks, title, left=46, parameter="place", choices=choices, chosen=chosen)
+
+    kinetics = [
+        ("rate there", rates[:, 0], "ink", ""),
+        ("rate back", rates[:, 1], "ink", "dashed"),
+        ("total flux", totals, "muted", "dotted"),
+    ]
+    routes = [
+        (shortened(route_text(route), 34), 100 * own, colour(at), "") for at, (route, own) in enumerate(shares.items())
+    ]
+    charts = {
+        "Rates and flux": chart(
+            f"Rates and total flux (1/{singular(comparison.unit)})",
+            log_axis("", [*rates.ravel(), *totals], 0.08),
+            kinetics,
+        ),
+        "Pathway shares": chart(
+            "Share of the flux (%)",
+            linear_axis("", [0, *(100 * np.nanmax(own) for own in shares.values())], 0.06, 5),
+            routes,
+        ),
+    }
+    panels = [Panel(name, each, (at / 2, 0, 0.5, 1), at) for at, (name, each) in enumerate(charts.items())]
+    return ChartGrid(panels, "Click to choose a model.", legend=named_marks(*charts.values()))

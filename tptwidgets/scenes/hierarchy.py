@@ -19,8 +19,9 @@ from .chart_grid import ChartGrid, ColourBar, Panel, named_marks
 from .style import SEQUENTIAL, colour, ramp, shortened
 
 MATRIX = "Transition matrix"
+DETAILS = {"transitions": MATRIX, "mixing": "Mixing matrix", "eigenvalues": "Eigenvalues"}
 _PIXELS = 200
-_DECADES = 5
+_DECADES, _MIXING_DECADES = 5, 3
 _MOST_NAMED = 12
 
 
@@ -121,7 +122,34 @@ def _heat_map(named: NamedMacrostates, selected: str | None) -> tuple[Chart, Col
     return chart, ColourBar(title, SEQUENTIAL[::-1], number(top / 10**_DECADES), number(top))
 
 
-def hierarchy_scene(tree: Hierarchy, named: NamedMacrostates, chosen: int, selected: str | None) -> ChartGrid:
+def _mixing_map(tree: Hierarchy, named: NamedMacrostates, n: int) -> tuple[Chart, ColourBar]:
+    level, mixing = tree[n], tree.mixing(n)
+    size, apart = len(mixing), mixing * (1 - np.eye(len(mixing)))
+    top = 10 ** np.ceil(np.log10(apart.max()))
+    depth = np.log10(top / np.maximum(apart, 1e-300)) / _MIXING_DECADES
+    image = raster(np.dstack([ramp(SEQUENTIAL, depth), apart > 0]))
+    y, x = np.unravel_index(apart.argmax(), apart.shape)
+    square = Mark(
+        "line", (x + np.array([0, 1, 1, 0, 0.0])).tolist(), (y + np.array([0, 0, 1, 1, 0.0])).tolist(), size=2
+    )
+    names = [named.names[np.bincount(named.macro.of_state[level.rows([name])]).argmax()] for name in level]
+    ticks = [(at + 0.5, shortened(name, 9)) for at, name in enumerate(names)]
+    chart = Chart(
+        Axis("", 0, size, ticks), Axis("", size, 0, ticks), [square], "Mixing; the fastest is framed", image, False
+    )
+    return chart, ColourBar("Mixing D", SEQUENTIAL[::-1], number(top / 10**_MIXING_DECADES), number(top))
+
+
+def _spectra(tree: Hierarchy, cuts: Chart) -> Chart:
+    points = [(n, value) for n in tree for value in tree.eigenvalues(n).tolist()]
+    x, y = np.transpose(points).tolist()
+    marks = [Mark("rule", [cuts.chosen], colour="accent"), Mark("dots", x, y, colour="muted", size=1.8)]
+    return replace(cuts, y=linear_axis("Eigenvalues", y, 0.05, 5), marks=marks, title="", left=None)
+
+
+def hierarchy_scene(
+    tree: Hierarchy, named: NamedMacrostates, chosen: int, selected: str | None, detail: str
+) -> ChartGrid:
     weights, top = named.macro.model.stationary_distribution, int(tree.levels[-1])
     levels, chosen = _ordered_levels(tree, weights), min(chosen, top)
     marks, heights = _dendrogram(levels, named, weights, chosen) if tree.nested else _flows(levels, named, weights)
@@ -163,11 +191,15 @@ def hierarchy_scene(tree: Hierarchy, named: NamedMacrostates, chosen: int, selec
         ),
     ]
     lower = replace(upper, x=x_axis, y=y_axis, marks=points, title=tree.score_name, grid=True)
-    heat, bar = _heat_map(named, selected)
+    bar: ColourBar | None
+    if detail == "eigenvalues":
+        side, bar = _spectra(tree, lower), None
+    else:
+        side, bar = _mixing_map(tree, named, chosen) if detail == "mixing" else _heat_map(named, selected)
     panels = [
         Panel("Hierarchy", upper, (0, 0, 0.56, 0.6)),
         Panel("Level scores", lower, (0, 0.6, 0.56, 0.4)),
-        Panel(MATRIX, heat, (0.56, 0.06, 0.44, 0.84), 1),
+        Panel(DETAILS[detail], side, (0.56, 0.06, 0.44, 0.84), 1),
     ]
     kept = named.macro.timescale_ratios(len(named.names) - 1)
     quality = f"This level keeps {percent(min(kept[0], 1))} of the slowest timescale"

@@ -11,13 +11,22 @@ from ..data.observables import Observable
 from ..states.microstates import Microstates
 from ..workspace.named_macrostates import NamedMacrostates
 from .binning import Bins, Projector
-from .chart import Axis, Chart, Mark, Raster, linear_axis, raster, time_axis
+from .chart import Axis, Chart, Mark, linear_axis, raster
 from .chart_grid import ChartGrid, ColourBar, Panel, named_marks
-from .style import DIVERGING, SEQUENTIAL, colour, ramp, rgb, shortened
+from .style import DIVERGING, SEQUENTIAL, colour, ramp, shortened
+from .time_series import SERIES, macro_colours, series_chart
 
-COLOURINGS = {"energy": "Free energy", "macrostate": "Macrostate", "committor": "Committor"}
-MAP, SERIES = "Projection", "Time series"
-_COLUMNS, _ROWS, _STRIP, _GAP = 560, 22, 10, 3
+COLOURINGS = {
+    "energy": "Free energy",
+    "macrostate": "Macrostate",
+    "committor": "Committor",
+    "process": "Eigenvector",
+    "seeds": "Seeds for new runs",
+}
+COMMITTOR_BAR = ColourBar("Committor q⁺", DIVERGING, "0", "1")
+#: A value from 0 to 1 for each state of the model, and its key.
+Shading = tuple[Floats, ColourBar]
+MAP = "Projection"
 _MOST_CENTRES = 200
 
 
@@ -35,6 +44,19 @@ class ProjectedEnergy:
     @property
     def is_curve(self) -> bool:
         return self.across is self.up
+
+    @property
+    def top(self) -> float:
+        """The highest energy that colours tell apart."""
+        return float(np.clip(np.ceil(self.energies[np.isfinite(self.energies)].max()), 1, 12))
+
+    def means(self, values: Floats) -> Floats:
+        return self.weights @ values / np.maximum(self.weights.sum(axis=1), 1e-300)
+
+    def spots(self, frames: Ints) -> tuple[list[float], list[float]]:
+        x = self.across.wrapped(self.across.observable.flat[frames])
+        y = self.energies[self.across.of(x)] if self.is_curve else self.up.wrapped(self.up.observable.flat[frames])
+        return x.tolist(), y.tolist()
 
     def points(self) -> tuple[Floats, Floats]:
         if self.is_curve:
@@ -83,19 +105,16 @@ def axis_of(bins: Bins) -> Axis:
 
 
 def _cell_colours(
-    land: ProjectedEnergy, named: NamedMacrostates, colouring: str, committors: Floats | None, top: float
+    land: ProjectedEnergy, named: NamedMacrostates, colouring: str, shading: Shading | None
 ) -> tuple[Floats, ColourBar | None]:
-    if colouring == "energy":
-        return ramp(SEQUENTIAL, land.energies / top), ColourBar("Free energy (kT)", SEQUENTIAL, "0", f"{top:g}")
-    if committors is not None:
-        means = land.weights @ committors / np.maximum(land.weights.sum(axis=1), 1e-300)
-        return ramp(DIVERGING, means), ColourBar("Committor q⁺", DIVERGING, "0", "1")
+    if shading is not None:
+        return ramp(DIVERGING, land.means(shading[0])), shading[1]
+    if colouring != "macrostate":
+        return ramp(SEQUENTIAL, land.energies / land.top), ColourBar(
+            "Free energy (kT)", SEQUENTIAL, "0", f"{land.top:g}"
+        )
     shares = land.weights @ np.eye(len(named.names))[named.macro.of_state]
-    return _macro_colours(named)[shares.argmax(axis=1)], None
-
-
-def _macro_colours(named: NamedMacrostates) -> Floats:
-    return np.array([rgb(colour(tint)) for tint in named.colours])
+    return macro_colours(named)[shares.argmax(axis=1)], None
 
 
 def _centre_marks(micro: Microstates, land: ProjectedEnergy, selected: Array, tint: str) -> list[Mark]:
@@ -122,15 +141,13 @@ def _centre_marks(micro: Microstates, land: ProjectedEnergy, selected: Array, ti
     return marks
 
 
-def _map(
-    land: ProjectedEnergy, named: NamedMacrostates, colours: Floats, faint: Floats, top: float, marks: list[Mark]
-) -> Chart:
+def _map(land: ProjectedEnergy, colours: Floats, faint: Floats, marks: list[Mark]) -> Chart:
     seen = np.isfinite(land.energies)
     if not land.is_curve:
         image = raster(np.column_stack([colours, seen * faint]).reshape(land.up.count, -1, 4)[::-1])
         return Chart(axis_of(land.across), axis_of(land.up), marks, image=image, grid=False, pickable=True, lasso=True)
     x, energies = land.across.centres, np.where(seen, land.energies, np.nan)
-    y_axis = linear_axis("Free energy (kT)", [-0.5, top], pad=0.02)
+    y_axis = linear_axis("Free energy (kT)", [-0.5, land.top], pad=0.02)
     under = np.linspace(y_axis.high, y_axis.low, 200)[:, None] >= land.energies
     image = raster(np.concatenate([np.broadcast_to(colours, (200, *colours.shape)), 0.7 * under[..., None]], axis=2))
     curve = Mark("line", x.tolist(), energies.tolist())
@@ -169,65 +186,44 @@ def _loads(named: NamedMacrostates, micro: Microstates) -> Chart:
     return Chart(Axis(f"{len(x):,} microstates", 0, len(x), []), y_axis, marks, grid=False)
 
 
-def _series(
-    land: ProjectedEnergy, named: NamedMacrostates, micro: Microstates, run: int
-) -> tuple[Raster, list[tuple[float, str]]]:
-    """Each column shows where all the frames of its stretch of time are, and their commonest macrostate."""
-    data, n = micro.data, len(named.names)
-    length = int(data.lengths[run])
-    width = min(length, _COLUMNS)
-    columns: Ints = np.arange(length) * width // length
-    strips, ticks, height = [], [], 0.0
-    for bins in dict.fromkeys((land.up, land.across)):
-        values = bins.observable.values[run]
-        cells = replace(bins, count=_ROWS).of(values) * width + columns
-        seen = np.bincount(cells[~np.isnan(values)], minlength=_ROWS * width).reshape(_ROWS, width)[::-1]
-        alpha = np.minimum(2.2 * seen / np.maximum(seen.sum(axis=0), 1), 1) ** 0.6
-        strips += [np.dstack([np.full((_ROWS, width, 3), rgb("#7C8794")), alpha]), np.zeros((_GAP, width, 4))]
-        ticks.append((height + _ROWS / 2, shortened(bins.observable.name, 8)))
-        height += _ROWS + _GAP
-    groups = np.append(named.macro.of_labels(micro.labels), -1)[micro.codes[slice(*data.bounds[run : run + 2])]]
-    commonest = (
-        np.bincount(columns * (n + 1) + groups % (n + 1), minlength=width * (n + 1)).reshape(width, -1).argmax(axis=1)
-    )
-    tints = np.vstack([np.column_stack([_macro_colours(named), np.ones(n)]), np.zeros(4)])
-    strips.append(np.broadcast_to(tints[commonest], (_STRIP, width, 4)))
-    return raster(np.vstack(strips)), [*ticks, (height + _STRIP / 2, "state")]
+def _faint(land: ProjectedEnergy) -> Floats:
+    return np.clip(1.15 - land.energies / land.top, 0.2, 1)
+
+
+def shaded_map(land: ProjectedEnergy, shades: Floats) -> Chart:
+    """Coloured by a value from 0 to 1 for each state of the model."""
+    return replace(_map(land, ramp(DIVERGING, land.means(shades)), _faint(land), []), pickable=False, lasso=False)
 
 
 def projection_scene(
     land: ProjectedEnergy,
     named: NamedMacrostates,
     colouring: str,
-    committors: Floats | None,
+    shading: Shading | None,
+    seeds: Ints | None,
     run: int,
     selected: str | None,
     picked: int | None,
 ) -> ChartGrid:
-    """`picked` is a frame, counted through all trajectories."""
-    micro = named.micro
+    """`seeds` and `picked` are frames, counted through all trajectories."""
+    micro, plain = named.micro, colouring in ("energy", "seeds")
     assert micro is not None
-    data = micro.data
-    top = float(np.clip(np.ceil(land.energies[np.isfinite(land.energies)].max()), 1, 12))
-    colours, bar = _cell_colours(land, named, colouring, committors, top)
-    faint = np.ones(len(colours)) if colouring == "energy" else np.clip(1.15 - land.energies / top, 0.2, 1)
+    colours, bar = _cell_colours(land, named, colouring, shading)
     in_selected = np.isin(micro.labels, named.macro[selected] if selected is not None else [])
-    marks, moments = _centre_marks(micro, land, in_selected, "#F0559B" if colouring == "energy" else "ink"), []
+    if seeds is None:
+        marks = _centre_marks(micro, land, in_selected, "#F0559B" if plain else "ink")
+    else:
+        marks = [
+            Mark("dots", *land.spots(seeds), colour="#F0559B", size=4, name="seeds, in the least visited microstates")
+        ]
     if picked is not None:
-        picked_run, frame = data.locate(np.array([picked]))
-        x = land.across.wrapped(land.across.observable.flat[[picked]])
-        y = land.energies[land.across.of(x)] if land.is_curve else land.up.wrapped(land.up.observable.flat[[picked]])
-        marks.append(Mark("dots", x.tolist(), y.tolist(), style="hollow", size=4, name="frame shown"))
-        moments = [Mark("rule", [float(frame[0] * data.dt)], size=1)] if picked_run[0] == run else []
-
-    charts = [_map(land, named, colours, faint, top, marks), _loads(named, micro)]
-    image, ticks = _series(land, named, micro, run)
-    time = time_axis(f"Time in run {run + 1}", [0, data.lengths[run] * data.dt], data.unit, pad=0, most_ticks=8)
-    series = Chart(time, Axis("", image.height, 0, ticks), moments, image=image, grid=False, pickable=True, left=52)
+        marks.append(Mark("dots", *land.spots(np.array([picked])), style="hollow", size=4, name="frame shown"))
+    charts = [_map(land, colours, np.ones(len(colours)) if plain else _faint(land), marks), _loads(named, micro)]
+    series = series_chart(list(dict.fromkeys((land.up, land.across))), named, run, picked)
     panels = [
         Panel(MAP, replace(charts[0], left=52, marker=not land.is_curve), (0, 0, 0.56, 0.7)),
         Panel("Load balance", charts[1], (0.58, 0, 0.42, 0.7), 2),
-        Panel(SERIES, series, (0, 0.7, 1, 0.3), 1),
+        Panel(SERIES, replace(series, left=52), (0, 0.7, 1, 0.3), 1),
     ]
     legend = named_marks(*charts)
     if colouring == "macrostate":

@@ -142,7 +142,7 @@ def structure_scene(
 def ramachandran_scene(
     residues: list[tuple[str, list[int], Floats]], samples: list[Sample], most: int = 6
 ) -> ChartGrid:
-    """A residue is a title, its atoms, and φ and ψ in degrees for each frame. Those in which the samples differ most."""
+    """A residue is a title, its atoms, and φ and ψ in degrees for each frame. The most telling are shown."""
 
     def gap(angles: Floats) -> float:
         one, other = (np.exp(1j * np.radians(angles[each.rows])).mean(axis=0) for each in samples)

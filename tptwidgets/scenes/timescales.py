@@ -3,14 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
+from typing import Any
 
 import numpy as np
 
 from .._base.types import Array, Floats
 from .._base.units import format_time
+from ..errors import InputError
 from ..markov.model import Model
 from ..markov.posterior import Interval
-from ..markov.timescales import LagPoint
+from ..markov.timescales import ImpliedTimescales, LagPoint
 from .chart import Chart, Mark, linear_axis, time_axis
 from .chart_grid import ChartGrid, Panel, named_marks
 from .style import colour
@@ -84,7 +86,7 @@ def scan_scene(
         marks.append(Mark("line", x.tolist(), column.tolist(), colour=tint))
         marks += _dots(x, column, oscillating[:, index].astype(bool), tint, tips)
     choices = [(lag * dt, lag, format_time(lag * dt, unit, 6)) for lag in lags]
-    chart = Chart(x_axis, y_axis, marks, parameter="lag", choices=choices, chosen=chosen)
+    chart = Chart(x_axis, y_axis, marks, parameter="lag", choices=choices, chosen=chosen, pickable=True)
     return _grid(
         chart,
         hint,
@@ -106,7 +108,34 @@ def spectrum_scene(model: Model, k: int, bars: Interval | None) -> ChartGrid:
         span = [x_axis.low, x_axis.high]
         marks.append(Mark("band", span, [y_axis.low] * 2, [lag_time] * 2, colour="muted", name="faster than the lag"))
     tips = [f"t{index} = {format_time(time, model.unit)}" for index, time in enumerate(times, start=1)]
-    chart = Chart(x_axis, y_axis, marks + _dots(x, times, oscillating, colour(0), tips))
+    chart = Chart(x_axis, y_axis, marks + _dots(x, times, oscillating, colour(0), tips), pickable=True)
     return _grid(
-        chart, "The model's slowest relaxation times.", oscillating=bool(oscillating.any()), intervals=bars is not None
+        chart,
+        "The model's slowest relaxation times. A dot shows its process.",
+        oscillating=bool(oscillating.any()),
+        intervals=bars is not None,
+    )
+
+
+def overlaid_timescales(scans: Mapping[Any, ImpliedTimescales], k: int = 3) -> ChartGrid:
+    """The k slowest of each, such as those of a grid and of a fuzzy partition."""
+    unit, marks = next(iter(scans.values())).unit, []
+    if any(scan.unit != unit for scan in scans.values()):
+        raise InputError("These timescales have different time units. Give all the data the same one.")
+    for at, (name, scan) in enumerate(scans.items()):
+        for process, column in enumerate(scan.timescales.T[:k].tolist()):
+            style = {
+                "colour": colour(at),
+                "style": ("", "dashed", "dotted")[at % 3],
+                "name": "" if process else str(name),
+            }
+            marks.append(Mark("line", scan.lag_times.tolist(), column, **style))  # type: ignore[arg-type]
+    x, y = (
+        time_axis(title, [value for mark in marks for value in getattr(mark, side)], unit, log=True)
+        for title, side in (("Lag time", "x"), ("Timescale", "y"))
+    )
+    span = [x.low, x.high]
+    return _grid(
+        Chart(x, y, [Mark("band", span, [min(y.low, x.low)] * 2, span, "muted", name="faster than the lag"), *marks]),
+        "",
     )

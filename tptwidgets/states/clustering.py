@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from concurrent.futures import Executor
 from functools import partial
 from itertools import pairwise
@@ -19,6 +20,7 @@ from ..data.conversion import as_trajectories, is_molecular
 from ..data.trajectories import Trajectories
 from ..errors import InputError
 from .centres import MAX_CLUSTERS, move_medoids, spread_centres
+from .grid import occupied_cells
 from .kmeans import mean_centres
 from .metrics import FeatureMetric, Metric, RmsdMetric
 from .microstates import Microstates
@@ -87,6 +89,30 @@ class Clustering(Microstates, internal="core_radii gaps measure method nearest")
             raise InputError(f"centers must be finite, with the shape (centres, {n_features}), not {rows.shape}.")
         metric = FeatureMetric(data.periods)
         return cls(data, metric, rows, _assigned(metric, rows, data, executor))
+
+    @classmethod
+    @recorded("tw.Clustering.from_grid")
+    def from_grid(cls, data: Any, bins: int | Sequence[int] = 10) -> Clustering:
+        """A regular grid, the baseline of the fuzzy partition (Schultheis et al., J. Chem. Theory Comput. 2005).
+
+        The number of cells grows exponentially with that of the features, and most of them get few frames. Only cells
+        that have frames become microstates.
+
+        Parameters
+        ----------
+        data
+            Trajectories with features, or arrays of features.
+        bins
+            The number of equal bins over each feature's range or period: one number, or one per feature.
+
+        Returns
+        -------
+        Clustering
+            Its `centers` are those of the cells.
+        """
+        data = as_trajectories(data)
+        metric, centers = FeatureMetric(data.periods), occupied_cells(data, bins)
+        return cls(data, metric, centers, _assigned(metric, centers, data, None), method="a regular grid")
 
     @recorded(".on")
     def on(self, other_data: Any, *, executor: Executor | None = None) -> Clustering:

@@ -9,9 +9,10 @@ from ..lumping.methods import MERGING
 from ..markov.validation import Steps
 from ..pipeline.inputs import Inputs
 from ..pipeline.jobs import Job
+from ..pipeline.parameters import OneOf
 from ..pipeline.steps.lumping import hierarchy_of
 from ..scenes.chart_grid import ChartGrid
-from ..scenes.hierarchy import MATRIX, hierarchy_scene, matrix_order
+from ..scenes.hierarchy import DETAILS, MATRIX, hierarchy_scene, matrix_order
 from ..workspace.snapshot import Snapshot
 from .tab import Click, Size, Tab
 
@@ -23,8 +24,14 @@ def _filled(tree: Hierarchy) -> Steps[Hierarchy]:
     return tree
 
 
+class Detail(OneOf):
+    """Beside the hierarchy: the "transitions", the "mixing" that unification merges by, or "eigenvalues"."""
+
+    name, title, default, choices = "hierarchy_view", "Beside the levels", "transitions", DETAILS
+
+
 class HierarchyTab(Tab):
-    name, title = "hierarchy", "Hierarchy"
+    name, title, parameters = "hierarchy", "Hierarchy", (Detail(),)
     checks_model = True
 
     def lacks(self, inputs: Inputs) -> str | None:
@@ -40,7 +47,7 @@ class HierarchyTab(Tab):
         (job,) = self.jobs(now)
         if job.result is None:
             return ChartGrid([], job.problem) if job.problem else None
-        return hierarchy_scene(job.result, now.named, now["n_macrostates"], now.selected)
+        return hierarchy_scene(job.result, now.named, now["n_macrostates"], now.selected, now["hierarchy_view"])
 
     def click(self, now: Snapshot, panel: str, x: float, y: float) -> Click:
         named, order = now.named, matrix_order(now.named)

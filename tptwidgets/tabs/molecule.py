@@ -16,9 +16,11 @@ from ..pipeline.steps.flux import seen_in
 from ..scenes.mechanism import NEAR
 from ..scenes.molecule.panel import STYLES, TINTS, Look, Reel, StateScene
 from ..scenes.style import colour
+from ..workspace.choices import Focus
 from ..workspace.representatives import Representative
 from ..workspace.snapshot import Snapshot
 from ..workspace.transition_routes import rows_along, transition_routes
+from .processes import shown_process
 from .projection import AXES
 
 _NEUTRAL = "#A3ADB8"
@@ -58,7 +60,13 @@ class Ensemble(Switch):
     name = "ensemble"
 
 
-MOLECULE_PARAMETERS = (Ensemble(), MoleculeStyle(), MoleculeColor(), Hydrogens())
+class Average(Switch):
+    """Whether the structure shown is the one nearest to the mean of the features, in place of the typical one."""
+
+    name = "average"
+
+
+MOLECULE_PARAMETERS = (Ensemble(), Average(), MoleculeStyle(), MoleculeColor(), Hydrogens())
 
 
 @dataclass(frozen=True, eq=False)
@@ -97,6 +105,11 @@ def showing(now: Snapshot) -> Showing:
     plain = Showing(Look(now["molecule_style"], now["molecule_color"], now["hydrogens"]), now["ensemble"])
     if (index := playing(now)) is not None:
         return replace(plain, movie=movie_of(now, index))
+    if (process := shown_process(now)) is not None:
+        (first, _), (second, at) = process.extremes
+        beside = f"− {now.named.names[at]}", colour(now.named.colours[at])
+        members = found.members(now.model, first)
+        return replace(plain, members=members, owner=process, other=now.representative(second), beside=beside)
     if focus.committor is not None:
         return replace(
             plain, members=found.members(now.model, _near_committor(now, focus.committor)), owner=focus, ensemble=True
@@ -105,7 +118,11 @@ def showing(now: Snapshot) -> Showing:
         return plain
     labels = macro[name] if focus.label is None else label_array([focus.label])
     members = found.members(now.model, labels) if focus.frame is None else found.numbers == focus.frame
-    plain = replace(plain, members=members, owner=(now.named.keys[macro.position(name)], focus))
+    if now["average"] and focus == Focus():
+        members = now.cache("averages", 20, per_model=True).get(
+            labels.tobytes(), lambda: found.average(now.model, labels)
+        )
+    plain = replace(plain, members=members, owner=(now.named.keys[macro.position(name)], focus, now["average"]))
     if (versus := now.trait("versus")) not in (None, name):
         tint = colour(now.named.colours[macro.position(versus)])
         return replace(plain, other=now.representative(macro[versus]), beside=(versus, tint))
@@ -117,7 +134,7 @@ def showing(now: Snapshot) -> Showing:
 
 
 def passing_state(now: Snapshot) -> StateScene | None:
-    """The heading of a movie, or of the structures at one committor."""
+    """The heading of a movie, of a slow process's extremes, or of the structures at one committor."""
     if (index := playing(now)) is not None:
         found = transition_routes(now)
         (run, start, stop), time = (
@@ -127,6 +144,11 @@ def passing_state(now: Snapshot) -> StateScene | None:
         route = [*found.names, "other"][found.channels[index]] if index < len(found.channels) else "not followed"
         facts = [("Run", str(run + 1)), ("Frames", f"{start} to {stop}"), ("Duration", time), ("Route", route)]
         return StateScene("", f"Transition {index + 1}", _NEUTRAL, time, facts)
+    if (process := shown_process(now)) is not None:
+        time, (first, second) = format_time(process.timescale, now.model.unit), (at for _, at in process.extremes)
+        facts = [("Timescale", time), ("Between", f"{now.named.names[first]} and {now.named.names[second]}")]
+        brief, tint = time, colour(now.named.colours[first])
+        return StateScene("", f"+ {now.named.names[first]}", tint, brief, facts)
     if (value := now.focus.committor) is None:
         return None
     labels = _near_committor(now, value)

@@ -5,22 +5,32 @@ from typing import Any
 import numpy as np
 
 from .._base import checks
+from ..data.angles import angle_pairs
+from ..data.observables import Observable
 from ..errors import InputError
+from ..markov.msm import MSM
 from ..pipeline.inputs import Inputs
 from ..pipeline.parameters import OneOf
 from ..pipeline.run import Run
 from ..scenes.binning import Projector, inside_polygon
 from ..scenes.chart_grid import ChartGrid
-from ..scenes.projection import COLOURINGS, MAP, ProjectedEnergy, landscape, projection_scene
-from ..workspace.conformations import angle_pairs
+from ..scenes.projection import COLOURINGS, COMMITTOR_BAR, MAP, ProjectedEnergy, landscape, projection_scene
+from ..scenes.slow_processes import process_bar
+from ..scenes.time_series import series_scene
 from ..workspace.snapshot import Snapshot
-from .observable_menu import ObservableMenu
+from .observable_menu import ObservableMenu, entries
+from .processes import process_of
 from .tab import Click, Size, Tab
 
-_MOST_CANDIDATES = 1_000_000
+_MOST_CANDIDATES, _MOST_SERIES = 1_000_000, 12
 
 
-class Along(ObservableMenu):
+class _OfMap(OneOf):
+    def hidden(self, run: Run) -> bool:
+        return run["projection_view"] != "map"
+
+
+class Along(_OfMap, ObservableMenu):
     """The name of the feature, slow coordinate or observable along that axis of the projection."""
 
     def __init__(self, axis: str) -> None:
@@ -41,17 +51,23 @@ class Along(ObservableMenu):
 AXES = Along("x"), Along("y")
 
 
-class Weighting(OneOf):
+class Weighting(_OfMap):
     """Whether the projection weights frames by the "model"'s populations, or counts the "frames" as they are."""
 
     name, title, default = "weighting", "Weighted by", "model"
     choices = {"model": "by model", "frames": "by frames"}
 
 
-class Colouring(OneOf):
-    """What the projection's colours show: "energy", "macrostate" or "committor"."""
+class Colouring(_OfMap):
+    """What the projection's colours show: "energy", "macrostate", "committor", a slow "process", or "seeds"."""
 
     name, title, default, choices = "color_by", "Colour by", "energy", COLOURINGS
+
+
+class Form(OneOf):
+    """Whether the Projection tab shows the "map", or the time "series" of all angles or of the first features."""
+
+    name, title, default, choices = "projection_view", "Show as", "map", {"map": "Map", "series": "Time series"}
 
 
 class ShownRun(OneOf):
@@ -73,11 +89,20 @@ class ShownRun(OneOf):
         return int((run.inputs.trajectories.lengths > 0).argmax())
 
 
+def _projector(now: Snapshot) -> Projector:
+    return now.cache("projector", 1).get(None, lambda: Projector(now.inputs.trajectories.n_frames))
+
+
+def _followed(now: Snapshot) -> list[Observable]:
+    offered = list(entries(now).values())
+    angles = [entry for entry in offered if entry.feature.period]
+    return [entry.get() for entry in (angles if 0 < len(angles) <= _MOST_SERIES else offered[: _MOST_SERIES // 2])]
+
+
 def projected(now: Snapshot) -> ProjectedEnergy:
     now.pipeline.report("Binning the frames")
-    projector = now.cache("projector", 1).get(None, lambda: Projector(now.inputs.trajectories.n_frames))
     x, y = (axis.observable(now) for axis in AXES)
-    return landscape(projector, now.named, x, y, by_model=now["weighting"] == "model")
+    return landscape(_projector(now), now.named, x, y, by_model=now["weighting"] == "model")
 
 
 def lassoed(now: Snapshot, corners: list[list[float]]) -> list[Any]:
@@ -93,7 +118,7 @@ def lassoed(now: Snapshot, corners: list[list[float]]) -> list[Any]:
 class ProjectionTab(Tab):
     name, title = "projection", "Projection"
     checks_model = True
-    parameters = (*AXES, Colouring(), Weighting(), ShownRun())
+    parameters = (Form(), *AXES, Colouring(), Weighting(), ShownRun())
 
     def lacks(self, inputs: Inputs) -> str | None:
         data = inputs.data
@@ -103,13 +128,20 @@ class ProjectionTab(Tab):
         return None if shown else "trajectories with features"
 
     def depends_on(self, now: Snapshot) -> Any:
-        return now.named, now["color_by"] == "committor" and now.flux, now.selected, now.focus.frame
+        return now.named, now["color_by"] == "committor" and now.flux, now.selected, now.focus.frame, now["process"]
 
     def scene(self, now: Snapshot, size: Size) -> ChartGrid:
-        committors = now.flux.forward_committor if now["color_by"] == "committor" else None
-        return projection_scene(
-            projected(now), now.named, now["color_by"], committors, now["run"], now.selected, now.focus.frame
-        )
+        run, picked, colouring, shading, seeds = now["run"], now.focus.frame, now["color_by"], None, None
+        if now["projection_view"] == "series":
+            return series_scene([_projector(now).bins(each) for each in _followed(now)], now.named, run, picked)
+        if colouring == "committor":
+            shading = now.flux.forward_committor, COMMITTOR_BAR
+        elif colouring == "process":
+            shading = (process := process_of(now, now["process"] or 1)).shades, process_bar(process)
+        elif colouring == "seeds" and isinstance(now.model, MSM):
+            runs, frames = np.transpose(now.model.seeds().frames)
+            seeds = now.inputs.trajectories.bounds[runs] + frames
+        return projection_scene(projected(now), now.named, colouring, shading, seeds, run, now.selected, picked)
 
     def click(self, now: Snapshot, panel: str, x: float, y: float) -> Click:
         """The nearest frame that is in the model and, if any has a structure, has one."""

@@ -1,11 +1,13 @@
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from .._base import checks
 from .._base.types import Floats, Ints
+from ..data.angles import angle_pairs
 from ..data.observables import Rule
 from ..errors import InputError
 from ..lumping.rankings import between_rows, committor_correlations
@@ -29,7 +31,6 @@ from ..scenes.state_charts import (
 )
 from ..scenes.style import colour
 from ..workspace.choices import rule_of
-from ..workspace.conformations import angle_pairs
 from ..workspace.snapshot import Snapshot
 from .observable_menu import ObservableMenu, entries
 from .tab import Size, Tab
@@ -184,7 +185,16 @@ def _structure(now: Snapshot) -> ChartGrid:
 def _torsions(now: Snapshot) -> ChartGrid:
     if (found := _angles(now)) is None:
         raise InputError("No residue has both φ and ψ.")
-    return ramachandran_scene(found[1], _samples(now, found[0], True))
+    return replace(ramachandran_scene(found[1], _samples(now, found[0], True)), findings=_merges(now))
+
+
+def _merges(now: Snapshot) -> list[tuple[str, str]]:
+    macro, data = now.named.macro, now.inputs.trajectories
+    merges = now.cache("merges", 2).get(
+        now.named, lambda: macro.suggested_merges(features=data) if _has_angles(now) else []
+    )
+    pairs = "; ".join(f"{first} and {second} ({overlap:.0%})" for first, second, overlap in merges[:3])
+    return [("", f"These overlap in every residue, and could be merged: {pairs}.")] if merges else []
 
 
 def _ranked(now: Snapshot) -> ChartGrid:

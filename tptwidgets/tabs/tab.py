@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 from ..data.observables import Rule
@@ -27,6 +27,8 @@ class Click:
     ends: tuple[str, str] | None = None
     #: Show the structures at this committor.
     committor: float | None = None
+    #: Parameters to set.
+    values: dict[str, Any] = field(default_factory=dict)
 
 
 class Tab:

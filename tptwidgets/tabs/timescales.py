@@ -1,8 +1,11 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
+from dataclasses import replace
 from functools import partial
 from typing import Any
+
+import numpy as np
 
 from .._base.results import counted
 from .._base.units import lag_in_frames
@@ -16,9 +19,13 @@ from ..pipeline.run import Run
 from ..pipeline.steps.error_bars import sampled
 from ..pipeline.steps.model import Lag
 from ..scenes.chart_grid import ChartGrid
+from ..scenes.projection import shaded_map
+from ..scenes.slow_processes import with_process, with_relaxation
 from ..scenes.timescales import scan_scene, spectrum_scene
 from ..workspace.snapshot import Snapshot
-from .tab import Size, Tab
+from .processes import Process, Relaxing, process_of, relaxation_job
+from .projection import AXES, ProjectionTab, projected
+from .tab import Click, Size, Tab
 
 
 class Lags(Parameter):
@@ -49,21 +56,34 @@ def _bars(now: Snapshot) -> dict[Any, Job[Interval]]:
 
 
 class TimescalesTab(Tab):
-    name, title, parameters = "timescales", "Timescales", (Lags(),)
+    name, title, parameters = "timescales", "Timescales", (Lags(), Process(), Relaxing())
     checks_model = True
 
     def jobs(self, now: Snapshot) -> list[Job[Any]]:
-        return [*_points(now).values(), *_bars(now).values()]
+        return [*([relaxation_job(now)] if now["relaxing"] else ()), *_points(now).values(), *_bars(now).values()]
 
     def depends_on(self, now: Snapshot) -> Any:
-        return now["lag"]
+        return now["lag"], now["process"] and (now.named, [now.values.get(axis.name) for axis in AXES])
 
     def scene(self, now: Snapshot, size: Size) -> ChartGrid:
+        grid = self._timescales(now)
+        if now["relaxing"]:
+            job = relaxation_job(now)
+            return (
+                with_relaxation(grid, job.result) if job.result else replace(grid, findings=[("", job.problem or "")])
+            )
+        if not now["process"]:
+            return grid
+        process = process_of(now, now["process"])
+        on_map = None if ProjectionTab().lacks(now.inputs) else shaded_map(projected(now), process.shades)
+        return with_process(grid, process, now.named, on_map)
+
+    def _timescales(self, now: Snapshot) -> ChartGrid:
         bars = {lag: job.result for lag, job in _bars(now).items() if job.result is not None}
         if now.inputs.model is not None:
             return spectrum_scene(now.model, N_TIMESCALES, bars.get(None))
         data, points, waiting = now.inputs.trajectories, _points(now), sum(not job.done for job in self.jobs(now))
-        hint = "Click to set the lag. Choose one where the slow timescales level off."
+        hint = "Click to set the lag where the timescales level off. A dot shows its process."
         return scan_scene(
             [job.result for job in points.values() if job.result is not None],
             sorted({*(now["lags"] or Lag().stops(now)), *points}),
@@ -73,3 +93,22 @@ class TimescalesTab(Tab):
             bars,
             f"Computing: {counted(waiting, 'step')} to go…" if waiting else hint,
         )
+
+    def click(self, now: Snapshot, panel: str, x: float, y: float) -> Click:
+        """On a dot."""
+        chart = self._timescales(now).panels[0].chart
+        if now.inputs.model is not None:
+            dots = [
+                (number, float(number), time) for number, time in enumerate(now.model.timescales(N_TIMESCALES), start=1)
+            ]
+        else:
+            points = (job.result for job in _points(now).values() if job.result is not None)
+            dt = now.inputs.trajectories.dt
+            dots = [(at + 1, each.lag * dt, time) for each in points for at, time in enumerate(each.timescales)]
+        gaps = [
+            (np.hypot(chart.x.share(across) - chart.x.share(x), chart.y.share(time) - chart.y.share(y)), number)
+            for number, across, time in dots
+            if time > 0
+        ]
+        gap, number = min(gaps, default=(1, 0))
+        return Click(values={"process": number} if gap < 0.025 else {})

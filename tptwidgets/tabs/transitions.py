@@ -21,7 +21,8 @@ class Played(Parameter):
     name, control = "transition", "list"
 
     def check(self, run: Run, value: Any) -> int | None:
-        return None if value is None else checks.whole(value, self.name, 0)
+        seen = seen_in(run) if isinstance(run, Snapshot) and value is not None else None
+        return None if value is None else checks.whole(value, self.name, 0, None if seen is None else seen.n - 1)
 
     def fits(self, run: Run, value: int) -> bool:
         return (seen := seen_in(run)) is not None and value < seen.n

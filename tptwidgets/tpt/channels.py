@@ -23,7 +23,7 @@ from .network import Flux
 
 #: A state whose committor is nearer than this to 0 or 1 is still in that end's basin.
 BASIN = 0.15
-#: The flow across a cut, for the flux on its sides: under the first, they are two channels; over the second, they are one.
+#: The flow across a cut, for the flux on its sides: two channels under the first, and one over the second.
 _APART, _MIXED = 0.15, 5.0
 #: In between, they are two if that is under this share of the same within the larger side.
 _GAP = 0.4
@@ -163,7 +163,7 @@ def _best_cut(links: Floats, shares: Floats, midway: Floats, own: Ints, least: f
     return found
 
 
-def _gate_groups(flux: Flux, carried: Floats, is_end: Array, min_share: float, most: int) -> Ints:
+def _gate_groups(flux: Flux, carried: Array, is_end: Array, min_share: float, most: int) -> Ints:
     """For each state that is a gate, a number that it shares with those of its channel."""
     group, ranked = np.full(len(carried), -1), np.argsort(-carried, kind="stable")[: np.count_nonzero(carried)]
     if not len(gates := ranked[:_MOST_GATES]):

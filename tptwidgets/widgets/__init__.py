@@ -6,6 +6,7 @@ from .flux_views import NetworkView, PathwayTable
 from .milestoning_view import MilestoningView
 from .pathway_stepper import PathwayStepper
 from .saving import load
+from .series_view import SeriesView
 from .structure_view import StructureView
 from .tab_views import BarriersView, HierarchyView, MechanismView, ProjectionView, TimescalesView, ValidationView
 from .walkers import Walkers
@@ -21,6 +22,7 @@ __all__ = [
     "PathwayStepper",
     "PathwayTable",
     "ProjectionView",
+    "SeriesView",
     "StructureView",
     "TimescalesView",
     "ValidationView",

@@ -5,8 +5,10 @@ from __future__ import annotations
 import base64
 import inspect
 import os
+import tempfile
 from collections.abc import Iterable, Mapping, Sequence
-from typing import Any
+from pathlib import Path
+from typing import Any, Literal
 
 from .._base.files import PathLike, write_text
 from .._base.parallel import silenced
@@ -21,6 +23,8 @@ from ..io import archive
 from ..markov.counted import Transitions
 from ..markov.ligand_binding import Binding
 from ..markov.milestoning import Milestoning
+from ..markov.msm import MSM
+from ..markov.seeds import Seeds
 from ..pipeline.steps import PARAMETERS
 from ..pipeline.steps.flux import seen_in
 from ..scenes.molecule.panel import molecule_scene
@@ -30,7 +34,7 @@ from ..tabs.assembly import TABS, open_workspace
 from ..tabs.for_page import described_states, one_movie
 from ..tabs.network import NetworkTab
 from ..tabs.screen import Screen, binding_of
-from ..workspace.judgement import Verdict, verdict_job
+from ..workspace.judgement import Verdict, can_be_judged, verdict_job
 from ..workspace.records import record_of
 from ..workspace.representatives import Representative
 from ..workspace.workspace import Workspace
@@ -51,13 +55,14 @@ class Explorer(WorkspaceView):
     ------
     """
 
-    _to_photograph = part()
+    _to_photograph, _has_seeds = part(), part()
 
     def __init__(self, workspace: Workspace, _heights: dict[str, dict[str, float]] | None = None) -> None:
         self._network = NetworkTab()
         self._network.memories |= {level: Memory(own) for level, own in (_heights or {}).items()}
         tabs = {name: tab for name, kind in TABS.items() if not (tab := kind()).lacks(workspace.now.inputs)}
         super().__init__("explorer", workspace, Screen(tabs | {"network": self._network}, with_table=True))
+        self._has_seeds = self._has_molecule and can_be_judged(workspace.now)
 
     def save(self, path: PathLike) -> None:
         """Write the data, parameters, names, positions and selection to a file that `tw.load` opens.
@@ -91,6 +96,37 @@ class Explorer(WorkspaceView):
             memory = self._network.memory(now).for_paper()
             text = single_threaded(page)(now, memory, lags, title, described_states(now), one_movie(now))
         write_text(path, text)
+
+    def save_seeds(self, path: PathLike, n: int = 10, by: Literal["counts", "uncertainty"] = "counts") -> Seeds:
+        """Write structures to start new runs from, with all their atoms and the periodic box.
+
+        Parameters
+        ----------
+        path
+            As in `Seeds.save_structures`: a .zip file gets a PDB file for each.
+        n, by
+            As in `MSM.seeds`.
+
+        Returns
+        -------
+        Seeds
+            Where they came from.
+        """
+        with self._lock:
+            model, data = self._now.model, self._now.inputs.data
+            if not isinstance(model, MSM) or data is None:
+                raise InputError("Seeding needs trajectories, and this model has none.")
+            micro = model.needs_trajectories("Seeding")
+            found = model.seeds_among(
+                micro.rebased(micro.data.changed(structures=self._now.inputs.structures)), n, by, 0
+            )
+        found.save_structures(path)
+        return found
+
+    def _on_save_seeds(self, _: None) -> None:
+        with tempfile.TemporaryDirectory() as folder:
+            self.save_seeds(path := Path(folder, "seeds.zip"))
+            self._download(path.name, path.read_bytes())
 
     def _typical(self) -> dict[int, Representative]:
         found = map(self._now.representative, self._now.named.macro.values())

@@ -90,11 +90,12 @@ class NetworkView(_FluxView, NetworkBase):
     """
 
     quantity = parameter("net")
+    _script = "network"
 
     def __init__(
         self, flux: FluxNetwork | Pathways, fraction: float | None = None, quantity: str = "net", selected: Any = None
     ) -> None:
-        super().__init__("network", flux, fraction, quantity=quantity, selected=selected)
+        super().__init__(self._script, flux, fraction, quantity=quantity, selected=selected)
 
     def _scene(self, size: tuple[float, float], memory: Memory) -> Any:
         return flux_scene(self.pathways, plain_styles(self.flux), self.quantity, size, memory)

@@ -17,12 +17,12 @@ from .._base.types import Array
 from ..data.movies import write_structures
 from ..errors import InputError
 from ..pipeline.step import Report
-from ..scenes.molecule.panel import MoleculeScene, atoms_scene, molecule_scene
-from ..tabs.molecule import Showing
+from ..scenes.molecule.panel import Look, MoleculeScene, atoms_scene, molecule_scene
+from ..tabs.molecule import Ensemble, Hydrogens, MoleculeColor, MoleculeStyle, Showing
 from ..tabs.screen import Part
 from ..workspace.representatives import Representative, Representatives
 from .hosts.ngl import new_viewer, plain_viewer
-from .view import part
+from .view import parameter, part
 
 if TYPE_CHECKING:
     import mdtraj
@@ -43,8 +43,8 @@ class MoleculePanel:
                 self.viewer, self._widgets = new_viewer()
             except Exception as error:
                 self.notices.append(
-                    f"nglview doesn't load ({type(error).__name__}: {error}), so molecules are shown with the package's "
-                    "own viewer. tw.doctor() says what to do."
+                    f"nglview doesn't load ({type(error).__name__}: {error}), so molecules are shown with the "
+                    "package's own viewer. tw.doctor() says what to do."
                 )
         #: PNG pictures that the viewer has taken, by the structure's slot.
         self.photos: dict[int, bytes] = {}
@@ -137,3 +137,16 @@ class StructureAccess(traitlets.HasTraits):
             path = Path(folder, f"structures.{checks.choice(suffix, 'format', ('pdb', 'xtc'))}")
             write_structures(self.structures()[: len(self._molecule["origins"])], path)
             self._download(f"{self._state['name']}{path.suffix}", path.read_bytes())
+
+
+class OwnLook(StructureAccess):
+    """For a widget without a workspace, which would otherwise hold these."""
+
+    ensemble, hydrogens = parameter(False, Ensemble.__doc__), parameter(False, Hydrogens.__doc__)
+    molecule_style, molecule_color = parameter(help=MoleculeStyle.__doc__), parameter(help=MoleculeColor.__doc__)
+
+    def _look_on(self, found: Representatives) -> Look:
+        usual = Look.usual(found.anatomy)
+        return Look(
+            self.molecule_style or usual.molecule_style, self.molecule_color or usual.molecule_color, self.hydrogens
+        )

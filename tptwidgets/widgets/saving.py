@@ -35,7 +35,11 @@ def _explorer(record: archive.Record, file: Path) -> Explorer:
 
 
 def _milestoning_view(record: archive.Record, _: Path) -> MilestoningView:
-    return MilestoningView(*(record[name] for name in ("model", "source", "sink", "kind")))
+    model = dict(record["model"]) if isinstance(record["model"], list) else record["model"]
+    view = MilestoningView(model, *(record[name] for name in ("source", "sink", "kind")))
+    for name in ("condition", "show", "selected"):
+        setattr(view, name, record.get(name, getattr(view, name)))
+    return view
 
 
 def load(path: PathLike) -> Any:

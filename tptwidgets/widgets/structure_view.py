@@ -7,22 +7,21 @@ from typing import Any
 from .._base import checks
 from ..lumping import Macrostates
 from ..scenes.controls import Menu
-from ..scenes.molecule.panel import STYLES, TINTS, Look, state_scene
+from ..scenes.molecule.panel import STYLES, TINTS, state_scene
 from ..scenes.style import NodeStyle, colour
 from ..tabs.molecule import Showing
 from ..workspace.representatives import representatives_for
-from .molecule_panel import MoleculePanel, StructureAccess
+from .molecule_panel import MoleculePanel, OwnLook
 from .view import View, parameter, part
 
 
-class StructureView(View, StructureAccess):
+class StructureView(View, OwnLook):
     """The typical structure of the macrostate named by the trait `selected`, and its `ensemble` on request.
 
     `structures` is needed only if the data that the model was estimated from has none.
     """
 
-    selected, ensemble = parameter(), parameter(False)
-    molecule_style, molecule_color, hydrogens = parameter(), parameter(), parameter(False)
+    selected = parameter(help="The name of the macrostate that is shown, or None.")
     _menus = part()
 
     def __init__(
@@ -51,10 +50,7 @@ class StructureView(View, StructureAccess):
         self._show("_menus", at, lambda: {"state": Menu("Macrostate", list(enumerate(map(str, macro))), at)})
         if (found := self._representatives) is None:
             return
-        usual = Look.usual(found.anatomy)
-        look = Look(
-            self.molecule_style or usual.molecule_style, self.molecule_color or usual.molecule_color, self.hydrogens
-        )
+        look = self._look_on(found)
         members = None if name is None else found.members(macro.model, macro[name])
         fullest = list(macro)[int(macro.populations.argmax())]
         other = found.of(found.members(macro.model, macro[fullest])) if look.molecule_color == "difference" else None

@@ -294,6 +294,8 @@ class WorkspaceView(View, StructureAccess, _Traits):  # type: ignore[misc]
                 self._workspace.switch(click.macrostate)
         if click.committor is not None:
             self._workspace.select_committor(click.committor)
+        for change in click.values.items():
+            self._workspace.set(*change)
         if click.ends is not None:
             self._workspace.choose_ends(*click.ends)
 

@@ -23,7 +23,7 @@ ROLES = {
     "source": "A list of macrostate names. It can be set to a rule or to microstate labels, which then stay the end.",
     "sink": "Likewise, the other end.",
     "selected": "A macrostate's name, or None.",
-    "versus": "A macrostate that the selected one is compared with, in the States tab and beside its molecule; or None.",
+    "versus": "A macrostate to compare the selected one with, in the States tab and beside its molecule; or None.",
     "through": "A macrostate that the pathways must visit, or None.",
     "switched_off": "The macrostates that are left out of `rate_without`.",
     "event_a": "The macrostates of the first of two events whose order is shown. It can be set to a rule.",
@@ -93,7 +93,7 @@ def rule_of(picks: Picks) -> Rule | None:
 
 @dataclass(frozen=True)
 class Focus:
-    """Within the selected macrostate, the microstate or the frame that was clicked; or with none selected, a committor."""
+    """Within the selected macrostate, the microstate or frame that was clicked; with none, a committor."""
 
     node: str | None = None
     label: Any = None
@@ -112,6 +112,8 @@ class Choices:
     renamed: dict[int, str] = field(default_factory=dict)
     #: By name, the cut-out macrostates whose ends have moved on. Naming one as an end brings it back.
     former_ends: dict[str, Fixed] = field(default_factory=dict)
+    #: By name, the ends of a lumping by routes. Moving one reshapes the macrostates; naming it again undoes that.
+    route_ends: dict[str, Picks] = field(default_factory=dict)
     #: The events that the user has named.
     events: dict[str, Picks] = field(default_factory=dict)
     focus: Focus = field(default_factory=Focus)

@@ -2,25 +2,13 @@
 
 from __future__ import annotations
 
-import re
-
 import numpy as np
 
 from .._base.types import Array, Floats
+from ..data.angles import angle_pairs
 from ..data.trajectories import Trajectories
 
 _MOST_RESIDUES = 6
-_ANGLE = re.compile(r"(phi|psi|φ|ψ|ϕ)(?![a-z]{4})", re.IGNORECASE)
-
-
-def angle_pairs(data: Trajectories) -> list[tuple[int, int]]:
-    """The columns of each residue's φ and ψ, matched by the rest of their names."""
-    columns: dict[str, dict[bool, int]] = {}
-    for column, name in enumerate(data.feature_names):
-        if (match := _ANGLE.search(name)) and data.periods[column] > 0:
-            residue = name[: match.start()] + name[match.end() :]
-            columns.setdefault(residue, {})[match[1].lower() in ("psi", "ψ")] = column
-    return [(pair[False], pair[True]) for pair in columns.values() if len(pair) == 2]
 
 
 def is_short_peptide(data: Trajectories) -> bool:

@@ -16,7 +16,7 @@ from ..data.feature import Feature
 from ..data.trajectories import Trajectories
 from ..features.ligands import Ligand
 from ..markov.model import Model
-from ..molecules.geometry import ATOM_CONTACT, nearest
+from ..molecules.geometry import ATOM_CONTACT, between, nearest
 from .folding_parts import folding_parts
 from .survey import Survey
 
@@ -24,6 +24,8 @@ from .survey import Survey
 OUT_OF_CONTACT = 0.9
 #: A part is formed in a frame from this far on.
 _FORMED = 0.6
+#: By how much of itself a distance within the chain usually varies: a fold is under the second, a coil over the first.
+_RIGID, _LOOSE = 0.12, 0.2
 _FEWEST_FRAMES, _FEWEST_RESIDUES, _MOST_CHANGES, _LONGEST = 5, 7, 4, 22
 
 
@@ -170,7 +172,8 @@ class ByFeatures(_Sampled):
         info = self._data.feature_info
         return self._unlike(
             [
-                (f"{info[at].title} {'turns' if info[at].period else 'rises' if after[at] > before[at] else 'falls'}", done[:, at])
+                (f"{info[at].title} {'turns' if info[at].period else 'rises' if after[at] > before[at] else 'falls'}",
+                 done[:, at])
                 for at in np.argsort(-sizes, kind="stable")[:10].tolist()
                 if sizes[at] > 1.2
             ]
@@ -186,8 +189,13 @@ class ByFold(_Sampled):
         progress = np.array([part.progress for part in self.parts]).reshape(len(self.parts), len(self.frames)).T
         self._flags = (progress > _FORMED).astype(np.float32)
         self._table = np.column_stack([self._flags, progress, np.zeros(len(self.frames)) if whole is None else whole])
+        pairs = np.column_stack(np.triu_indices(len(survey.sites), max(len(survey.sites) // 6, 3)))
+        spans = between(survey.xyz(survey.sites.atoms), pairs[:: -(-len(pairs) // 150)]).astype(float)
+        self._spans = np.hstack([spans, spans**2])
+        self._contacts = survey.contacts[:, np.ptp(survey.pairs, axis=1) > 3]
+        self._most_lasting = max(len(survey.sites) // 8, 2)
 
-    def _names(self, formed: Floats, progress: Floats, whole: float) -> list[str]:
+    def _names(self, formed: Floats, progress: Floats, whole: float, looseness: float, lasting: int) -> list[str]:
         """The bounds overlap, so that a name outlasts a small change."""
         local = np.array([part.local for part in self.parts], bool)
         telling = local if local.any() else ~local
@@ -196,24 +204,31 @@ class ByFold(_Sampled):
             for flags in (formed >= 0.5, formed < 0.5, (formed < 0.6) & (progress >= 0.3))
         )
         names = []
-        if self._folds and not lacking:
+        if self._folds and not lacking and looseness < _LOOSE:
             names += ["folded"] * (whole >= 0.75) + ["nearly folded"] * (0.5 <= whole < 0.9)
         if self._folds and whole < 0.35 and (formed[telling] < 0.25).all():
-            names.append("unfolded")
+            names.append(
+                "other fold" if looseness < _RIGID else "unfolded" if lasting <= self._most_lasting else "partly folded"
+            )
         if own and (lacking or not self._folds or whole < 0.75):
             names += [name for name in [" + ".join(own)] if len(name) <= _LONGEST]
             names += [f"all but {lacking[0]}"] * (self._folds and len(lacking) == 1 and len(own) > 1) if lacking else []
         names += [f"{name} begun" for name in begun] if not own else []
-        return names + ["partly folded"] * (self._folds and 0.25 <= whole < 0.85)
+        return names + ["partly folded"] * (self._folds and 0.25 <= whole < 0.85 and (bool(own) or looseness < _LOOSE))
 
     def describe(self, model: Model, groups: Ints) -> list[Description]:
         (table, frames), n, found = self._by(model, groups, self._table), len(self.parts), []
-        for row, count in zip(table, frames, strict=True):
+        spans, squares = np.split(self._by(model, groups, self._spans)[0], 2, axis=1)
+        looseness = np.median(np.sqrt((squares - spans**2).clip(0)) / np.maximum(spans, 1e-9), axis=1)
+        sizes = spans.mean(axis=1) / spans.mean(axis=1).max()
+        lasting = (self._by(model, groups, self._contacts)[0] > 0.7).sum(axis=1).tolist()
+        for row, count, loose, size, held in zip(table, frames, looseness.tolist(), sizes, lasting, strict=True):
             shares = [
                 f"{part.name}{f' ({part.span})' * part.local} {share:.0%}"
                 for part, share in zip(self.parts, row, strict=False)
             ]
-            names = self._names(row[:n], row[n:-1], float(row[-1]))
+            names = self._names(row[:n], row[n:-1], float(row[-1]), loose, held)
+            names += ["collapsed"] * int(loose >= _LOOSE and size < 0.8 and (row[:n] < 0.5).all())
             found.append(
                 Description(names, "formed: " + ", ".join(shares)) if count >= _FEWEST_FRAMES else Description()
             )

@@ -8,9 +8,10 @@ from typing import NamedTuple
 import numpy as np
 
 from .._base.types import Array
+from ..data.angles import angle_pairs
 from ..tpt.flux import FluxNetwork
 from ..tpt.pathways import Pathways
-from .conformations import angle_pairs, is_short_peptide
+from .conformations import is_short_peptide
 from .descriptions import Describer
 from .named_macrostates import NamedMacrostates
 

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from .._base.matrices import row_sums, scale_rows, sum_blocks
 from .._base.results import counted, percent
 from .._base.units import format_time, number
 from ..data.observables import Observable
@@ -29,6 +30,8 @@ _LEAST_COVERAGE = 0.8
 _RECROSSING = 0.6
 #: Noise is to blame if less than this share of the transitions that the model has are firm ones.
 _FIRM = 0.57
+#: Runs are stuck if those that outlast the counted time surely go on to wait this many of the model's mean times.
+_STUCK = 2.0
 #: How many of the features are looked at for slow motion that the microstates miss, and how much counts.
 _RAW_FEATURES, _HIDDEN_MEMORY, _MOST_RAW_FRAMES = 4, 0.25, 3_000_000
 
@@ -103,7 +106,9 @@ class _Remedies:
         return _Problem(text, f"Try {more} microstates", {"n_microstates": more, "partition": "kmeans"})
 
     def smaller_cores(self, text: str, now: float) -> _Problem:
-        if (share := min(self._cores.levelling_share(), round(0.6 * now, 2))) < min(SHARES):
+        share = min(self._cores.levelling_share(), round(0.6 * now, 2))
+        sizes = [sum(map(len, self._cores.labels((each, each)))) for each in (now, max(share, min(SHARES)))]
+        if share < min(SHARES) or sizes[0] == sizes[1]:
             return _Problem(text, "Try ends that lie further apart, or features with less noise.")
         return _Problem(text, f"Try cores of {100 * share:g}%", {"core": share})
 
@@ -165,11 +170,17 @@ def _judged(now: Snapshot) -> Steps[Verdict]:
         if not problems and not 0.5 < 1 / (flux.rate * seen.mean_time) < 2 and seen.n < 4 * ENOUGH:
             text = "The runs are too short to hold whole transitions often, so this time rests mostly on the model."
             problems.append(_Problem(text, "Run longer simulations."))
+        if seen.n >= ENOUGH and seen.unfinished_share > 0.25 and seen.late_bound(seen.mean_time) * flux.rate > _STUCK:
+            text = "Some runs wait far longer than this and never arrive, as in a trap, so it is only a lower bound."
+            problems.append(_Problem(text, "Run longer simulations, or try features that tell those runs apart."))
         if (coverage := model.coverage or 1) < _LEAST_COVERAGE:
-            text = f"Only {percent(coverage)} of the frames are in the model: the rest never come back, or never leave."
+            text = f"Only {percent(coverage)} of the frames are in the model: {_why_trimmed(model)}."
             problems.insert(
                 0, _Problem(text, "Run simulations that connect them. msm.seeds() gives frames to start from.")
             )
+        if driven := _imbalance(model, macro):
+            own = None if remedies.lag is None else {"estimator": "nonreversible"}
+            problems.insert(0, _Problem(driven, "Try the nonreversible estimator" + "." * (not own), own))
         tests: list[Test] = []
         for job, name, rows in zip(jobs, ("Chapman–Kolmogorov", "correlation"), (matters, ...), strict=True):
             if (test := (yield from job.steps())) is not None:
@@ -181,6 +192,37 @@ def _judged(now: Snapshot) -> Steps[Verdict]:
         return _verdict(problems, tests, short=abs(np.log(time * flux.rate)) > np.log(1.2))
 
     return steps()
+
+
+def _imbalance(model: MSM, macro: Macrostates) -> str | None:
+    """A step between macrostates that detailed balance asks for far more often than the runs take it."""
+    if not model.reversible or model.raw_counts is None:
+        return None
+    counts, names = model.effective_counts(), list(macro)
+    seen, expected = (
+        sum_blocks(each, macro.of_state, len(macro)).toarray()
+        for each in (counts, scale_rows(model.raw_matrix, row_sums(counts)))
+    )
+    excess = np.where(expected > 3 * seen, (expected - seen) / np.sqrt(expected + 1), 0)
+    a, b = np.unravel_index(excess.argmax(), excess.shape)
+    if excess[a, b] < 5:
+        return None
+    return (
+        f"The runs break detailed balance: they step from {names[a]} to {names[b]} {seen[a, b]:,.0f} times, and the "
+        f"model expects {expected[a, b]:,.0f}."
+    )
+
+
+def _why_trimmed(model: MSM) -> str:
+    """The one-way transitions may be just those that the user is after, as when a ligand binds and never leaves."""
+    assert model.micro is not None
+    sides = np.setdiff1d(model.micro.labels, model.states), model.states
+    entering, leaving = (between_states(model.micro, *ends) for ends in (sides, sides[::-1]))
+    if entering.n >= 3 and not leaving.n:
+        return f"runs come into it from the rest and never go back ({entering.text()})"
+    if leaving.n >= 3 and not entering.n:
+        return f"runs leave it for the rest and never come back ({leaving.text()})"
+    return "the rest never come back, or never leave"
 
 
 def _fails_by_basins(model: MSM, macro: Macrostates, flux: FluxNetwork) -> Steps[bool]:

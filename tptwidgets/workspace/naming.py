@@ -44,7 +44,7 @@ def is_letter(name: Any) -> bool:
 
 
 def from_descriptions(before: list[str], fair: list[list[str]], order: list[int], taken: set[str]) -> list[str | None]:
-    """A name stays while it is fair, as a letter always is. "" asks for a new letter. `order` says who chooses first."""
+    """A name stays while it is fair, as a letter always is. "" asks for a new letter. They choose in `order`."""
     names: list[str | None] = [None] * len(before)
     marked = [[*own[:1], *(f"{own[0]} ({mark})" for mark in ascii_lowercase[1:])] if own else [] for own in fair]
     for at in order:

@@ -14,6 +14,7 @@ from ..data.movies import movie, movie_frames
 from ..data.structures import Structures
 from ..data.trajectories import Trajectories
 from ..errors import InputError
+from ..lumping.contents import average_frames
 from ..lumping.macrostates import Macrostates
 from ..markov.model import Model
 from ..molecules.ensembles import Anatomy
@@ -98,6 +99,12 @@ class Representatives:
         if (micro := model.micro) is None:
             return np.isin(np.arange(len(self._frames)), model.labels.find(labels))
         return np.append(np.isin(micro.labels, labels), False)[micro.codes[self.numbers]]
+
+    def average(self, model: Model, labels: Array) -> Array:
+        """Like `members`, but only the one nearest to their mean. Without features, all of them."""
+        if self._data is None or not self._data.n_features:
+            return self.members(model, labels)
+        return np.isin(self.numbers, average_frames(model, model.labels.find(labels), 1, self.numbers))
 
     def of(self, members: Array) -> Representative | None:
         """Of a random sample of the members, the one with the least RMSD to the others, then more of the sample."""

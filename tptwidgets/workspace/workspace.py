@@ -24,6 +24,9 @@ def starting_values(pipeline: Pipeline, given: dict[str, Any]) -> dict[str, Any]
     for name in pipeline.parameters:
         if given.get(name) is not None:
             values[name] = Run(pipeline, dict(values)).checked(name, given[name])
+            for other in pipeline.parameters[name].replaces:
+                if given.get(other) is not None and other not in pipeline.start:
+                    raise InputError(f"Give {name} or {other}, not both.")
     return values
 
 
@@ -69,7 +72,8 @@ class Workspace:
         return picks if now.held[end] or trimmed else now.named.as_end(now.ends[end])
 
     def set(self, name: str, value: Any) -> None:
-        self.now = self.now.changed({name: self.now.checked(name, value)})
+        value, replaced = self.now.checked(name, value), self.now.pipeline.parameters[name].replaces
+        self.now = self.now.changed(dict.fromkeys(() if value is None else replaced) | {name: value})
 
     def set_checked(self, values: dict[str, Any]) -> None:
         self.now = self.now.changed(values)
@@ -104,7 +108,9 @@ class Workspace:
         if (now.picks[other] or other not in now.choices.roles) and set(names) & set(now.ends[other]):
             kept = named.as_end(now.ends[other])
             self._assign(**{other: shrinking(kept) if now.chosen.shrinking[other == "sink"] else kept})
-        self._choose(role, shrinking(named.as_end(names)) if on_screen else named.as_end(names))
+        picks = shrinking(named.as_end(names)) if on_screen else named.as_end(names)
+        by_routes = now["method"] == "routes" and len(names) == 1 and names != now.ends[role]
+        self._choose(role, now.choices.route_ends.get(names[0], picks) if by_routes else picks)
 
     def choose_microstates(self, role: str, given: Any) -> None:
         now, named, labels = self.now, self.now.named, self.now.model.labels
@@ -144,6 +150,8 @@ class Workspace:
         changed = self.now.changed(
             stopped, roles=self.now.choices.roles | {role: picks}, focus=focus, former_ends=former
         )
+        if role in OTHER_END and self.now["method"] == "routes" and len(held := self.now.held[role]) == 1:
+            changed = changed.changed(route_ends=changed.choices.route_ends | {held[0]: self.now.picks[role]})
         changed.members(role)  # raises if this leaves no other end
         self.now = changed
 

@@ -9,8 +9,9 @@ import numpy as np
 
 from ..._base import checks
 from ..._base.types import Array, Ints
+from ..._base.units import format_time, time_in
 from ...errors import InputError
-from ...lumping.gaps import suggest_count
+from ...lumping.gaps import count_slower_than, slow_timescales, suggest_count
 from ...lumping.levels import Hierarchy
 from ...lumping.macrostates import Macrostates
 from ...lumping.methods import METHODS
@@ -57,6 +58,7 @@ class Count(Number):
     """The number of macrostates to lump into."""
 
     name, title, place = "n_macrostates", "Macrostates", "top"
+    replaces = ("timescale",)
 
     def check(self, run: Run, value: Any) -> int:
         return checks.whole(value, self.name, 2, n_microstates(run))
@@ -65,9 +67,13 @@ class Count(Number):
         model = run.model
         if model.n_states <= FEW_STATES and (model.micro is None or model.micro.width is None):
             return model.n_states
-        return suggest_count(model, least=3)  # two would leave no pathways to compare
+        # Two leave no pathways to compare, but a third would be made up if the lag hides every other process.
+        lag_time = model.process.lag_time
+        return suggest_count(model, least=3) if lag_time is None or count_slower_than(model, lag_time, 2) > 1 else 2
 
     def adapted(self, run: Run, suggestion: int) -> int:
+        if run.is_set("timescale"):
+            return max(count_slower_than(run.model, run["timescale"], _MOST_STOPS - 1) + 1, 2)
         if run is run.base or run["method"] != "routes":
             return suggestion
         with suppress(InputError):
@@ -78,6 +84,32 @@ class Count(Number):
         return range(2, min(n_microstates(run), _MOST_STOPS) + 1)
 
 
+class Timescale(Number):
+    """A time of interest, in the model's unit or as "2 ns", or None. It sets a macrostate for each slower process."""
+
+    name, title, follows, replaces = "timescale", "Keep slower than", True, ("n_macrostates",)
+
+    def check(self, run: Run, value: Any) -> float:
+        return checks.positive(time_in(value, (run.inputs.model or run.inputs.trajectories).unit, self.name), self.name)
+
+    def suggested_from(self, run: Run) -> None:
+        return None
+
+    def stops(self, run: Run) -> list[float]:
+        """One in each gap between timescales, from that of two macrostates on."""
+        times = slow_timescales(run.model, 11)
+        times = np.append(times, times[-1] / 2)
+        return [float(f"{time:.3g}") for time in np.sqrt(times[:-1] * times[1:])]
+
+    def shown(self, run: Run) -> float | None:
+        if run.why_absent(self.name) or not np.isfinite(stops := self.stops(run)).all():
+            return None
+        return run[self.name] or stops[min(run["n_macrostates"] - 2, len(stops) - 1)]
+
+    def text(self, run: Run, value: float) -> str:
+        return format_time(value, run.model.unit)
+
+
 class Method(OneOf):
     """One of "pcca+", "pcca", "shc", "bace", "unify" and "routes", as in `lump`."""
 
@@ -86,9 +118,12 @@ class Method(OneOf):
     def suggest(self, run: Run) -> str:
         return "routes" if run.pipeline.hides_routes(run) else "pcca+"
 
+    def adapted(self, run: Run, suggestion: str) -> str:
+        return "pcca+" if run.is_set("timescale") else suggestion
+
 
 class Lumping(Step):
-    name, parameters, per_model = "lumping", (Count(), Method()), True
+    name, parameters, per_model = "lumping", (Count(), Method(), Timescale()), True
     when_given = "the macrostates are given"
 
     def given(self, inputs: Inputs) -> Any:
@@ -97,7 +132,7 @@ class Lumping(Step):
     def input(self, run: Run) -> Hierarchy | RouteLumping:
         return routes_of(run, run.route_ends) if run["method"] == "routes" else hierarchy_of(run)
 
-    def compute(self, levels: Hierarchy | RouteLumping, report: Report, n_macrostates: int, method: str) -> Macrostates:
+    def compute(self, levels: Hierarchy | RouteLumping, report: Report, n_macrostates: int, **_: Any) -> Macrostates:
         report("Finding macrostates")
         return levels[min(n_macrostates, levels.model.n_states)]
 
@@ -118,7 +153,12 @@ class Lumping(Step):
             return [f"The states were grouped into {n} given macrostates."]
         how = "by rule" if set(own) <= set(run.chosen.rules) else "by hand"
         edits = f", and {', '.join(own)} then defined {how}, giving {n} in all" if own else ""
-        return [f"The states were lumped into {len(run.lumping)} macrostates by {_LUMPING[run['method']]}{edits}."]
+        kept = (
+            f", to keep the processes slower than {Timescale().text(run, time)}," if (time := run["timescale"]) else ""
+        )
+        return [
+            f"The states were lumped{kept} into {len(run.lumping)} macrostates by {_LUMPING[run['method']]}{edits}."
+        ]
 
 
 def _listed(labels: Array) -> str:

@@ -15,7 +15,7 @@ from ...data.streams import chunks_of
 from ...data.trajectories import Trajectories
 from ...errors import InputError
 from ...states.centres import MAX_CLUSTERS
-from ...states.clustering import cluster
+from ...states.clustering import Clustering, cluster
 from ...states.fuzzy import FuzzyPartition
 from ...states.microstates import Microstates
 from ..inputs import Inputs
@@ -39,10 +39,10 @@ def _by_structure(run: Run) -> bool:
 
 
 class Partition(OneOf):
-    """How frames become microstates: by "kmeans", or by a "mixture" of Gaussians, which setting `sigma` implies."""
+    """How frames become microstates: "kmeans", a "grid", or a "mixture" of Gaussians, which `sigma` implies."""
 
     name, title, place, slow, follows, clears = "partition", "Microstates by", "steps", True, True, ("sigma",)
-    choices = {"kmeans": "k-means", "mixture": "Gaussian mixture"}
+    choices = {"kmeans": "k-means", "mixture": "Gaussian mixture", "grid": "grid"}
 
     def unused(self, run: Run) -> bool:
         return _by_structure(run)
@@ -57,7 +57,7 @@ class Partition(OneOf):
 
 
 class HowMany(Number):
-    """The number of clusters, or of Gaussians."""
+    """The number of clusters or Gaussians; for a grid, roughly that of its cells."""
 
     name, title, place, slow, follows = "n_microstates", "Microstates", "steps", True, True
 
@@ -109,7 +109,8 @@ class ChooseMicrostates(Step):
             )
         report("Fitting the Gaussian mixture" if partition == "mixture" else "Clustering")
         call = _call(data, partition, **values)
-        return (FuzzyPartition.fit if partition == "mixture" else cluster)(*call.args, **call.options)
+        makers: dict[str | None, Any] = {"mixture": FuzzyPartition.fit, "grid": Clustering.from_grid}
+        return makers.get(partition, cluster)(*call.args, **call.options)
 
     def record_call(self, result: Microstates, given: Trajectories, **values: Any) -> None:
         result.made_by = _call(given, **values)
@@ -135,6 +136,8 @@ def _call(data: Trajectories, partition: str | None, n_microstates: int, seed: i
     options: dict[str, Any] = {"seed": seed} if seed else {}
     if partition == "mixture":
         return Call("tw.FuzzyPartition.fit", (data,), {"n_components": n_microstates} | options)
+    if partition == "grid":
+        return Call("tw.Clustering.from_grid", (data, max(round(n_microstates ** (1 / data.n_features)), 2)))
     most = _CLUSTERED_STRUCTURES if partition is None else min(_CLUSTERED_FRAMES, 20_000_000 // data.n_features)
     if (stride := min(-(-data.n_frames // most), max(data.n_frames // n_microstates, 1))) > 1:
         options["stride"] = stride

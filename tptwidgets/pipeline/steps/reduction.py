@@ -23,6 +23,8 @@ from .model import Lag
 MOST_COMPONENTS = 16
 #: Features whose spreads differ by more than this factor are taken to have unlike units.
 _UNLIKE = 20
+#: In frames: what is still correlated after this long counts as slow.
+_GLANCE = 3
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,13 +35,26 @@ class Reduced:
     worth: int
 
 
+def _drowned(data: Trajectories) -> bool:
+    """Whether a slow direction is a small part of the variance, so that clusters would follow the noise."""
+    starts = data.spread_frames(2000)
+    starts = starts[starts + _GLANCE < data.bounds[data.locate(starts)[0] + 1]]
+    if len(starts) < 50 * data.n_features or data.n_features < 2:
+        return False
+    x, y = ((own := data.features_at(frames)) - own.mean(axis=0) for frames in (starts, starts + _GLANCE))
+    now, later = x.T @ x + y.T @ y, x.T @ y + y.T @ x
+    slowest = np.linalg.eigvals(np.linalg.pinv(now) @ later).real.max()
+    return bool(slowest > 0.5 and later.trace() < 0.35 * slowest * now.trace())
+
+
 def _needs_reduction(data: Trajectories) -> bool:
     if data.n_features > FEW_FEATURES or len({feature.unit for feature in data.feature_info}) > 1:
         return True
     if data.origin is not None or data.periods.all():
         return len(set(data.periods.tolist())) > 1
     spreads = data.features_at(data.spread_frames(2000)).std(axis=0)
-    return bool(data.periods.any() or spreads.max() > _UNLIKE * spreads[spreads > 0].min(initial=np.inf))
+    unlike = data.periods.any() or spreads.max() > _UNLIKE * spreads[spreads > 0].min(initial=np.inf)
+    return bool(unlike or _drowned(data))
 
 
 def reduces(run: Run) -> bool:
@@ -147,8 +162,11 @@ class Keep(Step):
     def compute(self, given: Reduced | Trajectories, report: Report, n_components: int | None) -> Trajectories:
         if not isinstance(given, Reduced):
             return given
-        _record_tica(slow := given.slow.first(n_components or given.worth))
-        return slow
+        return given.slow.first(n_components or given.worth)
+
+    def record_call(self, result: Trajectories, given: Reduced | Trajectories, **values: Any) -> None:
+        if isinstance(given, Reduced) and isinstance(result, SlowCoordinates):
+            _record_tica(result)
 
     def brief(self, run: Run) -> str | None:
         data = run.result(self.name)

@@ -83,9 +83,11 @@ def _sticks(xyz: Floats, colours: Floats) -> list[Mesh]:
     balls = [(at, 1.0 if at in lone else _STICK) for at in range(len(xyz))]
     sideways, arc = np.array([[0.31, 0.52, 0.8]]), np.linspace(0, np.pi, 7)[:, None]
     return [
-        *(_swept(np.array([a, b]), sideways, np.full((2, 2), size), np.array([tint] * 2), 8) for a, b, size, tint in halves),
+        *(_swept(np.array([a, b]), sideways, np.full((2, 2), size), np.array([tint] * 2), 8)
+          for a, b, size, tint in halves),
         *(
-            _swept(xyz[at] + size * np.cos(arc) * [1, 0, 0], sideways, size * np.sin(arc) * [1, 1], np.array([colours[at]] * 7), 8)
+            _swept(xyz[at] + size * np.cos(arc) * [1, 0, 0], sideways, size * np.sin(arc) * [1, 1],
+                   np.array([colours[at]] * 7), 8)
             for at, size in balls
         ),
     ]  # fmt: skip

@@ -1,0 +1,128 @@
+"""The Explorer on a protein: its steps, verdict, states and movies."""
+
+import io
+import re
+
+import numpy as np
+import pytest
+from PIL import Image
+from playwright.sync_api import expect
+
+from tests.browser.actions import assert_table_is, downloaded, drag, inside, node, open_tab, press
+
+WW = "app = tw.explore(tw.datasets.ww_domain())\napp"
+
+
+def picture(page, attribute, value):
+    stage = page.get_by_role("img", name="Molecule").first
+    expect(stage).to_have_attribute(attribute, value)
+    page.wait_for_timeout(400)
+    return np.asarray(Image.open(io.BytesIO(stage.screenshot())).convert("RGB")).astype(int)
+
+
+def differ(first, second):
+    return (np.abs(first - second).sum(axis=2) > 60).sum() > 300
+
+
+def test_steps_verdict_and_threshold(notebook):
+    nb = notebook(WW)
+    page, verdict = nb.page, nb.page.get_by_role("note", name="Verdict")
+    expect(verdict).to_have_attribute("data-tone", "good")
+    page.get_by_role("button", name="Change").click()
+    press(nb, "Microstates", "ArrowLeft", 2)
+    expect(page.locator(".tpt-recipe")).to_contain_text("75 microstates")
+    assert nb.value("[app.n_microstates, app.sink]") == [75, ["folded"]]
+    assert_table_is(nb)
+
+    press(nb, "Lag time", "End")
+    expect(verdict).to_have_attribute("data-tone", "bad")
+    before = nb.value("app.lag")
+    verdict.get_by_role("button").click()
+    nb.settle()
+    assert nb.value("app.lag") < before
+
+    open_tab(nb, "States")
+    page.get_by_role("combobox", name="What to show").select_option("distribution")
+    page.get_by_role("combobox", name="Dragging sets").select_option("source >")
+    nb.settle()
+    chart = page.get_by_role("application").first
+    drag(nb, inside(chart, 0.4, 0.5), inside(chart, 0.5, 0.5))
+    assert nb.value("app.source")[0].startswith("radius of gyration >")
+
+
+def test_styles_lights_and_two_states(notebook):
+    nb = notebook(WW)
+    page = nb.page
+    cartoon = picture(page, "data-look", re.compile("^cartoon"))
+    page.get_by_role("button", name="Style of the molecule").click()
+    page.get_by_role("combobox", name="Draw as").select_option("sticks")
+    page.get_by_role("combobox", name="Colour by").select_option("flexibility")
+    page.keyboard.press("Escape")
+    sticks = picture(page, "data-look", "sticks flexibility false")
+    assert differ(cartoon, sticks) and nb.value("app.molecule_style") == "sticks"
+
+    open_tab(nb, "States")
+    page.mouse.move(*inside(page.get_by_role("application").first, 0.4, 0.4))
+    assert (picture(page, "data-lit", re.compile(r"\d+,\d+")) != sticks).any()
+    page.mouse.move(0, 0)
+    page.get_by_role("combobox", name="Compare with").select_option("unfolded")
+    expect(page.locator(".tpt-molecule-names")).to_have_text("foldedunfolded")
+
+
+def test_a_transition_plays_without_python(notebook):
+    nb = notebook(WW)
+    page, stage = nb.page, nb.page.get_by_role("img", name="Molecule")
+    page.get_by_role("button", name="Play a transition along this pathway").first.click()
+    scrubber, marker = page.get_by_role("slider", name="Movie frame"), page.locator(".tpt-marker[data-at]")
+    expect(scrubber).to_be_visible()
+    revision = nb.widget.get_attribute("data-revision")
+    expect(marker).to_have_attribute("data-at", "folded")
+    run, frames = nb.value("app.structure_frames()[0][0]"), nb.value("[at for _, at in app.structure_frames()]")
+    scrubber.press("End")
+    last = picture(page, "data-frame", f"run {run + 1}, frame {frames[-1]}")
+    scrubber.press("Home")
+    assert differ(last, picture(page, "data-frame", f"run {run + 1}, frame {frames[0]}"))
+    assert nb.widget.get_attribute("data-revision") == revision
+    page.get_by_role("button", name="Save structures").click()
+    assert downloaded(nb, page.get_by_role("button", name="PDB").click).count(b"ENDMDL") == len(frames)
+
+    open_tab(nb, "Transitions")
+    page.get_by_role("table", name="Transitions").locator("tbody tr").nth(5).click()
+    nb.settle()
+    assert nb.value("app.transition") == 5
+    open_tab(nb, "Projection")
+    expect(page.locator(".tpt-charts .tpt-marker").first).to_be_visible()
+    open_tab(nb, "Network")
+    node(nb, "unfolded").click()
+    expect(scrubber).to_be_hidden()
+    expect(stage).to_have_attribute("data-viewer", "nglview")
+
+
+@pytest.mark.parametrize("dark", [False, True])
+def test_nothing_is_clipped_in_a_narrow_column(lab, dark):
+    with lab.notebook("import tptwidgets as tw", WW, column=700) as nb:
+        nb.theme(dark)
+        for tab in nb.page.get_by_role("tab").filter(visible=True).and_(nb.widget.locator("*")).all_inner_texts():
+            open_tab(nb, tab)
+            outside = nb.widget.evaluate("""(root) => {
+              const { left, right } = root.getBoundingClientRect();
+              return [...root.querySelectorAll("button, select, input")].filter((el) => {
+                const [own, panel] = [el, el.closest(".tpt-panel") ?? root].map((it) => it.getBoundingClientRect());
+                return own.width && (own.right > Math.min(right, panel.right) + 1 || own.left < left - 1);
+              }).map((el) => el.outerHTML);
+            }""")
+            assert not outside, tab
+
+
+def test_the_offline_page_has_the_states_and_a_movie(lab, ww, tmp_path):
+    import tptwidgets as tw
+
+    tw.explore(ww).to_html(tmp_path / "page.html", lags=[])
+    page = lab.browser.new_page()
+    page.goto((tmp_path / "page.html").as_uri())
+    page.get_by_role("tab", name="States").click()
+    expect(page.get_by_role("application").first).to_be_visible()
+    page.get_by_role("tab", name="Network").click()
+    page.get_by_role("button", name="Play a transition").click()
+    expect(page.locator(".tpt-marker[data-at]")).to_have_attribute("data-at", "folded")
+    page.close()
