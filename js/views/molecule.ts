@@ -100,6 +100,8 @@ export function moleculeView(link: Link, selection: LiveSelection, makeStage: St
       link.get("_look"),
     ];
     note.textContent = next ? "" : state ? "None of its frames has a structure." : "Click a macrostate.";
+    // What is hidden can't be framed, so it is drawn again once it has a size.
+    if (!host.clientWidth) framed = 0;
     if (!atoms || !look || !host.clientWidth) return;
     stage ??= open();
     const ready = await stage;
@@ -118,7 +120,8 @@ export function moleculeView(link: Link, selection: LiveSelection, makeStage: St
     apart = beside ? 0.85 * reach : 0;
     keepApart(ready);
     // The user's zoom is kept, unless the new picture is of quite another size.
-    if (next && Math.abs(Math.log((reach + apart) / framed)) > (atoms.is_long_chain || beside ? 0.15 : 0.5)) {
+    if (!host.clientWidth) framed = 0;
+    else if (next && Math.abs(Math.log((reach + apart) / framed)) > (atoms.is_long_chain || beside ? 0.15 : 0.5)) {
       ready.handleResize();
       frame(ready, host, ...((upright() ? [reach, reach + apart] : [reach + apart, reach]) as [number, number]));
       framed = reach + apart;
@@ -159,7 +162,7 @@ export function moleculeView(link: Link, selection: LiveSelection, makeStage: St
     refresh();
   });
   onResize(host, link.signal, () =>
-    stage
+    stage && framed
       ? stage.then(
           (ready) => ready.handleResize(),
           () => {},

@@ -62,7 +62,7 @@ class RouteLumping:
         groups[self.flux.ends[0]], groups[self.flux.ends[1]] = 0, 1
         # A deep basin behind an end, such as the fold behind an intermediate, is not part of what lies before it.
         for end, basin in enumerate((self._q <= BASIN, self._q >= 1 - BASIN)):
-            behind = basin & (groups == len(self.routes) + 2 + end)
+            behind = basin & (groups > 1)
             if self.flux.populations @ behind > max(self.flux.populations @ (groups == end), 0.3):
                 groups[behind] = len(self.routes) + 4 + end
         if self.routes:

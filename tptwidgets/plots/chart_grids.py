@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import textwrap
+from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
@@ -22,7 +23,8 @@ _LINE = 14.0
 _TEXT_PLACES = {"": ("left", 8, 0), "before": ("right", -8, 0), "below": ("center", 0, -11)}
 
 
-def _draw_mark(page: Page, ax: Axes, mark: Mark) -> None:
+def _draw_mark(page: Page, ax: Axes, mark: Mark, place: Callable[[float, float], complex]) -> None:
+    """`place` says where a point is on the paper."""
     tint, scale = paint(mark.colour), page.scale
     line: dict[str, Any] = {
         "color": tint,
@@ -33,19 +35,14 @@ def _draw_mark(page: Page, ax: Axes, mark: Mark) -> None:
         ax.plot(mark.x, mark.y, **line, solid_capstyle="butt", zorder=2)
     elif mark.kind == "arrows":
         ax.plot(mark.x, mark.y, **line, solid_capstyle="butt", zorder=2)
-        points = np.column_stack([mark.x, mark.y])
+        points = np.array([place(x, y) for x, y in zip(mark.x, mark.y, strict=True)])
         for at in np.flatnonzero(np.isnan(np.append(mark.x[1:], np.nan)) & ~np.isnan(mark.x)).tolist():
-            size = (5 + 1.6 * (mark.size or 1.6)) * scale
-            style = f"-|>,head_length={size},head_width={0.42 * size}"
-            head = {
-                "arrowstyle": style,
-                "color": tint,
-                "linewidth": 0,
-                "mutation_scale": 1,
-                "shrinkA": 0,
-                "shrinkB": -0.6 * size,
-            }
-            ax.annotate("", points[at], points[at - 1], arrowprops=head, zorder=2)
+            corners = np.array([0.6, -0.4 + 0.42j, -0.4 - 0.42j, 0.6]) * np.exp(
+                1j * np.angle(points[at] - points[at - 1])
+            )
+            head = np.column_stack([corners.real, corners.imag])
+            size = 2 * np.abs(head).max() * (5 + 1.6 * (mark.size or 1.6)) * scale
+            ax.plot(mark.x[at], mark.y[at], marker=head, markersize=size, color=tint, markeredgewidth=0, zorder=2)
     elif mark.kind == "rule":
         ax.vlines(mark.x, 0, 1, transform=ax.get_xaxis_transform(), **line, zorder=2)
     elif mark.kind == "bars":
@@ -93,7 +90,7 @@ def draw_chart(page: Page, chart: Chart, box: tuple[float, float, float, float])
             pixels, extent=(chart.x.low, chart.x.high, chart.y.low, chart.y.high), aspect="auto", interpolation="none"
         )
     for mark in chart.marks:
-        _draw_mark(page, ax, mark)
+        _draw_mark(page, ax, mark, lambda x, y: complex(width * chart.x.share(x), height * chart.y.share(y)))
     both = zip((ax.xaxis, ax.yaxis), (chart.x, chart.y), (width, height), chart.least_lengths, strict=True)
     for own, axis, length, needs in both:
         texts = [text if length >= least else "" for (_, text), least in zip(axis.ticks, needs, strict=True)]

@@ -155,39 +155,34 @@ def _certainty(canvas: _Canvas, source: Any, sink: Any, kind: GraphKind) -> Draw
 
 
 def _milestones(canvas: _Canvas, source: Any, sink: Any, kind: GraphKind) -> Drawn:
-    """A milestone lies beside the middle of its edge. An arrow is as thick as the flux from one to the next."""
+    """A milestone lies beside the middle of its edge. An arrow's flux is less that of the same steps backwards."""
     stones = canvas.stones
     pairs, kernel, flux = stones.milestones.tolist(), stones.kernel.tocoo(), stones.stationary_flux(source, sink)
-    places = [canvas.on_edge(pair, 0.5, -11) for pair in pairs]
-    weights = kernel.data * flux[kernel.row] * np.array([pair[1] != sink for pair in pairs])[kernel.row]
-    onward = np.array([pairs[a] != pairs[b][::-1] for a, b in zip(kernel.row, kernel.col, strict=True)])
-    top = (weights * onward).max() or weights.max()
+    places = {pair: canvas.on_edge(pair, 0.5, -11) for pair in pairs}
+    steps = zip(kernel.row.tolist(), kernel.col.tolist(), (kernel.data * flux[kernel.row]).tolist(), strict=True)
+    gross = {(pairs[a], pairs[b]): value for a, b, value in steps if pairs[a][1] != sink}
+    net = {(a, b): value - gross.get((b[::-1], a[::-1]), 0) for (a, b), value in gross.items() if a[1] != source}
+    top = max(net.values(), default=0)
     marks = [
-        canvas.arrows(
-            [(places[kernel.row[at]], places[kernel.col[at]])],
-            0,
-            10,
-            colour="accent",
-            size=0.5 + 2.5 * min(weights[at] / top, 1),
-        )
-        for at in np.argsort(weights * onward)[-_MOST_ARROWS:].tolist()
-        if weights[at] * onward[at] > 0.01 * top
+        canvas.arrows([(places[a], places[b])], 0, 10, colour="accent", size=0.5 + 2.5 * net[a, b] / top)
+        for a, b in sorted(net, key=net.__getitem__)[-_MOST_ARROWS:]
+        if net[a, b] > 0.002 * top > 0
     ]
     tips = [
         f"{route_text(pair)}: lifetime {format_time(time, stones.unit)}"
         for pair, time in zip(pairs, stones.lifetimes, strict=True)
     ]
-    marks.append(_mark("dots", places, colour="#E69F00", size=3.5, tips=tips))
+    marks.append(_mark("dots", places.values(), colour="#E69F00", size=3.5, tips=tips))
     legend = [
         Mark("dots", [], colour="#E69F00", name="milestone, to the right of its direction"),
-        Mark("line", [], colour="accent", size=3, name=f"flux, up to {format_rate(top, stones.unit)}"),
+        Mark("line", [], colour="accent", size=3, name=f"net flux, up to {format_rate(top, stones.unit)}"),
     ]
     return (
         marks,
         [
             (
                 "",
-                f"{counted(len(pairs), 'milestone')}. Steps straight back and the weakest are left out.",
+                f"{counted(len(pairs), 'milestone')}. Arrows under 0.2% of the largest are left out.",
             )
         ],
         legend,

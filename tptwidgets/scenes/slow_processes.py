@@ -96,7 +96,7 @@ def with_relaxation(timescales: ChartGrid, found: Relaxation) -> ChartGrid:
         stems.insert(0, Mark("bars", [time], [0], [amplitude], colour(at), size=2))
         stems.append(Mark("dots", [time], [amplitude], colour=colour(at), tips=[tip]))
     means = linear_axis("", [*found.means, found.equilibrium, *low[:n], *high[:n]], 0.08, 4)
-    sizes = linear_axis("", [0, *found.amplitudes, *low[n + 1 :], *high[n + 1 :]], 0.1, 3)
+    sizes = linear_axis("", [0, *found.amplitudes, *low[n + 1 :], *high[n + 1 :]], 0.1, 5)
     upper = Chart(replace(x, title="", ticks=[(value, "") for value, _ in x.ticks]), means, curve, found.title, left=44)
     panels = [
         Panel("Relaxation", upper, (0.5, 0, 0.5, 0.52), 1),

@@ -18,7 +18,7 @@ from .style import ramp, shortened
 
 _CONTACT = ("#DCE6F2", "#5B93CF", "#14457E")
 _FRAMES_FOR_DSSP, _DOTS = 100, 300
-_ANGLES = [(-180.0, "−180"), (0.0, "0"), (180.0, "180")]
+_ANGLES = [(-120.0, "−120"), (0.0, "0"), (120.0, "120")]
 
 
 @dataclass(frozen=True)
@@ -162,10 +162,10 @@ def ramachandran_scene(
             Axis(name * own, -180, 180, [(value, text * own) for value, text in _ANGLES])
             for name, own in (("φ (°)", last), ("ψ (°)", not column))
         )
-        chart = Chart(x, y, marks, shortened(title), left=8 if column else 50, lights=Lights([(title, atoms)], []))
+        chart = Chart(x, y, marks, shortened(title), left=8 if column else 54, lights=Lights([(title, atoms)], []))
         height = 1 / down if down > 1 else 0.55
         box = (column / across, line * height + (down == 1) * 0.15, 1 / across, height)
-        panels.append(Panel(f"Torsions of {title}", chart, box, overhang=(42 * (not column), 29 * last)))
+        panels.append(Panel(f"Torsions of {title}", chart, box, overhang=(46 * (not column), 29 * last)))
     hint = f"The {len(shown)} residues that differ most." if len(shown) < len(residues) else ""
     return ChartGrid(
         panels, hint, legend=[Mark("dots", [], colour=each.colour, name=shortened(each.name)) for each in samples]

@@ -35,7 +35,10 @@ def series_chart(shown: list[Bins], named: NamedMacrostates, run: int, picked: i
         cells = replace(bins, count=_ROWS).of(values) * width + columns
         seen = np.bincount(cells[~np.isnan(values)], minlength=_ROWS * width).reshape(_ROWS, width)[::-1]
         alpha = np.minimum(2.2 * seen / np.maximum(seen.sum(axis=0), 1), 1) ** 0.6
-        strips += [np.dstack([np.full((_ROWS, width, 3), rgb("#7C8794")), alpha]), np.zeros((_GAP, width, 4))]
+        strips += [
+            np.dstack([np.full((_ROWS, width, 3), rgb("#7C8794")), np.maximum(alpha, 0.08)]),
+            np.zeros((_GAP, width, 4)),
+        ]
         ticks.append((height + _ROWS / 2, shortened(bins.observable.name, 8 if len(shown) < 3 else 18)))
         height += _ROWS + _GAP
     groups = np.append(named.macro.of_labels(micro.labels), -1)[micro.codes[slice(*data.bounds[run : run + 2])]]

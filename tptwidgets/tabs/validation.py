@@ -72,7 +72,7 @@ def _across_lumpings(model: MSM, macro: Macrostates) -> Steps[dict[str, ChapmanK
             sets = {name: model.states[other.of_state == at] for name, at in pairs}
             if macro == sets:
                 found = {
-                    f"{title} and {METHODS[method]}" if at == 0 else title: test
+                    f"{title} = {METHODS[method]}" if at == 0 else title: test
                     for at, (title, test) in enumerate(found.items())
                 }
             else:

@@ -128,7 +128,7 @@ class MilestoningView(View, OwnLook):
         stones, names = self._stones, list(self._series)
         shows = [each for each in SHOWS.items() if each[0] != "certainty" or stones.runs is not None]
         menus = {"show": Menu("Show", shows, self.show), **end_menus(list(self._spots), self.source, self.sink)}
-        menus["kind"] = Menu("Graph", [("all", "All three graphs"), *KIND_NAMES.items()], self.kind)
+        menus["kind"] = Menu("Graph", [("all", "All graphs"), *KIND_NAMES.items()], self.kind)
         slider = Slider("Condition", list(range(len(names))), list(map(str, names)), names.index(self.condition))
         self._show("_sliders", {"place": slider} if len(names) > 1 else {})
         self._show("_menus", menus)
