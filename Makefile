@@ -39,6 +39,7 @@ browser: build
 	$(BIN)/pytest tests/browser
 
 format: node_modules/.package-lock.json
+	$(BIN)/python -m scripts.trait_types
 	$(BIN)/ruff check --fix-only --quiet
 	$(BIN)/ruff format
 	$(BIN)/npm run --silent format

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 import numpy as np
 from scipy import sparse
 
@@ -17,7 +19,7 @@ _SIZES = {
 _ALGORITHMS = ("auto", "dijkstra", "bisection", "elimination")
 
 
-def _measure(n: int, edges: int, algorithm: str) -> tuple[float, list[list[int]]]:
+def _measure(n: int, edges: int, algorithm: Any) -> tuple[float, list[list[int]]]:
     """The mean over several pairs of ends, preparing the graph included."""
     rng = np.random.default_rng(0)
     tw.dominant_path(np.ones((3, 3)), 0, 2, algorithm)

@@ -52,7 +52,9 @@ def outcome(seed: int) -> Outcome:
     except tw.InputError:
         return Outcome(seed, system.is_well_sampled, False, np.nan, covered)
     exact = system.mean_time(system.wells_of(app, app.flux.source), system.wells_of(app, app.flux.sink))
-    found = Outcome(seed, system.is_well_sampled, app.verdict.good, 1 / (app.flux.rate * exact), covered)
+    found = Outcome(
+        seed, system.is_well_sampled, bool(app.verdict and app.verdict.good), 1 / (app.flux.rate * exact), covered
+    )
     app.close()
     return found
 

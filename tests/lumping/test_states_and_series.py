@@ -83,4 +83,6 @@ def test_a_long_chain_gets_lis_caution():
     ]
     found = tree.cautions(barriers)
     assert found and [span for *_, span in found] == pytest.approx([span for span in expected if span > 1.6774])
+    with pytest.raises(tw.InputError, match="the barriers for 900 K"):
+        tree.cautions(tw.barriers(model, macro, temperature=900, unit=tree.unit))
     assert "one height hides" in tw.plots.disconnectivity(tw.Macrostates(model, macro)).caption

@@ -85,3 +85,12 @@ def test_structures_views_and_saving(triserine, folder):
 def test_bad_anchors_are_named(anchors, cause):
     with pytest.raises(tw.InputError, match=cause):
         tw.Milestoning.from_trajectories(observed(diamond(0.1, 0.1), 400), anchors)
+
+
+@pytest.mark.parametrize(("noise", "doubted"), [(0, False), (0.1, False), (0.22, True), (0.3, True)])
+def test_a_time_that_noise_has_shortened_gets_a_notice(noise, doubted):
+    rng = np.random.default_rng(3)
+    chain = jumps(np.array([[0.99, 0.01, 0], [0.01, 0.98, 0.01], [0, 0.01, 0.99]]), np.array([0]), 100_000, rng)[0]
+    stones = tw.Milestoning.from_trajectories(chain + rng.normal(0, noise, len(chain)), {"a": 0, "b": 1, "c": 2})
+    assert (stones.mfpt("a", "c") < 200) == doubted  # it is 300
+    assert any("don't bear that out" in notice for notice in stones.notices) == doubted

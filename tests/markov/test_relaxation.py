@@ -106,3 +106,15 @@ def test_bad_input_is_named(observable, start, times, cause):
 def test_an_angle_has_no_mean(partition):
     with pytest.raises(tw.InputError, match="cosine"):
         tw.MSM.estimate(partition, 10).mean("ψ1")
+
+
+def test_a_mask_of_zeros_and_ones_is_not_taken_for_labels():
+    model = tw.MSM(np.full((4, 4), 0.25))
+    with pytest.raises(tw.InputError, match="sums to 2"):
+        model.relaxation(range(4), [0, 0, 1, 1], 0)
+    assert model.relaxation(range(4), [2, 3], 0) == pytest.approx(2.5)
+
+
+def test_processes_that_coincide_have_no_amplitudes():
+    with pytest.raises(tw.InputError, match="no sum of exponentials"):
+        tw.RateModel([[-1, 1, 0], [0, -1, 1], [4, 0, -4.0]]).amplitudes([0, 0.25, 1], [0])

@@ -145,7 +145,9 @@ def test_structures_are_traceable(app, triserine, tmp_path):
 def test_opens_from_a_matrix(given):
     app = tw.explore(given, source=0, sink=[2, 3])
     assert (app.lag, app.sigma, app.source, app.sink) == (None, None, ["0"], ["2", "3"])
-    assert set(app._sliders) == {"n_macrostates", "fraction"} and app.flux.total_flux == pytest.approx(1 / 16)
+    assert set(app._sliders) == {"n_macrostates", "fraction", "timescale"} and app.flux.total_flux == pytest.approx(
+        1 / 16
+    )
     with pytest.raises(tw.InputError, match="doesn't apply"):
         app.lag = 2
     with pytest.raises(tw.InputError, match="no structures"):

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Iterable
-from typing import Any, TypeAlias
+from typing import Any, Literal, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -19,7 +19,10 @@ States: TypeAlias = Label | Iterable[Label]
 #: A time in the model's unit, or text such as "2 ns".
 Time: TypeAlias = float | str
 Times: TypeAlias = Time | Iterable[Time]
-#: An observable, a rule, a feature's name, or a value for each frame or state.
-PerState: TypeAlias = Any
-#: States, a probability for each state, or a model.
-Start: TypeAlias = Any
+
+Estimator: TypeAlias = Literal["reversible", "symmetrized", "nonreversible"]
+Counting: TypeAlias = Literal["sliding", "independent"]
+MetastableMethod: TypeAlias = Literal["pcca+", "pcca", "shc", "bace", "unify"]
+EnergyUnit: TypeAlias = Literal["kcal/mol", "kJ/mol", "kT"]
+Preset: TypeAlias = Literal["column", "page", "slide"]
+PathAlgorithm: TypeAlias = Literal["auto", "dijkstra", "bisection", "elimination"]

@@ -2,8 +2,12 @@
 
 from __future__ import annotations
 
-from typing import Any
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any, TypeAlias
 
+from numpy.typing import ArrayLike
+
+from .._base.files import PathLike
 from ..io.formats.tabular import frame_content, is_frame
 from ..molecules.universes import is_universe
 from . import arrays
@@ -11,6 +15,14 @@ from .contents import from_contents
 from .molecules import molecular_content
 from .structures import Structures
 from .trajectories import Trajectories
+
+if TYPE_CHECKING:
+    import mdtraj
+
+#: Trajectories; an array of features or labels, a data frame or an MDTraj trajectory; or a list with one for each run.
+Data: TypeAlias = "Trajectories | ArrayLike | Sequence[ArrayLike] | mdtraj.Trajectory | Sequence[mdtraj.Trajectory]"
+#: `Structures`, or anything that it takes.
+StructuresLike: TypeAlias = "Structures | PathLike | mdtraj.Trajectory | Sequence[Any]"
 
 
 def is_molecular(data: Any) -> bool:

@@ -60,6 +60,18 @@ def read(
         Any `concurrent.futures` executor, to read the files in parallel.
     join
         Whether files that continue one another, such as "md.part0002.xtc", become one run.
+
+    Returns
+    -------
+    Trajectories
+        Its `notices` say what was joined, repaired or left out.
+
+    Examples
+    --------
+    >>> np.savetxt("angles.txt", [[0.0, -60.5], [2.0, -71.0], [4.0, 55.2]], header="time phi")
+    >>> data = tw.read("angles.txt")
+    >>> data.names, data.dt, data.period
+    (['phi'], 2.0, 360.0)
     """
     nested, options = is_nested(paths), TextOptions(delimiter, decimal, encoding)
     runs = [[piece.origin for piece in run] for run in runs_of(paths)] if nested else [[each] for each in expand(paths)]

@@ -247,7 +247,18 @@ class Structures(Result, internal=_INTERNAL):
         return Frames(xyz, boxes)
 
     def load(self, frames: Sequence[tuple[int, int]] | Ints) -> mdtraj.Trajectory:
-        """The structures of (trajectory, frame) pairs, both counted from 0, as an MDTraj trajectory of all atoms."""
+        """Read some structures.
+
+        Parameters
+        ----------
+        frames
+            Pairs of (trajectory, frame), both counted from 0.
+
+        Returns
+        -------
+        mdtraj.Trajectory
+            With all the atoms, molecules whole, and the periodic box.
+        """
         import mdtraj
 
         xyz, boxes = self.frames(frames, np.arange(self.topology.n_atoms))

@@ -181,6 +181,7 @@ class Trajectories(
 
     @property
     def n_frames(self) -> int:
+        """The number of frames in all the trajectories together."""
         return int(self.bounds[-1])
 
     def __len__(self) -> int:

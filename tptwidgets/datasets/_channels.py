@@ -42,6 +42,17 @@ def two_channels(temperature: float = 300, size: int = 25) -> RateModel:
     The upper channel has the lower barriers but is long; the lower one is short. The upper carries most of the flux
     at 150 K, and the lower at 600 K. `sets` holds the wells "left" and "right", and a gate across each channel,
     "upper" and "lower". Each cell has its `positions` in Å and `energies` in kcal/mol.
+
+    Parameters
+    ----------
+    temperature
+        In K.
+    size
+        The number of cells along each side.
+
+    Returns
+    -------
+    RateModel
     """
     size, thermal = checks.whole(size, "size", 9, 300), thermal_energy(temperature)
     across, up = np.linspace(-1.8, 1.8, size), np.linspace(-1.2, 2.4, size)
@@ -71,6 +82,15 @@ def milestones(temperature: float = 400) -> Milestoning:
 
     The kernel and lifetimes are those of infinitely many short runs. At 400 K the flux takes the lower channel, but
     the local rates point to the upper one: its steps are each quicker, but most of them are undone again.
+
+    Parameters
+    ----------
+    temperature
+        In K.
+
+    Returns
+    -------
+    Milestoning
     """
     model, names = two_channels(temperature, 40), list(_ANCHORS)
     assert model.positions is not None

@@ -26,6 +26,15 @@ def folding(temperature: float = 300) -> MSM:
 
     The states are "U" (unfolded), "a", …, "abc" (native), and the lag time is 1 ns. It melts near 315 K. It follows
     the folding model of Noé et al. (PNAS 2009), with energies of its own.
+
+    Parameters
+    ----------
+    temperature
+        In K.
+
+    Returns
+    -------
+    MSM
     """
     thermal = thermal_energy(temperature)
     formed = ["".join(some) for count in range(4) for some in combinations(_ELEMENTS, count)]
@@ -43,7 +52,14 @@ def folding(temperature: float = 300) -> MSM:
 def nine_states(noise: bool = False) -> MSM:
     """Three metastable triples of states (Bowman, in An Introduction to Markov State Models, 2014).
 
-    `noise` adds the two stray counts that can mislead PCCA.
+    Parameters
+    ----------
+    noise
+        Whether to add the two stray counts that can mislead PCCA.
+
+    Returns
+    -------
+    MSM
     """
     counts = np.kron(np.eye(3), np.full((3, 3), 100)) + 900 * np.eye(9)
     for first, second, count in ((1, 4, 10), (4, 7, 10), (2, 3, noise), (5, 6, noise)):
@@ -53,7 +69,19 @@ def nine_states(noise: bool = False) -> MSM:
 
 @recorded("tw.datasets.four_states")
 def four_states(n_frames: int = 50_000, seed: int = 0) -> Trajectories:
-    """A noisy signal from four hidden states at 0, 1, 3 and 4 (Schultheis et al., J. Chem. Theory Comput. 2005)."""
+    """A noisy signal from four hidden states at 0, 1, 3 and 4 (Schultheis et al., J. Chem. Theory Comput. 2005).
+
+    Parameters
+    ----------
+    n_frames
+        The length of the one trajectory.
+    seed
+        Of the random numbers.
+
+    Returns
+    -------
+    Trajectories
+    """
     edges = np.cumsum([[0.8, 0.2, 0], [0.17, 0.8, 0.03], [0, 0.03, 0.8], [0, 0, 0.2]], axis=1).tolist()
     rng, hidden = np.random.default_rng(checks.whole(seed, "seed", 0)), [0]
     for draw in rng.random(checks.whole(n_frames, "n_frames", 2) - 1).tolist():

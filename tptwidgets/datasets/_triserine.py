@@ -19,6 +19,10 @@ def triserine() -> Trajectories:
     The features are the six backbone dihedrals in degrees, every picosecond. Every fifth frame has a structure of
     the 22 heavy atoms. Schultheis et al. (J. Chem. Theory Comput. 2005) studied this peptide in explicit water, so
     their states carry over and their rates don't.
+
+    Returns
+    -------
+    Trajectories
     """
     runs = [f"run{number}" for number in range(1, 5)]
     with np.load(_FOLDER / "dihedrals.npz") as archive:

@@ -14,6 +14,7 @@ from scipy.special import expit
 from .._base import checks
 from .._base.provenance import recorded
 from .._base.types import Array, Floats, Ints
+from ..data.conversion import Data
 from ..data.observables import Observable
 from ..errors import InputError
 from ..molecules.geometry import ATOM_CONTACT, RESIDUE_CONTACT, between
@@ -52,7 +53,7 @@ def _all_pairs(first: Ints, second: Ints) -> Ints:
 
 @recorded("tw.observe.contacts")
 def contacts(
-    data: Any,
+    data: Data,
     first: Any = None,
     second: Any = None,
     cutoff: float | None = None,
@@ -96,7 +97,7 @@ def _share_formed(pairs: Ints, lengths: Floats, xyz: Array) -> Array:
 
 @recorded("tw.observe.native_contacts")
 def native_contacts(
-    data: Any,
+    data: Data,
     reference: Any,
     atoms: Any = None,
     cutoff: float | None = None,
@@ -167,7 +168,7 @@ def _numbered(system: System, pairs: Any) -> Ints:
 
 @recorded("tw.observe.hydrogen_bonds")
 def hydrogen_bonds(
-    data: Any,
+    data: Data,
     pairs: Iterable[tuple[int | str, int | str]] | None = None,
     cutoff: float = 0.35,
     *,
@@ -230,7 +231,7 @@ def _residues_in(code: str, topology: Any, counted: Array, xyz: Array) -> Array:
 
 @recorded("tw.observe.secondary_structure")
 def secondary_structure(
-    data: Any,
+    data: Data,
     kind: Literal["helix", "strand", "coil"] = "helix",
     atoms: Any = None,
     *,

@@ -12,7 +12,7 @@ import numpy as np
 from .._base import checks
 from .._base.provenance import recorded
 from .._base.types import Array, Ints
-from ..data.conversion import as_trajectories
+from ..data.conversion import Data, as_trajectories
 from ..data.streams import FeatureRun
 from ..data.structures import Structures
 from ..data.trajectories import Trajectories
@@ -171,7 +171,7 @@ def _computed_on(features: Features, executor: Executor | None) -> Features:
 
 @recorded("tw.featurize")
 def featurize(
-    data: Any,
+    data: Data,
     features: FeatureChoice | Sequence[FeatureChoice] = "contacts",
     *,
     atoms: Any = None,

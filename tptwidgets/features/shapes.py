@@ -11,6 +11,7 @@ import numpy as np
 
 from .._base.provenance import recorded
 from .._base.types import Array, Floats, Ints
+from ..data.conversion import Data
 from ..data.observables import Observable
 from ..errors import InputError
 from ..molecules.bonding import has_box
@@ -42,7 +43,7 @@ def _fitted(system: System, reference: Any, atoms: Any, default: Ints) -> tuple[
 
 @recorded("tw.observe.rmsd")
 def rmsd(
-    data: Any, reference: Any, atoms: Any = None, *, name: str = "RMSD", executor: Executor | None = None
+    data: Data, reference: Any, atoms: Any = None, *, name: str = "RMSD", executor: Executor | None = None
 ) -> Observable:
     """The root-mean-square deviation from a reference, after the best fit.
 
@@ -77,7 +78,7 @@ def rmsd(
 
 @recorded("tw.observe.ligand_rmsd")
 def ligand_rmsd(
-    data: Any,
+    data: Data,
     reference: Any,
     ligand: Any = None,
     atoms: Any = None,
@@ -131,7 +132,7 @@ def _gap(n_first: int, closest: bool, apart: bool, xyz: Array, boxes: Array) -> 
 
 @recorded("tw.observe.distance")
 def distance(
-    data: Any,
+    data: Data,
     first: Any,
     second: Any,
     closest: bool = False,
@@ -177,7 +178,7 @@ def radius_of_gyration(weights: Floats, xyz: Array) -> Array:
 
 @recorded("tw.observe.gyration")
 def gyration(
-    data: Any, atoms: Any = None, *, name: str = "radius of gyration", executor: Executor | None = None
+    data: Data, atoms: Any = None, *, name: str = "radius of gyration", executor: Executor | None = None
 ) -> Observable:
     """The radius of gyration, with every atom counting the same, as in MDTraj.
 

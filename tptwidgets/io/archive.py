@@ -49,7 +49,13 @@ CODECS: dict[str, Codec] = {}
 
 class Saveable:
     def save(self, path: PathLike) -> None:
-        """Write this, and what it was made from, for `tw.load`. Trajectory files are only referenced."""
+        """Write this, and what it was made from, for `tw.load`. Trajectory files are only referenced.
+
+        Parameters
+        ----------
+        path
+            The file to write, by convention ending in .tpt. If that fails, an old file stays as it was.
+        """
         write(self, path)
 
 

@@ -31,13 +31,33 @@ class Graphical:
         return graph
 
     def to_graphml(self, path: PathLike | None = None) -> str:
-        """`to_networkx()` as GraphML, written to `path` if given."""
+        """`to_networkx()` as GraphML, for Cytoscape.
+
+        Parameters
+        ----------
+        path
+            A file to write it to as well.
+
+        Returns
+        -------
+        str
+        """
         import networkx
 
         return write_text(path, "\n".join([_DECLARATION, *networkx.generate_graphml(self._labelled_graph())]))
 
     def to_gexf(self, path: PathLike | None = None) -> str:
-        """`to_networkx()` as GEXF, written to `path` if given."""
+        """`to_networkx()` as GEXF, for Gephi.
+
+        Parameters
+        ----------
+        path
+            A file to write it to as well.
+
+        Returns
+        -------
+        str
+        """
         import networkx
 
         text = "\n".join([_DECLARATION, *networkx.generate_gexf(self._labelled_graph())])

@@ -45,9 +45,22 @@ def read_matrix(
 ) -> Matrix:
     """Read a matrix of probabilities, rates or counts, for `MSM`, `RateModel`, `MSM.from_counts` or `explore`.
 
-    It can be Matrix Market, .npy, SciPy's .npz, or text: a square table with or without state names, or a list of
-    edges (from, to, value). Three rows of three numbers are a table unless `edge_list` is True. Rows that sum to 1,
-    or to 0, only to the digits typed are mended, with a warning.
+    Rows that sum to 1, or to 0, only to the digits typed are mended, with a warning.
+
+    Parameters
+    ----------
+    path
+        Matrix Market, .npy, SciPy's .npz, or text: a square table with or without state names, or a list of edges
+        (from, to, value).
+    edge_list
+        Whether the text is a list of edges. Three rows of three numbers are a table unless this is True.
+    delimiter, decimal, encoding
+        For text that is ambiguous.
+
+    Returns
+    -------
+    scipy.sparse.csr_array
+        It remembers the file's `states`, which a model then takes as its labels.
     """
     file, options, states = existing(path), TextOptions(delimiter, decimal, encoding), None
     kind, notices = kind_of(file), []

@@ -14,7 +14,7 @@ from . import markup
 
 
 class Table(Result, internal="summary"):
-    """Rows of text and numbers under a header."""
+    """Rows of text and numbers under a header. Made by the `table` method of any result."""
 
     def __init__(self, header: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
         self.header = tuple(header)
@@ -24,6 +24,15 @@ class Table(Result, internal="summary"):
         """The table as CSV with every digit, written to `path` if given.
 
         Text that a spreadsheet would run as a formula gets a leading apostrophe.
+
+        Parameters
+        ----------
+        path
+            The file to write, if any.
+
+        Returns
+        -------
+        str
         """
         text = io.StringIO()
         csv.writer(text).writerows([_inert(cell) for cell in row] for row in (self.header, *self.rows))
@@ -41,20 +50,45 @@ class Table(Result, internal="summary"):
         ]
 
     def to_latex(self, path: PathLike | None = None) -> str:
-        """A ``tabular`` for the booktabs package, with numbers to four digits, written to `path` if given."""
+        """A ``tabular`` for the booktabs package, with numbers to four digits, written to `path` if given.
+
+        Parameters
+        ----------
+        path
+            The file to write, if any.
+
+        Returns
+        -------
+        str
+        """
         header, *rows = (" & ".join(cells) + r" \\" for cells in self._lines(markup.latex, markup.latex_number))
         columns = "".join("r" if numeric else "l" for numeric in self._numeric())
         lines = [rf"\begin{{tabular}}{{{columns}}}", r"\toprule", header, r"\midrule", *rows, r"\bottomrule"]
         return write_text(path, "\n".join([*lines, "\\end{tabular}\n"]))
 
     def to_markdown(self, path: PathLike | None = None) -> str:
-        """The table as Markdown, with numbers to four digits, written to `path` if given."""
+        """The table as Markdown, with numbers to four digits, written to `path` if given.
+
+        Parameters
+        ----------
+        path
+            The file to write, if any.
+
+        Returns
+        -------
+        str
+        """
         header, *rows = self._lines(markup.markdown)
         rule = ["--:" if numeric else "---" for numeric in self._numeric()]
         return write_text(path, "".join(f"| {' | '.join(cells)} |\n" for cells in (header, rule, *rows)))
 
     def to_dataframe(self) -> Any:
-        """The table as a pandas data frame."""
+        """The table as a pandas data frame.
+
+        Returns
+        -------
+        pandas.DataFrame
+        """
         try:
             import pandas
         except ImportError:
@@ -76,19 +110,54 @@ class Tabular:
         raise NotImplementedError
 
     def to_csv(self, path: PathLike | None = None) -> str:
-        """`table()` as CSV, written to `path` if given."""
+        """`table()` as CSV, with every digit.
+
+        Parameters
+        ----------
+        path
+            A file to write it to as well.
+
+        Returns
+        -------
+        str
+        """
         return self.table().to_csv(path)
 
     def to_latex(self, path: PathLike | None = None) -> str:
-        """`table()` as LaTeX, written to `path` if given."""
+        """`table()` as a LaTeX ``tabular`` for the booktabs package, with numbers to four digits.
+
+        Parameters
+        ----------
+        path
+            A file to write it to as well.
+
+        Returns
+        -------
+        str
+        """
         return self.table().to_latex(path)
 
     def to_markdown(self, path: PathLike | None = None) -> str:
-        """`table()` as Markdown, written to `path` if given."""
+        """`table()` as Markdown, with numbers to four digits.
+
+        Parameters
+        ----------
+        path
+            A file to write it to as well.
+
+        Returns
+        -------
+        str
+        """
         return self.table().to_markdown(path)
 
     def to_dataframe(self) -> Any:
-        """`table()` as a pandas data frame."""
+        """`table()` as a pandas data frame.
+
+        Returns
+        -------
+        pandas.DataFrame
+        """
         return self.table().to_dataframe()
 
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping
 from dataclasses import dataclass
 from itertools import combinations
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 from scipy import constants
@@ -13,7 +13,7 @@ from scipy import constants
 from .._base import checks
 from .._base.energy import ENERGY_UNITS, thermal_energy
 from .._base.results import Result, Summary, counted
-from .._base.types import Floats, Ints, States
+from .._base.types import EnergyUnit, Floats, Ints, States
 from .._base.units import seconds
 from ..errors import InputError
 from ..io.graphs import Graphical
@@ -63,6 +63,8 @@ def macrostate_rows(model: Model, macro: Mapping[Any, States]) -> tuple[Macrosta
 class Barriers(Result, Tabular, Graphical, internal="pairs"):
     """The barrier F‡ = -kT ln(F N h/kT) between every two macrostates, from the flux F between them.
 
+    Made by `barriers`.
+
     Attributes
     ----------
     names, free_energies
@@ -86,7 +88,12 @@ class Barriers(Result, Tabular, Graphical, internal="pairs"):
         return list(combinations(range(len(self.names)), 2))
 
     def table(self) -> Table:
-        """All pairs, lowest barrier first, with its height above either side."""
+        """All pairs, lowest barrier first, with its height above either side.
+
+        Returns
+        -------
+        Table
+        """
         rows = [
             (str(self.names[a]), str(self.names[b]), *(self.matrix[a, b] - [0, *self.free_energies[[a, b]]]).tolist())
             for a, b in self.pairs()
@@ -95,7 +102,18 @@ class Barriers(Result, Tabular, Graphical, internal="pairs"):
         return Table(header, sorted(rows, key=lambda row: row[2]))
 
     def to_networkx(self, cutoff: float = np.inf) -> networkx.Graph:
-        """A graph with ``free_energy`` on its nodes, and an edge with ``barrier`` for each up to `cutoff`."""
+        """The barriers as a graph.
+
+        Parameters
+        ----------
+        cutoff
+            The highest barrier that gets an edge, in `unit`.
+
+        Returns
+        -------
+        networkx.Graph
+            With ``free_energy`` on its nodes, and ``barrier`` on its edges.
+        """
         import networkx
 
         graph = networkx.Graph(unit=self.unit, temperature=self.temperature)
@@ -107,7 +125,17 @@ class Barriers(Result, Tabular, Graphical, internal="pairs"):
         return graph
 
     def compare(self, other: Barriers) -> BarrierComparison:
-        """These barriers against others for the same macrostates, such as the minimum-cut ones."""
+        """These barriers against others for the same macrostates, such as the minimum-cut ones.
+
+        Parameters
+        ----------
+        other
+            Barriers in the same unit, such as those of `disconnectivity`.
+
+        Returns
+        -------
+        BarrierComparison
+        """
         if not isinstance(other, Barriers) or (other.names, other.unit) != (self.names, self.unit):
             raise InputError("Both sets of barriers need the same macrostates and unit.")
         upper = np.triu_indices(len(self.names), 1)
@@ -119,7 +147,15 @@ class Barriers(Result, Tabular, Graphical, internal="pairs"):
 
 
 class BarrierComparison(Result):
-    """Over all pairs: Pearson's `correlation`, and the `mean_difference` and its standard deviation, the `spread`."""
+    """Two kinds of barrier, over all pairs of macrostates. Made by `Barriers.compare`.
+
+    Attributes
+    ----------
+    correlation
+        Pearson's.
+    mean_difference, spread
+        The mean of the first less the second, and its standard deviation, in `unit`.
+    """
 
     def __init__(self, first: Floats, second: Floats, unit: str) -> None:
         varied = min(np.ptp(first), np.ptp(second)) > 1e-9
@@ -139,14 +175,33 @@ def barriers(
     msm: Model,
     macro: Mapping[Any, States],
     temperature: float | None = None,
-    unit: str = "kcal/mol",
-    zero: str = "deepest",
+    unit: EnergyUnit = "kcal/mol",
+    zero: Literal["deepest", "paper"] = "deepest",
 ) -> Barriers:
-    """The barriers between all macrostates, from transition path theory on the microstates.
+    """The free-energy barriers between all macrostates, from their fluxes (Li et al., J. Chem. Phys. 2013).
 
-    `unit` is "kcal/mol", "kJ/mol" or "kT". By default the deepest macrostate is at 0; `zero="paper"` uses the
-    number of frames as Li et al. do. The model needs a physical time unit. The temperature is in K: by default the
-    model's own, or else 300.
+    Parameters
+    ----------
+    msm
+        An `MSM` or a `RateModel` with a physical time unit.
+    macro
+        A name and states for each macrostate.
+    temperature
+        In K: by default the model's own, or else 300. It sets the energy scale, and doesn't reweight the model.
+    unit
+        "kcal/mol", "kJ/mol" or "kT".
+    zero
+        "deepest" puts the deepest macrostate at 0. "paper" uses the number of frames, as Li et al. do.
+
+    Returns
+    -------
+    Barriers
+
+    Examples
+    --------
+    >>> model = tw.datasets.folding()
+    >>> tw.barriers(model, {"open": ["U"], "native": ["abc"]}).free_energies.round(1).tolist()
+    [1.5, 0.0]
     """
     scale = Scale.of(msm, temperature, unit, zero)
     own, sets = macrostate_rows(msm, macro)

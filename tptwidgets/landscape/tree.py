@@ -4,14 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from fractions import Fraction
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 
 from .._base import checks
 from .._base.energy import thermal_energy
 from .._base.matrices import sum_blocks
-from .._base.types import Floats, States
+from .._base.types import EnergyUnit, Floats, States
 from .._base.units import lag_in_frames
 from ..errors import ConnectivityError, InputError
 from ..lumping.macrostates import Macrostates
@@ -21,7 +21,10 @@ from .free_energy import Barriers, Scale, macrostate_rows
 
 
 class Disconnectivity(Barriers, internal="join_rows"):
-    """`Barriers` in which F is the minimum cut between two macrostates. They nest, and so form a tree."""
+    """`Barriers` in which F is the minimum cut between two macrostates. They nest, and so form a tree.
+
+    Made by `disconnectivity`.
+    """
 
     _title = "Minimum-cut barriers"
 
@@ -42,7 +45,7 @@ class Disconnectivity(Barriers, internal="join_rows"):
         Parameters
         ----------
         barriers
-            From `tw.barriers`, for the same macrostates and in the same unit.
+            From `tw.barriers`, for the same macrostates, unit and temperature.
         span
             How far they may differ, in `unit`. By default, 1 kcal/mol.
 
@@ -52,6 +55,10 @@ class Disconnectivity(Barriers, internal="join_rows"):
             The two groups of names of each such join, and the highest less the lowest barrier between them.
         """
         self.compare(barriers)
+        if barriers.temperature != self.temperature:
+            raise InputError(
+                f"The tree is for {self.temperature:g} K, and the barriers for {barriers.temperature:g} K."
+            )
         usual = thermal_energy(self.temperature, self.unit) / thermal_energy(self.temperature)
         limit = usual if span is None else checks.positive(span, "span", or_zero=True)
         spans = (float(np.ptp(barriers.matrix[np.ix_(a, b)])) for a, b, _ in self.join_rows())
@@ -95,13 +102,24 @@ def disconnectivity(
     msm: Model,
     macro: Mapping[Any, States],
     temperature: float | None = None,
-    unit: str = "kcal/mol",
-    zero: str = "deepest",
+    unit: EnergyUnit = "kcal/mol",
+    zero: Literal["deepest", "paper"] = "deepest",
     lag: int | str | None = None,
 ) -> Disconnectivity:
-    """Barriers from minimum cuts, through a Gomory–Hu tree. The first arguments are those of `barriers`.
+    """The tree of barriers from minimum cuts of the equilibrium flux (Li et al., J. Chem. Phys. 2013).
 
-    At the model's own lag, they never exceed those of `barriers`. `lag=1` counts at one frame, as Li et al. do.
+    At the model's own lag, they never exceed those of `barriers`.
+
+    Parameters
+    ----------
+    msm, macro, temperature, unit, zero
+        As in `barriers`.
+    lag
+        The lag to count at, in frames or as a time; by default the model's. Li et al. take one frame.
+
+    Returns
+    -------
+    Disconnectivity
     """
     scale, flows = Scale.of(msm, temperature, unit, zero), msm
     own, _ = macrostate_rows(msm, macro)

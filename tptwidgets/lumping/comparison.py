@@ -33,8 +33,6 @@ class Comparison(Result, Tabular):
         From source to sink and back; None without ends, and NaN for a system that lacks one.
     total_fluxes
         Likewise, the total flux F from source to sink.
-    fluxes
-        By system, the `FluxNetwork` between `states`. One that lacks an end is absent.
     """
 
     def __init__(self, models: dict[str, Model], sets: dict[Any, list[Any]], ends: list[list[Any]], k: int) -> None:
@@ -68,6 +66,8 @@ class Comparison(Result, Tabular):
 
     @cached_property
     def fluxes(self) -> dict[str, FluxNetwork]:
+        """By system, the `FluxNetwork` between `states`. One that lacks an end is absent."""
+
         def lumped(flux: FluxNetwork) -> FluxNetwork:
             index = flux.process.labels.index
             sets = {name: own for name, labels in self._sets.items() if (own := [at for at in labels if at in index])}
@@ -103,6 +103,12 @@ class Comparison(Result, Tabular):
         return dict(sorted(shares.items(), key=lambda item: -np.nanmax(item[1]))[: checks.whole(most, "most")])
 
     def table(self) -> Table:
+        """A row per quantity, and a column per system.
+
+        Returns
+        -------
+        Table
+        """
         rows = [
             (f"timescale {at} ({self.unit})", *column) for at, column in enumerate(self.timescales.T.tolist(), start=1)
         ]
@@ -133,10 +139,31 @@ def compare(
     sink: States | None = None,
     k: int = 3,
 ) -> Comparison:
-    """Compare the populations, k slowest timescales and rates of models that share their microstates.
+    """Set the populations, timescales, rates and pathways of several models side by side.
 
-    `models` maps a name to each; `Clustering.on` puts a second system on the same centres. `source` and `sink` are
-    names in `macro`, or microstate labels. `tw.plots.comparison` draws the result.
+    They must share their microstates: `Clustering.on` puts a second system on the same centres. `tw.plots.comparison`,
+    `tw.plots.series` and `tw.widgets.SeriesView` show the result.
+
+    Parameters
+    ----------
+    models
+        Two or more by name, such as a wild type and a mutant, or a series of temperatures.
+    macro
+        A name and states for each set to compare. By default, the microstates.
+    source, sink
+        Names in `macro`, or labels of microstates. Without them, there are no rates.
+    k
+        How many timescales.
+
+    Returns
+    -------
+    Comparison
+
+    Examples
+    --------
+    >>> found = tw.compare({"cold": tw.datasets.folding(280), "hot": tw.datasets.folding(340)}, source="U", sink="abc")
+    >>> bool(found.rates[0, 0] > found.rates[1, 0])
+    True
     """
     if not isinstance(models, Mapping) or len(models) < 2:
         raise InputError("Give two or more models by name, such as {'wild type': first, 'mutant': second}.")

@@ -10,7 +10,7 @@ import numpy as np
 from .._base import checks
 from .._base.results import Result, Summary
 from .._base.threads import single_threaded
-from .._base.types import Floats, Ints
+from .._base.types import Floats, Ints, MetastableMethod
 from .._base.units import number
 from ..io.archive import Saveable
 from ..io.tables import Table, Tabular
@@ -37,7 +37,7 @@ class Hierarchy(Result, Tabular, Saveable, internal="lumpings model up_to"):
         Whether each level splits a set of the level before. Those of PCCA+ and SHC need not.
     """
 
-    def __init__(self, model: Model, method: str, top: int) -> None:
+    def __init__(self, model: Model, method: MetastableMethod, top: int) -> None:
         self.model, self.method = model, method
         self.levels: Ints = np.arange(2, min(top, model.n_states) + 1)
         self.nested = method not in ("pcca+", "shc")
@@ -135,7 +135,12 @@ class Hierarchy(Result, Tabular, Saveable, internal="lumpings model up_to"):
         return 1 - decays_per_step(lumped_counts(self.model, self[n].of_state)).clip(0)
 
     def table(self) -> Table:
-        """Each level's score, and the share of the slowest timescale that it keeps."""
+        """Each level's score, and the share of the slowest timescale that it keeps.
+
+        Returns
+        -------
+        Table
+        """
         suggested = self.suggested_levels
         rows = [
             (n, score, float(self[n].timescale_ratios(1)[0]), "yes" if n in suggested else "")
@@ -151,10 +156,26 @@ class Hierarchy(Result, Tabular, Saveable, internal="lumpings model up_to"):
         )
 
 
-def hierarchy(msm: Model, method: str = "unify", max_level: int | None = None) -> Hierarchy:
-    """Lump a model at every level, by "unify", "bace", "pcca", "pcca+" or "shc".
+def hierarchy(msm: Model, method: MetastableMethod = "unify", max_level: int | None = None) -> Hierarchy:
+    """Lump a model into every number of macrostates.
 
-    Scores go up to `max_level`: by default 50 for the merging methods, and 12 for the others.
+    Parameters
+    ----------
+    msm
+        An `MSM` or a `RateModel`.
+    method
+        As in `lump`. The default is unification (Schultheis et al., J. Chem. Theory Comput. 2005).
+    max_level
+        The most macrostates that scores are given for: by default 50 for "unify" and "bace", and else 12.
+
+    Returns
+    -------
+    Hierarchy
+
+    Examples
+    --------
+    >>> tw.hierarchy(tw.datasets.nine_states()).suggested_levels[0]
+    3
     """
     require_model(msm)
     checks.choice(method, "method", METHODS)

@@ -151,10 +151,18 @@ class Macrostates(
         return np.append(self.of_state, -1)[self.model.labels.find(labels)]
 
     def assign(self, dtraj: Any) -> Any:
-        """The position of each frame's macrostate, or -1. Several trajectories give a list of arrays.
+        """The macrostate of each frame.
 
-        Microstates can be given in place of labels. In a fuzzy partition, a frame then belongs to the macrostate
-        with the largest summed membership.
+        Parameters
+        ----------
+        dtraj
+            An array of microstate labels, a list of those, or microstates. In a fuzzy partition, a frame belongs to the
+            macrostate with the largest summed membership.
+
+        Returns
+        -------
+        array or list of array
+            The position of each frame's macrostate, or -1. Several trajectories give a list.
         """
         if isinstance(dtraj, Microstates) and dtraj.width is not None:
             member = np.append(np.arange(len(self)), -1)[:, None] == self.of_labels(dtraj.labels)
@@ -170,7 +178,20 @@ class Macrostates(
         return result[0] if single and len(result) == 1 else result
 
     def merge(self, names: Iterable[Any], name: Any = None) -> Macrostates:
-        """New macrostates in which those of `names` are one, in the place of the first."""
+        """Make several macrostates one, in the place of the first.
+
+        Parameters
+        ----------
+        names
+            Those of two or more macrostates.
+        name
+            The new one's. By default, their names joined by "+".
+
+        Returns
+        -------
+        Macrostates
+            New ones. These don't change.
+        """
         merged = list(dict.fromkeys(map(self.own_name, names)))
         positions = [self.position(each) for each in merged]
         if len(merged) < 2:
@@ -274,7 +295,18 @@ class Macrostates(
         return float(self.transition_matrix.trace())
 
     def timescale_ratios(self, k: int | None = None) -> Floats:
-        """How well the lumping keeps the k slowest timescales: its own over the model's. Near 1 is good."""
+        """How well the lumping keeps the slowest timescales.
+
+        Parameters
+        ----------
+        k
+            How many: ten by default, and fewer if the model has fewer.
+
+        Returns
+        -------
+        array
+            Its own timescales over the model's. Near 1 is good.
+        """
         (traffic, populations), model = self._traffic(), self.model
         if len(populations) < 2:
             return np.zeros(1)
@@ -285,6 +317,12 @@ class Macrostates(
         return own / model.timescales(len(own))
 
     def table(self) -> Table:
+        """A row per macrostate, with its population and its number of microstates.
+
+        Returns
+        -------
+        Table
+        """
         rows = [
             (str(name), share, len(self[name])) for name, share in zip(self, self.populations.tolist(), strict=True)
         ]

@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from typing import Literal
 from weakref import WeakKeyDictionary
 
 import numpy as np
 
 from .._base import checks
 from .._base.threads import single_threaded
-from .._base.types import Ints
+from .._base.types import Ints, MetastableMethod
 from ..errors import InputError
 from ..markov.model import Model
 from ..tpt.flux import FluxNetwork
@@ -32,7 +33,7 @@ _KNOWN_MERGES: WeakKeyDictionary[Model, dict[str, Merges]] = WeakKeyDictionary()
 def lump(
     msm: Model,
     n_macrostates: int | None = None,
-    method: str = "pcca+",
+    method: MetastableMethod | Literal["routes"] = "pcca+",
     *,
     timescale: float | None = None,
     anneal: bool | int = False,
@@ -42,8 +43,14 @@ def lump(
 ) -> Macrostates:
     """Group a model's states into metastable macrostates, named A, B, … by falling population.
 
+    The sources are Röblitz and Weber (Adv. Data Anal. Classif. 2013) for PCCA+, Deuflhard et al. (Linear Algebra Appl.
+    2000) for PCCA, Huang et al. (Pac. Symp. Biocomput. 2010) for SHC, Bowman (J. Chem. Phys. 2012) for BACE, and
+    Schultheis et al. (J. Chem. Theory Comput. 2005) for unification.
+
     Parameters
     ----------
+    msm
+        An `MSM` or a `RateModel`.
     n_macrostates
         By default, the number at the widest gap between timescales.
     method

@@ -20,9 +20,16 @@ _BLOCKS = 16
 
 
 class CorrelationTest(Test, internal="observable_title"):
-    """The normalized autocorrelation of `observable` at `times`: `predicted` by the model, `estimated` from the data.
+    """An observable's normalized autocorrelation, in the model and in the data. Made by `correlation_test`.
 
-    See `passed` and `verdict`.
+    Attributes
+    ----------
+    observable, times
+        Its name, and the times in `unit`.
+    predicted, estimated
+        The model's values, and the data's.
+    errors, passed
+        As in `ChapmanKolmogorov`.
     """
 
     _title = "Correlation test"

@@ -138,7 +138,12 @@ class Transitions(Result, Tabular, internal="brief_share data late_bound n_firm 
         write_structures(self.structures(index, margin), path)
 
     def table(self) -> Table:
-        """A row per transition."""
+        """A row per transition.
+
+        Returns
+        -------
+        Table
+        """
         header = ("trajectory", "last frame in source", "first frame in sink", f"duration ({self.unit})")
         return Table(
             header, [(*row, time) for row, time in zip(self.pieces.tolist(), self.durations.tolist(), strict=True)]

@@ -17,8 +17,9 @@ from .._base.matrices import entry_rows, off_diagonal, row_sums, submatrix
 from .._base.parallel import each
 from .._base.results import Result, Summary, counted
 from .._base.threads import single_threaded
-from .._base.types import Array, Floats, Ints, Sparse
+from .._base.types import Array, Counting, Floats, Ints, Sparse
 from .._base.units import format_time, lag_in_frames, number
+from ..data.conversion import Data
 from ..errors import ConnectivityError, InputError
 from ..states.microstates import Microstates, ShareJob, as_microstates
 
@@ -45,12 +46,29 @@ class Counts(Result):
 
 
 def count_transitions(
-    data: Any, lag: int | str = 1, counting: str = "sliding", *, executor: Executor | None = None
+    data: Data | Microstates, lag: int | str = 1, counting: Counting = "sliding", *, executor: Executor | None = None
 ) -> Counts:
-    """Count pairs of frames `lag` apart, never across trajectories or from or to an unassigned frame.
+    """Count pairs of frames a lag apart, never across trajectories or from or to an unassigned frame.
 
-    "sliding" starts a pair at every frame, and "independent" at every `lag`-th. A fuzzy partition counts
-    C_rs = Σ_t P(r|x_t) P(s|x_t+τ).
+    A fuzzy partition counts C_rs = Σ_t P(r|x_t) P(s|x_t+τ) (Schultheis et al., J. Chem. Theory Comput. 2005).
+
+    Parameters
+    ----------
+    data, lag
+        As in `MSM.estimate`.
+    counting
+        "sliding" starts a pair at every frame, and "independent" at every `lag`-th.
+    executor
+        Any `concurrent.futures` executor, to work on the trajectories in parallel.
+
+    Returns
+    -------
+    Counts
+
+    Examples
+    --------
+    >>> tw.count_transitions([0, 0, 1, 1, 1]).matrix.toarray().tolist() == [[1, 1], [0, 2]]
+    True
     """
     micro = as_microstates(data)
     frames = lag_in_frames(lag, micro.data.dt, micro.data.unit)

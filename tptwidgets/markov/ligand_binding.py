@@ -10,7 +10,7 @@ from scipy import constants
 from .._base import checks
 from .._base.energy import ENERGY_UNITS, thermal_energy
 from .._base.results import Result, Summary, counted
-from .._base.types import Array, States
+from .._base.types import Array, EnergyUnit, States
 from .._base.units import format_rate, number, seconds
 from ..data.structures import Structures
 from ..errors import InputError
@@ -115,7 +115,7 @@ def binding(
     unbound: States,
     concentration: float | None = None,
     temperature: float = 300,
-    energy_unit: str = "kcal/mol",
+    energy_unit: EnergyUnit = "kcal/mol",
 ) -> Binding:
     """k_on = k(unbound → bound)/c, k_off = k(bound → unbound), and ΔG° = kT ln(k_off/(k_on · 1 M)).
 

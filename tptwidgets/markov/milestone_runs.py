@@ -14,6 +14,7 @@ from .._base.types import Floats, Ints
 from ..data.trajectories import Trajectories
 from ..errors import InputError
 from ..states.clustering import Clustering
+from .counted import ENOUGH, Transitions
 
 
 @dataclass(frozen=True)
@@ -96,6 +97,25 @@ def stays_in(cells: Clustering, anchors: list[Any]) -> tuple[Runs, list[Any], li
         np.searchsorted(found, keys), np.where(following < 0, -1, np.searchsorted(found, following)), durations
     )
     return stays, [(anchors[key // n], anchors[key % n]) for key in found.tolist()], notices
+
+
+def disagreement(cells: Clustering, ends: tuple[int, int], predicted: float) -> Transitions | None:
+    """The count of the passages between two cells, if it rules out the predicted mean time.
+
+    Noise carries frames into a neighbouring cell, and shortens that count too. So there is a second, between the inner
+    halves of the cells, which may rightly be somewhat slower.
+    """
+    codes, gaps = cells.codes, cells.gaps
+    sides = ((codes == ends[0]) + 2 * (codes == ends[1])).astype(np.int8)
+    if not all((codes == end).any() for end in ends):
+        return None
+    near, far = (np.median(gaps[codes == end]) for end in ends)
+    for own, allowance in ((sides * (gaps <= np.where(sides == 1, near, far)), 1.5), (sides, 1.2)):
+        seen = Transitions(cells.data, own)
+        low, high = seen.interval
+        if seen.n >= ENOUGH and seen.unfinished_share < 0.3 and not low / allowance <= predicted <= allowance * high:
+            return seen
+    return None
 
 
 def anchor_positions(cells: Clustering, anchors: list[Any]) -> dict[Any, Floats] | None:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any
 
@@ -15,7 +16,7 @@ from .._base.labels import Labels, label_array, listing, plain
 from .._base.matrices import off_diagonal, pruned, row_sums, scale_rows, submatrix
 from .._base.results import Result, Summary, counted, read_only
 from .._base.types import Array, Floats, Ints, Sparse, States
-from .._base.units import checked_unit
+from .._base.units import checked_unit, format_time
 from ..data.conversion import as_trajectories
 from ..errors import ConnectivityError, InputError
 from ..io.archive import Saveable
@@ -25,7 +26,7 @@ from ..tpt.dominant import GraphPath, dominant_paths
 from . import milestone_graphs
 from .given import stochastic
 from .milestone_graphs import GraphKind
-from .milestone_runs import Runs, anchor_positions, cells_of, listed_runs, stays_in
+from .milestone_runs import Runs, anchor_positions, cells_of, disagreement, listed_runs, stays_in
 from .path_support import PathSupport
 from .posterior import Samples
 from .rate_model import RateModel
@@ -90,7 +91,28 @@ class Milestoning(Result, Saveable, internal="anchor_labels cells frames_near la
 
     @classmethod
     def from_runs(cls, runs: Any, unit: str = "ps", *, positions: Any = None) -> Milestoning:
-        """Count the kernel and lifetimes from short runs: rows of (start milestone, end milestone, duration)."""
+        """Count the kernel and the lifetimes from short runs.
+
+        Parameters
+        ----------
+        runs
+            Rows of (start milestone, end milestone, duration), or a data frame with the columns "start", "end" and
+            "duration".
+        unit
+            That of the durations.
+        positions
+            For pictures, a mapping from each anchor to its (x, y).
+
+        Returns
+        -------
+        Milestoning
+            With error bars from `sample`.
+
+        Examples
+        --------
+        >>> round(tw.Milestoning.from_runs([(0, 1, 2.0), (1, 0, 1.0), (1, 2, 1.0)]).mfpt(0, 2), 6)
+        6.0
+        """
         found, names = listed_runs(runs)
         return cls._counted(found, np.ones(len(found.starts)), names, unit, positions)
 
@@ -100,7 +122,8 @@ class Milestoning(Result, Saveable, internal="anchor_labels cells frames_near la
 
         Each frame is in the cell of its nearest anchor. The milestone (α, β) is a crossing from α's cell into β's, and
         its lifetime is the time until the next crossing. Place the anchors so that the trajectories forget where they
-        crossed one boundary before they reach another.
+        crossed one boundary before they reach another. The time from the first anchor to the last is checked against
+        the passages in the trajectories, and `notices` says if they disagree.
 
         Parameters
         ----------
@@ -126,6 +149,14 @@ class Milestoning(Result, Saveable, internal="anchor_labels cells frames_near la
         result = cls._counted(runs, np.ones(len(runs.starts)), milestones, data.unit, anchor_positions(cells, names))
         first, *_, last = (name for name in names if any(name in pair for pair in milestones))
         result.cells, result.usual_ends = (cells, names), (first, last)
+        with suppress(InputError):  # no passage leads from the one to the other
+            predicted = result.mfpt([first], [last])
+            if seen := disagreement(cells, (names.index(first), names.index(last)), predicted):
+                notices.append(
+                    f"From {first!r} to {last!r} the model takes {format_time(predicted, data.unit, 2)}, but the "
+                    f"trajectories don't bear that out: {seen.text()}. Crossings of the cells' boundaries are not "
+                    "independent, as when features are noisy. Smooth the features, use fewer anchors, or use an MSM."
+                )
         return result.with_notices([*data.notices, *notices])
 
     @classmethod
@@ -171,7 +202,20 @@ class Milestoning(Result, Saveable, internal="anchor_labels cells frames_near la
         return data.structures.load(np.column_stack(data.locate(frames)).tolist())
 
     def sample(self, n: int = 100, seed: int = 0) -> Samples[Milestoning]:
-        """Models drawn by a Bayesian bootstrap of the runs, with `.mfpt` and `.interval` for error bars."""
+        """Draw models by a Bayesian bootstrap of the runs (Rubin, Ann. Statist. 1981), for error bars.
+
+        Parameters
+        ----------
+        n
+            How many models.
+        seed
+            Of the random numbers.
+
+        Returns
+        -------
+        Samples
+            A sequence of models, whose `mfpt` and `interval` give intervals.
+        """
         if (runs := self.runs) is None:
             raise InputError("Error bars need the runs themselves. Make the model with from_runs or from_trajectories.")
 
@@ -184,6 +228,7 @@ class Milestoning(Result, Saveable, internal="anchor_labels cells frames_near la
 
     @property
     def kernel(self) -> Sparse:
+        """A copy of K, with a row for each of `milestones`."""
         return self._kernel.copy()
 
     def _ends(self, source: States, sink: States) -> tuple[Ints, Ints]:
@@ -239,7 +284,19 @@ class Milestoning(Result, Saveable, internal="anchor_labels cells frames_near la
         return stationary(self._moves)[0] if connected else None
 
     def stationary_flux(self, source: States | None = None, sink: States | None = None) -> Floats:
-        """q = qK: crossings per `unit`, at equilibrium or with the sink's flux sent back to the source."""
+        """How often each milestone is crossed: the solution of q = qK.
+
+        Parameters
+        ----------
+        source, sink
+            Milestones or anchors. What reaches the sink is sent back to the source. Without them, it is the flux at
+            equilibrium.
+
+        Returns
+        -------
+        array
+            Crossings per `unit`, in the order of `milestones`.
+        """
         if source is None and sink is None:
             require_connected(self._moves, self.labels)
             assert self._equilibrium_flux is not None
@@ -268,7 +325,18 @@ class Milestoning(Result, Saveable, internal="anchor_labels cells frames_near la
         return read_only(self.stationary_flux() * self.lifetimes)
 
     def committors(self, source: States, sink: States) -> Floats:
-        """The probability of reaching the sink before the source. NaN where a dead end may come first."""
+        """The probability of reaching the sink before the source.
+
+        Parameters
+        ----------
+        source, sink
+            Milestones or anchors: one or several each.
+
+        Returns
+        -------
+        array
+            In the order of `milestones`. NaN where a dead end may come first.
+        """
         first, last = self._ends(source, sink)
         way = self._on_the_way(first, last)
         rows = np.arange(len(self.milestones)) if _reached(self._moves.T, last).all() else np.union1d(way, last)
@@ -282,6 +350,16 @@ class Milestoning(Result, Saveable, internal="anchor_labels cells frames_near la
         """The mean first passage time, from (I - K)m = t. Several milestones are weighted by population.
 
         From an anchor, the time counts from arriving there, so it includes the wait in that anchor.
+
+        Parameters
+        ----------
+        source, sink
+            Milestones or anchors: one or several each.
+
+        Returns
+        -------
+        float
+            In `unit`.
         """
         first, shares, last = self._restart(source, sink)
         rows = self._on_the_way(first, last)
@@ -291,15 +369,30 @@ class Milestoning(Result, Saveable, internal="anchor_labels cells frames_near la
         return float(shares @ times[np.searchsorted(rows, first)])
 
     def to_rate_model(self) -> RateModel:
-        """The master equation with the rates K_ij/t_i, which has the same populations and passage times."""
+        """The master equation with the rates K_ij/t_i, which has the same populations and passage times.
+
+        Returns
+        -------
+        RateModel
+        """
         require_connected(self._moves, self.labels)
         return RateModel(scale_rows(self._moves, 1 / self.lifetimes), self.unit, self.milestones)
 
     def graph(self, source: States, sink: States, kind: GraphKind = "anchor") -> networkx.DiGraph:
-        """A graph with ``weight`` on its edges, and its ends in ``graph.graph["source"]`` and ``["sink"]``.
+        """One of the three graphs of Viswanath et al. (J. Chem. Phys. 2013).
 
-        "anchor": α → β weighs the net flux q_αβ - q_βα. "milestone": i → j weighs q_j, from a node "start".
-        "rate": i → j weighs K_ij/t_i, which is local, and so can point the wrong way.
+        Parameters
+        ----------
+        source, sink
+            Milestones or anchors: one or several each.
+        kind
+            In "anchor", α → β weighs the net flux q_αβ − q_βα. In "milestone", i → j weighs q_j, from a node "start".
+            In "rate", i → j weighs K_ij/t_i, which is local, and so can point the wrong way.
+
+        Returns
+        -------
+        networkx.DiGraph
+            With a ``weight`` per `unit` on its edges, and its ends in ``graph.graph["source"]`` and ``["sink"]``.
         """
         checks.choice(kind, "kind", milestone_graphs.KINDS)
         ends: tuple[Ints, Ints] = self._ends(source, sink)
@@ -323,7 +416,23 @@ class Milestoning(Result, Saveable, internal="anchor_labels cells frames_near la
         )
 
     def path(self, source: States, sink: States, kind: GraphKind = "anchor") -> GraphPath:
-        """The dominant path of `graph(source, sink, kind)`, mapped back to anchors where there are any."""
+        """The dominant path of one of the three graphs.
+
+        Parameters
+        ----------
+        source, sink, kind
+            As in `graph`.
+
+        Returns
+        -------
+        GraphPath
+            Mapped back to anchors where there are any.
+
+        Examples
+        --------
+        >>> list(tw.datasets.milestones().path("A", "B"))
+        ['A', 'l1', 'l2', 'B']
+        """
         return self.paths(source, sink, kind, 1)[0]
 
     def paths(self, source: States, sink: States, kind: GraphKind = "anchor", n: int = 5) -> list[GraphPath]:

@@ -14,7 +14,7 @@ from .._base.limits import require_at_most
 from .._base.matrices import scale_rows, submatrix, transposed
 from .._base.provenance import recorded
 from .._base.results import Result, counted, read_only
-from .._base.types import Array, Floats, Ints, PerState, Sparse, Start, States, Times
+from .._base.types import Array, Floats, Ints, Sparse, States, Times
 from .._base.units import format_time
 from ..errors import ConnectivityError, InputError
 from ..io.archive import Saveable
@@ -26,6 +26,7 @@ from ..tpt.flux import FluxNetwork, reactive_flux
 from ..tpt.network import Equilibrium
 from . import relaxation
 from .cores import Cores
+from .relaxation import PerState, Start
 from .spectrum import Spectrum, block_size, spectrum
 from .stationary import stationary
 
@@ -81,6 +82,7 @@ class Model(
 
     @property
     def n_states(self) -> int:
+        """The number of `states`."""
         return len(self.states)
 
     @property
@@ -135,6 +137,15 @@ class Model(
         """The model with these states removed: a move into one of them becomes a stay.
 
         If that splits the rest, the part with the most population is kept, and `trimmed` lists the others.
+
+        Parameters
+        ----------
+        states
+            One label, several, or a rule.
+
+        Returns
+        -------
+        MSM or RateModel
         """
         rows = np.delete(np.arange(self.n_states), self.labels.rows(states, "states to remove", or_none=True))
         if len(rows) > 1:
@@ -179,7 +190,23 @@ class Model(
         return self._spectrum(first + count).decays[first : first + count]
 
     def timescales(self, k: int | None = None) -> Floats:
-        """The k slowest relaxation times, -τ/ln|λ|, in `unit`: ten by default, and fewer if the model has fewer."""
+        """The slowest relaxation times, −τ/ln|λ|.
+
+        Parameters
+        ----------
+        k
+            How many: ten by default, and fewer if the model has fewer.
+
+        Returns
+        -------
+        array
+            Slowest first, in `unit`.
+
+        Examples
+        --------
+        >>> tw.RateModel([[0, 1], [3, 0]], "ns").timescales().round(6).tolist()
+        [0.25]
+        """
         decays, lag_time = self._decays(k, 1), self.process.lag_time
         with np.errstate(divide="ignore"):
             if lag_time is None:
@@ -190,7 +217,18 @@ class Model(
             return np.asarray(lag_time / np.abs(np.where(small, near_one, np.log(np.abs(1 - step)))))
 
     def oscillating(self, k: int | None = None) -> Array:
-        """For each of `timescales(k)`, whether its eigenvalue is negative or complex."""
+        """For each of `timescales(k)`, whether its eigenvalue is negative or complex.
+
+        Parameters
+        ----------
+        k
+            How many: ten by default, and fewer if the model has fewer.
+
+        Returns
+        -------
+        array
+            Of booleans.
+        """
         decays = self._decays(k, 1)
         turning = np.abs(decays.imag) > 1e-9 * np.abs(decays)
         return np.asarray(turning | (decays.real * (self.process.lag_time or 0) > 1 + 1e-12))
@@ -295,7 +333,7 @@ class Model(
         --------
         >>> hot, cold = tw.datasets.folding(360), tw.datasets.folding(300)
         >>> cold.relaxation(cold.states == "abc", hot, [0, 100, 10_000]).round(2)
-        array([0.  , 0.55, 0.73])
+        array([0.03, 0.71, 0.72])
         """
         weights, when = (
             relaxation.starting_distribution(start, self.process),
@@ -333,24 +371,68 @@ class Model(
         )
 
     def mfpt(self, source: States, sink: States) -> float:
-        """The mean first passage time to `sink`, in `unit`, from equilibrium within `source`."""
+        """The mean first passage time to the sink, from equilibrium within the source.
+
+        Parameters
+        ----------
+        source, sink
+            One state's label, several, or a rule.
+
+        Returns
+        -------
+        float
+            In `unit`.
+
+        Examples
+        --------
+        >>> round(tw.RateModel([[0, 0.25], [1, 0]], "ns").mfpt(0, 1), 6)
+        4.0
+        """
         first, last = self.labels.ends(source, sink)
         weights = self.stationary_distribution
         times = passage_times(self.process.traffic, weights, last, symmetric=self.reversible)
         return float(np.average(times[first], weights=weights[first]))
 
     def flux(self, source: States, sink: States) -> FluxNetwork:
-        """The reactive flux from `source` to `sink`, each one state label, several, or a rule."""
+        """The reactive flux from a source to a sink, by transition path theory (Noé et al., PNAS 2009).
+
+        Parameters
+        ----------
+        source, sink
+            One state's label, several, or a rule.
+
+        Returns
+        -------
+        FluxNetwork
+            With the committors, the rate per `unit`, and the pathways.
+
+        Examples
+        --------
+        >>> flux = tw.datasets.folding().flux("U", "abc")
+        >>> round(1 / flux.rate, 1), flux.unit
+        (37.3, 'ns')
+        """
         return reactive_flux(self.process, source, sink, self)
 
     def table(self) -> Table:
-        """A row per state."""
+        """A row per state, with its population.
+
+        Returns
+        -------
+        Table
+        """
         return Table(
             ("state", "population"), zip(self.states.tolist(), self.stationary_distribution.tolist(), strict=True)
         )
 
     def to_networkx(self) -> networkx.DiGraph:
-        """A graph with ``population`` on its nodes, and each move's probability or rate as its ``weight``."""
+        """The model as a graph.
+
+        Returns
+        -------
+        networkx.DiGraph
+            With ``population`` on its nodes, and each move's probability or rate as its ``weight``.
+        """
         import networkx
 
         graph, labels = networkx.DiGraph(unit=self.unit), self.states.tolist()

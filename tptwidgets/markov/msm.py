@@ -7,7 +7,7 @@ from concurrent.futures import Executor
 from dataclasses import dataclass
 from functools import cache, partial
 from itertools import islice
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 from scipy import sparse
@@ -19,8 +19,9 @@ from .._base.parallel import progress
 from .._base.provenance import recorded
 from .._base.results import Summary, counted, percent
 from .._base.threads import single_threaded
-from .._base.types import Array, Floats, Ints, Sparse
+from .._base.types import Array, Counting, Estimator, Floats, Ints, Sparse
 from .._base.units import checked_unit, format_time, lag_in_frames
+from ..data.conversion import Data
 from ..errors import InputError
 from ..states.microstates import Microstates, as_microstates
 from .bootstrap import FEWEST_BLOCKS, blocks_of, resampled_estimates
@@ -123,10 +124,10 @@ class MSM(
     @recorded("tw.MSM.estimate")
     def estimate(
         cls,
-        data: Any,
+        data: Data | Microstates,
         lag: int | str = 10,
-        estimator: str = "reversible",
-        counting: str = "sliding",
+        estimator: Estimator = "reversible",
+        counting: Counting = "sliding",
         min_counts: float = 0,
         dt: float | None = None,
         unit: str | None = None,
@@ -135,8 +136,13 @@ class MSM(
     ) -> MSM:
         """Estimate a model from state labels per frame, or from a partition of the frames into microstates.
 
+        The method is that of Prinz et al. (J. Chem. Phys. 2011).
+
         Parameters
         ----------
+        data
+            An array of labels for each trajectory, `Trajectories` that have states, a `Clustering` or a
+            `FuzzyPartition`.
         lag
             In frames, or as a time such as "2 ns".
         estimator
@@ -150,6 +156,17 @@ class MSM(
             The time between frames, in place of the data's own.
         executor
             Any `concurrent.futures` executor, to count the trajectories in parallel.
+
+        Returns
+        -------
+        MSM
+            On the states that are connected both ways. Its `trimmed` lists the others.
+
+        Examples
+        --------
+        >>> msm = tw.MSM.estimate([0, 0, 0, 1, 1, 0, 0, 1, 1, 1, 0], lag=1, dt=2, unit="ns")
+        >>> msm.transition_matrix.toarray().round(2).tolist(), msm.lag_time
+        ([[0.6, 0.4], [0.4, 0.6]], 2.0)
         """
         micro = as_microstates(data, dt, unit)
         frames = lag_in_frames(lag, micro.data.dt, micro.data.unit)
@@ -197,13 +214,34 @@ class MSM(
     def from_counts(
         cls,
         counts: Any,
-        estimator: str = "reversible",
+        estimator: Estimator = "reversible",
         min_counts: float = 0,
         lag_time: float = 1.0,
         unit: str = "steps",
         states: Iterable[Any] | None = None,
     ) -> MSM:
-        """Estimate a model from a matrix of transition counts, whose rows are "from". See `estimate`."""
+        """Estimate a model from a matrix of transition counts.
+
+        Parameters
+        ----------
+        counts
+            Dense or sparse. Rows are "from".
+        estimator, min_counts
+            As in `estimate`.
+        lag_time, unit
+            The time between the two frames of a counted pair.
+        states
+            A label for each row; by default 0, 1, ….
+
+        Returns
+        -------
+        MSM
+
+        Examples
+        --------
+        >>> tw.MSM.from_counts([[90, 10], [10, 290]]).stationary_distribution.round(2).tolist()
+        [0.25, 0.75]
+        """
         recipe = Recipe(estimator, "independent", min_counts)
         matrix = checks.square_matrix(counts, "count matrix")
         rows = connected_rows(matrix, min_counts)
@@ -218,7 +256,17 @@ class MSM(
     def from_deeptime(cls, model: Any, dt: float = 1.0, unit: str = "steps") -> MSM:
         """From deeptime's MSM, whose matrix is kept, or its count model, which is estimated reversibly.
 
-        `dt` is the time between frames. States get the labels that they had in the trajectories.
+        Parameters
+        ----------
+        model
+            A deeptime `MarkovStateModel` or `TransitionCountModel`.
+        dt, unit
+            The time between frames.
+
+        Returns
+        -------
+        MSM
+            Its states have the labels that they had in the trajectories.
         """
         theirs, counter = deeptime_parts(model)
         lag = int((theirs or counter).lagtime)
@@ -238,7 +286,13 @@ class MSM(
         self.__dict__.update(raw_counts=counts, recipe=recipe, lag=lag)
 
     def to_deeptime(self) -> Any:
-        """deeptime's MarkovStateModel. Its states are rows in the order of `states`, and its times are in frames."""
+        """The same model for deeptime, which must be installed.
+
+        Returns
+        -------
+        deeptime.markov.msm.MarkovStateModel
+            Its states are rows in the order of `states`, and its times are in frames.
+        """
         try:
             from deeptime.markov.msm import MarkovStateModel
         except ImportError:
@@ -260,13 +314,34 @@ class MSM(
         return None if self.raw_counts is None else self.raw_counts.copy()
 
     def eigenvalues(self, k: int | None = None) -> Array:
-        """The k eigenvalues of largest magnitude, starting with 1: ten by default, and fewer if the model has fewer."""
+        """The eigenvalues of largest magnitude.
+
+        Parameters
+        ----------
+        k
+            How many: ten by default, and fewer if the model has fewer.
+
+        Returns
+        -------
+        array
+            Starting with 1. It is complex only if one of them is.
+        """
         return 1 - self.lag_time * self._decays(k, 0)
 
     def corrected_timescales(self, k: int | None = None) -> Floats:
         """For a fuzzy model, the k slowest timescales without most of the shortening that overlap causes.
 
         They solve C(τ)v = λC(0)v. Where microstates don't overlap, they are `timescales`.
+
+        Parameters
+        ----------
+        k
+            How many: ten by default, and fewer if the model has fewer.
+
+        Returns
+        -------
+        array
+            Slowest first, in `unit`.
         """
         if self.micro is None or self.micro.width is None or self.lag is None:
             return self.timescales(k)
@@ -388,11 +463,22 @@ class MSM(
                 )
         return notices
 
-    def seeds(self, n: int = 10, by: str = "counts", seed: int = 0) -> Seeds:
+    def seeds(self, n: int = 10, by: Literal["counts", "uncertainty"] = "counts", seed: int = 0) -> Seeds:
         """A frame from each of n microstates, to start new runs from.
 
-        "counts" takes the least visited, trimmed ones included. "uncertainty" takes those that add most to the
-        variance of the slowest timescale.
+        Parameters
+        ----------
+        n
+            How many.
+        by
+            "counts" takes the least visited microstates, trimmed ones included. "uncertainty" takes those that add most
+            to the variance of the slowest timescale (Hinrichs and Pande, J. Chem. Phys. 2007).
+        seed
+            Of the random choice of a frame within each microstate.
+
+        Returns
+        -------
+        Seeds
         """
         return self.seeds_among(self.needs_trajectories("Seeding"), n, by, seed)
 

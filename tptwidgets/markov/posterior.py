@@ -12,7 +12,7 @@ from .._base.matrices import group_sums
 from .._base.parallel import progress
 from .._base.results import TABLE_ROWS, Result, Summary, counted
 from .._base.threads import single_threaded
-from .._base.types import Floats, PerState, Start, States, Times
+from .._base.types import Floats, States, Times
 from .._base.units import format_time, number, singular
 from ..tpt.events import OUTCOMES
 from ..tpt.flux import FluxNetwork
@@ -21,13 +21,15 @@ from ..tpt.network import Flux
 from ..tpt.pathways import Pathway, Pathways
 from ..tpt.traps import rate_without
 from .model import Model
-from .relaxation import given_distribution
+from .relaxation import PerState, Start, given_distribution
 
 _ModelT = TypeVar("_ModelT")
 
 
 class Interval(Result):
     """An equal-tailed credible interval of a number or of each entry of an array: ``low, high = interval``.
+
+    Made by the methods of `Posterior`.
 
     Attributes
     ----------
@@ -76,10 +78,38 @@ class Samples(Result, Sequence[_ModelT], Generic[_ModelT], internal="model"):
 
     @single_threaded
     def interval(self, quantity: Callable[[Any], Any], level: float = 0.95, unit: str = "") -> Interval:
-        """The interval of ``quantity(model)``, a number or an array."""
+        """The interval of anything that is computed from a model.
+
+        Parameters
+        ----------
+        quantity
+            A function from a model to a number or an array.
+        level
+            The share of the samples that the interval holds.
+        unit
+            What to show after the numbers.
+
+        Returns
+        -------
+        Interval
+        """
         return Interval([quantity(model) for model in progress(self, "Evaluating samples")], level, unit)
 
     def mfpt(self, source: States, sink: States, level: float = 0.95) -> Interval:
+        """The interval of the mean first passage time.
+
+        Parameters
+        ----------
+        source, sink
+            One state's label, several, or a rule.
+        level
+            The share of the samples that the interval holds.
+
+        Returns
+        -------
+        Interval
+            In the model's unit.
+        """
         return self.interval(lambda model: model.mfpt(source, sink), level, self.model.unit)
 
     def _summary(self) -> Summary:
@@ -90,10 +120,36 @@ class Posterior(Samples[_ModelT]):
     """A sequence of MSMs drawn from the posterior, with intervals. Made by `MSM.sample`."""
 
     def timescales(self, k: int | None = None, level: float = 0.95) -> Interval:
+        """The interval of each of the slowest timescales.
+
+        Parameters
+        ----------
+        k
+            How many: ten by default, and fewer if the model has fewer.
+        level
+            The share of the samples that the interval holds.
+
+        Returns
+        -------
+        Interval
+            In the model's unit.
+        """
         return self.interval(lambda model: model.timescales(k), level, self.model.unit)
 
     def populations(self, macro: Mapping[Any, States] | None = None, level: float = 0.95) -> Interval:
-        """Of each microstate, or of each macrostate in order."""
+        """The interval of each state's population at equilibrium.
+
+        Parameters
+        ----------
+        macro
+            Macrostates, to give theirs in order. By default, those of the microstates.
+        level
+            The share of the samples that the interval holds.
+
+        Returns
+        -------
+        Interval
+        """
         if macro is None:
             return self.interval(lambda model: model.stationary_distribution, level)
         groups = membership(self.model.labels, macro) + 1
@@ -159,38 +215,154 @@ class Posterior(Samples[_ModelT]):
         return self.interval(lambda model: model.amplitudes(values, start, k).real, level)
 
     def committors(self, source: States, sink: States, level: float = 0.95) -> Interval:
-        """The forward committor of each microstate."""
+        """The interval of each microstate's forward committor.
+
+        Parameters
+        ----------
+        source, sink
+            One state's label, several, or a rule.
+        level
+            The share of the samples that the interval holds.
+
+        Returns
+        -------
+        Interval
+        """
         return self.interval(lambda model: model.flux(source, sink).forward_committor, level)
 
     def rate(self, source: States, sink: States, level: float = 0.95) -> Interval:
+        """The interval of the rate from source to sink.
+
+        Parameters
+        ----------
+        source, sink
+            One state's label, several, or a rule.
+        level
+            The share of the samples that the interval holds.
+
+        Returns
+        -------
+        Interval
+            Per unit of the model's time.
+
+        Examples
+        --------
+        >>> low, high = tw.MSM.from_counts([[900, 100], [100, 900]]).sample(200).rate(0, 1)
+        >>> low < 0.1 < high
+        True
+        """
         return self.interval(lambda model: model.flux(source, sink).rate, level, f"/{singular(self.model.unit)}")
 
     def over(self, flux: Flux, quantity: Callable[[FluxNetwork], Any], level: float = 0.95) -> Interval:
-        """The interval of ``quantity(network)``, for networks with the ends and coarse-graining of `flux`."""
+        """The interval of anything that is computed from a flux network.
+
+        Parameters
+        ----------
+        flux
+            One of the model. Each sample's has the same ends and coarse-graining.
+        quantity
+            A function from a flux network to a number or an array.
+        level
+            The share of the samples that the interval holds.
+
+        Returns
+        -------
+        Interval
+        """
         return self.interval(lambda model: quantity(same_flux(model, flux)), level)
 
     def pathway_shares(self, pathways: Pathways, level: float = 0.95) -> Interval:
-        """The share of each pathway, matched by route. In a sample whose decomposition lacks a route, it is 0."""
+        """The interval of each pathway's share, matched by route. In a sample that lacks a route, its share is 0.
+
+        Parameters
+        ----------
+        pathways
+            Those of the model itself.
+        level
+            The share of the samples that the interval holds.
+
+        Returns
+        -------
+        Interval
+        """
         return self.over(pathways.network, lambda flux: route_shares(flux, pathways), level)
 
     def expectation(self, pathways: Pathways, g: Callable[[Pathway], Any], level: float = 0.95) -> Interval:
-        """Of `Pathways.expectation`, with each sample decomposed to the same fraction."""
+        """The interval of `Pathways.expectation`, with each sample decomposed to the same fraction.
+
+        Parameters
+        ----------
+        pathways
+            Those of the model itself.
+        g
+            A function from a `Pathway` to a number or an array.
+        level
+            The share of the samples that the interval holds.
+
+        Returns
+        -------
+        Interval
+        """
         most = 4 * len(pathways) + 100
         return self.over(pathways.network, lambda flux: flux.pathways(pathways.fraction, most).expectation(g), level)
 
     def cumulative(self, pathways: Pathways, level: float = 0.95) -> Interval:
-        """The share of the flux that each sample's own 1, 2, … strongest pathways carry."""
+        """The interval of the share of the flux that each sample's own 1, 2, … strongest pathways carry.
+
+        Parameters
+        ----------
+        pathways
+            Those of the model itself, which say how many to take, and between which states.
+        level
+            The share of the samples that the interval holds.
+
+        Returns
+        -------
+        Interval
+        """
         return self.over(pathways.network, lambda flux: cumulative_shares(flux, len(pathways)), level)
 
     def event_order(
         self, flux: FluxNetwork, events: Mapping[Any, States], a: Any, b: Any, level: float = 0.95
     ) -> dict[str, Interval]:
-        """An interval for each of ``flux.event_order(events).outcomes(a, b)``."""
+        """An interval for each of ``flux.event_order(events).outcomes(a, b)``.
+
+        Parameters
+        ----------
+        flux
+            A flux network of the model.
+        events
+            As in `FluxNetwork.event_order`.
+        a, b
+            The names of two of them.
+        level
+            The share of the samples that the interval holds.
+
+        Returns
+        -------
+        dict
+            An `Interval` for each of "before", "after", "simultaneous" and "never".
+        """
         found = self.over(flux, lambda sample: list(sample.event_order(events).outcomes(a, b).values()))
         return {name: Interval(column, level) for name, column in zip(OUTCOMES, found.samples.T, strict=True)}
 
     def rate_without(self, flux: FluxNetwork, states: States, level: float = 0.95) -> Interval:
-        """The rate with these states of `flux` removed, such as its traps."""
+        """The interval of the rate with some states removed, such as traps.
+
+        Parameters
+        ----------
+        flux
+            A flux network of the model.
+        states
+            Some of that network's states.
+        level
+            The share of the samples that the interval holds.
+
+        Returns
+        -------
+        Interval
+            Per unit of the model's time.
+        """
         rows = flux.process.labels.rows(states, "states to remove", or_none=True)
         return Interval(
             self.over(flux, lambda sample: rate_without(sample, rows)).samples, level, f"/{singular(flux.unit)}"

@@ -59,10 +59,22 @@ class RateModel(Model, internal="rates"):
     @classmethod
     @recorded("tw.RateModel.from_pathsample")
     def from_pathsample(cls, folder: PathLike, beta: float = 1.0, unit: str = "reduced") -> RateModel:
-        """The harmonic rates between the minima of a PATHSAMPLE database, at the inverse temperature `beta`.
+        """The harmonic rates between the minima of a PATHSAMPLE database.
 
-        States count from 1, as in the files. `sets` holds min.A and min.B as "A" and "B". Minima outside the
-        largest connected set are trimmed.
+        Parameters
+        ----------
+        folder
+            It holds min.data and ts.data, and perhaps min.A and min.B.
+        beta
+            The inverse temperature, in the inverse of the database's unit of energy.
+        unit
+            The name of the database's unit of time.
+
+        Returns
+        -------
+        RateModel
+            States count from 1, as in the files. `sets` holds min.A and min.B as "A" and "B". Minima outside the
+            largest connected set are trimmed.
         """
         rates, sets = read_pathsample(folder, checks.positive(beta, "beta"))
         model, rows = cls.__new__(cls), connected_rows(pruned(rates, np.sign(rates.data)), 0)
@@ -76,7 +88,18 @@ class RateModel(Model, internal="rates"):
         return self.rates - sparse.diags_array(row_sums(self.rates), format="csr")
 
     def eigenvalues(self, k: int | None = None) -> Array:
-        """The k eigenvalues of K with the largest real part, starting with 0."""
+        """The eigenvalues of K with the largest real part.
+
+        Parameters
+        ----------
+        k
+            How many: ten by default, and fewer if the model has fewer.
+
+        Returns
+        -------
+        array
+            Starting with 0, per `unit`.
+        """
         return 0 - self._decays(k, 0)
 
     def _weights(self) -> Sparse:
@@ -84,7 +107,17 @@ class RateModel(Model, internal="rates"):
 
     @recorded(".to_msm")
     def to_msm(self, lag_time: float) -> MSM:
-        """The MSM exp(Kτ), computed densely."""
+        """The MSM exp(Kτ), computed densely.
+
+        Parameters
+        ----------
+        lag_time
+            τ, in `unit`.
+
+        Returns
+        -------
+        MSM
+        """
         require_at_most(self.n_states, 10_000, "The number of states", "A RateModel has flux and mfpt of its own.")
         matrix = scipy.linalg.expm(self.rate_matrix.toarray() * checks.positive(lag_time, "lag_time"))
         model = MSM(np.maximum(matrix, 0), lag_time, self.unit, self.states)

@@ -3,17 +3,18 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
 import scipy.linalg
+from numpy.typing import ArrayLike
 from scipy import sparse
 from scipy.sparse import linalg
 
 from .._base.labels import Labels, label_array, listing
 from .._base.matrices import row_sums, scale_rows
 from .._base.threads import single_threaded
-from .._base.types import Array, Floats
+from .._base.types import Array, Floats, States
 from .._base.units import time_in
 from ..data import arrays
 from ..data.observables import Observable, Rule
@@ -23,6 +24,11 @@ from .spectrum import Spectrum, spectrum
 
 if TYPE_CHECKING:
     from ..states.microstates import Microstates
+
+#: An observable, a rule, a feature's name, or a value for each frame or state.
+PerState: TypeAlias = Observable | Rule | str | Mapping[Any, float] | ArrayLike
+#: States, a probability for each state, or a model.
+Start: TypeAlias = States | Mapping[Any, float] | ArrayLike
 
 _DENSE = 1500
 #: Of a larger model: how many slow processes stand for it once the others have decayed, and the work allowed before.
@@ -80,7 +86,11 @@ def given_distribution(start: Any, labels: Labels) -> Floats | None:
     found = None if isinstance(start, str | Rule) else _per_state(start, labels, "start", 0)
     if found is not None and (found >= 0).all() and abs(found.sum() - 1) < 1e-5:
         return found / found.sum()
-    if found is not None and (isinstance(start, Mapping) or (found != np.round(found)).any()):
+    if found is not None and (
+        isinstance(start, Mapping)
+        or (found != np.round(found)).any()
+        or (np.asarray(start).dtype != bool and len(set(found)) < len(found))
+    ):
         raise InputError(f"A starting distribution can't be negative and must sum to 1. This sums to {found.sum():g}.")
     return None
 
@@ -166,5 +176,10 @@ def relaxed_means(process: Equilibrium, start: Floats, values: Floats, times: Fl
 def amplitudes(process: Equilibrium, modes: Spectrum, values: Floats, start: Floats | None) -> Array:
     """One for each of the modes, which must be all of them unless the process is reversible."""
     right, populations = modes.vectors, process.populations
+    if not process.reversible and np.linalg.cond(right * np.sqrt(populations)[:, None]) > 1e7:
+        raise InputError(
+            "Some of this model's processes coincide, so its relaxation is no sum of exponentials, and has no "
+            "amplitudes. Use relaxation for the curve itself."
+        )
     weights = (populations * values) @ right if process.reversible else np.linalg.solve(right, values)
     return (populations * values if start is None else start) @ right * weights

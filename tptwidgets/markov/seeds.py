@@ -38,7 +38,12 @@ class Seeds(Result, Tabular):
         self.states, self.frames = states, tuple(frames)
 
     def structures(self) -> mdtraj.Trajectory:
-        """Their structures, with all atoms and the periodic box."""
+        """Their structures, with all atoms and the periodic box.
+
+        Returns
+        -------
+        mdtraj.Trajectory
+        """
         if self._data.structures is None:
             raise InputError("The data has no structures. Use .frames to find them in your own files.")
         return self._data.structures.load(self.frames)

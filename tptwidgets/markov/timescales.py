@@ -4,14 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
 from .._base import checks
 from .._base.results import TABLE_ROWS, Result, Summary, counted
-from .._base.types import Array, Floats
+from .._base.types import Array, Counting, Estimator, Floats
 from .._base.units import format_time, lag_in_frames
+from ..data.conversion import Data
 from ..data.trajectories import Trajectories
 from ..errors import InputError
 from ..io.tables import Table, Tabular
@@ -57,6 +57,12 @@ class ImpliedTimescales(Result, Tabular, internal="dt points"):
         self._notices = [f"No model at lag {point.lag}. {point.problem}" for point in points if point.problem]
 
     def table(self) -> Table:
+        """A row per lag.
+
+        Returns
+        -------
+        Table
+        """
         header = [f"lag time ({self.unit})", *(f"t{at + 1} ({self.unit})" for at in range(self.timescales.shape[1]))]
         return Table(header, np.column_stack([self.lag_times, self.timescales]).tolist())
 
@@ -91,16 +97,34 @@ def lag_point(micro: Microstates, lag: int, k: int, recipe: Recipe) -> LagPoint:
 
 
 def implied_timescales(
-    data: Any,
+    data: Data | Microstates,
     lags: Iterable[int | str] | None = None,
     k: int = 9,
-    estimator: str = "reversible",
-    counting: str = "sliding",
+    estimator: Estimator = "reversible",
+    counting: Counting = "sliding",
     min_counts: float = 0,
 ) -> ImpliedTimescales:
-    """The k slowest timescales at each of `lags`. A lag at which there is no model leaves a gap.
+    """The slowest timescales at several lags, to choose a lag at which they have levelled off.
 
-    The other arguments are those of `MSM.estimate`.
+    A lag at which there is no model leaves a gap, with a notice (Prinz et al., J. Chem. Phys. 2011).
+
+    Parameters
+    ----------
+    data, estimator, counting, min_counts
+        As in `MSM.estimate`.
+    lags
+        In frames, or as times such as "2 ns". By default, round ones up to a quarter of the longest trajectory.
+    k
+        How many timescales.
+
+    Returns
+    -------
+    ImpliedTimescales
+
+    Examples
+    --------
+    >>> tw.implied_timescales(tw.cluster(tw.datasets.four_states(), 8), [1, 2, 5], k=2).timescales.shape
+    (3, 2)
     """
     micro, k = as_microstates(data), checks.whole(k, "k")
     recipe = Recipe(estimator, checks.choice(counting, "counting", COUNTINGS), min_counts)

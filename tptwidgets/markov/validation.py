@@ -105,9 +105,18 @@ class Test(Result, internal="allowed excess gross undecided"):
 
 
 class ChapmanKolmogorov(Test):
-    """The probability of being in each macrostate (rows, as in `names`) at `times` after starting in it.
+    """The probability of being in each macrostate some time after starting in it. Made by `chapman_kolmogorov`.
 
-    `predicted` is from T(τ)^k, and `estimated` from a model at lag kτ. See `passed` and `verdict`.
+    Attributes
+    ----------
+    names, times
+        The macrostates, and the times in `unit`.
+    predicted, estimated
+        A row per macrostate: from T(τ)^k, and from a model at the lag kτ.
+    errors
+        The half-width of a band that holds all the points of a true model in 95% of data sets.
+    passed
+        Whether every prediction is within that band or a small tolerance, and the band is narrow enough to tell.
     """
 
     _title = "Chapman–Kolmogorov test"
@@ -188,9 +197,26 @@ def kolmogorov_steps(
 def chapman_kolmogorov(
     msm: MSM, macro: Mapping[Any, States] | None = None, multiples: Iterable[int] | None = None
 ) -> ChapmanKolmogorov:
-    """Compare T(τ)^k with models estimated at the lags kτ, for each of `multiples` k.
+    """Compare T(τ)^k with models estimated at the lags kτ (Prinz et al., J. Chem. Phys. 2011).
 
-    Without `macro`, each state of a model of up to 20 is tested on its own.
+    Parameters
+    ----------
+    msm
+        From `MSM.estimate`.
+    macro
+        A name and states for each set to test. Without it, each state of a model of up to 20 is tested on its own.
+    multiples
+        The values of k. By default, out to the slowest timescale, as far as the trajectories allow.
+
+    Returns
+    -------
+    ChapmanKolmogorov
+
+    Examples
+    --------
+    >>> flips = np.random.default_rng(0).random(20_000) < 0.05
+    >>> tw.chapman_kolmogorov(tw.MSM.estimate(np.cumsum(flips) % 2, lag=1)).passed
+    True
     """
     require_estimated(msm, "The Chapman–Kolmogorov test")
     if macro is None and msm.n_states > 20:

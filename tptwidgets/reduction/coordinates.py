@@ -16,7 +16,7 @@ from .._base.results import Summary, counted, read_only
 from .._base.threads import single_threaded
 from .._base.types import Array, Floats
 from .._base.units import format_time, lag_in_frames
-from ..data.conversion import as_trajectories
+from ..data.conversion import Data, as_trajectories
 from ..data.feature import Feature
 from ..data.streams import FeatureRun, chunks_of
 from ..data.trajectories import Trajectories
@@ -219,7 +219,7 @@ def _slow(method: str, given: Any, lag: Any, n_components: int | None, executor:
 
 @recorded("tw.tica")
 def tica(
-    data: Any, lag: int | str = 5, n_components: int | None = None, *, executor: Executor | None = None
+    data: Data, lag: int | str = 5, n_components: int | None = None, *, executor: Executor | None = None
 ) -> SlowCoordinates:
     """The slowest linear combinations of the features (Pérez-Hernández et al., J. Chem. Phys. 2013).
 
@@ -252,7 +252,7 @@ def tica(
 
 @recorded("tw.vamp")
 def vamp(
-    data: Any, lag: int | str = 5, n_components: int | None = None, *, executor: Executor | None = None
+    data: Data, lag: int | str = 5, n_components: int | None = None, *, executor: Executor | None = None
 ) -> SlowCoordinates:
     """As `tica`, but without symmetrizing, which suits runs far from equilibrium (Wu and Noé, J. Nonlinear Sci. 2020).
 

@@ -56,7 +56,12 @@ class Scores(Result, Tabular, Mapping[str, float]):
         return len(self.names)
 
     def table(self) -> Table:
-        """A row per candidate."""
+        """A row per candidate.
+
+        Returns
+        -------
+        Table
+        """
         rows = zip(map(str, self.names), self.scores.tolist(), self.errors.tolist(), strict=True)
         return Table(("candidate", "score", "standard error"), rows)
 
@@ -116,9 +121,9 @@ def score(candidates: Any, lag: int | str = 5, n_components: int = 5, *, executo
 
     Examples
     --------
-    >>> data = tw.datasets.triserine()
-    >>> tw.score({kind: tw.featurize(data, kind) for kind in ("torsions", "sidechains")}, lag=2).best
-    'torsions'
+    >>> data = tw.datasets.ww_domain()
+    >>> tw.score({kind: tw.featurize(data, kind) for kind in ("torsions", "contacts")}, lag=5).best
+    'contacts'
     """
     named = dict(candidates) if isinstance(candidates, Mapping) else {"data": candidates}
     if not named:

@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+import re
+from collections.abc import Sequence
+
 import numpy as np
 
 from .._base.types import Floats
@@ -57,6 +60,16 @@ def comparison_scene(comparison: Comparison) -> ChartGrid:
     return ChartGrid(panels, legend=legend)
 
 
+def _places(names: Sequence[str]) -> list[float]:
+    """From 0 to n - 1: to scale if the names are rising or falling numbers of one unit, such as "300 K"."""
+    parts = [re.fullmatch(r"(-?\d+\.?\d*)(\D*)", name) for name in names]
+    if len(names) > 1 and len({each and each[2] for each in parts}) == 1 and all(parts):
+        steps = np.diff([float(each[1]) for each in parts if each])
+        if (steps > 0).all() or (steps < 0).all():
+            return [0.0, *(np.cumsum(steps) / steps.mean()).tolist()]
+    return [float(at) for at in range(len(names))]
+
+
 def series_scene(comparison: Comparison, chosen: int | None = None) -> ChartGrid:
     """With a `chosen` system, a click chooses another."""
     if not isinstance(comparison, Comparison):
@@ -68,11 +81,11 @@ def series_scene(comparison: Comparison, chosen: int | None = None) -> ChartGrid
         comparison.total_fluxes,
     )
     assert rates is not None and totals is not None
-    x = [float(at) for at in range(len(names))]
+    x = _places(names)
     axis = Axis("", -0.4, len(names) - 0.6, [(at, shortened(name, 12)) for at, name in zip(x, names, strict=True)])
 
     def chart(title: str, y_axis: Axis, curves: list[tuple[str, Floats, str, str]]) -> Chart:
-        marks = [] if chosen is None else [Mark("rule", [chosen], colour="accent", size=1)]
+        marks = [] if chosen is None else [Mark("rule", [x[chosen]], colour="accent", size=1)]
         for name, values, tint, style in curves:
             marks.append(Mark("line", x, values.tolist(), colour=tint, style=style, name=name))
             marks.append(

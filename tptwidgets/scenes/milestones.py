@@ -46,7 +46,7 @@ class _Canvas:
     """Draws between the anchors. Offsets are in pixels of a chart of this size."""
 
     def __init__(self, stones: Milestoning, size: tuple[float, float], spots: dict[Any, complex]) -> None:
-        self.stones, self.spots, self._size = stones, spots, (size[0] / 1.24, size[1] / 1.4)
+        self.stones, self.spots, self._size = stones, spots, (size[0] / 1.4, size[1] / 1.4)
 
     def moved(self, point: complex, direction: complex, pixels: complex) -> complex:
         """The real part of `pixels` goes along the direction, and the imaginary part to its left."""
@@ -82,14 +82,24 @@ class _Canvas:
             _mark("line", [point for a, b in edges for point in (spots[a], spots[b], _GAP)], colour="arrow", size=0.7),
             *marks,
             _mark("dots", spots.values(), colour="muted", size=7 if len(spots) <= 30 else 4, tips=names),
-            _mark("text", [spot - 0.02j for spot in spots.values()], style="below", tips=shown),
+            *(_label(spot, text, bool(title)) for spot, text in zip(spots.values(), shown, strict=True) if text),
         ]
-        return Chart(Axis("", -0.12, 1.12, []), Axis("", -0.15, 1.08, []), marks, title, grid=False, pickable=True)
+        aside = 0.12 if title else 0.2
+        return Chart(
+            Axis("", -aside, 1 + aside, []), Axis("", -0.15, 1.13, []), marks, title, grid=False, pickable=True
+        )
 
 
 def _mark(kind: str, points: Iterable[complex], **style: Any) -> Mark:
     listed = list(points)
     return Mark(kind, [point.real for point in listed], [point.imag for point in listed], **style)
+
+
+def _label(spot: complex, text: str, narrow: bool) -> Mark:
+    """Away from the middle, where the arrows are."""
+    if abs(spot.real - 0.5) > 0.4 and not narrow:
+        return _mark("text", [spot + 0.01 * np.sign(spot.real - 0.5)], style="before" * (spot.real < 0.5), tips=[text])
+    return _mark("text", [spot + (0.085j if spot.imag > 0.5 else -0.085j)], style="centred", tips=[text])
 
 
 def _lanes(canvas: _Canvas, paths: list[tuple[Sequence[Any], Mark]]) -> list[Mark]:
@@ -139,7 +149,8 @@ def _certainty(canvas: _Canvas, source: Any, sink: Any, kind: GraphKind) -> Draw
         for at, (_, share) in enumerate(shares)
     ]
     marks = _lanes(canvas, [(states, key) for (states, _), key in zip(shares, keys, strict=True)])
-    flag = Mark("dots", [], colour="#D55E00", style="hollow", size=5.5, name="sample more")
+    name, advice = ("sample more", "Sample more at") if found.share < 1 else ("bottleneck", "Its flux is limited at")
+    flag = Mark("dots", [], colour="#D55E00", style="hollow", size=5.5, name=name)
     marks.append(
         _mark(
             "dots",
@@ -151,7 +162,7 @@ def _certainty(canvas: _Canvas, source: Any, sink: Any, kind: GraphKind) -> Draw
     )
     edges = ", ".join(f"{route_text(each.edge)} ({counted(each.runs, 'run')})" for each in weak)
     verdict = f"{route_text(found.path.states)} is dominant in {found.share:.0%} of 100 resamplings of the runs."
-    return marks, [("good" if found.share >= 0.9 else "bad", verdict), ("", f"Sample more at {edges}.")], [*keys, flag]
+    return marks, [("good" if found.share >= 0.9 else "bad", verdict), ("", f"{advice} {edges}.")], [*keys, flag]
 
 
 def _milestones(canvas: _Canvas, source: Any, sink: Any, kind: GraphKind) -> Drawn:

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from concurrent.futures import Executor
 from functools import partial
 from itertools import pairwise
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 
@@ -16,7 +16,7 @@ from .._base.provenance import recorded
 from .._base.results import Summary, counted, percent
 from .._base.types import Array, Floats, Ints
 from .._base.units import number
-from ..data.conversion import as_trajectories, is_molecular
+from ..data.conversion import Data, as_trajectories, is_molecular
 from ..data.trajectories import Trajectories
 from ..errors import InputError
 from .centres import MAX_CLUSTERS, move_medoids, spread_centres
@@ -75,7 +75,21 @@ class Clustering(Microstates, internal="core_radii gaps measure method nearest")
     @classmethod
     @recorded("tw.Clustering.from_centers")
     def from_centers(cls, data: Any, centers: Any, *, executor: Executor | None = None) -> Clustering:
-        """Assign frames to any other clustering's centres: a (centres, features) array, or an object that has one."""
+        """Assign frames to the centres of any other clustering.
+
+        Parameters
+        ----------
+        data
+            Trajectories with features, or arrays of features.
+        centers
+            An array with a row of features for each centre, or a fitted object of scikit-learn, deeptime or PyEMMA.
+        executor
+            Any `concurrent.futures` executor, to work on the trajectories in parallel.
+
+        Returns
+        -------
+        Clustering
+        """
         data = as_trajectories(data)
         for name in ("cluster_centers_", "cluster_centers", "clustercenters", "centers"):
             centers = getattr(centers, name, centers)
@@ -119,21 +133,55 @@ class Clustering(Microstates, internal="core_radii gaps measure method nearest")
         """Other data in the same microstates, so that the two systems' models can be compared.
 
         If these microstates are of computed features or slow coordinates, the other data is put through those first.
+
+        Parameters
+        ----------
+        other_data
+            Data with the same features, or with structures to compute them from.
+        executor
+            Any `concurrent.futures` executor, to work on the trajectories in parallel.
+
+        Returns
+        -------
+        Clustering
         """
         data = _frames_for(self.measure, self.data.through(as_trajectories(other_data), executor))
         assigned = _assigned(self.measure, self.centers, data, executor)
         return Clustering(data, self.measure, self.centers, assigned, self.center_frames, self.method, self.core_radii)
 
     def assign(self, other_data: Any, *, executor: Executor | None = None) -> list[Ints]:
-        """The microstate of each frame of other data: one array per trajectory."""
+        """The nearest centre of each frame of other data.
+
+        Parameters
+        ----------
+        other_data
+            As in `on`.
+        executor
+            Any `concurrent.futures` executor, to work on the trajectories in parallel.
+
+        Returns
+        -------
+        list of array
+            The microstates' labels, for each trajectory.
+        """
         return self.on(other_data, executor=executor).dtrajs
 
     @recorded(".cores")
     def cores(self, radius: float | None = None, fraction: float = 0.5) -> Clustering:
         """Count a frame as entering a microstate only within its core, so that boundary recrossings don't count.
 
-        A core is all within `radius` of the centre, or else the nearest `fraction` of the cluster's frames. A frame
-        outside every core keeps the last core visited, and is unassigned before the first.
+        A frame outside every core keeps the last core visited, and is unassigned before the first.
+
+        Parameters
+        ----------
+        radius
+            How far from its centre a core reaches, in the unit of the features, or in nm for RMSD.
+        fraction
+            Without a radius, the share of each cluster's frames that its core holds.
+
+        Returns
+        -------
+        Clustering
         """
         if radius is None:
             sizes = np.bincount(self.nearest, minlength=len(self.centers))
@@ -191,27 +239,35 @@ def _by_means(data: Trajectories, metric: Metric, centers: Array, wanted: int, e
 
 @recorded("tw.cluster")
 def cluster(
-    data: Any,
+    data: Data,
     n_states: int | None = None,
     radius: float | None = None,
-    method: str = "hybrid",
+    method: Literal["hybrid", "kcenters", "kmedoids", "kmeans"] = "hybrid",
     stride: int = 1,
     seed: int = 0,
     *,
-    metric: str | None = None,
+    metric: Literal["periodic", "euclidean", "rmsd"] | None = None,
     atoms: Any = None,
     executor: Executor | None = None,
 ) -> Clustering:
     """Cluster every `stride`-th frame, then assign all frames to the nearest centre.
 
+    The methods are those of Bowman (in An Introduction to Markov State Models, 2014), and Lloyd's k-means.
+
     Parameters
     ----------
+    data
+        Trajectories with features or structures, slow coordinates, or arrays of features.
     n_states, radius
         Stop at this many clusters, or once all clustered frames are this near a centre, whichever comes first.
         With neither, the number of clusters is the square root of the number of frames.
     method
         "kcenters" covers the space evenly. "kmedoids" follows the density. "hybrid" is k-centers, then medoid moves
         that don't raise the radius. "kmeans" has the least summed squared distance; its centres are means, not frames.
+    stride
+        Only every so many frames are used to place the centres.
+    seed
+        Of the random numbers.
     metric
         "periodic" uses the data's periods, "euclidean" ignores them, and "rmsd" compares structures, in nm. The
         default is on the features, unless there are none, `data` is an MDTraj trajectory, or `atoms` is given.
@@ -219,6 +275,17 @@ def cluster(
         For RMSD, an MDTraj selection or atom indices. The default is the backbone.
     executor
         Any `concurrent.futures` executor, to assign the trajectories in parallel.
+
+    Returns
+    -------
+    Clustering
+        Its `dtrajs` have each frame's microstate, and `MSM.estimate` takes it as it is.
+
+    Examples
+    --------
+    >>> clusters = tw.cluster(tw.datasets.four_states(), 4, method="kmeans")
+    >>> np.sort(clusters.centers.ravel()).round().tolist() == [0, 1, 3, 4]
+    True
     """
     checks.choice(method, "method", METHODS)
     stride, rng = checks.whole(stride, "stride"), np.random.default_rng(checks.whole(seed, "seed", 0))

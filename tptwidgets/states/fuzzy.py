@@ -18,7 +18,7 @@ from .._base.results import Summary, counted, percent, read_only
 from .._base.threads import single_threaded
 from .._base.types import Array, Floats, Ints
 from .._base.units import number
-from ..data.conversion import as_trajectories
+from ..data.conversion import Data, as_trajectories
 from ..data.trajectories import Trajectories
 from ..errors import InputError, LimitError
 from .embedding import Embedding
@@ -94,11 +94,31 @@ class FuzzyPartition(Microstates, internal="family mixture"):
 
     @classmethod
     @recorded("tw.FuzzyPartition.fit")
-    def fit(cls, data: Any, n_components: int = 25, sigma: float | None = None, seed: int = 0) -> FuzzyPartition:
+    def fit(cls, data: Data, n_components: int = 25, sigma: float | None = None, seed: int = 0) -> FuzzyPartition:
         """Fit the centres, and the width unless `sigma` is given, by maximum likelihood.
 
         The fit uses 400 frames per component (at least 10,000), spread evenly over the data. Every frame then
         gets its memberships. Periodic features are measured along the chord of their circle.
+
+        Parameters
+        ----------
+        data
+            Trajectories with features, or arrays of features.
+        n_components
+            The number of Gaussians.
+        sigma
+            Their width, in the features' unit. By default, the likeliest.
+        seed
+            Of the random numbers.
+
+        Returns
+        -------
+        FuzzyPartition
+
+        Examples
+        --------
+        >>> round(tw.FuzzyPartition.fit(tw.datasets.triserine()).sigma)
+        17
         """
         data = as_trajectories(data)
         data.needs_features("A fuzzy partition")
@@ -119,7 +139,17 @@ class FuzzyPartition(Microstates, internal="family mixture"):
 
     @recorded(".with_sigma")
     def with_sigma(self, sigma: float) -> FuzzyPartition:
-        """The partition at another width. The centres are refitted, always starting from the likeliest fit."""
+        """The partition at another width. The centres are refitted, always starting from the likeliest fit.
+
+        Parameters
+        ----------
+        sigma
+            In the features' unit.
+
+        Returns
+        -------
+        FuzzyPartition
+        """
         sigma, family = checks.positive(sigma, "sigma"), self.family
         if not 1e-6 <= sigma / self.likeliest_sigma <= 1e6:
             raise InputError(f"sigma={sigma:g} is out of scale: the likeliest width is {self.likeliest_sigma:.3g}.")
@@ -201,12 +231,36 @@ class FuzzyPartition(Microstates, internal="family mixture"):
         return runs
 
     def memberships(self, data: Any = None) -> list[Floats]:
-        """P(r|x) as a (frames, R) array for each trajectory of `data`, by default the fitted data."""
+        """How much each frame belongs to each component, P(r|x).
+
+        Parameters
+        ----------
+        data
+            Data with the same features. By default, the fitted data.
+
+        Returns
+        -------
+        list of array
+            For each trajectory, a row per frame and a column per component.
+        """
         runs = self._runs_of(self.data if data is None else data)
         return [memberships(self.family.space.points(run), self.mixture).T for run in runs]
 
     def assign(self, other_data: Any, *, executor: Executor | None = None) -> list[Ints]:
-        """The component of largest membership for each frame: one array per trajectory."""
+        """The component of largest membership for each frame of other data.
+
+        Parameters
+        ----------
+        other_data
+            Data with the same features, or with structures to compute them from.
+        executor
+            Any `concurrent.futures` executor, to work on the trajectories in parallel.
+
+        Returns
+        -------
+        list of array
+            The components' labels, for each trajectory.
+        """
         runs, work = (
             self._runs_of(other_data),
             partial(_assign_run, self.family.space, self.mixture, self.chunk_frames()),

@@ -13,7 +13,7 @@ from scipy.sparse import csgraph
 from .._base import checks
 from .._base.labels import Labels, listing
 from .._base.matrices import entry_rows
-from .._base.types import Floats, Ints, States
+from .._base.types import Floats, Ints, PathAlgorithm, States
 from .._base.units import number
 from ..errors import ConnectivityError, InputError
 from .pathways import Route, route_text
@@ -23,10 +23,17 @@ ALGORITHMS = ("auto", "dijkstra", "bisection", "elimination")
 
 @dataclass(frozen=True, repr=False, eq=False)
 class GraphPath(Route):
-    """A path through a graph. It is a sequence of its nodes, and equal to a list of them."""
+    """A path through a graph. It is a sequence of its nodes, and equal to a list of them.
+
+    Attributes
+    ----------
+    states
+        Its nodes.
+    weights
+        That of each edge along it.
+    """
 
     states: tuple[Any, ...]
-    #: The weight of each edge along it.
     weights: tuple[float, ...]
 
     @property
@@ -36,6 +43,7 @@ class GraphPath(Route):
 
     @property
     def bottleneck(self) -> tuple[Any, Any]:
+        """The narrowest edge, as (from, to). Of equally narrow ones, the first."""
         at = self.weights.index(self.weight)
         return self.states[at], self.states[at + 1]
 
@@ -183,9 +191,21 @@ class _Graph:
 
 
 def dominant_paths(
-    graph: Any, source: States, sink: States, n: int = 5, algorithm: str = "auto", weight: str = "weight"
+    graph: Any, source: States, sink: States, n: int = 5, algorithm: PathAlgorithm = "auto", weight: str = "weight"
 ) -> list[GraphPath]:
-    """The dominant path and the next best, up to n: each is found after deleting the bottleneck of the one before."""
+    """The dominant path and the next best. Each is found after deleting the bottleneck of the one before.
+
+    Parameters
+    ----------
+    graph, source, sink, algorithm, weight
+        As in `dominant_path`.
+    n
+        How many, at most.
+
+    Returns
+    -------
+    list of GraphPath
+    """
     checks.choice(algorithm, "algorithm", ALGORITHMS)
     n, prepared = checks.whole(n, "n"), _Graph(graph, source, sink, weight)
     found = [prepared.result(prepared.dominant(prepared.require_path(), algorithm))]
@@ -198,9 +218,11 @@ def dominant_paths(
 
 
 def dominant_path(
-    graph: Any, source: States, sink: States, algorithm: str = "auto", weight: str = "weight"
+    graph: Any, source: States, sink: States, algorithm: PathAlgorithm = "auto", weight: str = "weight"
 ) -> GraphPath:
     """The path whose every part has the largest possible bottleneck: the global maximum weight path.
+
+    It is that of Viswanath et al. (J. Chem. Phys. 2013).
 
     Parameters
     ----------
@@ -210,12 +232,33 @@ def dominant_path(
         One node, or several.
     algorithm
         Recursive "dijkstra", edge-list "bisection" or edge "elimination". They give the same path.
+    weight
+        The attribute of a networkx graph's edges that holds their weight.
+
+    Returns
+    -------
+    GraphPath
+
+    Examples
+    --------
+    >>> list(tw.dominant_path([[0, 5, 2], [0, 0, 4], [0, 0, 0]], 0, 2))
+    [0, 1, 2]
     """
     return dominant_paths(graph, source, sink, 1, algorithm, weight)[0]
 
 
 def widest_path(graph: Any, source: States, sink: States, weight: str = "weight") -> GraphPath:
-    """A path with the largest bottleneck, from one pass of Dijkstra's algorithm. Elsewhere it may not be the best."""
+    """A path with the largest bottleneck, from one pass of Dijkstra's algorithm. Elsewhere it may not be the best.
+
+    Parameters
+    ----------
+    graph, source, sink, weight
+        As in `dominant_path`.
+
+    Returns
+    -------
+    GraphPath
+    """
     prepared = _Graph(graph, source, sink, weight)
     prepared.require_path()
     return prepared.result(prepared.widest())

@@ -42,7 +42,19 @@ class EventOrder(Result, Tabular):
         self.events = tuple(events)
 
     def outcomes(self, a: Any, b: Any) -> dict[str, float]:
-        """The probabilities of "before", "after" and "simultaneous", and that one or both "never" happen."""
+        """The probability of each order of two events.
+
+        Parameters
+        ----------
+        a, b
+            Their names.
+
+        Returns
+        -------
+        dict
+            For `a` "before" `b`, "after" it and "simultaneous" with it, and that one or both "never" happen. They sum
+            to 1.
+        """
         for name in (a, b):
             if name not in self._masks:
                 raise InputError(f"There is no event {name!r}. They are {listing(self.events)}.")
@@ -51,16 +63,54 @@ class EventOrder(Result, Tabular):
         return dict(zip(OUTCOMES, (*found, never if never > 1e-9 else 0.0), strict=True))
 
     def before(self, a: Any, b: Any) -> float:
-        """The probability that both happen, and `a` first."""
+        """The probability that both happen, and `a` first.
+
+        Parameters
+        ----------
+        a, b
+            The names of two events.
+
+        Returns
+        -------
+        float
+        """
         return self.outcomes(a, b)["before"]
 
     def simultaneous(self, a: Any, b: Any) -> float:
+        """The probability that both happen at the same step.
+
+        Parameters
+        ----------
+        a, b
+            The names of two events.
+
+        Returns
+        -------
+        float
+        """
         return self.outcomes(a, b)["simultaneous"]
 
     def never(self, a: Any) -> float:
+        """The probability that an event has not happened when the sink is reached.
+
+        Parameters
+        ----------
+        a
+            Its name.
+
+        Returns
+        -------
+        float
+        """
         return self.outcomes(a, a)["never"]
 
     def table(self) -> Table:
+        """A row for each pair of events.
+
+        Returns
+        -------
+        Table
+        """
         rows = [(str(a), str(b), *self.outcomes(a, b).values()) for a, b in combinations(self.events, 2)]
         return Table(("a", "b", "a first", "b first", "simultaneous", "not both"), rows)
 

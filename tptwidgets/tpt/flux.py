@@ -113,10 +113,26 @@ class FluxNetwork(Flux, Tabular, Graphical, Saveable):
         )
 
     def pathways(self, fraction: float = 0.9, max_paths: int = 1000) -> Pathways:
-        """The strongest pathways, until they carry `fraction` of the flux or there are `max_paths` of them.
+        """The strongest pathways (Noé et al., PNAS 2009; Viswanath et al., J. Chem. Phys. 2013).
 
-        Each is the dominant path of what is left of the net flux: the path whose every part has the largest
-        possible bottleneck. Its bottleneck's flux is then subtracted along it.
+        Each is the dominant path of what is left of the net flux: the path whose every part has the largest possible
+        bottleneck. Its bottleneck's flux is then subtracted along it.
+
+        Parameters
+        ----------
+        fraction
+            Stop once they carry this share of the flux.
+        max_paths
+            Or stop at this many, with a notice.
+
+        Returns
+        -------
+        Pathways
+
+        Examples
+        --------
+        >>> tw.datasets.folding().flux("U", "abc").pathways()[0].states
+        ('U', 'a', 'ab', 'abc')
         """
         return decompose(self, checks.share(fraction, "fraction"), checks.whole(max_paths, "max_paths"))
 
@@ -162,9 +178,25 @@ class FluxNetwork(Flux, Tabular, Graphical, Saveable):
         return self.states[np.abs(self.forward_committor - 0.5) <= min(checks.share(width, "width"), 0.5 - 1e-12)]
 
     def event_order(self, events: Mapping[Any, States]) -> EventOrder:
-        """The order of events over all the flux, with no decomposition. Each event is a name and a set of states.
+        """The order of events over all the flux, with no decomposition (after Noé et al., PNAS 2009).
 
         It follows the walk that leaves each state in proportion to its outgoing net flux.
+
+        Parameters
+        ----------
+        events
+            For each name, the states in which it has happened: labels or a rule.
+
+        Returns
+        -------
+        EventOrder
+
+        Examples
+        --------
+        >>> model = tw.datasets.folding()
+        >>> events = {part: [state for state in model.states if part in state] for part in "ac"}
+        >>> model.flux("U", "abc").event_order(events).before("a", "c") > 0.7
+        True
         """
         return EventOrder(self.process.labels, events, along_flux(self))
 
@@ -174,16 +206,33 @@ class FluxNetwork(Flux, Tabular, Graphical, Saveable):
         max_share: float = MAX_SHARE,
         min_population: float = MIN_POPULATION,
     ) -> Traps:
-        """The macrostates that hold `min_population` but pass under `max_share` of the flux, and the rate without them.
+        """The states that hold population but pass little of the flux, and the rate without them.
 
-        Without `macro`, this network's own states are judged.
+        Parameters
+        ----------
+        macro
+            A name and states for each set to judge. By default, this network's own states are judged.
+        max_share
+            A trap passes less than this share of the flux.
+        min_population
+            It holds at least this share of the population.
+
+        Returns
+        -------
+        Traps
         """
         network = self if macro is None else self.coarse_grain(macro)
         limits = checks.share(max_share, "max_share"), checks.positive(min_population, "min_population", or_zero=True)
         return Traps(network, trap_rows(network, *limits))
 
     def to_networkx(self) -> networkx.DiGraph:
-        """The net flux as a directed graph: ``weight`` on edges; committors, population and role on nodes."""
+        """The net flux as a graph.
+
+        Returns
+        -------
+        networkx.DiGraph
+            With the flux per `unit` as each edge's ``weight``, and the committors, population and role on its nodes.
+        """
         import networkx
 
         graph = networkx.DiGraph(total_flux=self.total_flux, rate=self.rate, unit=self.unit)
@@ -201,7 +250,12 @@ class FluxNetwork(Flux, Tabular, Graphical, Saveable):
         return graph
 
     def table(self) -> Table:
-        """A row per state."""
+        """A row per state, with its role, population, committors and share of the flux.
+
+        Returns
+        -------
+        Table
+        """
         numbers = (self.populations, self.forward_committor, self.backward_committor, self.throughput())
         header = ("state", "role", "population", "forward committor", "backward committor", "share of the flux")
         return Table(

@@ -39,15 +39,23 @@ class Route(Sequence[Any]):
 
 @dataclass(frozen=True, repr=False)
 class Pathway(Route):
-    """One route from source to sink. It is also a sequence of its states."""
+    """One route from source to sink. It is also a sequence of its states.
 
-    #: The labels of the states along it.
+    Attributes
+    ----------
+    states
+        The labels of the states along it.
+    flux, unit
+        The flux that it carries, per unit of time.
+    fraction
+        Its share of the total flux.
+    bottleneck
+        The step that limits it, as (from, to). Of equally narrow steps, the first.
+    """
+
     states: tuple[Any, ...]
-    #: The flux that it carries, per `unit`.
     flux: float
-    #: Its share of the total flux.
     fraction: float
-    #: The step that limits it, as (from, to). Of equally narrow steps, the first.
     bottleneck: tuple[Any, Any]
     unit: str
 
@@ -96,18 +104,48 @@ class Pathways(Result, Tabular, Sequence[Pathway], internal="fraction network ro
         return self.routes.fluxes / self.routes.fluxes.sum()
 
     def expectation(self, g: Callable[[Pathway], Any]) -> Any:
-        """The mean of ``g(pathway)``, weighted by flux, over the flux that these pathways cover."""
+        """A mean over the pathways, weighted by flux and divided by the flux that they cover (Noé et al., PNAS 2009).
+
+        Parameters
+        ----------
+        g
+            A function from a `Pathway` to a number or an array.
+
+        Returns
+        -------
+        float or array
+        """
         mean = np.tensordot(self.weights(), np.array([g(path) for path in self], dtype=float), axes=1)
         return mean if mean.ndim else float(mean)
 
     def event_order(self, events: Mapping[Any, States]) -> EventOrder:
-        """The order of events along these pathways. Each event is a name and a set of states."""
+        """The order of events along these pathways.
+
+        Parameters
+        ----------
+        events
+            For each name, the states in which it has happened: labels or a rule.
+
+        Returns
+        -------
+        EventOrder
+        """
         partial = (f"This is over the {percent(self.covered)} of the flux that the pathways cover.",)
         orderer = along_pathways(self.routes, self.weights())
         return EventOrder(self.network.process.labels, events, orderer, partial if self.covered < 1 - 1e-8 else ())
 
     def through(self, states: States) -> Pathways:
-        """Those that visit any of these states."""
+        """Those that visit any of these states.
+
+        Parameters
+        ----------
+        states
+            One label, several, or a rule.
+
+        Returns
+        -------
+        Pathways
+        """
         routes, rows = self.routes, self.network.process.labels.rows(states, "filter")
         keep, lengths = (
             np.logical_or.reduceat(np.isin(routes.nodes, rows), routes.offsets[:-1]),
@@ -118,7 +156,12 @@ class Pathways(Result, Tabular, Sequence[Pathway], internal="fraction network ro
         return Pathways(self.network, kept, self.fraction).with_notices(self.notices)
 
     def table(self) -> Table:
-        """The pathways as a table, for export."""
+        """A row per pathway, with its share, bottleneck and flux.
+
+        Returns
+        -------
+        Table
+        """
         header = ("rank", "pathway", "share", "cumulative", "bottleneck", f"flux (1/{singular(self.network.unit)})")
         rows = [
             (rank, route_text(path.states), path.fraction, total, route_text(path.bottleneck), path.flux)

@@ -1,9 +1,10 @@
 """The Explorer, its views on their own, and the teaching widgets."""
 
 from .chain_editor import ChainEditor
-from .explorer import Explorer, explore
+from .explorer import Explorer
 from .flux_views import NetworkView, PathwayTable
 from .milestoning_view import MilestoningView
+from .opening import explore
 from .pathway_stepper import PathwayStepper
 from .saving import load
 from .series_view import SeriesView

@@ -30,22 +30,24 @@ class ChainEditor(NetworkBase):
 
     The rate from a to b is exp(-(top - E_a)/kT) per picosecond.
 
-    Traits
-    ------
-    energies
-        Each state's name and free energy, in kcal/mol. To change it from Python, assign a new dict.
-    barriers
-        For each pair of states that is joined, the energy of the top between them. By default, the states form a line.
-    source, sink
-        A state each: by default, the first and the last.
-    temperature
-        In kelvin.
-    circuit
-        Whether the network is shown as an electric circuit, with the committor as voltage and the flux as current.
+    Parameters
+    ----------
+    energies, barriers, source, sink, temperature, circuit
+        The starting values of those traits. By default, a small example. States with no `barriers` form a line.
     """
 
-    energies, barriers = traitlets.Any().tag(parameter=True), traitlets.Any().tag(parameter=True)
-    source, sink, temperature, circuit = parameter(), parameter(), parameter(), parameter()
+    energies = traitlets.Any(
+        help="Each state's free energy in kcal/mol, by name. To change it, assign a new dict."
+    ).tag(parameter=True)
+    barriers = traitlets.Any(help="For each pair of states that is joined, the energy of the top between them.").tag(
+        parameter=True
+    )
+    source = parameter(help="The state that the flux starts from: by default, the first.")
+    sink = parameter(help="The state that it ends in: by default, the last.")
+    temperature = parameter(help="In K.")
+    circuit = parameter(
+        help="Whether the network is an electric circuit, with committors as voltages and flux as current."
+    )
     _diagram, _sliders, _readouts, _table = (part() for _ in range(4))
 
     def __init__(
@@ -80,10 +82,12 @@ class ChainEditor(NetworkBase):
 
     @property
     def flux(self) -> FluxNetwork:
+        """The flux from `source` to `sink`."""
         return cast(FluxNetwork, self.pathways.network)
 
     @property
     def model(self) -> RateModel:
+        """The rate model of the present energies, per picosecond."""
         return self.flux.origin
 
     def _checked(self, name: str, value: Any) -> Any:

@@ -3,10 +3,8 @@
 from __future__ import annotations
 
 import base64
-import inspect
-import os
 import tempfile
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any, Literal
 
@@ -14,7 +12,6 @@ from .._base.files import PathLike, write_text
 from .._base.parallel import silenced
 from .._base.threads import single_threaded
 from .._base.types import Array
-from ..data.observables import Observable
 from ..errors import InputError
 from ..export.methods_text import methods
 from ..export.script import script
@@ -22,15 +19,13 @@ from ..export.web_page import page
 from ..io import archive
 from ..markov.counted import Transitions
 from ..markov.ligand_binding import Binding
-from ..markov.milestoning import Milestoning
 from ..markov.msm import MSM
 from ..markov.seeds import Seeds
-from ..pipeline.steps import PARAMETERS
 from ..pipeline.steps.flux import seen_in
 from ..scenes.molecule.panel import molecule_scene
 from ..scenes.network.placement import Memory
 from ..scenes.wire import encode
-from ..tabs.assembly import TABS, open_workspace
+from ..tabs.assembly import TABS
 from ..tabs.for_page import described_states, one_movie
 from ..tabs.network import NetworkTab
 from ..tabs.screen import Screen, binding_of
@@ -38,21 +33,18 @@ from ..workspace.judgement import Verdict, can_be_judged, verdict_job
 from ..workspace.records import record_of
 from ..workspace.representatives import Representative
 from ..workspace.workspace import Workspace
-from .hosts.progress_line import progress_line
-from .milestoning_view import MilestoningView
-from .view import part
+from .trait_types import TraitTypes
+from .view import part, with_attributes
 from .workspace_view import TRAITS, WorkspaceView
 
 
-class Explorer(WorkspaceView):
+class Explorer(WorkspaceView, TraitTypes):
     """A live analysis. Made by `explore`.
 
     Parameters are traits: set them, observe them, or link them to other widgets. One that doesn't apply is None.
+    Those of a tab exist only if the data allow that tab.
     A value that is wrong in itself raises an error and changes nothing. If the values don't go together, the widget
     says why and keeps its last picture, and the results that can't be had raise that error.
-
-    Traits
-    ------
     """
 
     _to_photograph, _has_seeds = part(), part()
@@ -68,6 +60,11 @@ class Explorer(WorkspaceView):
         """Write the data, parameters, names, positions and selection to a file that `tw.load` opens.
 
         Trajectory files are not copied in, but referenced by their path relative to this file.
+
+        Parameters
+        ----------
+        path
+            The file to write, by convention ending in .tpt.
         """
         with self._lock:
             layouts = {
@@ -77,19 +74,37 @@ class Explorer(WorkspaceView):
             archive.write(archive.Entry("Explorer", record_of(self._now) | {"layouts": layouts}), path)
 
     def to_code(self) -> str:
-        """A script with no widgets that rebuilds `msm`, `macrostates`, `flux` and `pathways` as they are now."""
+        """A script with no widgets that rebuilds `msm`, `macrostates`, `flux` and `pathways` as they are now.
+
+        Returns
+        -------
+        str
+        """
         with self._lock:
             return script(self._now)
 
     def methods(self) -> str:
-        """A paragraph for a Methods section, with the present settings and the citations."""
+        """A paragraph for a Methods section, with the present settings and the citations.
+
+        Returns
+        -------
+        str
+        """
         with self._lock:
             return methods(self._now)
 
     def to_html(self, path: PathLike, lags: Iterable[int | str] | None = None, title: str | None = None) -> None:
-        """Write one web page that works offline: the macrostates' network, table and structures, and a lag slider.
+        """Write one web page that works offline, with the network, the table, the states, one movie and a lag slider.
 
-        The slider has the present lag and `lags`, by default up to 16 of the Explorer's own.
+        Parameters
+        ----------
+        path
+            The file to write.
+        lags
+            Those on the slider besides the present one, in frames or as times. By default, up to 16 of the Explorer's
+            own.
+        title
+            The page's heading. By default, it names the source and the sink.
         """
         with self._lock, silenced():
             now = self._now.changed({"level": "macro"})
@@ -197,17 +212,37 @@ class Explorer(WorkspaceView):
         return self._result("rate_without")
 
     def merge(self, names: Iterable[str], name: str | None = None) -> None:
-        """Make several macrostates one. It keeps its microstates when parameters change, until it is dissolved."""
+        """Make several macrostates one. It keeps its microstates when parameters change, until it is dissolved.
+
+        Parameters
+        ----------
+        names
+            Those of two or more macrostates.
+        name
+            The new one's. By default, their names joined by "+".
+        """
         with self._transaction():
             self._workspace.merge(list(names), name)
 
     def rename(self, old: str, new: str) -> None:
-        """Rename a macrostate. The name follows it when parameters change."""
+        """Rename a macrostate. The name follows it when parameters change.
+
+        Parameters
+        ----------
+        old, new
+            Its present name, and one line of text.
+        """
         with self._transaction():
             self._workspace.rename(old, new)
 
     def dissolve(self, name: str) -> None:
-        """Give the microstates of a macrostate that was made by hand back to the computed ones."""
+        """Give the microstates of a macrostate that was made by hand back to the computed ones.
+
+        Parameters
+        ----------
+        name
+            That of the macrostate.
+        """
         with self._transaction():
             self._workspace.dissolve(name)
 
@@ -250,69 +285,7 @@ class Explorer(WorkspaceView):
         self._molecule_panel.photos = {int(slot): base64.b64decode(png) for slot, png in pictures.items()}
 
 
-def explore(
-    data: Any,
-    structures: Any = None,
-    dt: float | None = None,
-    unit: str | None = None,
-    lag: int | str | None = None,
-    n_macrostates: int | None = None,
-    source: Any = None,
-    sink: Any = None,
-    *,
-    events: Mapping[str, Any] | None = None,
-    observables: Observable | Sequence[Observable] | None = None,
-    **values: Any,
-) -> Any:
-    """Open the Explorer. Whatever is left open is suggested from the data.
-
-    Parameters
-    ----------
-    data
-        Trajectories; arrays of state labels or of features; microstates; a transition matrix; a model; its
-        macrostates, hierarchy or posterior; or a flux network. A milestoning model with anchors gives a
-        `MilestoningView` instead.
-    structures
-        `Structures` with one entry per trajectory. For a model without trajectories, one structure per state.
-    dt, unit
-        The time between frames, or the lag time of a bare matrix.
-    source, sink
-        Names of macrostates, labels of microstates, or a rule such as ``rmsd < 0.25``.
-    events
-        A rule or states for each name. The Mechanism tab shows in which order they happen.
-    observables
-        To show in the Projection, States and Validation tabs, besides those that the rules use.
-
-    The other arguments are the starting values of the `Explorer`'s traits.
-    """
-    if unknown := [name for name in values if name not in PARAMETERS]:
-        raise TypeError(f"explore() got an unexpected keyword argument {unknown[0]!r}")
-    values |= {"structures": structures, "dt": dt, "unit": unit, "lag": lag, "n_macrostates": n_macrostates}
-    values |= {"events": events, "observables": observables}
-    if isinstance(data, str | os.PathLike):
-        raise InputError(
-            f"To explore a file, read it first: tw.explore(tw.read({str(data)!r})), or tw.read_matrix or tw.load."
-        )
-    if isinstance(data, Milestoning):
-        if data.anchors is not None:
-            if any(value is not None for value in values.values()):
-                raise InputError("Only source and sink apply to anchors. For the rest, explore stones.to_rate_model().")
-            return MilestoningView(data, source, sink)
-        data = data.to_rate_model()
-    with progress_line() as report:
-        return Explorer(open_workspace(data, values | {"source": source, "sink": sink}, report))
-
-
-def _document_parameters() -> None:
-    """Help and completion list every declared parameter."""
-    helps = TRAITS | {each.name: each.__doc__ for tab in TABS.values() for each in tab.parameters if each.control}
-    listed = "".join(f"{name}\n    {text}\n" for name, text in helps.items())
-    Explorer.__doc__ = f"{inspect.cleandoc(Explorer.__doc__ or '')}\n{listed}"
-    signature = inspect.signature(explore)
-    named = list(signature.parameters.values())[:-1]
-    keyword = inspect.Parameter("keyword", inspect.Parameter.KEYWORD_ONLY, default=None)
-    more = [keyword.replace(name=name) for name in PARAMETERS if name not in signature.parameters]
-    explore.__signature__ = signature.replace(parameters=[*named, *more])  # type: ignore[attr-defined]
-
-
-_document_parameters()
+Explorer.__doc__ = with_attributes(
+    Explorer.__doc__ or "",
+    TRAITS | {each.name: each.__doc__ for tab in TABS.values() for each in tab.parameters if each.control},
+)

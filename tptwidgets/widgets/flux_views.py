@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Any, cast
+from typing import Any, Literal, cast
 
 import traitlets
 
@@ -24,10 +24,10 @@ from .view import View, parameter, part
 
 
 class _FluxView(View):
-    flux = traitlets.Any().tag(parameter=True)
-    fraction = parameter(Fraction.default)
-    selected = parameter()
-    highlighted = parameter()
+    flux = traitlets.Any(help="The `FluxNetwork`. Set it to show another.").tag(parameter=True)
+    fraction = parameter(Fraction.default, "The share of the flux whose pathways are shown.")
+    selected = parameter(help="A state's label, or None.")
+    highlighted = parameter(help="The labels along one pathway, or None.")
     _selection = part()
 
     def __init__(self, script: str, flux: FluxNetwork | Pathways, fraction: float | None, **parameters: Any) -> None:
@@ -77,23 +77,23 @@ class _FluxView(View):
 class NetworkView(_FluxView, NetworkBase):
     """A flux network: states from left to right by committor, and the arrows of its strongest pathways.
 
-    Traits
-    ------
+    Parameters
+    ----------
     flux
-        The `FluxNetwork`. Set it to show another.
-    fraction
-        The share of the flux whose pathways are drawn.
-    quantity
-        What the arrows measure: "net" or "gross" flux, or transition "probability".
-    selected, highlighted
-        A state's label, and the labels along one pathway; or None.
+        A flux network, or its pathways.
+    fraction, quantity, selected
+        The starting values of those traits.
     """
 
-    quantity = parameter("net")
+    quantity = parameter("net", 'What the arrows measure: "net" or "gross" flux, or transition "probability".')
     _script = "network"
 
     def __init__(
-        self, flux: FluxNetwork | Pathways, fraction: float | None = None, quantity: str = "net", selected: Any = None
+        self,
+        flux: FluxNetwork | Pathways,
+        fraction: float | None = None,
+        quantity: Literal["net", "gross", "probability"] = "net",
+        selected: Any = None,
     ) -> None:
         super().__init__(self._script, flux, fraction, quantity=quantity, selected=selected)
 
@@ -112,6 +112,13 @@ class PathwayTable(_FluxView):
     """The strongest pathways of a flux network, as a sortable table.
 
     Its traits `flux`, `fraction`, `selected` and `highlighted` are those of `NetworkView`, and link to them.
+
+    Parameters
+    ----------
+    flux
+        A flux network, or its pathways.
+    fraction, selected
+        The starting values of those traits.
     """
 
     _table, _sliders = part(), part()

@@ -103,15 +103,45 @@ class StructureAccess(traitlets.HasTraits):
             return self._molecule_panel.representative(name, self.selected)
 
     def structures(self, name: Any = None) -> mdtraj.Trajectory:
-        """A macrostate's typical structure and then its ensemble, superposed. By default, those on screen."""
+        """A macrostate's typical structure and then its ensemble.
+
+        Parameters
+        ----------
+        name
+            The macrostate's. By default, what is on screen.
+
+        Returns
+        -------
+        mdtraj.Trajectory
+            Superposed, and without solvent.
+        """
         return self._representative(name).trajectory[:]
 
     def structure_frames(self, name: Any = None) -> list[tuple[int, int]]:
-        """The (trajectory, frame) of each of `structures(name)`, both counted from 0."""
+        """Where each of `structures(name)` came from.
+
+        Parameters
+        ----------
+        name
+            A macrostate's. By default, what is on screen.
+
+        Returns
+        -------
+        list of tuple
+            Each a (trajectory, frame), both counted from 0.
+        """
         return [(run, frame) for run, frame in self._representative(name).frames.tolist()]
 
     def save_structures(self, path: PathLike, name: Any = None) -> None:
-        """Write `structures(name)` to a .pdb, .xtc, .dcd or .gro file."""
+        """Write `structures(name)` to a file.
+
+        Parameters
+        ----------
+        path
+            Ending in .pdb, .xtc, .dcd or .gro.
+        name
+            A macrostate's. By default, what is on screen, which can be a movie.
+        """
         write_structures(self.structures(name), path)
 
     def to_nglview(self: Any, name: Any = None) -> Any:

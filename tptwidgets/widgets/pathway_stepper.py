@@ -33,17 +33,16 @@ def _example() -> FluxNetwork:
 class PathwayStepper(NetworkBase):
     """Shows how `flux.pathways()` works: find the bottleneck, take the dominant path, subtract it, and again.
 
-    With no `flux`, it has an example in which a widest path need not be the dominant one.
-
-    Traits
-    ------
-    step
-        0 at the start. Each pathway takes three steps.
-    show_widest
-        Whether the step that takes a path shows another, equally wide one instead, where there is one.
+    Parameters
+    ----------
+    flux
+        A network of up to 64 states. By default, an example in which a widest path need not be the dominant one.
+    step, show_widest
+        The starting values of those traits.
     """
 
-    step, show_widest = parameter(), parameter()
+    step = parameter(help="0 at the start. Each pathway takes three steps.")
+    show_widest = parameter(help="Whether the step that takes a path shows another, equally wide one, if there is one.")
     _lesson = part()
 
     def __init__(self, flux: FluxNetwork | None = None, step: int = 0, show_widest: bool = False) -> None:
@@ -60,6 +59,7 @@ class PathwayStepper(NetworkBase):
 
     @property
     def flux(self) -> FluxNetwork:
+        """The network that is decomposed."""
         return cast(FluxNetwork, self._pathways.network)
 
     def _checked(self, name: str, value: Any) -> Any:

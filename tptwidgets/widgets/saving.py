@@ -46,6 +46,22 @@ def load(path: PathLike) -> Any:
     """Open what `save` wrote: an Explorer, or data, microstates, a model, macrostates, a hierarchy or a flux network.
 
     If the trajectory files that it refers to are gone, everything but the structures still opens.
+
+    Parameters
+    ----------
+    path
+        A file that a `save` method wrote, with this release or an earlier one.
+
+    Returns
+    -------
+    object
+        Of the class that was saved.
+
+    Examples
+    --------
+    >>> tw.datasets.folding().save("model.tpt")
+    >>> tw.load("model.tpt").n_states
+    8
     """
     loaded, file = archive.read(path), existing(path)
     if isinstance(loaded, archive.Entry):

@@ -46,7 +46,9 @@ class SeriesView(NetworkView):
         self.system = first
 
     def _checked(self, name: str, value: Any) -> Any:
-        return checks.choice(value, name, self._compared.fluxes) if name == "system" else super()._checked(name, value)
+        if name == "system":
+            return checks.choice(str(value), name, self._compared.fluxes)
+        return super()._checked(name, value)
 
     def _draw(self) -> None:
         names = self._compared.systems

@@ -16,9 +16,16 @@ from .view import View, parameter, part
 
 
 class StructureView(View, OwnLook):
-    """The typical structure of the macrostate named by the trait `selected`, and its `ensemble` on request.
+    """The typical structure of a macrostate, and its ensemble on request.
 
-    `structures` is needed only if the data that the model was estimated from has none.
+    Parameters
+    ----------
+    macro
+        Macrostates of a model.
+    structures
+        `Structures`, if the data that the model was estimated from has none.
+    selected, ensemble
+        The starting values of those traits.
     """
 
     selected = parameter(help="The name of the macrostate that is shown, or None.")

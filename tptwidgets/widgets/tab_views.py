@@ -31,6 +31,15 @@ class TimescalesView(_TabView):
     """Implied timescales against `lags`, filled in as they are computed. A click sets the trait `lag`, in frames.
 
     Of a given model, it shows the timescales in order. `error_bars=True` adds posterior intervals.
+
+    Parameters
+    ----------
+    data
+        Anything that `tw.explore` takes.
+    lags
+        In frames, or as times. By default, round ones up to a quarter of the longest trajectory.
+    **values
+        The starting values of its traits, which are the Explorer's.
     """
 
     _tab = "timescales"
@@ -43,25 +52,56 @@ class ProjectionView(_TabView):
     """Free energy over two features. A click selects the nearest frame, and a lasso sets `source` or `sink`.
 
     Its own traits are `x_feature`, `y_feature`, `run`, and `color_by`: "energy", "macrostate" or "committor".
+
+    Parameters
+    ----------
+    data, structures
+        As in `tw.explore`.
+    **values
+        The starting values of its traits, which are the Explorer's.
     """
 
     _tab = _script = "projection"
 
 
 class HierarchyView(_TabView):
-    """The levels of the lumping `method`, with their scores. Dragging the cut sets `n_macrostates`."""
+    """The levels of the lumping `method`, with their scores. Dragging the cut sets `n_macrostates`.
+
+    Parameters
+    ----------
+    data, structures
+        As in `tw.explore`.
+    **values
+        The starting values of its traits, which are the Explorer's.
+    """
 
     _tab = "hierarchy"
 
 
 class ValidationView(_TabView):
-    """The Chapman–Kolmogorov test of the macrostates, and the correlation test of the feature named `observable`."""
+    """The Chapman–Kolmogorov test of the macrostates, and the correlation test of the feature named `observable`.
+
+    Parameters
+    ----------
+    data, structures
+        As in `tw.explore`.
+    **values
+        The starting values of its traits, which are the Explorer's.
+    """
 
     _tab = "validation"
 
 
 class MechanismView(_TabView):
-    """The cumulative flux, the traps, and the order of `event_a` and `event_b`, each a list of macrostates."""
+    """The cumulative flux, the traps, and the order of `event_a` and `event_b`, each a list of macrostates.
+
+    Parameters
+    ----------
+    data, structures
+        As in `tw.explore`.
+    **values
+        The starting values of its traits, which are the Explorer's.
+    """
 
     _tab = "mechanism"
 
@@ -70,6 +110,13 @@ class BarriersView(_TabView):
     """The barriers between macrostates. Clicking a pair sets `source` and `sink`.
 
     Its own traits are `temperature`, `energy_unit`, `cutoff`, and `barrier_view`: "graph" or "tree".
+
+    Parameters
+    ----------
+    data, structures
+        As in `tw.explore`.
+    **values
+        The starting values of its traits, which are the Explorer's.
     """
 
     _tab = "barriers"

@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+import inspect
 import logging
+import textwrap
 import threading
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from difflib import get_close_matches
 from typing import Any
@@ -38,6 +40,15 @@ def parameter(default: Any = None, help: str | None = None) -> Any:
     return traitlets.Any(default, help=help).tag(sync=True, parameter=True, to_json=_without_functions)
 
 
+def listed_helps(helps: Mapping[str, str | None]) -> str:
+    return "".join(f"{name}\n{textwrap.indent(inspect.cleandoc(text or ''), '    ')}\n" for name, text in helps.items())
+
+
+def with_attributes(docstring: str, helps: Mapping[str, str | None]) -> str:
+    before, heading, examples = inspect.cleandoc(docstring).partition("\nExamples\n")
+    return f"{before.rstrip()}\n\nAttributes\n----------\n{listed_helps(helps)}{heading}{examples}"
+
+
 def _without_functions(value: Any, _widget: object = None) -> Any:
     if isinstance(value, list):
         return [_without_functions(item) for item in value]
@@ -48,6 +59,15 @@ class View(anywidget.AnyWidget):
     """Subclasses draw in `_draw`, check parameters in `_checked`, and take the action "x" in `_on_x`."""
 
     _status = part()
+
+    def __init_subclass__(cls, **options: Any) -> None:
+        """The help of each trait goes into the docstring."""
+        super().__init_subclass__(**options)
+        if cls.__doc__ and "Parameters\n" in cls.__doc__:
+            found = {name: inspect.getattr_static(cls, name, None) for name in dir(cls)}
+            traits = {name: each for name, each in found.items() if isinstance(each, traitlets.TraitType)}
+            helps = {name: each.help for name, each in traits.items() if each.metadata.get("parameter")}
+            cls.__doc__ = with_attributes(cls.__doc__, helps)
 
     def __init__(self, script: str, **parameters: Any) -> None:
         self._esm, self._css = bundle(f"{script}.js"), bundle("style.css")
@@ -111,6 +131,7 @@ class View(anywidget.AnyWidget):
         self._picture.display()
 
     def close(self) -> None:
+        """Remove the widget from the notebook, and free its molecule viewer."""
         for owned in ("_picture", "_molecule_panel"):
             if owned in vars(self):
                 vars(self)[owned].close()

@@ -25,17 +25,19 @@ class Walkers(View):
 
     They run in the browser, from equilibrium. The pieces that lead from source to sink are coloured, and counted.
 
-    Traits
-    ------
-    playing
-        Whether they run. They also rest while out of sight.
-    speed
-        Jumps per walker and second, as far as the browser can keep up. At first, enough for a transition a second.
-    probe
-        The state whose committor is counted. A click sets it.
+    Parameters
+    ----------
+    flux
+        From ``model.flux(source, sink)``.
+    n_walkers
+        How many.
+    seed
+        Of the random numbers.
     """
 
-    playing, speed, probe = parameter(), parameter(), parameter()
+    playing = parameter(help="Whether they run. They also rest while out of sight.")
+    speed = parameter(help="Jumps per walker and second, as far as the browser can keep up.")
+    probe = parameter(help="The state whose committor is counted. A click sets it.")
     _walk, _ground, _gauges, _sliders = (part() for _ in range(4))
 
     def __init__(self, flux: FluxNetwork, n_walkers: int = 20, seed: int = 0) -> None:

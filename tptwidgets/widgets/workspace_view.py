@@ -5,12 +5,12 @@ from __future__ import annotations
 import threading
 from collections.abc import Iterable
 from contextlib import suppress
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Literal
 
 import traitlets
 
 from .._base import checks
-from .._base.types import Array
+from .._base.types import Array, Preset
 from ..data import Trajectories
 from ..errors import InputError
 from ..lumping import Macrostates
@@ -19,7 +19,7 @@ from ..pipeline.jobs import Job
 from ..pipeline.steps import PARAMETERS
 from ..scenes.distribution import THRESHOLD
 from ..scenes.network.node_styles import micro_styles
-from ..tabs.assembly import OpenTab
+from ..tabs.assembly import TABS, OpenTab
 from ..tabs.molecule import MOLECULE_PARAMETERS, showing
 from ..tabs.projection import lassoed
 from ..tabs.screen import Part, Screen
@@ -40,6 +40,7 @@ if TYPE_CHECKING:
 #: The help of the traits that every such widget has. Its tabs add their own.
 TRAITS = {name: each.__doc__ for name, each in {**PARAMETERS, "tab": OpenTab}.items()}
 TRAITS |= {each.name: each.__doc__ for each in MOLECULE_PARAMETERS} | ROLES
+_TAB_OF = {each.name: tab.title for tab in TABS.values() for each in tab.parameters}
 _Traits: Any = type("_Traits", (traitlets.HasTraits,), {name: parameter(help=text) for name, text in TRAITS.items()})
 
 
@@ -65,6 +66,11 @@ class WorkspaceView(View, StructureAccess, _Traits):  # type: ignore[misc]
             self._lock, self._prepare, self._apply, lambda text: self.send({"progress": text})
         )
         now.pipeline.report = self._report
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        if name in _TAB_OF and not self.has_trait(name):
+            raise InputError(f"{name} belongs to the {_TAB_OF[name]} tab, which this widget doesn't have.")
+        super().__setattr__(name, value)
 
     @property
     def _now(self) -> Snapshot:
@@ -117,10 +123,10 @@ class WorkspaceView(View, StructureAccess, _Traits):  # type: ignore[misc]
     def figure(
         self,
         name: str | None = None,
-        preset: str = "page",
+        preset: Preset = "page",
         *,
         ax: Axes | None = None,
-        molecules: bool | str | None = None,
+        molecules: bool | Literal["snapshots"] | None = None,
         panel: str | None = None,
         sentences: bool = True,
     ) -> Figure:

@@ -12,8 +12,10 @@ import numpy as np
 from .._base.cache import lazy
 from .._base.results import counted
 from .._base.types import Array, Ints
+from .._base.units import format_time
 from ..data.observables import Observable
 from ..errors import InputError
+from ..lumping.gaps import count_slower_than
 from ..lumping.methods import METHODS
 from ..lumping.routes import RouteLumping
 from ..markov.msm import MSM
@@ -350,6 +352,8 @@ class Snapshot(Run):
         notices = [*self.inputs.notices, *model.notices]
         if model.n_states < wanted != self.base.suggested.get("n_macrostates"):
             notices.append(f"This model has only {counted(model.n_states, 'state')}.")
+        if (time := self["timescale"]) and not count_slower_than(model, time, 1):
+            notices.append(f"No process is slower than {format_time(time, model.unit)}. Two macrostates are shown.")
         notices += self.named.macro.notices
         for rule in (
             rule for own in (*self.picks.values(), *self.choices.events.values()) if (rule := rule_of(own)) is not None

@@ -42,7 +42,8 @@ def n_microstates(run: Run) -> int:
 
 def hierarchy_of(run: Run) -> Hierarchy:
     """It keeps every lumping of the present model by the present method, or by PCCA+ in place of routes."""
-    model, method = run.model, run["method"] if run["method"] in METHODS else "pcca+"
+    model = run.model
+    method: Any = run["method"] if run["method"] in METHODS else "pcca+"
     return run.cache("hierarchy", len(METHODS), per_model=True).get(method, lambda: Hierarchy(model, method, 2))
 
 
