@@ -7,7 +7,7 @@ from tptwidgets._base.parallel import silenced
 
 from .report import table
 
-PARTS = ("versus", "scale", "methods", "paths", "latency", "endurance", "verdicts")
+PARTS = ("versus", "raw_files", "scale", "methods", "paths", "latency", "endurance", "verdicts")
 
 
 def main() -> None:

@@ -97,7 +97,7 @@ def molecular_content(
     torsions = backbone_torsions(composition)
     atoms = np.array([torsion.atoms for torsion in torsions], dtype=int).reshape(-1, 4)
     runs = [structures.only(run) for run in range(len(structures))]
-    angles = list(each(partial(_measure, atoms), runs, structures.lengths, "Reading", executor))
+    angles = list(each(partial(_measure, atoms), runs, structures.lengths, "Reading", executor, threads=True))
     if torsions:
         names = [Feature(name, "°", 360, atoms, composition.title(residue)) for name, residue, atoms in torsions]
         content |= {"features": angles, "names": names}

@@ -2,15 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from dataclasses import dataclass
-from functools import partial
+from functools import cache, cached_property
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from .._base.types import Array, Floats, Ints
+from .._base.types import Floats, Ints
 from ..io.formats.sniffing import expand
 from ..io.frames.source import Frames, FrameSource, reading
 from ..io.joining import Stretch
@@ -62,12 +61,32 @@ def read_checked(source: FrameSource, frames: Ints, atoms: Ints) -> Frames:
     return found
 
 
-def _shape(source: FrameSource, kept: Ints, atoms: Ints, rows: Ints) -> Floats:
+class _Shapes:
     """Distances within the molecule, which neither the box nor a fit changes."""
-    frames = read_checked(source, kept[rows], atoms)
-    pairs = np.triu_indices(len(atoms), 1)
-    with np.errstate(invalid="ignore"):
-        return np.array([Ruler(Frames(xyz[None], box[None]))(*pairs) for xyz, box in zip(*frames, strict=True)])
+
+    def __init__(self, source: FrameSource, kept: Ints, atoms: Ints) -> None:
+        self._source, self._kept, self._atoms = source, kept, atoms
+        self._ends = [0, max(len(kept) - 2, 0), len(kept) - 1]
+
+    def _read(self, rows: Ints | list[int]) -> Floats:
+        frames = read_checked(self._source, self._kept[rows], self._atoms)
+        with np.errstate(invalid="ignore"):
+            return np.sqrt(Ruler(frames).squares(*_all_pairs(len(self._atoms))))
+
+    @cached_property
+    def _at_ends(self) -> Floats:
+        return self._read(self._ends)
+
+    def __call__(self, rows: Ints) -> Floats:
+        """Every file is compared with its neighbours at its ends, so those are read once."""
+        if not set(rows.tolist()) <= set(self._ends):
+            return self._read(rows)
+        return self._at_ends[[self._ends.index(row) for row in rows.tolist()]]
+
+
+@cache
+def _all_pairs(n: int) -> tuple[Ints, ...]:
+    return np.triu_indices(n, 1)
 
 
 def stretch_of(piece: Piece, source: FrameSource, probes: Ints, trust_times: bool) -> tuple[Stretch, Ints]:
@@ -85,5 +104,5 @@ def stretch_of(piece: Piece, source: FrameSource, probes: Ints, trust_times: boo
             kept, clock = kept[rows], clock[rows]
     elif source.counters is not None:
         clock = Clock(source.counters[kept].astype(float), np.zeros(len(kept)))
-    look: Callable[[Ints], Array] | None = partial(_shape, source, kept, probes) if len(probes) > 1 else None
+    look = _Shapes(source, kept, probes) if len(probes) > 1 else None
     return Stretch(source.name, piece.origin if isinstance(piece.origin, Path) else None, len(kept), clock, look), kept

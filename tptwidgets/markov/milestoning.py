@@ -50,6 +50,8 @@ class Milestoning(Result, Saveable, internal="anchor_labels cells frames_near la
         Rows are "from" and sum to 1. A milestone that is only ever a sink may have a row of zeros.
     lifetimes
         In `unit`.
+    unit
+        Of time.
     milestones
         A label for each. Directed pairs of anchors, such as (0, 1), give the anchor graph. Wherever a source or sink
         is asked for, an anchor then stands for the milestones that leave it or enter it.

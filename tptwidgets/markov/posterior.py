@@ -61,7 +61,7 @@ class Interval(Result):
 
 
 class Samples(Result, Sequence[_ModelT], Generic[_ModelT], internal="model"):
-    """A sequence of sampled models. Sets of states are held fixed across them."""
+    """A sequence of sampled models. Made by `Milestoning.sample`. Sets of states are held fixed across them."""
 
     def __init__(self, model: Any, makers: Sequence[Callable[[], _ModelT]], notices: Sequence[str] = ()) -> None:
         self.model, self._makers, self._notices = model, makers, notices

@@ -34,6 +34,8 @@ class RateModel(Model, internal="rates"):
     ----------
     rate_matrix
         K, dense or sparse, per `unit`. Rows are "from". The diagonal makes each row sum to 0, or is left at 0.
+    unit
+        Of time.
     states
         A label for each row; by default 0, 1, ….
     """

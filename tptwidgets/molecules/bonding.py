@@ -26,6 +26,8 @@ COVALENT, _LISTED, _BETWEEN_BEADS = 0.22, 0.7, 1.05
 
 def has_box(boxes: Array) -> Array:
     """Files without a box often hold a cube of 1 Å."""
+    if not boxes.any():
+        return np.zeros(len(boxes), bool)
     with np.errstate(all="ignore"):
         return (np.linalg.norm(boxes, axis=2) > 0.5).all(axis=1) & (np.abs(np.linalg.det(boxes)) > 0.05)
 
@@ -35,14 +37,20 @@ class Ruler:
 
     def __init__(self, sample: Frames) -> None:
         boxed = has_box(sample.boxes)[:, None, None]
-        self._xyz, self._boxes = sample.xyz, np.where(boxed, sample.boxes, 0)
-        self._inverse = np.where(boxed, np.linalg.inv(np.where(boxed, sample.boxes, np.eye(3, dtype=np.float32))), 0)
+        self._xyz, self._boxed = sample.xyz, boxed.any()
+        if self._boxed:
+            self._boxes = np.where(boxed, sample.boxes, np.eye(3, dtype=np.float32))
+            self._inverse = np.linalg.inv(self._boxes) * boxed
+
+    def squares(self, first: Ints, second: Ints) -> Floats:
+        """In each frame."""
+        steps = self._xyz.take(second, axis=1) - self._xyz.take(first, axis=1)
+        if self._boxed:
+            steps -= np.round(steps @ self._inverse) @ self._boxes
+        return np.einsum("fax,fax->fa", steps, steps)
 
     def __call__(self, first: Ints, second: Ints) -> Floats:
-        steps = self._xyz[:, second] - self._xyz[:, first]
-        steps -= np.round(steps @ self._inverse) @ self._boxes
-        squares = np.sort(np.einsum("fax,fax->af", steps, steps), axis=1)
-        return np.sqrt(squares[:, 3 * len(steps) // 4])
+        return np.sqrt(np.sort(self.squares(first, second), axis=0)[3 * len(self._xyz) // 4])
 
 
 @dataclass(frozen=True)

@@ -9,11 +9,12 @@ from typing import TYPE_CHECKING, Any
 from ...errors import InputError
 from ..formats.sniffing import is_hdf5, kind_of, plain_file
 from .dcd import DcdFile, has_plain_frames
-from .gromacs import TrrFile, XtcFile
 from .hdf5 import Hdf5File
 from .loaded import InMemory, LoadedFile, whole_frames
 from .netcdf import NetcdfFile
 from .source import FrameSource, NoFrames, reading
+from .trr import TrrFile
+from .xtc import XtcFile
 
 if TYPE_CHECKING:
     import mdtraj

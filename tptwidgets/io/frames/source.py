@@ -13,6 +13,8 @@ import numpy as np
 from ..._base.types import Array, Floats, Ints
 from ...errors import InputError
 
+DAMAGED = "is damaged at byte {:,}"
+
 
 class NoFrames(InputError):
     pass
