@@ -60,7 +60,7 @@ def run() -> list[Row]:
     theirs = apart(_their_sampling, limit=_SAMPLING_LIMIT)
     other = f"more than {_SAMPLING_LIMIT}" if theirs is None else f"{theirs:.0f}"
     return [
-        Row("90% of the microstate flux", seconds, "s", 5, f"{len(paths):,} pathways"),
+        Row("90% of the microstate flux", seconds, "s", 2, f"{len(paths):,} pathways"),
         Row("a full BACE hierarchy", timed(lambda msm: tw.hierarchy(msm, "bace").suggested_levels, model)[0], "s", 10),
         Row(
             "all barriers between 15 macrostates",

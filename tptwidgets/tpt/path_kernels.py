@@ -1,144 +1,180 @@
 """Compiled search for dominant paths (Viswanath et al., J. Chem. Phys. 2013).
 
-The graph is in CSR form with each row sorted by descending weight, so a scan stops at the first edge below a
-threshold. Node 0 is the start and the last node the end. Equal weights are ordered by `rank`, which makes every
-bottleneck unique and so every path simple. If the graph is acyclic, its nodes are in topological order.
+An edge is known by its rank, which also orders equal weights. That makes every bottleneck unique, and so every path
+simple. The graph is in CSR form twice over: row v has the edges that leave node v, and row n + v those that enter it,
+each from the widest down. Node 0 is the start and node n - 1 the end. Nodes are in topological order, if there is one.
+
+All paths come from one sweep over the edges, from the widest down. A cut is kept, which no edge that was passed leaves.
+So the first edge that does leave it is the next bottleneck if a path leads through it; and if none does, the search
+that failed has found a better cut.
 """
 
 from __future__ import annotations
 
-import numpy as np
-
 from .._base.compiling import compiled
-from .._base.types import Floats, Ints
+from .._base.types import Array, Floats, Ints
 
 _ROUND_OFF = 1e-13
 
 
-@compiled(inline="always")
-def _wider(width: float, rank: int, other_width: float, other_rank: int) -> bool:
-    return width > other_width or (width == other_width and rank > other_rank)
+@compiled()
+def _wider(weights: Floats, one: int, other: int) -> bool:
+    return weights[one] > weights[other] or (weights[one] == weights[other] and one > other)
 
 
 @compiled()
-def _widest(
-    indptr: Ints, heads: Ints, weights: Floats, ranks: Ints, acyclic: bool,
-    start: int, end: int, floor: float, widths: Floats, necks: Ints, heap: Ints, heap_widths: Floats,
-) -> None:  # fmt: skip
-    """For nodes up to `end`, the width of the widest path from `start` and its bottleneck's rank."""
-    first, last = (start, end) if acyclic else (0, len(widths) - 1)
-    for node in range(first, last + 1):
-        widths[node] = 0.0
-    widths[start], necks[start] = np.inf, len(heads)
-    size, node = 0, start
-    while node != end:
-        width, neck = widths[node], necks[node]
-        for edge in range(indptr[node], indptr[node + 1]):
-            reach, rank, head = weights[edge], ranks[edge], heads[edge]
-            if reach < floor:
-                break
-            if _wider(reach, rank, width, neck):
-                reach, rank = width, neck
-            if head <= last and _wider(reach, rank, widths[head], necks[head]):
-                widths[head], necks[head] = reach, rank
-                if not acyclic:
-                    slot = size
-                    size += 1
-                    while slot and _wider(reach, rank, heap_widths[(slot - 1) // 2], heap[(slot - 1) // 2, 1]):
-                        parent = (slot - 1) // 2
-                        heap[slot, 0], heap[slot, 1], heap_widths[slot] = (
-                            heap[parent, 0],
-                            heap[parent, 1],
-                            heap_widths[parent],
-                        )
-                        slot = parent
-                    heap[slot, 0], heap[slot, 1], heap_widths[slot] = head, rank, reach
-        if acyclic:
-            node += 1
-            while node < end and widths[node] == 0:
-                node += 1
-            continue
-        stale = True
-        while stale:
-            if size == 0:
-                return
-            node = heap[0, 0]
-            stale = heap[0, 1] != necks[node]
+def _push(heap: Ints, size: int, edge: int, weights: Floats) -> None:
+    while size and _wider(weights, edge, heap[(size - 1) >> 1]):
+        heap[size], size = heap[(size - 1) >> 1], (size - 1) >> 1
+    heap[size] = edge
+
+
+@compiled()
+def _pop(heap: Ints, left: int, weights: Floats) -> int:
+    """`left` is the size afterwards."""
+    top, slot = heap[0], 0
+    while 2 * slot + 1 < left:
+        child = 2 * slot + 1
+        child += _wider(weights, heap[child + 1], heap[child])
+        heap[slot], slot = heap[child], child
+    _push(heap, slot, heap[left], weights)
+    return top
+
+
+@compiled()
+def _bottleneck(
+    indptr: Ints, edges: Ints, ends: Ints, weights: Floats, start: int, end: int, first: int, last: int, floor: int,
+    inside: Array, marks: Ints, stamp: int, queues: Ints, heaps: Ints, places: Ints,
+) -> int:  # fmt: skip
+    """Of the widest path over the nodes `first` to `last` on one side of the cut, and edges wider than `floor`.
+
+    A set grows from each end in turn, marked `stamp` and `stamp + 1`, over all edges that are as wide as the bottleneck
+    can still be. When either can't grow, its widest way out is the new bound. When they meet, the bound is the answer.
+    Without a path, this returns -1 if the start's set has no way out, or -2 if the end's has none.
+    """
+    n, part = len(marks), inside[start]
+    marks[start], marks[end], queues[0, 0], queues[1, 0] = stamp, stamp + 1, start, end
+    side, lead, neck, counts, other_counts = 0, 0, -1, (0, 1, 0), (0, 1, 0)
+    while True:
+        if lead > 0:
+            side, lead, counts, other_counts = 1 - side, -lead, other_counts, counts
+        (taken, queued, size), own = counts, stamp + side
+        if taken < queued:
+            row = queues[side, taken] + side * n
+            place, taken = indptr[row], taken + 1
+        elif size:
             size -= 1
-            slot = 0
-            while 2 * slot + 1 < size:
-                child = 2 * slot + 1
-                if child + 1 < size and _wider(
-                    heap_widths[child + 1], heap[child + 1, 1], heap_widths[child], heap[child, 1]
-                ):
-                    child += 1
-                if not _wider(heap_widths[child], heap[child, 1], heap_widths[size], heap[size, 1]):
+            edge = _pop(heaps[side], size, weights)
+            row = ends[side, edge] + side * n
+            place = places[row]
+            if marks[ends[1 - side, edge]] != own and (neck < 0 or _wider(weights, neck, edge)):
+                neck = edge
+        else:
+            return -1 - side
+        lead += 4
+        while place < indptr[row + 1] and _wider(weights, edges[place], floor):
+            edge = edges[place]
+            node = ends[1 - side, edge]
+            if first <= node <= last and marks[node] != own and inside[node] == part:
+                if neck < 0 or _wider(weights, neck, edge):
+                    _push(heaps[side], size, edge, weights)
+                    places[row], size = place, size + 1
                     break
-                heap[slot, 0], heap[slot, 1], heap_widths[slot] = heap[child, 0], heap[child, 1], heap_widths[child]
-                slot = child
-            heap[slot, 0], heap[slot, 1], heap_widths[slot] = heap[size, 0], heap[size, 1], heap_widths[size]
+                if marks[node] == own ^ 1:
+                    return neck
+                marks[node], queues[side, queued] = own, node
+                queued += 1
+            place, lead = place + 1, lead + 1
+        counts = taken, queued, size
 
 
 @compiled()
 def peel(
-    indptr: Ints, heads: Ints, weights: Floats, ranks: Ints, tail_of: Ints, head_of: Ints, acyclic: bool,
-    wanted: float, smallest: float, nodes: Ints, offsets: Ints, fluxes: Floats, bottlenecks: Ints,
+    indptr: Ints, edges: Ints, ends: Ints, weights: Floats, acyclic: bool, order: Ints, narrowed: Ints, inside: Array,
+    swept: Ints, wanted: float, smallest: float, nodes: Ints, offsets: Ints, fluxes: Floats, bottlenecks: Ints,
+    room: Ints,
 ) -> int:  # fmt: skip
     """Subtract dominant paths in place until they carry `wanted`, none is left, or an output array is full.
 
-    Returns how many were written. `tail_of` and `head_of` give an edge's ends by its rank.
+    Returns how many were written. `ends` has each edge's tail and head. The sweep goes on from call to call: `swept`
+    says how many edges of `order` it has passed, and how many wait in the heap `narrowed` to be passed again. `inside`
+    is the start's side of the cut. `room` is ten rows of zeros to work in.
     """
-    n = len(indptr) - 1
-    widths, necks, following = np.zeros(n), np.zeros(n, np.int64), np.zeros(n, np.int64)
-    heap = np.zeros((1 if acyclic else len(heads) + 1, 2), np.int64)
-    heap_widths = np.zeros(len(heap))
-    gaps = np.zeros((n, 2), np.int64)
-    floor, count = wanted, 0
+    n, count, stamp = len(inside), 0, 0
+    marks, leaving, gaps, queues, heaps, places = (
+        room[0],
+        room[1],
+        room[2:4],
+        room[4:6],
+        room[6:8],
+        room[8:].reshape(-1),
+    )
     while wanted > 0 and count < len(fluxes) and offsets[count] + n <= len(nodes):
-        gaps[0, 0], gaps[0, 1], n_gaps, flux = 0, n - 1, 1, 0.0
-        while n_gaps:
-            n_gaps -= 1
-            start, end = gaps[n_gaps, 0], gaps[n_gaps, 1]
-            _widest(
-                indptr, heads, weights, ranks, acyclic, start, end, max(floor, flux), widths, necks, heap, heap_widths
-            )
-            if flux == 0:
-                flux = widths[end]
-                if flux == 0:
-                    break
-            # One search fixes every bottleneck on the way back to its start; what lies after each is a new gap.
-            while end != start:
-                tail, head = tail_of[necks[end]], head_of[necks[end]]
-                following[tail] = head
-                if head != end:
-                    gaps[n_gaps, 0], gaps[n_gaps, 1] = head, end
-                    n_gaps += 1
-                end = tail
-        if flux == 0:
-            if floor <= smallest:
+        if swept[1] and (swept[0] == len(order) or _wider(weights, narrowed[0], order[swept[0]])):
+            swept[1] -= 1
+            floor = _pop(narrowed, swept[1], weights)
+        elif swept[0] < len(order):
+            floor = order[swept[0]]
+            swept[0] += 1
+        else:
+            break
+        if not inside[ends[0, floor]] or inside[ends[1, floor]]:
+            continue
+        start, end, neck, n_gaps = 0, n - 1, floor, 0
+        while neck >= 0:
+            leaving[ends[0, neck]] = neck
+            for one, other in ((start, ends[0, neck]), (ends[1, neck], end)):
+                gaps[0, n_gaps], gaps[1, n_gaps] = one, other
+                n_gaps += one != other
+            if not n_gaps:
                 break
-            floor = max(floor / 2, smallest)
+            n_gaps, stamp = n_gaps - 1, stamp + 2
+            start, end = gaps[0, n_gaps], gaps[1, n_gaps]
+            first, last = (start, end) if acyclic else (0, n - 1)
+            neck = _bottleneck(
+                indptr,
+                edges,
+                ends,
+                weights,
+                start,
+                end,
+                first,
+                last,
+                floor,
+                inside,
+                marks,
+                stamp,
+                queues,
+                heaps,
+                places,
+            )
+        if neck < 0:
+            part = inside[start]
+            for node in range(first, last + 1):
+                if inside[node] == part:
+                    inside[node] = marks[node] == stamp if neck == -1 else marks[node] != stamp + 1
             continue
 
-        at, node = offsets[count], following[0]
+        at, node, flux = offsets[count], ends[1, leaving[0]], weights[floor]
         bottlenecks[count] = -1
         while node != n - 1:
-            nodes[at] = node
-            edge = indptr[node]
-            while heads[edge] != following[node]:
-                edge += 1
-            left, rank = weights[edge] - flux, ranks[edge]
-            if left <= _ROUND_OFF * flux:
-                left = 0.0
+            nodes[at], edge = node, leaving[node]
+            left = weights[edge] - flux
+            weights[edge] = left if left > _ROUND_OFF * flux else 0.0
             if left <= 1e-9 * flux and bottlenecks[count] < 0:
                 bottlenecks[count] = at - offsets[count]
-            while edge + 1 < indptr[node + 1] and weights[edge + 1] > left:
-                weights[edge], heads[edge], ranks[edge] = weights[edge + 1], heads[edge + 1], ranks[edge + 1]
-                edge += 1
-            weights[edge], heads[edge], ranks[edge] = left, following[node], rank
-            at, node = at + 1, following[node]
+            for row in (node, n + ends[1, edge]):
+                place = indptr[row]
+                while edges[place] != edge:
+                    place += 1
+                while place + 1 < indptr[row + 1] and _wider(weights, edges[place + 1], edge):
+                    edges[place], place = edges[place + 1], place + 1
+                edges[place] = edge
+            if weights[edge] >= smallest and (left < flux or (left == flux and edge < floor)):
+                _push(narrowed, swept[1], edge, weights)
+                swept[1] += 1
+            at, node = at + 1, ends[1, edge]
         fluxes[count], offsets[count + 1] = flux, at
         wanted -= flux
         count += 1
-        floor = max(0.9 * flux, smallest)
     return count

@@ -23,12 +23,21 @@ class Routes:
     bottlenecks: Ints
 
 
+def _widest_first(values: Floats) -> Ints:
+    """Of equal ones, the last comes first. A stable sort would say the same, in five times as long."""
+    order = np.argsort(values)
+    equal = np.flatnonzero(values[order[1:]] == values[order[:-1]])
+    tied = order[places := np.union1d(equal, equal + 1)]
+    order[places] = tied[np.lexsort((tied, values[tied]))]
+    return order[::-1].copy()
+
+
 def peel(
     weights: Sparse, ends: tuple[Ints, Ints], progress: Floats, *, wanted: float, smallest: float, most: int
 ) -> Routes:
     """Take dominant paths off a graph until they carry `wanted`, skipping edges below `smallest`.
 
-    `progress` is a guess at a topological order. If every edge follows it, sweeps replace the heap.
+    `progress` is a guess at a topological order. If every edge follows it, searches stay between their ends.
     """
     from . import path_kernels
 
@@ -44,10 +53,12 @@ def peel(
     tail_of = np.concatenate([place[rows[keep]], np.zeros(len(ends[0]), np.int64), place[ends[1]]])
     head_of = np.concatenate([place[columns[keep]], place[ends[0]], np.full(len(ends[1]), n + 1)])
     values = np.concatenate([weights.data[keep], np.full(len(ends[0]) + len(ends[1]), np.inf)])
-    ranks = np.argsort(-values)
-    ranks = ranks[np.argsort(tail_of[ranks].astype(np.min_scalar_type(n + 1)), kind="stable")]
-    indptr = np.concatenate([[0], np.cumsum(np.bincount(tail_of, minlength=n + 2))])
-    graph = (indptr, head_of[ranks], values[ranks], ranks, tail_of, head_of, bool((tail_of < head_of).all()))
+    widest, joined = _widest_first(values), np.array([tail_of, head_of])
+    owners = np.concatenate([tail_of[widest], head_of[widest] + n + 2])
+    edges = np.tile(widest, 2)[np.argsort(owners.astype(np.min_scalar_type(2 * n + 3)), kind="stable")]
+    indptr = np.concatenate([[0], np.cumsum(np.bincount(owners, minlength=2 * n + 4))])
+    graph = (indptr, edges, joined, values, bool((tail_of < head_of).all()))
+    sweep = (widest, np.empty_like(widest), np.arange(n + 2) == 0, np.zeros(2, np.int64))
 
     # Batches keep the output arrays small, and let an interrupt through.
     batches: list[tuple[Ints, Ints, Floats, Ints]] = []
@@ -55,7 +66,8 @@ def peel(
         size = min(most, _BATCH)
         nodes, offsets = np.empty(n + 2 + 32 * size, np.int64), np.zeros(size + 1, np.int64)
         fluxes, bottlenecks = np.empty(size), np.empty(size, np.int64)
-        count = path_kernels.peel(*graph, wanted, smallest, nodes, offsets, fluxes, bottlenecks)
+        room = np.zeros((10, n + 2), np.int64)
+        count = path_kernels.peel(*graph, *sweep, wanted, smallest, nodes, offsets, fluxes, bottlenecks, room)
         batches.append((nodes[: offsets[count]], np.diff(offsets[: count + 1]), fluxes[:count], bottlenecks[:count]))
         wanted, most = wanted - float(fluxes[:count].sum()), most - count
         if count == 0 or most == 0 or wanted <= 0:
