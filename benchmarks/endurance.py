@@ -13,7 +13,7 @@ import numpy as np
 
 from scripts.lab import Lab, Notebook, chromium, server
 
-from .latency import PROTEIN, TRISERINE, move
+from .latency import PROTEIN, TRISERINE, WW, move
 from .report import Row
 
 _IMPORT = "import time; start = time.perf_counter(); import tptwidgets; print(time.perf_counter() - start)"
@@ -38,13 +38,24 @@ def _import_time() -> float:
     return float(subprocess.run([sys.executable, "-c", _IMPORT], capture_output=True, check=True).stdout)
 
 
-def _first_picture(lab: Lab, prelude: str = "") -> float:
-    """From running the cell in a new kernel to the painted network."""
-    with lab.notebook(prelude + TRISERINE, run=False) as notebook:
+def _first_picture(lab: Lab, code: str) -> tuple[float, float]:
+    """From running the cell in a new kernel to the painted network, and to the first word of progress."""
+    with lab.notebook(code, run=False) as notebook:
         start = time.perf_counter()
         notebook.page.evaluate("() => { jupyterapp.commands.execute('notebook:run-all-cells'); }")
+        notebook.page.wait_for_function("document.querySelector('.jp-OutputArea-output')?.textContent")
+        progress = time.perf_counter() - start
         notebook.page.wait_for_function("document.querySelector('.tpt-node')", timeout=90_000)
-        return time.perf_counter() - start
+        return time.perf_counter() - start, progress
+
+
+def _starting(lab: Lab, name: str, code: str, cold_target: float | None, target: float) -> list[Row]:
+    with tempfile.TemporaryDirectory() as empty:
+        cold, progress = _first_picture(lab, f"import os; os.environ['NUMBA_CACHE_DIR'] = {empty!r}\n{code}")
+    return [
+        Row(f"first picture of {name}, nothing compiled", cold, "s", cold_target, f"progress from {progress:.1f} s"),
+        Row(f"first picture of {name}", statistics.median(_first_picture(lab, code)[0] for _ in range(3)), "s", target),
+    ]
 
 
 def _megabytes(notebook: Notebook) -> tuple[float, float]:
@@ -68,10 +79,11 @@ def _memory(notebook: Notebook) -> list[Row]:
 
 def run() -> list[Row]:
     rows = [Row("import tptwidgets", statistics.median(_import_time() for _ in range(5)), "s", 0.5)]
-    with chromium() as browser, server(browser) as lab, tempfile.TemporaryDirectory() as empty:
-        cold = f"import os; os.environ['NUMBA_CACHE_DIR'] = {os.fspath(empty)!r}\n"
-        rows.append(Row("first picture, nothing compiled", _first_picture(lab, cold), "s", 15))
-        rows.append(Row("first picture", statistics.median(_first_picture(lab) for _ in range(3)), "s", 3))
+    with chromium() as browser, server(browser) as lab:
+        rows += _starting(lab, "triserine", TRISERINE, 15, 3) + _starting(lab, "WW", WW, 12, 5)
+        if files := os.environ.get("BENCH_FILES"):
+            code = f"import tptwidgets as tw\ntw.explore(tw.read({files!r}, top={os.environ['BENCH_TOP']!r}))"
+            rows += _starting(lab, "your own files", code, None, 15)
         with lab.notebook(TRISERINE) as notebook:
             rows += _memory(notebook)
         with lab.notebook(PROTEIN) as notebook:

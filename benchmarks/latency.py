@@ -10,15 +10,18 @@ from scripts.lab import Notebook, chromium, server
 
 from .report import Row
 
-_MOVE = """(input, stop) => new Promise((done) => {
+_MOVE = """async (input, stop) => {
   const root = input.closest(".tpt"), start = performance.now();
-  const painted = () => requestAnimationFrame(() => setTimeout(() => done(performance.now() - start)));
-  new MutationObserver((_, observer) => {
-    if (root.ariaBusy === "false") { observer.disconnect(); painted(); }
-  }).observe(root, { attributeFilter: ["aria-busy"] });
+  const painted = () => new Promise((done) => requestAnimationFrame(() => setTimeout(() => done(performance.now()))));
+  const answered = new Promise((done) => new MutationObserver((_, observer) => {
+    if (root.ariaBusy === "false") { observer.disconnect(); done(); }
+  }).observe(root, { attributeFilter: ["aria-busy"] })).then(painted);
   input.value = stop;
   input.dispatchEvent(new Event("input"));
-})"""
+  const recalled = root.dataset.recalled === "true" ? painted() : answered;
+  return Math.min(await recalled, await answered) - start;
+}"""
+WW = "import tptwidgets as tw\napp = tw.explore(tw.datasets.ww_domain())\napp"
 TRISERINE = "import tptwidgets as tw\napp = tw.explore(tw.datasets.triserine())\napp"
 PROTEIN = f"""import sys; sys.path.insert(0, {str(Path(__file__).parents[1])!r})
 import tptwidgets as tw
@@ -50,7 +53,7 @@ def _sweep(notebook: Notebook, case: str, name: str, stops: range, target: float
             limit,
             f"95th percentile {np.percentile(times, 95):.0f} ms",
         )
-        for kind, times, limit in (("new value", fresh, target), ("visited value", again, 50))
+        for kind, times, limit in (("new value", fresh, target), ("visited value", again, 30))
     ]
 
 
@@ -62,5 +65,9 @@ def run() -> list[Row]:
             rows += _sweep(notebook, "triserine", "Mixture width", range(4, 28), 150)
             rows += _sweep(notebook, "triserine", "Macrostates", range(16), 200)
         with lab.notebook(PROTEIN) as notebook:
-            rows += _sweep(notebook, "protein", "Lag time", range(2, 16), 400)
+            rows += _sweep(notebook, "protein", "Lag time", range(2, 16), 120)
+        with lab.notebook(WW) as notebook:
+            notebook.page.get_by_role("button", name="Change").click()
+            rows += _sweep(notebook, "WW", "TICA lag", range(7), 1000)[:1]
+            rows += _sweep(notebook, "WW", "Microstates", range(2, 9), 1000)[:1]
     return rows

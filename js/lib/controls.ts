@@ -1,5 +1,5 @@
 // Sliders and menus that set a parameter. One whose parameter doesn't apply is absent.
-import { button, div, fill, html, set } from "./dom";
+import { button, div, fill, html, set, write } from "./dom";
 import type { Link } from "./link";
 import type { Menu, Slider, Value } from "./schema";
 
@@ -15,7 +15,7 @@ export function slider(link: Link, parameter: string): HTMLElement {
   const describe = () => {
     if (!spec) return;
     const index = input.valueAsNumber;
-    text.textContent = spec.texts[index];
+    write(text, spec.texts[index]);
     hint.hidden = spec.values[index] !== spec.suggested;
     set(input, { "aria-valuetext": spec.texts[index] + (hint.hidden ? "" : ", suggested") });
     input.style.setProperty("--at", `${index / (spec.values.length - 1)}`);
@@ -26,7 +26,7 @@ export function slider(link: Link, parameter: string): HTMLElement {
     if (!spec) return;
     if (!root.firstChild) root.append(...body);
     const { values, suggested } = spec;
-    title.textContent = spec.title;
+    write(title, spec.title);
     set(input, { max: values.length - 1, "aria-label": spec.title });
     input.valueAsNumber = values.indexOf(spec.value);
     mark.hidden = suggested === null;
@@ -38,9 +38,9 @@ export function slider(link: Link, parameter: string): HTMLElement {
   };
   input.addEventListener("input", () => {
     describe();
-    if (spec) link.set(parameter, spec.values[input.valueAsNumber]);
+    if (spec) link.slide(parameter, spec.values[input.valueAsNumber]);
   });
-  mark.addEventListener("click", () => spec && link.set(parameter, spec.suggested));
+  mark.addEventListener("click", () => spec && link.slide(parameter, spec.suggested));
   link.onIdle(sync);
   link.watch("_sliders", () => link.pending || sync());
   sync();

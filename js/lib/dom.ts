@@ -7,7 +7,7 @@ export function set<E extends Element>(element: E, attributes: Attributes): E {
   for (const [name, value] of Object.entries(attributes)) {
     const absent = value === null || value === undefined || (value === false && !name.startsWith("aria-"));
     if (absent) element.removeAttribute(name);
-    else element.setAttribute(name, String(value));
+    else if (element.getAttribute(name) !== String(value)) element.setAttribute(name, String(value));
   }
   return element;
 }
@@ -15,6 +15,11 @@ export function set<E extends Element>(element: E, attributes: Attributes): E {
 export function fill<E extends Element>(element: E, ...children: Child[]): E {
   element.replaceChildren(...children.filter((child) => child !== null && child !== false));
   return element;
+}
+
+/** Text that is set anew has to be laid out anew, even if it is the same. */
+export function write(element: Element, text: string): void {
+  if (element.textContent !== text) element.textContent = text;
 }
 
 export function html<K extends keyof HTMLElementTagNameMap>(tag: K, attributes: Attributes = {}, ...children: Child[]) {

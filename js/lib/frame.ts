@@ -21,7 +21,7 @@ export function widget(name: string, build: (link: Link, messages: HTMLElement) 
       // Notebook 7 matches its shortcuts before keys get here, and looks for this mark on the focused element itself.
       root.addEventListener("focusin", ({ target }) => set(target as Element, { "data-lm-suppress-shortcuts": true }));
       link.onBusy((busy, text) => {
-        set(root, { "aria-busy": busy });
+        set(root, { "aria-busy": busy, "data-recalled": link.isRecalled });
         step.textContent = `${text ?? "Computing"}…`;
       });
       const notes = messages(link);

@@ -1,6 +1,8 @@
 // The connection to Python. One request is in flight at a time; meanwhile, newer values replace older ones.
+// A slider's earlier pictures are shown at once, and only until Python's answer is here.
 import { download } from "./dom";
 import type { Actions, Parts, Value } from "./schema";
+import { type Scenes, Visited } from "./visited";
 
 interface Message {
   progress?: string;
@@ -30,6 +32,9 @@ function decode(value: unknown): unknown {
   return Object.fromEntries(Object.entries(value).map(([name, item]) => [name, decode(item)]));
 }
 
+/** Each control reads its part after every answer. */
+const decoded = new WeakMap<object, unknown>();
+
 export class Link {
   private waiting = new Map<string, [string, unknown]>();
   private inFlight: string | null = null;
@@ -37,6 +42,10 @@ export class Link {
   private listeners: ((busy: boolean, step: string | null) => void)[] = [];
   private readonly prefix = Math.random().toString(36).slice(2);
   private count = 0;
+  private readonly visited = new Visited();
+  private recalled: Scenes | null = null;
+  private overtaken = false;
+  private readonly watchers: (() => void)[] = [];
 
   constructor(
     readonly model: Model,
@@ -44,8 +53,11 @@ export class Link {
   ) {
     this.listen("change:_status", () => {
       this.step = this.get("_status")?.working ?? null;
-      if (this.get("_status")?.answers === this.inFlight) this.inFlight = null;
+      if (this.inFlight !== null && this.get("_status")?.answers === this.inFlight) this.inFlight = null;
+      else this.visited.follow(null);
+      this.keepVisited();
       this.flush();
+      if (this.recalled && (this.overtaken || !this.pending)) this.showRecalled(null);
     });
     this.listen("msg:custom", (message, buffers) => {
       if (message.download && message.answers?.startsWith(this.prefix)) download(message.download, buffers[0]);
@@ -60,12 +72,43 @@ export class Link {
   }
 
   get<K extends keyof Parts>(name: K): Parts[K] | null {
-    return decode(this.model.get(name) ?? null) as Parts[K] | null;
+    const part = this.encoded(name) ?? null;
+    if (part === null || typeof part !== "object") return part as Parts[K] | null;
+    if (!decoded.has(part)) decoded.set(part, decode(part));
+    return decoded.get(part) as Parts[K];
+  }
+
+  private encoded(name: string): unknown {
+    return this.recalled && name in this.recalled ? this.recalled[name] : this.model.get(name);
+  }
+
+  private keepVisited(): void {
+    const [slider, status] = [this.get("_sliders")?.[this.visited.slider ?? ""], this.get("_status")];
+    const alone = [...this.waiting.keys()].every((key) => key === this.visited.slider);
+    if (slider && alone && !status?.error && !status?.working)
+      this.visited.keep(slider.value, (part) => this.model.get(part));
+  }
+
+  private showRecalled(scenes: Scenes | null): void {
+    [this.recalled, this.overtaken] = [scenes, false];
+    for (const update of this.watchers) update();
+  }
+
+  /** Whether what is shown is from an earlier visit, and Python's answer is still on its way. */
+  get isRecalled(): boolean {
+    return this.recalled !== null && !this.overtaken;
   }
 
   /** Calls back now, and whenever the part changes. */
   watch<K extends keyof Parts>(name: K, callback: (part: Parts[K] | null) => void): void {
-    this.listen(`change:${name}`, () => callback(this.get(name)));
+    let shown = this.encoded(name);
+    const update = () => {
+      if (shown === this.encoded(name)) return;
+      shown = this.encoded(name);
+      callback(this.get(name));
+    };
+    this.listen(`change:${name}`, update);
+    this.watchers.push(update);
     callback(this.get(name));
   }
 
@@ -76,6 +119,7 @@ export class Link {
 
   /** Of waiting actions with the same key, only the latest is sent. Without a key, none is dropped. */
   act<K extends keyof Actions>(name: K, value: Actions[K], key = `${this.count++}`): void {
+    if (key !== this.visited.slider) this.visited.follow(null);
     this.waiting.delete(key);
     this.waiting.set(key, [name, value]);
     this.flush();
@@ -83,6 +127,15 @@ export class Link {
 
   set(parameter: string, value: Value): void {
     this.act("set", [parameter, value], parameter);
+  }
+
+  slide(parameter: string, value: Value): void {
+    this.visited.follow(parameter);
+    if (!this.pending) this.keepVisited();
+    const scenes = this.visited.recall(value);
+    if (scenes) this.showRecalled(scenes);
+    else this.overtaken = true;
+    this.set(parameter, value);
   }
 
   /** The script of the package's own molecule viewer. */

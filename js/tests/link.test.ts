@@ -61,3 +61,50 @@ test("a view that is gone hears nothing more", () => {
   answer({ _atoms: "second" });
   assert.deepEqual(seen, ["first"]);
 });
+
+function visitedTwoLags() {
+  const at = (value, _table) => ({ _sliders: { lag: { value } }, _table });
+  const kernel = connect(at(1, "first"));
+  const seen = [];
+  kernel.link.watch("_table", (table) => seen.push(table));
+  kernel.link.slide("lag", 2);
+  kernel.answer(at(2, "second"));
+  return { ...kernel, seen, at };
+}
+
+test("a value that was visited is shown at once, and then Python's answer replaces it", () => {
+  const { link, answer, seen, at } = visitedTwoLags();
+  link.slide("lag", 1);
+  assert.deepEqual(seen, ["first", "second", "first"]);
+  answer(at(1, "renamed"));
+  assert.deepEqual(seen.slice(3), ["renamed"]);
+});
+
+test("the answer to an earlier move doesn't replace it", () => {
+  const { link, answer, seen, at } = visitedTwoLags();
+  link.slide("lag", 3);
+  link.slide("lag", 1);
+  answer(at(3, "third"));
+  assert.deepEqual(seen.slice(2), ["first"]);
+});
+
+test("a refused value goes back to what Python has", () => {
+  const { link, answer, seen } = visitedTwoLags();
+  link.slide("lag", 1);
+  answer();
+  assert.equal(seen.at(-1), "second");
+});
+
+for (const [name, change] of Object.entries({
+  "another slider": (link) => link.slide("sigma", 3),
+  "an action": (link) => link.act("tidy", null),
+  "a cell": () => {},
+})) {
+  test(`after ${name}, nothing is recalled`, () => {
+    const { link, answer, seen } = visitedTwoLags();
+    change(link);
+    answer();
+    link.slide("lag", 1);
+    assert.deepEqual(seen, ["first", "second"]);
+  });
+}

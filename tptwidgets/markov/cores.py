@@ -6,6 +6,8 @@ from typing import Any
 
 import numpy as np
 
+from .._base.iterative import SMALL
+from .._base.parallel import each
 from .._base.types import Array, Ints
 from ..tpt.committors import passage_times
 from .counted import between_states
@@ -22,19 +24,25 @@ class Cores:
     def __init__(self, model: Any, source: Ints, sink: Ints) -> None:
         self.model, self._ends, self._ranked = model, (source, sink), dict[int, Ints]()
 
+    def _rank(self, end: int, _advance: object) -> Ints:
+        model, rows = self.model, self._ends[end]
+        process = model.process
+        times = passage_times(process.traffic, process.populations, self._ends[1 - end], symmetric=model.reversible)[
+            rows
+        ]
+        return rows[np.argsort(-np.round(times / times.max(), 9), kind="stable")]
+
     def _core(self, end: int, share: float) -> Ints:
-        rows, model = self._ends[end], self.model
-        if share >= 1 or len(rows) == 1:
-            return rows
-        weights = model.stationary_distribution
-        if end not in self._ranked:
-            times = passage_times(model.process.traffic, weights, self._ends[1 - end], symmetric=model.reversible)[rows]
-            self._ranked[end] = rows[np.argsort(-np.round(times / times.max(), 9), kind="stable")]
-        held = np.cumsum(weights[self._ranked[end]])
+        if end not in self._ranked or share >= 1:
+            return self._ends[end]
+        held = np.cumsum(self.model.stationary_distribution[self._ranked[end]])
         return np.sort(self._ranked[end][: np.searchsorted(held, share * held[-1] * (1 - 1e-9)) + 1])
 
     def labels(self, shares: tuple[float, float]) -> tuple[Array, Array]:
         """Of the deepest states that hold these shares of the source's and the sink's population."""
+        new = [end for end in (0, 1) if shares[end] < 1 and len(self._ends[end]) > 1 and end not in self._ranked]
+        ranked = each(self._rank, new, None, "Finding cores", None, threads=self.model.n_states > SMALL) if new else ()
+        self._ranked.update(zip(new, ranked, strict=True))
         return self.model.states[self._core(0, shares[0])], self.model.states[self._core(1, shares[1])]
 
     def levelling_share(self, shrinking: tuple[bool, bool] = (True, True)) -> float:

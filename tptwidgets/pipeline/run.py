@@ -80,6 +80,7 @@ class Run:
         self.pipeline, self.inputs, self.values = pipeline, pipeline.inputs, values
         #: Of a base run, the suggestions made so far.
         self.suggested: dict[str, Any] = {}
+        self._in_effect: dict[str, Any] = {}
 
     def why_absent(self, name: str) -> str | None:
         return self.pipeline.why_pinned.get(name) or self.pipeline.parameters[name].why_absent(self)
@@ -100,6 +101,11 @@ class Run:
         return self.values.get(name) is not None
 
     def __getitem__(self, name: str) -> Any:
+        if name not in self._in_effect:
+            self._in_effect[name] = self._value(name)
+        return self._in_effect[name]
+
+    def _value(self, name: str) -> Any:
         parameter, value = self.pipeline.parameters[name], self.values.get(name)
         if self.why_absent(name) or parameter.unused(self):
             return None
