@@ -8,7 +8,7 @@ demo: build
 	$(BIN)/tptwidgets demo $(ARGS)
 
 test: lint build
-	$(BIN)/python scripts/ensure_browser.py --latex
+	$(BIN)/python scripts/ensure_browser.py --all
 	$(BIN)/npm test --silent
 	$(BIN)/pytest
 	$(MAKE) floors

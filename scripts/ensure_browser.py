@@ -1,6 +1,6 @@
 """Makes sure that the tests have a Chromium: one on PATH, else Debian's package, else Playwright's.
 
-With --latex, it also tries for Debian's LaTeX, without which one test is skipped.
+With --all, it also tries for Debian's Firefox and LaTeX, without which their tests are skipped.
 """
 
 from __future__ import annotations
@@ -17,6 +17,10 @@ def browser_on_path() -> str | None:
     return next(filter(None, map(shutil.which, _NAMES)), None)
 
 
+def firefox_on_path() -> str | None:
+    return shutil.which("firefox-esr") or shutil.which("firefox")
+
+
 def _install_with_apt(*packages: str) -> None:
     if not shutil.which("apt-get") or (os.geteuid() and not shutil.which("sudo")):
         return
@@ -29,7 +33,9 @@ def _install_with_apt(*packages: str) -> None:
 def main() -> None:
     if browser_on_path() is None:
         _install_with_apt("chromium", "fonts-dejavu-core")
-    if "--latex" in sys.argv and not shutil.which("pdflatex"):
+    if "--all" in sys.argv and firefox_on_path() is None:
+        _install_with_apt("firefox-esr", "xvfb", "xauth", "libgl1-mesa-dri", "libegl1", "libgl1")
+    if "--all" in sys.argv and not shutil.which("pdflatex"):
         _install_with_apt("texlive-latex-recommended")
     if browser_on_path() is None:
         install = subprocess.run([sys.executable, "-m", "playwright", "install", "chromium"], check=False)

@@ -26,7 +26,7 @@ _SETTINGS = {
     "@jupyterlab/apputils-extension:notification": {"fetchNews": "false", "checkForUpdates": False},
     "@jupyterlab/notebook-extension:tracker": {"windowingMode": "none"},
 }
-_LOG = "errors.log"
+_LOG, _NUMBERS = "errors.log", itertools.count()
 #: Every kernel runs this first. A widget only logs an unexpected error, where no page would see it.
 _STARTUP = """import logging
 logging.getLogger("tptwidgets").addHandler(logging.FileHandler({!r}, encoding="utf-8", delay=True))
@@ -108,10 +108,9 @@ class Notebook:
 class Lab:
     def __init__(self, browser: Browser, folder: Path, address: str, token: str) -> None:
         self.browser, self.folder, self.address, self.token = browser, folder, address, token
-        self._numbers = itertools.count()
 
     def write(self, *cells: str) -> str:
-        name = f"notebook{next(self._numbers)}.ipynb"
+        name = f"notebook{next(_NUMBERS)}.ipynb"
         content = {
             "cells": [
                 {
@@ -160,11 +159,8 @@ class Lab:
 @contextmanager
 def server(browser: Browser, command: tuple[str, ...] = (sys.executable, "-m", "jupyterlab")) -> Iterator[Lab]:
     """A JupyterLab on the loopback interface, with none of the user's settings, that asks nothing of the network."""
-    with tempfile.TemporaryDirectory() as scratch, socket.socket() as probe:
-        home, token = Path(scratch), secrets.token_hex(16)
-        probe.bind(("127.0.0.1", 0))
-        port = probe.getsockname()[1]
-        probe.close()
+    with tempfile.TemporaryDirectory() as scratch:
+        home, token, port = Path(scratch), secrets.token_hex(16), free_port()
         for plugin, values in _SETTINGS.items():
             file = home / "config" / "lab" / "user-settings" / f"{plugin.replace(':', '/')}.jupyterlab-settings"
             file.parent.mkdir(parents=True)
@@ -182,18 +178,24 @@ def server(browser: Browser, command: tuple[str, ...] = (sys.executable, "-m", "
         with (home / "log").open("w") as log:
             process = subprocess.Popen([*command, *options], cwd=home / "work", env=environment, stdout=log, stderr=log)
         try:
-            _wait_for(port, process, home / "log")
+            wait_for_port(port, process, home / "log")
             yield Lab(browser, home / "work", f"http://127.0.0.1:{port}", token)
         finally:
             process.terminate()
             process.wait()
 
 
-def _wait_for(port: int, process: subprocess.Popen[bytes], log: Path) -> None:
+def free_port() -> int:
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        return int(probe.getsockname()[1])
+
+
+def wait_for_port(port: int, process: subprocess.Popen[bytes], log: Path) -> None:
     deadline = time.monotonic() + 90
     while time.monotonic() < deadline and process.poll() is None:
         with socket.socket() as attempt:
             if attempt.connect_ex(("127.0.0.1", port)) == 0:
                 return
         time.sleep(0.1)
-    raise RuntimeError(f"JupyterLab didn't start:\n{log.read_text()}")
+    raise RuntimeError(f"The server didn't start:\n{log.read_text()}")

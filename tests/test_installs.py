@@ -51,3 +51,15 @@ def test_a_closed_explorer_leaves_no_widget_open(triserine):
         gc.collect()
         counts.append(len(widget._instances))
     assert len(set(counts)) == 1
+
+
+def test_a_second_process_leaves_the_last_steps_compiled(tmp_path):
+    code = """
+from tptwidgets.widgets.hosts import head_start
+head_start.n_threads = lambda: 2
+head_start.compile_ahead().join()
+head_start.compile_ahead.cache_clear()
+assert head_start.compile_ahead() is None
+"""
+    subprocess.run([sys.executable, "-c", code], env=os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}, check=True)
+    assert any(tmp_path.glob("*/path_kernels.peel-*.nbi"))

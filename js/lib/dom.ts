@@ -70,8 +70,10 @@ export function onResize(element: Element, signal: AbortSignal, callback: (width
   signal.addEventListener("abort", () => observer.disconnect());
 }
 
-export function download(filename: string, content: BlobPart): void {
-  const href = URL.createObjectURL(new Blob([content]));
+export const fromBase64 = (text: string) => Uint8Array.from(atob(text), (character) => character.charCodeAt(0));
+
+export function download(filename: string, base64: string): void {
+  const href = URL.createObjectURL(new Blob([fromBase64(base64)]));
   html("a", { href, download: filename }).click();
   setTimeout(() => URL.revokeObjectURL(href), 10_000);
 }

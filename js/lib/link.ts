@@ -8,15 +8,19 @@ interface Message {
   progress?: string;
   download?: string;
   answers?: string;
-  viewer?: boolean;
+  /** A download's bytes, in base 64. */
+  content?: string;
+  viewer?: string;
 }
 
 /** The part of anywidget's model that is used here. */
 export interface Model {
   get(name: string): unknown;
-  on(event: string, callback: (message: Message, buffers: DataView<ArrayBuffer>[]) => void): void;
-  off(event: string, callback: (message: Message, buffers: DataView<ArrayBuffer>[]) => void): void;
+  on(event: string, callback: (message: Message) => void): void;
+  off(event: string, callback: (message: Message) => void): void;
   send(content: unknown): void;
+  set?(name: string, value: unknown): void;
+  save_changes?(): void;
   widget_manager?: unknown;
 }
 
@@ -45,6 +49,7 @@ export class Link {
   private readonly visited = new Visited();
   private recalled: Scenes | null = null;
   private overtaken = false;
+  private unannounced = false;
   private readonly watchers: (() => void)[] = [];
 
   constructor(
@@ -58,9 +63,11 @@ export class Link {
       this.keepVisited();
       this.flush();
       if (this.recalled && (this.overtaken || !this.pending)) this.showRecalled(null);
+      if (this.unannounced && !this.pending && this.step === null) this.tellHost();
     });
-    this.listen("msg:custom", (message, buffers) => {
-      if (message.download && message.answers?.startsWith(this.prefix)) download(message.download, buffers[0]);
+    this.listen("msg:custom", (message) => {
+      if (message.download && message.answers?.startsWith(this.prefix))
+        download(message.download, message.content ?? "");
       if (message.progress) this.step = message.progress;
       this.announce();
     });
@@ -76,6 +83,15 @@ export class Link {
     if (part === null || typeof part !== "object") return part as Parts[K] | null;
     if (!decoded.has(part)) decoded.set(part, decode(part));
     return decoded.get(part) as Parts[K];
+  }
+
+  /** marimo runs the cells that use a widget again only when the page sets one of its traits. */
+  private tellHost(): void {
+    this.unannounced = false;
+    const count = this.get("_changes");
+    if (count === null) return;
+    this.model.set?.("_changes", count + 1);
+    this.model.save_changes?.();
   }
 
   private encoded(name: string): unknown {
@@ -119,6 +135,7 @@ export class Link {
 
   /** Of waiting actions with the same key, only the latest is sent. Without a key, none is dropped. */
   act<K extends keyof Actions>(name: K, value: Actions[K], key = `${this.count++}`): void {
+    this.unannounced ||= !["resize", "send_viewer", "export"].includes(name);
     if (key !== this.visited.slider) this.visited.follow(null);
     this.waiting.delete(key);
     this.waiting.set(key, [name, value]);
@@ -139,9 +156,9 @@ export class Link {
   }
 
   /** The script of the package's own molecule viewer. */
-  fetchViewer(): Promise<DataView<ArrayBuffer>> {
+  fetchViewer(): Promise<string> {
     return new Promise((resolve, reject) => {
-      this.listen("msg:custom", (message, buffers) => message.viewer && resolve(buffers[0]));
+      this.listen("msg:custom", (message) => message.viewer && resolve(message.viewer));
       this.signal.addEventListener("abort", () => reject(new Error("The widget was closed")));
       this.act("send_viewer", null);
     });

@@ -1,4 +1,5 @@
 // Stands in for Python on a page with no kernel, by answering from results that export/web_page.py recorded.
+import { fromBase64 } from "./dom";
 import type { Model } from "./link";
 import type { Actions, Slider } from "./schema";
 
@@ -28,7 +29,7 @@ type Listener = Parameters<Model["on"]>[1];
 
 function revive(key: string, value: unknown): unknown {
   if (key !== "bytes" || typeof value !== "string") return value;
-  return new DataView(Uint8Array.from(atob(value), (character) => character.charCodeAt(0)).buffer);
+  return new DataView(fromBase64(value).buffer);
 }
 
 function typical(molecule: Molecule): Molecule {
@@ -109,7 +110,7 @@ export class Recording implements Model {
       _status: { revision: ++this.revision, answers, error: null, notices },
     };
     for (const name of Object.keys(this.parts).filter((name) => this.parts[name] !== before[name])) {
-      for (const [event, callback] of this.listeners) if (event === `change:${name}`) callback({}, []);
+      for (const [event, callback] of this.listeners) if (event === `change:${name}`) callback({});
     }
   }
 }

@@ -324,6 +324,8 @@ export interface Parts {
   speed: number;
   show_widest: boolean;
   _status: Status;
+  /** In marimo, how many changes the user has made. */
+  _changes: number;
   _controls: Control[];
   _recipe: string;
   /** The tabs that check the model. */

@@ -5,8 +5,6 @@ from __future__ import annotations
 from dataclasses import dataclass
 from itertools import islice, pairwise
 
-import networkx
-
 from .._base.results import percent
 from ..tpt.pathways import Pathways
 
@@ -34,6 +32,8 @@ def _weights(route: list[int], remaining: Shares) -> list[float]:
 def _rival(route: list[int], remaining: Shares, ends: tuple[list[int], list[int]]) -> list[int] | None:
     """A path that is just as wide, but as weak as can be elsewhere."""
     own = _weights(route, remaining)
+    import networkx
+
     graph = networkx.DiGraph([step for step, share in remaining.items() if share >= own[0] * (1 - _ROUNDING)])
     found = (path for start in ends[0] if start in graph for path in networkx.all_simple_paths(graph, start, ends[1]))
     rival = min(islice(found, _MOST_RIVALS), key=lambda path: _weights(path, remaining), default=route)

@@ -160,7 +160,7 @@ class StructureAccess(traitlets.HasTraits):
         return plain_viewer(self.structures(name))
 
     def _on_send_viewer(self: Any, _: None) -> None:
-        self.send({"viewer": True}, [bundle("viewer.js").encode()])
+        self.send({"viewer": bundle("viewer.js")})
 
     def _on_save_structures(self: Any, suffix: str) -> None:
         with tempfile.TemporaryDirectory() as folder:

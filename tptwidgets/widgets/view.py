@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import base64
 import inspect
 import logging
+import sys
 import textwrap
 import threading
 import time
@@ -58,7 +60,7 @@ def _without_functions(value: Any, _widget: object = None) -> Any:
 class View(anywidget.AnyWidget):
     """Subclasses draw in `_draw`, check parameters in `_checked`, and take the action "x" in `_on_x`."""
 
-    _status = part()
+    _status, _changes = part(), part()
 
     def __init_subclass__(cls, **options: Any) -> None:
         """The help of each trait goes into the docstring."""
@@ -86,7 +88,7 @@ class View(anywidget.AnyWidget):
         self._answering: str | None = None
         self._problem: str | None = None
         self._began, self._last_duration = time.perf_counter(), 0.0
-        super().__init__()
+        super().__init__(_changes=0 if "marimo" in sys.modules else None)
         try:
             for name, value in parameters.items():
                 setattr(self, name, value)
@@ -274,7 +276,8 @@ class View(anywidget.AnyWidget):
         self._download(f"{what}.{suffix}", exported(self._export(what), suffix))
 
     def _download(self, filename: str, content: bytes) -> None:
-        self.send({"download": filename, "answers": self._answering}, [content])
+        # As text, because Colab drops the binary part of a custom message.
+        self.send({"download": filename, "answers": self._answering, "content": base64.b64encode(content).decode()})
 
 
 def _message(error: Exception) -> str:
