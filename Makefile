@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := $(CURDIR)/.venv/bin
 export PATH := $(BIN):$(PATH)
 
-.PHONY: demo test floors lint unit browser format build bench pictures gallery
+.PHONY: demo test floors lint unit browser format build bench pictures gallery site
 
 demo: build
 	$(BIN)/tptwidgets demo $(ARGS)
@@ -51,6 +51,9 @@ bench: build
 pictures: build
 	$(BIN)/python scripts/ensure_browser.py
 	$(BIN)/python -m scripts.pictures
+
+site: build
+	$(BIN)/python -m scripts.manual_site
 
 gallery: build
 	$(BIN)/python -m scripts.gallery

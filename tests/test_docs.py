@@ -1,11 +1,14 @@
-"""The manual's examples run, its links lead somewhere, and its API page is complete."""
+"""The manual's examples run, its links lead somewhere, and it builds as a site."""
 
+import json
 import re
+import subprocess
+import sys
 from pathlib import Path
 
 import pytest
 
-import tptwidgets as tw
+from scripts.reference import public_names
 
 ROOT = Path(__file__).parents[1]
 DOCS = ROOT / "docs"
@@ -51,8 +54,9 @@ def test_the_index_lists_every_page():
     assert not [page.name for page in PAGES if page.name != "README.md" and f"({page.name})" not in index]
 
 
-@pytest.mark.parametrize("module", ["", "datasets", "errors", "plots", "widgets"])
-def test_the_api_page_has_every_public_name(module):
-    names = (getattr(tw, module) if module else tw).__all__
-    documented = set(re.findall(r"`(?:tw\.)?(?:\w+\.)?(\w+)[`(]", prose(DOCS / "api.md")))
-    assert not set(names) - documented
+def test_the_site_builds_and_its_search_finds_every_public_name(tmp_path):
+    subprocess.run([sys.executable, "-m", "scripts.manual_site", tmp_path], cwd=ROOT, check=True)
+    index = json.loads((tmp_path / "searchindex.js").read_text(encoding="utf-8").partition("(")[2][:-1])
+    found = {entry[-1] for entries in index["objects"].values() for entry in entries}
+    assert not {name for names in public_names().values() for name in names} - found
+    assert not re.search(r'(src|<link [^>]*href)="https?:', (tmp_path / "index.html").read_text(encoding="utf-8"))

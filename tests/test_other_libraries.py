@@ -134,3 +134,25 @@ def test_a_dask_cluster_that_loses_workers(triserine, partition, tmp_path):
         spread = steps(lambda name: Saboteur(executor, tmp_path / name) if name else executor)
     assert all((tmp_path / name).exists() for name in ("read", "assign", "count"))
     assert all(map(np.array_equal, spread, steps(lambda _: None)))
+
+
+@pytest.mark.filterwarnings("ignore")
+def test_tica_on_dask_brings_back_only_sums_and_coordinates(ww, tmp_path, monkeypatch):
+    from dask.distributed import Client
+
+    from tptwidgets._base import limits
+    from tptwidgets.reduction.moments import Moments
+
+    expected, futures = tw.tica(tw.featurize(ww, most=60), 3, 2), []
+    monkeypatch.setattr(limits, "KEPT_FEATURE_BYTES", 0)
+    options = {"n_workers": 2, "threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": None}
+    with Client(**options, local_directory=tmp_path) as client:
+        executor = client.get_executor(pure=False)
+        submit = executor.submit
+        executor.submit = lambda *job: futures.append(submit(*job)) or futures[-1]
+        slow = tw.tica(tw.featurize(ww, most=60, executor=executor), 3, 2, executor=executor)
+        assert os.getpid() not in (workers := set(client.run(os.getpid).values())) and len(workers) == 2
+    returned = [future.result() for future in futures]
+    assert {type(each) for each in returned} == {Moments, np.ndarray}
+    assert {each.shape for each in returned if isinstance(each, np.ndarray)} == {(120, 2)}
+    np.testing.assert_allclose(slow.coordinates, expected.coordinates, atol=1e-9)

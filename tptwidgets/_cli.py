@@ -8,9 +8,11 @@ import shutil
 import sys
 from collections.abc import Sequence
 from pathlib import Path
+from urllib.parse import quote
 
 from . import __version__
 from ._doctor import doctor
+from .errors import InputError
 
 
 def copy_notebooks(folder: Path) -> list[Path]:
@@ -32,15 +34,30 @@ def _demo(folder: Path, copy_only: bool, lab_options: list[str]) -> None:
     except OSError as error:
         sys.exit(f"Can't put the notebooks in {folder}: {error.strerror}. Choose another with --folder.")
     print(f"The notebooks are in {notebooks[0].parent}. Any that were already there are unchanged.", flush=True)
-    if copy_only:
-        return
+    if not copy_only:
+        _open_in_lab(notebooks[0], lab_options)
 
+
+def _explore(options: argparse.Namespace, lab_options: list[str]) -> None:
+    from ._starter import write_notebook
+
+    given = {name: getattr(options, name) for name in ("top", "dt", "unit")}
+    try:
+        notebook = write_notebook(options.files, given, options.output)
+    except (InputError, OSError) as error:
+        sys.exit(str(error))
+    print(f"Wrote {notebook}.", flush=True)
+    if not options.write_only:
+        _open_in_lab(notebook, lab_options)
+
+
+def _open_in_lab(notebook: Path, lab_options: list[str]) -> None:
     from jupyterlab.labapp import LabApp
 
     as_root = ["--allow-root"] if hasattr(os, "geteuid") and os.geteuid() == 0 else []
-    first = notebooks[0]
+    address = f"/lab/tree/{quote(notebook.name)}"
     LabApp.launch_instance(
-        [f"--ServerApp.root_dir={first.parent}", f"--LabApp.default_url=/lab/tree/{first.name}", *as_root, *lab_options]
+        [f"--ServerApp.root_dir={notebook.parent}", f"--LabApp.default_url={address}", *as_root, *lab_options]
     )
 
 
@@ -56,9 +73,26 @@ def main(arguments: Sequence[str] | None = None) -> None:
     )
     demo.add_argument("--folder", type=Path, default=Path("tptwidgets-notebooks"), help="default: %(default)s")
     demo.add_argument("--copy-only", action="store_true", help="don't start JupyterLab")
+    explore = commands.add_parser(
+        "explore",
+        help="write a notebook for your files and open it in JupyterLab",
+        epilog=demo.epilog,
+        allow_abbrev=False,
+    )
+    explore.add_argument("files", nargs="+", help="trajectories or tables, as names or patterns; or a saved .tpt file")
+    explore.add_argument("--top", help="the topology, such as a .pdb, .gro or .prmtop file")
+    explore.add_argument("--dt", type=float, help="the time between frames, if the files don't say")
+    explore.add_argument("--unit", help="the unit of time, such as ps or ns")
+    explore.add_argument("--output", type=Path, help="the notebook to write; default: a new explore.ipynb")
+    explore.add_argument("--write-only", action="store_true", help="don't start JupyterLab")
     commands.add_parser("doctor", help="find out why widgets don't show")
     options, rest = parser.parse_known_args(arguments)
     if options.command == "doctor":
         parser.parse_args(arguments)
         sys.exit(0 if doctor() else 1)
-    _demo(options.folder, options.copy_only, rest)
+    if options.command == "explore":
+        if stray := [each for each in rest if not each.startswith("-")]:
+            explore.error(f"{stray[0]} comes after an option. Put the files first, and write options as --port=9000.")
+        _explore(options, rest)
+    else:
+        _demo(options.folder, options.copy_only, rest)
