@@ -10,6 +10,7 @@ from scripts.lab import Notebook, chromium, server
 
 from .report import Row
 
+#: A value that was visited is painted from the page's memory, before Python answers.
 _MOVE = """async (input, stop) => {
   const root = input.closest(".tpt"), start = performance.now();
   const painted = () => new Promise((done) => requestAnimationFrame(() => setTimeout(() => done(performance.now()))));

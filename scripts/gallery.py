@@ -8,8 +8,14 @@ from typing import Any
 import tptwidgets as tw
 
 _DOCS = Path(__file__).parents[1] / "docs"
-_SETUP = "import tptwidgets as tw\n\napp = tw.explore(tw.datasets.triserine())"
+_SETUP = (
+    "import tptwidgets as tw\n\napp = tw.explore(tw.datasets.triserine())\nww = tw.explore(tw.datasets.ww_domain())"
+)
 _FIGURES = {
+    "The folding flux of a protein": 'ww.figure("network", molecules=True)',
+    "States": 'ww.figure("states")',
+    "Transitions": 'ww.figure("transitions")',
+    "Features": 'ww.figure("features")',
     "The flux network with molecules": 'app.figure("network", molecules=True)',
     "Pathways": 'app.figure("pathways")',
     "The flux network": 'app.figure("network")',
@@ -18,11 +24,15 @@ _FIGURES = {
     "Projection": 'app.figure("projection")',
     "Hierarchy": 'app.figure("hierarchy")',
     "Validation": 'app.figure("validation")',
-    "Mechanism": 'app.figure("mechanism")',
+    "Mechanism": 'ww.figure("mechanism")',
     "Barriers": 'app.figure("barriers")',
     "Disconnectivity": 'app.figure("disconnectivity")',
     "Structures": "tw.plots.structures(app.macrostates)",
     "Milestoning": "tw.plots.milestoning(tw.datasets.milestones())",
+    "A series": (
+        'models = {f"{kelvin} K": tw.datasets.folding(kelvin) for kelvin in range(280, 341, 20)}\n'
+        'tw.plots.series(tw.compare(models, source="U", sink="abc"))'
+    ),
 }
 
 
@@ -34,7 +44,9 @@ def main() -> None:
     parts.append(f"```python\n{_SETUP}\n```")
     for title, code in _FIGURES.items():
         file = f"gallery/{title.lower().removeprefix('the ').replace(' ', '-')}.png"
-        eval(code, names).savefig(_DOCS / file, dpi=120)
+        before, _, last = code.rpartition("\n")
+        exec(before, names)
+        eval(last, names).savefig(_DOCS / file, dpi=120)
         parts += [f"## {title}", f"```python\n{code}\n```", f"![{title}]({file})"]
     (_DOCS / "gallery.md").write_text("\n\n".join(parts) + "\n", encoding="utf-8")
 

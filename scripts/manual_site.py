@@ -21,7 +21,7 @@ html_show_copyright = html_show_sourcelink = add_module_names = napoleon_use_rty
 myst_heading_anchors = 3
 default_role = "code"
 autodoc_typehints = "none"
-napoleon_use_ivar = True
+napoleon_custom_sections = [("Attributes", "params_style")]
 """
 
 

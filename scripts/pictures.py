@@ -16,7 +16,7 @@ FOLDER = Path(__file__).parents[1] / "docs" / "pictures"
 _SET_UP = """
 from pathlib import Path
 import tptwidgets as tw
-data = tw.datasets.triserine()
+data, ww = tw.datasets.triserine(), tw.datasets.ww_domain()
 part = tw.FuzzyPartition.fit(data)
 Path("counts.csv").write_text(",open,bent,closed\\nopen,900,40,2\\nbent,40,300,25\\nclosed,2,25,1500\\n")
 
@@ -43,13 +43,15 @@ def explorer(subject, **traits):
 """
 #: The widget in each picture.
 _WIDGETS = {
-    "explorer": "explorer(part)",
+    "explorer": "explorer(ww)",
+    "states": "explorer(ww, tab='states')",
+    "transitions": "explorer(ww, tab='transitions')",
     "own-data": "tw.explore(tw.read_matrix('counts.csv'), dt=2, unit='ns', source='open', sink='closed')",
     "timescales": "tw.widgets.TimescalesView(part)",
     "validation": "tw.widgets.ValidationView(part, observable='ψ2')",
     "hierarchy": "tw.widgets.HierarchyView(part, method='unify')",
     "projection": "tw.widgets.ProjectionView(part, color_by='macrostate')",
-    "mechanism": "explorer(part, tab='mechanism')",
+    "mechanism": "explorer(ww, tab='mechanism')",
     "barriers": "tw.widgets.BarriersView(part)",
     "disconnectivity": "tw.widgets.BarriersView(part, barrier_view='tree')",
     "milestoning": "tw.explore(tw.datasets.milestones())",

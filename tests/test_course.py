@@ -22,7 +22,7 @@ def answers(cell):
 
 
 def test_the_course_is_complete():
-    assert [path.name.split("-")[0] for path in NOTEBOOKS] == list("12345678")
+    assert sorted(int(path.name.split("-")[0]) for path in NOTEBOOKS) == list(range(1, 11))
 
 
 @each_notebook

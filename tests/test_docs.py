@@ -9,11 +9,14 @@ from pathlib import Path
 import pytest
 
 from scripts.reference import public_names
+from tests import reader_files
 
 ROOT = Path(__file__).parents[1]
 DOCS = ROOT / "docs"
 PAGES = [ROOT / "README.md", *sorted(DOCS.glob("*.md"))]
 FENCE = re.compile(r"^```(\w*)\n(.*?)^```$", re.MULTILINE | re.DOTALL)
+
+STAND_INS = {"own-data.md": reader_files.peptide, "binding.md": reader_files.complex_with_ligand}
 
 each_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.relative_to(ROOT).as_posix())
 
@@ -30,6 +33,7 @@ def anchors(page):
 @each_page
 def test_examples_run(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
+    STAND_INS.get(page.name, lambda: None)()
     text, namespace = page.read_text(encoding="utf-8"), {"__name__": "__main__"}
     for block in FENCE.finditer(text):
         if block[1] == "python":

@@ -41,6 +41,9 @@ def test_saved_work_opens_and_nothing_is_overwritten(files):
     Path("explore.ipynb").write_text("mine")
     _cli.main(["explore", "work.tpt", "--write-only"])
     assert run("explore-2.ipynb").fraction == 0.7
+    tw.datasets.folding().save("model.tpt")
+    _cli.main(["explore", "model.tpt", "--write-only"])
+    assert run("explore-3.ipynb").msm.n_states == 8
     with pytest.raises(SystemExit, match="exists already"):
         _cli.main(["explore", "work.tpt", "--output=explore"])
     assert Path("explore.ipynb").read_text() == "mine"
@@ -49,7 +52,8 @@ def test_saved_work_opens_and_nothing_is_overwritten(files):
 def test_mistakes_are_named_before_anything_is_written(files, triserine):
     for arguments, cause in [
         (["*.dcd"], "No file matches"),
-        (files, "no topology of its own"),
+        (files, "Pass --top"),
+        ([*files, "--top=top.pdb", "--dt=nan"], "--dt"),
         ([*files, "--top", str(triserine.structures.top)], "163 atoms"),
     ]:
         with pytest.raises(SystemExit, match=cause):

@@ -55,11 +55,12 @@ def test_a_closed_explorer_leaves_no_widget_open(triserine):
 
 def test_a_second_process_leaves_the_last_steps_compiled(tmp_path):
     code = """
-from tptwidgets.widgets.hosts import head_start
+import ipykernel, threading
+from tptwidgets._base import head_start
 head_start.n_threads = lambda: 2
-head_start.compile_ahead().join()
-head_start.compile_ahead.cache_clear()
-assert head_start.compile_ahead() is None
+import tptwidgets.markov.count_kernels
+for thread in threading.enumerate()[1:]:
+    thread.join()
 """
     subprocess.run([sys.executable, "-c", code], env=os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}, check=True)
     assert any(tmp_path.glob("*/path_kernels.peel-*.nbi"))

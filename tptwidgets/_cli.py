@@ -45,7 +45,7 @@ def _explore(options: argparse.Namespace, lab_options: list[str]) -> None:
     try:
         notebook = write_notebook(options.files, given, options.output)
     except (InputError, OSError) as error:
-        sys.exit(str(error))
+        sys.exit(str(error).replace("top=", "--top"))
     print(f"Wrote {notebook}.", flush=True)
     if not options.write_only:
         _open_in_lab(notebook, lab_options)
@@ -91,6 +91,8 @@ def main(arguments: Sequence[str] | None = None) -> None:
         parser.parse_args(arguments)
         sys.exit(0 if doctor() else 1)
     if options.command == "explore":
+        if options.write_only:
+            parser.parse_args(arguments)
         if stray := [each for each in rest if not each.startswith("-")]:
             explore.error(f"{stray[0]} comes after an option. Put the files first, and write options as --port=9000.")
         _explore(options, rest)

@@ -28,9 +28,12 @@ export function editor(link: Link, selection: LiveSelection) {
     renaming = null;
   };
   name.addEventListener("change", () => owner !== null && link.act("rename", [owner, name.value.trim()]));
-  name.addEventListener("keydown", ({ key }) => {
-    if (key === "Escape") name.value = link.get("_state")?.name ?? "";
-    if (key === "Escape" || key === "Enter") actions.querySelector("button")?.focus();
+  name.addEventListener("keydown", (event) => {
+    if (event.isComposing || !["Escape", "Enter"].includes(event.key)) return;
+    // Or the same Enter would press the button that gets the focus.
+    event.preventDefault();
+    if (event.key === "Escape") name.value = link.get("_state")?.name ?? "";
+    actions.querySelector("button")?.focus();
   });
 
   function assign(end: End, id: string | null, add: boolean): void {

@@ -94,6 +94,11 @@ def test_dragging_renaming_and_the_timescales_tab(explorer):
     press(nb, "Lag time", "ArrowRight")
     assert centre(node(nb, "<i>open</i>").locator(".tpt-disc"))[1] == pytest.approx(y - 50, abs=2)
     assert nb.value("app.source") == ["<i>open</i>"]
+    node(nb, "αβα").press("F2")
+    expect(page.get_by_role("textbox", name="Name")).to_have_value("αβα")
+    page.keyboard.type("between\n")
+    nb.settle()
+    assert nb.value("[app.source, app.selected]") == [["<i>open</i>"], "between"]
 
     page.get_by_role("tab", name="Timescales").click()
     expect(page.get_by_text("Click to set the lag")).to_be_visible()
@@ -160,3 +165,15 @@ def test_more_settings_fold_away(explorer):
     assert_table_is(nb)
     page.get_by_role("button", name="More settings").click()
     expect(threshold).to_be_hidden()
+
+
+def test_a_visited_lag_is_shown_before_python_answers(explorer):
+    nb, slider = explorer, explorer.page.get_by_role("slider", name="Lag time")
+    first = table(nb)
+    press(nb, "Lag time", "ArrowRight")
+    assert table(nb) != first
+    nb.run("import time\nact = app._act\napp._act = lambda given: (time.sleep(3), act(given))")
+    slider.press("ArrowLeft")
+    assert table(nb) == first and nb.widget.get_attribute("aria-busy") == "true"
+    nb.settle()
+    assert_table_is(nb)

@@ -81,7 +81,8 @@ def follows_the_lag(fox, app):
     before = fox.value(shares)
     fox.press("[aria-label='Lag time']", "ArrowRight")
     app.lag = int(fox.value("parseInt(document.querySelector('.tpt-slider-lag .tpt-value').textContent)"))
-    assert (after := [f"{path.fraction:.1%}" for path in app.pathways]) != before
+    after = [f"{path.fraction:.1%}" for path in app.pathways]
+    assert after != before
     fox.wait_for(f"`${{{shares}}}` === {','.join(after)!r}", 20)
 
 

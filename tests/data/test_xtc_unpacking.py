@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from mdtraj.formats import XTCTrajectoryFile
 
+import tptwidgets as tw
 from tptwidgets.io.frames import xtc
 
 
@@ -19,11 +20,6 @@ def system(rng, extent, step):
     chain = rng.normal(0, step, (6, rng.integers(1, 80), 3)).cumsum(axis=1)
     water = rng.uniform(-extent, extent, (6, 30, 1, 3)) + rng.normal(0, 0.06, (6, 30, 3, 3))
     return np.hstack([chain, water.reshape(6, -1, 3), rng.uniform(-extent, extent, (6, rng.integers(5), 3))])
-
-
-@pytest.fixture(autouse=True)
-def compiled_from_the_start(monkeypatch):
-    monkeypatch.setattr(xtc, "_WORTH_COMPILING", 0)
 
 
 @pytest.mark.parametrize("step", [0.001, 0.1, 0.7, 3.5])
@@ -48,3 +44,14 @@ def test_any_frames_and_atoms_of_any_system(step, tmp_path, monkeypatch):
 def test_numbers_too_wide_for_the_kernel_are_still_read(extent, tmp_path):
     file, expected = written(tmp_path / "run.xtc", system(np.random.default_rng(0), extent, 0.1))
     np.testing.assert_array_equal(file.read(np.arange(6), np.arange(file.n_atoms)).xyz, expected)
+
+
+def test_damaged_coordinates_are_named(tmp_path):
+    rng, path = np.random.default_rng(0), tmp_path / "run.xtc"
+    for _ in range(30):
+        file, _ = written(path, system(rng, 3, 0.1))
+        with path.open("r+b") as content:
+            content.seek(file._bounds[4] + 100 + rng.integers(200))
+            content.write(rng.bytes(64) if rng.integers(2) else bytes(64))
+        with pytest.raises(tw.InputError, match=r"run\.xtc is damaged at frame 4"):
+            xtc.XtcFile(path, path.name).read(np.arange(6), np.arange(file.n_atoms))

@@ -1,5 +1,6 @@
 import pickle
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
+from multiprocessing import get_context
 
 import mdtraj
 import numpy as np
@@ -145,3 +146,8 @@ def test_a_mutant_goes_through_the_same_features_coordinates_and_centres(ww, run
 def test_bad_requests(ww, options, message):
     with pytest.raises(tw.InputError, match=message):
         tw.featurize(ww, **options)
+
+
+def test_a_function_that_other_processes_can_t_get_is_named(run):
+    with ProcessPoolExecutor(1, get_context("spawn")) as pool, pytest.raises(tw.InputError, match="in a module"):
+        tw.featurize(run, lambda frames: frames.xyz[:, 0], executor=pool)

@@ -8,6 +8,7 @@ from scipy import constants, stats
 
 import tptwidgets as tw
 from benchmarks.hidden_wells import jumps
+from tests import reader_files
 from tests.cases import walk
 from tptwidgets.markov.counted import expected_count_time
 
@@ -133,3 +134,13 @@ def test_one_unbinding_gives_no_constant():
     assert "k_off: unknown" in repr(found) and "1 unbinding," in found.notices[0]
     with pytest.raises(tw.InputError, match="Pass concentration="):
         tw.binding(tw.MSM(walk(3)), 0, 2)
+
+
+def test_files_of_a_ligand_that_comes_and_goes_open_as_its_binding(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    reader_files.complex_with_ligand()
+    app = tw.explore(tw.read("binding*.xtc", top="complex.pdb"))
+    exact = tw.MSM(reader_files.BINDING, 100, "ps")
+    assert app.source == ["unbound"] and app.sink[0].startswith("bound at") and app.verdict.good
+    assert app.flux.rate == pytest.approx(exact.flux(0, 2).rate, rel=0.3)
+    assert app.binding.k_off == pytest.approx(exact.flux(2, 0).rate, rel=0.3)

@@ -122,3 +122,13 @@ def test_two_plain_wells_get_no_intermediate():
     rng = np.random.default_rng(0)
     wells = jumps(np.array([[0.995, 0.005], [0.005, 0.995]]), np.zeros(1, int), 30_000, rng)
     assert len(tw.explore(wells[0] + 0.1 * rng.normal(size=30_000)).macrostates) == 2
+
+
+def test_advice_on_noisy_ends_leads_to_cores_and_not_back_and_forth():
+    rng = np.random.default_rng(0)
+    signal = (rng.random(200_000) < 1 / 500).cumsum() % 2 + rng.normal(0, 0.3, 200_000)
+    app = tw.explore(signal, partition="kmeans", n_microstates=20, lag=1, n_macrostates=2, core=1)
+    for _ in range(4):
+        if not app.verdict.good:
+            app.try_advice()
+    assert app.verdict.good and 1 / app.flux.rate == pytest.approx(500, rel=0.3)

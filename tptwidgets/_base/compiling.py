@@ -7,6 +7,8 @@ from typing import Any, TypeVar, cast
 
 from numba import njit
 
+from .head_start import compile_ahead
+
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
 
@@ -15,8 +17,11 @@ def compiled(**options: Any) -> Callable[[_Function], _Function]:
 
     def decorate(function: _Function) -> _Function:
         try:
-            return cast("_Function", njit(cache=True, nogil=True, **options)(function))
+            kernel = njit(cache=True, nogil=True, **options)(function)
         except RuntimeError:
             return cast("_Function", njit(nogil=True, **options)(function))
+        if kernel is not function:  # as it is under NUMBA_DISABLE_JIT
+            compile_ahead(kernel.stats.cache_path)
+        return cast("_Function", kernel)
 
     return decorate

@@ -3,13 +3,15 @@
 from __future__ import annotations
 
 import os
+import re
 import sys
 import threading
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from concurrent.futures import CancelledError, Executor, ThreadPoolExecutor
+from concurrent.futures import CancelledError, Executor, Future, ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager
 from itertools import islice
+from pickle import PicklingError
 from typing import Any, TypeVar
 
 from ..errors import InputError
@@ -98,7 +100,7 @@ def each(
         futures = deque(islice(waiting, ahead))
         try:
             for at in range(len(jobs)):
-                yield futures[0].result()
+                yield _result(futures[0])
                 futures.popleft()
                 futures.extend(islice(waiting, 1))
                 advance(0 if sizes is None or here else sizes[at])
@@ -106,6 +108,18 @@ def each(
             stopped.set()
             for future in futures:
                 future.cancel()
+
+
+def _result(future: Future[_T]) -> _T:
+    try:
+        return future.result()
+    except (PicklingError, AttributeError) as error:
+        if not re.search("Can't (pickle|get local|get attribute)", str(error)):
+            raise
+        raise InputError(
+            f"This executor can't send the work to its processes ({error}). Define your function in a module, or use "
+            "threads or Dask."
+        ) from error
 
 
 def _ignore(_frames: int) -> None:

@@ -69,7 +69,7 @@ def _shares_in_run(space: Embedding, mixture: Mixture, run: Floats, start: int, 
 
 
 class FuzzyPartition(Microstates, internal="family mixture"):
-    """R Gaussians of equal weight and one width σ, whose memberships P(r|x) ∝ exp(-|x - w_r|²/2σ²) are microstates.
+    """R Gaussians of equal weight and one width σ, whose memberships P(r|x) ∝ exp(-‖x - w_r‖²/2σ²) are microstates.
 
     Made by `FuzzyPartition.fit`. The microstates are labelled 0 to R - 1.
 

@@ -28,6 +28,8 @@ from .snapshot import Snapshot
 _LEAST_COVERAGE = 0.8
 #: The ends touch if cores of half their size keep less than this share of the transitions.
 _RECROSSING = 0.6
+#: If they keep less than this, a count that is too quick is to blame for a model that seems too slow.
+_LEVELLED = 0.85
 #: Noise is to blame if less than this share of the transitions that the model has are firm ones.
 _FIRM = 0.57
 #: Runs are stuck if those that outlast the counted time surely go on to wait this many of the model's mean times.
@@ -128,7 +130,7 @@ def _count_problems(
     elif not seen.n_back:
         yield _Problem("No trajectory comes back from the sink, so the model's equilibrium rests on nothing.", more)
     if deeper.n + deeper.n_back + 2 < _RECROSSING * (seen.n + seen.n_back) and (
-        seen.brief_share > 0.15 or _flickers(seen)
+        seen.brief_share > 0.15 or _flickers(seen) or time > TOLERABLY * seen.mean_time
     ):
         text = f"The ends touch: of {seen.n:,} transitions, {deeper.n:,} go on into their deeper halves."
         yield remedies.smaller_cores(text, core)
@@ -143,7 +145,8 @@ def _count_problems(
     ):
         factor, which = number(max(ratio, 1 / ratio), 2), "slower" if ratio > 1 else "faster"
         text = f"The model is {factor} times {which} than the trajectories."
-        yield remedies.other_lag(text, longer=ratio < 1)
+        recrossing = ratio > 1 and deeper.n < _LEVELLED * seen.n and seen.brief_share > 0.15
+        yield remedies.smaller_cores(text, core) if recrossing else remedies.other_lag(text, longer=ratio < 1)
     if _flickers(seen):
         yield _Problem(
             "Nothing holds the system in these ends: it drifts between them within a few frames.",

@@ -99,4 +99,6 @@ def reading(path: object) -> Iterator[None]:
     except (InputError, MemoryError):
         raise
     except Exception as error:
-        raise InputError(f"Can't read {path}: {error}. Check the file, and that top= is its topology.") from error
+        raise InputError(
+            f"Can't read {path}: {str(error).rstrip('.')}. Check the file, and that top= is its topology."
+        ) from error

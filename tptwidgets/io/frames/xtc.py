@@ -19,14 +19,11 @@ _START = [("magic", ">i4"), ("n_atoms", ">i4"), ("step", ">i4"), ("time", ">f4")
 _PACKING = [("precision", ">f4"), ("low", ">i4", 3), ("high", ">i4", 3), ("step_width", ">i4"), ("size", ">i4")]
 _PLAIN_HEADER, _PACKED_HEADER = np.dtype(_START), np.dtype(_START + _PACKING)
 _BLOCK = 1 << 15
-#: MDTraj reads about this many atoms in the time that the faster kernel takes to compile. Both give the same bits.
-_WORTH_COMPILING = 20_000_000
+#: How far the width of the steps can drift within a frame.
+_DRIFT = 8
 
 
 class XtcFile(FrameSource):
-    #: From all files so far.
-    atoms_read = 0
-
     def __init__(self, path: Path, name: str) -> None:
         super().__init__(name)
         self._path, size = path, path.stat().st_size
@@ -73,13 +70,12 @@ class XtcFile(FrameSource):
         return sound & fits & ordered & (headers["precision"] > 0)
 
     def read(self, frames: Ints, atoms: Ints) -> Frames:
-        XtcFile.atoms_read += len(frames) * self.n_atoms
-        if self.n_atoms > _UNPACKED_ATOMS and XtcFile.atoms_read > _WORTH_COMPILING:
-            return self._unpacked(frames, atoms) or self._read_by_mdtraj(frames, atoms)
-        return self._read_by_mdtraj(frames, atoms)
+        found = self._unpacked(frames, atoms) if self.n_atoms > _UNPACKED_ATOMS else None
+        return found or self._read_by_mdtraj(frames, atoms)
 
     def _unpacked(self, frames: Ints, atoms: Ints) -> Frames | None:
-        from .xtc_kernels import MARGIN, unpack
+        """None for numbers that are too wide, as of a box of hundreds of nm."""
+        from .xtc_kernels import MARGIN, WIDEST, unpack
 
         # No atom takes more than 8 bytes here, so the solvent after the last one that is wanted stays on disk.
         first, header = self._bounds[frames], _PACKED_HEADER.itemsize
@@ -95,14 +91,24 @@ class XtcFile(FrameSource):
         headers = content[starts[:-1, None] + np.arange(header)].view(_PACKED_HEADER)[:, 0]
         low = headers["low"].astype(np.int64)
         spans = headers["high"] - low + 1
-        if spans.min() < 1 or spans.max() >> 24 or spans.prod(axis=1, dtype=float).max() >= 2.0**53:
+        if (
+            headers["step_width"].max() > WIDEST - _DRIFT
+            or spans.max() >> 24
+            or spans.prod(axis=1, dtype=float).max() >= 2.0**53
+        ):
             return None
         widths = np.column_stack([np.frexp(spans.prod(axis=1))[1], headers["step_width"]]).astype(np.int64)
         rows, xyz = np.full(atoms[-1] + 1, -1), np.empty((len(frames), len(atoms), 3), np.float32)
         rows[atoms] = np.arange(len(atoms))
-        places, scales = 8 * np.column_stack([starts[:-1] + header, starts[1:]]), 1 / headers["precision"]
-        whole = unpack(content, places, np.hstack([low, spans]), widths, scales, rows, xyz)
-        return Frames(xyz, headers["box"].astype(np.float32)) if whole else None
+        begin = starts[:-1] + header
+        end = np.minimum(begin + headers["size"], starts[1:])
+        places = 8 * np.column_stack([begin, end - 1 if len(rows) == self.n_atoms else begin, end])
+        sound = unpack(content, places, np.hstack([low, spans]), widths, 1 / headers["precision"], rows, xyz)
+        if sound < len(frames):
+            raise InputError(
+                f"{self.name} is damaged at frame {frames[sound]}, counting from 0. Cut it before that frame."
+            )
+        return Frames(xyz, headers["box"].astype(np.float32))
 
     def _read_by_mdtraj(self, frames: Ints, atoms: Ints) -> Frames:
         from mdtraj.formats import XTCTrajectoryFile

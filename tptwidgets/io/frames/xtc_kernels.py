@@ -1,4 +1,4 @@
-"""Unpacks XTC coordinates. MDTraj's reader holds the interpreter's lock, and can't stop before the solvent.
+"""Unpacks XTC coordinates. MDTraj's reader holds the interpreter's lock, and crashes on some damaged frames.
 
 Coordinates are whole multiples of 1/precision, and each atom's three are the digits of one number. An atom is given
 either in full, or in a run of small steps from the atom before. The width of the steps drifts along the frame.
@@ -40,10 +40,11 @@ def _divided(number: int, base: int, inverse: float) -> tuple[int, int]:
 
 
 @compiled(error_model="numpy")
-def unpack(content: Array, places: Ints, ranges: Ints, widths: Ints, scales: Array, rows: Ints, xyz: Array) -> bool:
-    """Fill `xyz`, or return False at a frame that is damaged or needs wider numbers.
+def unpack(content: Array, places: Ints, ranges: Ints, widths: Ints, scales: Array, rows: Ints, xyz: Array) -> int:
+    """Fill `xyz`, and return how many frames come before the first that is damaged.
 
-    For each frame, `places` has its first and last bit, `ranges` the least value and the number of values on each
+    For each frame, `places` has its first bit and the least and most that it can end at,
+    `ranges` the least value and the number of values on each
     axis, and `widths` the bits of a full atom and of the first step. `rows` has each atom's row in `xyz`, or -1, as
     far as the last one that is wanted.
     """
@@ -51,8 +52,8 @@ def unpack(content: Array, places: Ints, ranges: Ints, widths: Ints, scales: Arr
         at, step_width, scale = places[frame, 0], widths[frame, 1], scales[frame]
         atom = run = x = y = z = 0
         while atom < len(rows):
-            if not 9 <= step_width <= WIDEST or at > places[frame, 1]:
-                return False
+            if not 9 <= step_width <= WIDEST or at > places[frame, 2]:
+                return frame
             width, y_span, z_span, drift, member = widths[frame, 0], ranges[frame, 4], ranges[frame, 5], 0, 0
             while member <= run:
                 number = 0
@@ -69,6 +70,12 @@ def unpack(content: Array, places: Ints, ranges: Ints, widths: Ints, scales: Arr
                         run, drift = divmod(_bits(content, at + 1, 5), 3)
                         at, drift = at + 5, drift - 1
                     at, width, y_span, z_span = at + 1, step_width, _SPANS[step_width], _SPANS[step_width]
+                if not (
+                    0 <= x - ranges[frame, 0] < ranges[frame, 3]
+                    and 0 <= y - ranges[frame, 1] < ranges[frame, 4]
+                    and 0 <= z - ranges[frame, 2] < ranges[frame, 5]
+                ):
+                    return frame
                 # The first two of a run are stored in reverse, which suits water.
                 own = atom + (member ^ 1 if run and member < 2 else member)
                 row = rows[own] if own < len(rows) else -1
@@ -78,6 +85,6 @@ def unpack(content: Array, places: Ints, ranges: Ints, widths: Ints, scales: Arr
                     xyz[frame, row, 2] = np.float32(z) * scale
                 member += 1
             atom, step_width = atom + member, step_width + drift
-        if at > places[frame, 1]:
-            return False
-    return True
+        if not places[frame, 1] <= at <= places[frame, 2]:
+            return frame
+    return len(xyz)

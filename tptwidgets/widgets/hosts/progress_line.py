@@ -9,7 +9,6 @@ from contextlib import contextmanager
 from typing import Any
 
 from ..._base.parallel import silenced
-from .head_start import compile_ahead
 
 
 @contextmanager
@@ -23,7 +22,6 @@ def progress_line() -> Iterator[Callable[[str], None]]:
 
     handle: Any = display({"text/plain": "Starting…"}, raw=True, display_id=True)
     open_handles = [handle]
-    compile_ahead()
 
     def report(step: str) -> None:
         # Whoever was given this may still call it after the block.

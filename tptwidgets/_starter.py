@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 import glob
-import os
-from itertools import count
+from itertools import count, takewhile
 from pathlib import Path
 from typing import Any
 
 import nbformat
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
 
+from ._base import checks
 from ._base.units import checked_unit
 from .data.structures import Structures
 from .errors import InputError
@@ -29,27 +29,28 @@ def _from(folder: Path, path: Path) -> str:
 def _listed(paths: list[Path], folder: Path) -> str:
     """As a pattern, if one gives just these files. A shell has expanded the user's own."""
     names = [_from(folder, path) for path in paths]
-    pattern = glob.escape(os.path.commonprefix(names)) + "*" + glob.escape(paths[0].suffix)
-    if len(names) > 1 and sorted(glob.glob(pattern, root_dir=folder)) == sorted(names):
+    shared = "".join(letters[0] for letters in takewhile(lambda each: len(set(each)) == 1, zip(*names, strict=False)))
+    pattern = glob.escape(shared) + "*" + glob.escape(paths[0].suffix)
+    if len(names) > 1 and sorted(glob.glob(pattern, root_dir=folder), key=natural) == names:
         return repr(pattern)
-    return (
-        repr(names[0])
-        if len(names) == 1
-        else "[\n" + "".join(f"    {name!r},\n" for name in sorted(names, key=natural)) + "]"
-    )
+    return repr(names[0]) if len(names) == 1 else "[\n" + "".join(f"    {name!r},\n" for name in names) + "]"
 
 
 def _opening_cells(paths: list[Path], options: dict[str, Any], folder: Path) -> tuple[str, str]:
     if [path.suffix for path in paths] == [".tpt"]:
-        return f"app = tw.load({_listed(paths, folder)})", "app"
+        opened = f"saved = tw.load({_listed(paths, folder)})"
+        return opened, "app = saved if isinstance(saved, tw.Explorer) else tw.explore(saved)\napp"
     if "unit" in options:
         checked_unit(options["unit"])
+    if "dt" in options:
+        checks.positive(options["dt"], "--dt")
+    molecular = [kind_of(path) in MOLECULAR for path in paths]
+    if all(molecular):
+        _ = Structures(paths[:1], options.get("top")).lengths  # so that a wrong topology is named now
+    elif any(molecular) or "top" in options:
+        raise InputError(f"{paths[molecular.index(False)].name} holds no structures. Give it alone, without --top.")
     if "top" in options:
-        options["top"] = existing(options["top"])
-    if all(kind_of(path) in MOLECULAR for path in paths):
-        Structures(paths[:1], options.get("top")).lengths  # noqa: B018  # a wrong topology is named now
-    if "top" in options:
-        options["top"] = _from(folder, options["top"])
+        options["top"] = _from(folder, existing(options["top"]))
     keywords = "".join(f", {name}={value!r}" for name, value in options.items())
     return f"data = tw.read({_listed(paths, folder)}{keywords})\ndata", "app = tw.explore(data)\napp"
 
@@ -63,6 +64,10 @@ def write_notebook(files: list[str], options: dict[str, Any], output: Path | Non
     path = path if path.suffix == ".ipynb" else path.with_name(f"{path.name}.ipynb")
     if path.exists():
         raise InputError(f"{path} exists already. Choose another name with --output.")
+    if not path.parent.is_dir():
+        raise InputError(f"There is no folder {path.parent}.")
+    # A shell sorts run10 before run2. Any other order is the user's own.
+    files = sorted(files, key=natural) if files == sorted(files) else files
     given = {name: value for name, value in options.items() if value is not None}
     read, explore = _opening_cells(expand(files), given, path.parent)
     cells = [

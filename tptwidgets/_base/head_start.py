@@ -9,9 +9,8 @@ import threading
 from contextlib import suppress
 from functools import cache
 from pathlib import Path
-from typing import Any
 
-from ..._base.parallel import n_threads
+from .parallel import n_threads
 
 _WORK = "import tptwidgets as tw; model = tw.datasets.nine_states(); tw.lump(model, 3); model.flux(0, 8).pathways()"
 
@@ -24,13 +23,13 @@ def _compile() -> None:
 
 
 @cache
-def compile_ahead() -> threading.Thread | None:
-    from ...lumping import pcca_kernels
-
-    kernel: Any = pcca_kernels.climb
-    folder = getattr(getattr(kernel, "stats", None), "cache_path", None)
-    if folder is None or n_threads() < 2 or any(Path(folder).glob("pcca_kernels.climb-*.nbi")):
-        return None
+def _start() -> threading.Thread:
     thread = threading.Thread(target=_compile, name="tptwidgets compiling", daemon=True)
     thread.start()
     return thread
+
+
+def compile_ahead(cache_folder: str) -> threading.Thread | None:
+    """In a notebook, if nothing is cached there yet."""
+    wanted = "ipykernel" in sys.modules and n_threads() > 1 and not any(Path(cache_folder).glob("*.nbi"))
+    return _start() if wanted else None
