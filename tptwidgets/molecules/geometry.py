@@ -12,7 +12,7 @@ RESIDUE_CONTACT, ATOM_CONTACT = 0.8, 0.45
 
 def nearest(xyz: Array, first: Ints, partners: Ints, cutoff: float | None = None) -> Array:
     """For each frame, the distance from each of `first` to the nearest in its row of `partners`, or their contact."""
-    from .pair_kernels import nearest_in_groups
+    from .geometry_kernels import nearest_in_groups
 
     out = np.empty((len(xyz), len(first)), np.float32)
     rows = np.array(np.broadcast_to(partners, (len(first), partners.shape[-1])), np.int64, order="C")

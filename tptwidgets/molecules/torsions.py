@@ -50,11 +50,11 @@ def backbone_torsions(composition: Composition) -> list[Torsion]:
 
 def torsion_angles(xyz: Array, atoms: Ints) -> Array:
     """In degrees, of whole molecules. `atoms` has four positions in each row."""
-    import mdtraj
+    from . import geometry_kernels
 
-    if not len(atoms):
-        return np.empty((len(xyz), 0), np.float32)
-    return np.degrees(mdtraj.compute_dihedrals(mdtraj.Trajectory(xyz, None), atoms, periodic=False))
+    radians = np.empty((len(xyz), len(atoms)), np.float32)
+    geometry_kernels.torsions(np.ascontiguousarray(xyz, np.float32), np.ascontiguousarray(atoms, np.int64), radians)
+    return np.degrees(radians)
 
 
 def chain_torsions(composition: Composition) -> list[Torsion]:

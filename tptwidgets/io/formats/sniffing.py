@@ -13,7 +13,7 @@ import weakref
 import zlib
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
-from functools import cache
+from functools import cache, lru_cache
 from pathlib import Path
 from typing import IO, Any, cast
 
@@ -108,6 +108,15 @@ def refuse_pickle(name: object) -> InputError:
 
 def kind_of(path: Path) -> str:
     """The usual suffix of the file's format, or ".txt"."""
+    try:
+        stat = path.stat()
+    except OSError:
+        return _kind_of(path, None)
+    return _kind_of(path, (stat.st_ino, stat.st_ctime_ns, stat.st_size))
+
+
+@lru_cache(8192)
+def _kind_of(path: Path, _version: object) -> str:
     with opened(path) as file:
         head = file.read(4096)
     suffix = Path(path.name.lower().removesuffix(".gz")).suffix

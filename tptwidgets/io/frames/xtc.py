@@ -88,7 +88,7 @@ class XtcFile(FrameSource):
                 file.seek(first[start])
                 if file.readinto(content[starts[start] : starts[stop]].data) < starts[stop] - starts[start]:
                     raise OSError("it has changed since it was first read")
-        headers = content[starts[:-1, None] + np.arange(header)].view(_PACKED_HEADER)[:, 0]
+        headers = np.ndarray((starts[-1], header), np.uint8, content, 0, (1, 1))[starts[:-1]].view(_PACKED_HEADER)[:, 0]
         low = headers["low"].astype(np.int64)
         spans = headers["high"] - low + 1
         if (

@@ -19,12 +19,23 @@ MARGIN = 256
 _SPANS = np.array([5060 if bits == 37 else int(2 ** (bits / 3) + 1e-6) for bits in range(WIDEST + 1)])
 
 
-@compiled(inline="always")
-def _bits(content: Array, at: int, count: int) -> int:
-    """Up to 8, from the bit `at` on."""
-    byte = np.uint64(at >> 3)
-    pair = np.int64(content[byte]) << 8 | np.int64(content[byte + np.uint64(1)])
-    return pair >> (16 - count - (at & 7)) & ((1 << count) - 1)  # type: ignore[return-value]
+@compiled()
+def _word(content: Array, at: int) -> np.uint64:
+    """At least 57 bits from the bit `at` on, at the top of a word."""
+    word, byte = np.uint64(0), np.uint64(at >> 3)
+    for next_byte in range(8):
+        word = word << np.uint64(8) | np.uint64(content[byte + np.uint64(next_byte)])
+    return word << np.uint64(at & 7)
+
+
+@compiled()
+def _number(word: np.uint64, width: int) -> int:
+    """Of the top bits, whose lowest byte comes first."""
+    turned, whole = np.uint64(0), np.uint64((width - 1) & 56)
+    for byte in range(8):
+        turned = turned << np.uint64(8) | word >> np.uint64(8 * byte) & np.uint64(255)
+    highest = word << whole >> np.uint64(64 - width) + whole
+    return int(np.int64(turned & (np.uint64(1) << whole) - np.uint64(1) | highest << whole))
 
 
 @compiled(inline="always")
@@ -55,21 +66,21 @@ def unpack(content: Array, places: Ints, ranges: Ints, widths: Ints, scales: Arr
             if not 9 <= step_width <= WIDEST or at > places[frame, 2]:
                 return frame
             width, y_span, z_span, drift, member = widths[frame, 0], ranges[frame, 4], ranges[frame, 5], 0, 0
+            y_inverse, z_inverse = 1 / y_span, 1 / z_span
             while member <= run:
-                number = 0
-                for shift in range(0, width, 8):  # the lowest byte comes first
-                    number |= _bits(content, at + shift, min(width - shift, 8)) << shift
-                number, dz = _divided(number, z_span, 1 / z_span)
-                dx, dy = _divided(number, y_span, 1 / y_span)
+                number, dz = _divided(_number(_word(content, at), width), z_span, z_inverse)
+                dx, dy = _divided(number, y_span, y_inverse)
                 at += width
                 if member:
                     x, y, z = x + dx - (y_span >> 1), y + dy - (y_span >> 1), z + dz - (y_span >> 1)
                 else:
                     x, y, z = dx + ranges[frame, 0], dy + ranges[frame, 1], dz + ranges[frame, 2]
-                    if _bits(content, at, 1):
-                        run, drift = divmod(_bits(content, at + 1, 5), 3)
+                    flags = np.int64(_word(content, at) >> np.uint64(58))
+                    if flags >= 32:
+                        run, drift = divmod(int(flags) - 32, 3)
                         at, drift = at + 5, drift - 1
                     at, width, y_span, z_span = at + 1, step_width, _SPANS[step_width], _SPANS[step_width]
+                    y_inverse = z_inverse = 1 / y_span
                 if not (
                     0 <= x - ranges[frame, 0] < ranges[frame, 3]
                     and 0 <= y - ranges[frame, 1] < ranges[frame, 4]
