@@ -14,6 +14,7 @@ import numpy as np
 from scripts.lab import Lab, Notebook, chromium, server
 
 from .latency import PROTEIN, TRISERINE, WW, move
+from .raw_files import long_chain
 from .report import Row
 
 _IMPORT = "import time; start = time.perf_counter(); import tptwidgets; print(time.perf_counter() - start)"
@@ -30,6 +31,17 @@ _SCROLL = """async (table) => {
     last = performance.now();
   }
   if (box.scrollTop < 1e5) throw new Error("The table didn't scroll.");
+  return gaps;
+}"""
+_SCRUB = """async (input) => {
+  const gaps = [];
+  for (let step = 0, last = performance.now(); step < 40; step++) {
+    input.value = step % (Number(input.max) + 1);
+    input.dispatchEvent(new Event("input"));
+    await new Promise((done) => requestAnimationFrame(() => setTimeout(done)));
+    gaps.push(performance.now() - last);
+    last = performance.now();
+  }
   return gaps;
 }"""
 
@@ -77,6 +89,16 @@ def _memory(notebook: Notebook) -> list[Row]:
     ]
 
 
+def _movie(lab: Lab) -> list[Row]:
+    files, top = long_chain(lab.folder / "chain", 300, 2, 4000)
+    code = f"import tptwidgets as tw\napp = tw.explore(tw.read({files!r}, top={str(top)!r}))\napp.transition = 0\napp"
+    with lab.notebook(code) as notebook:
+        notebook.run("requests = []\napp.on_msg(lambda *message: requests.append(message))")
+        gaps = notebook.page.get_by_role("slider", name="Movie frame").evaluate(_SCRUB)
+        detail = f"a frame takes {np.median(gaps):.0f} ms, with WebGL in software"
+        return [Row("a movie of 300 residues: requests to Python", notebook.value("len(requests)"), "", 0, detail)]
+
+
 def run() -> list[Row]:
     rows = [Row("import tptwidgets", statistics.median(_import_time() for _ in range(5)), "s", 0.5)]
     with chromium() as browser, server(browser) as lab:
@@ -86,6 +108,7 @@ def run() -> list[Row]:
             rows += _starting(lab, "your own files", code, None, 15)
         with lab.notebook(TRISERINE) as notebook:
             rows += _memory(notebook)
+        rows += _movie(lab)
         with lab.notebook(PROTEIN) as notebook:
             notebook.run("app.source, app.sink = source, sink; app.level = 'micro'")
             gaps = notebook.page.get_by_role("table", name="Pathways").evaluate(_SCROLL)

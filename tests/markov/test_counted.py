@@ -144,3 +144,13 @@ def test_files_of_a_ligand_that_comes_and_goes_open_as_its_binding(tmp_path, mon
     assert app.source == ["unbound"] and app.sink[0].startswith("bound at") and app.verdict.good
     assert app.flux.rate == pytest.approx(exact.flux(0, 2).rate, rel=0.3)
     assert app.binding.k_off == pytest.approx(exact.flux(2, 0).rate, rel=0.3)
+    forward = app.binding.k_on
+    app.swap()
+    assert app.binding.k_on == pytest.approx(forward, rel=0.2) and "constants of binding were: k_on" in app.methods()
+
+
+def test_a_ligand_that_never_leaves_is_said_to(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(reader_files, "BINDING", np.array([[0.98, 0.02, 0], [0, 0.95, 0.05], [0, 0.03, 0.97]]))
+    reader_files.complex_with_ligand()
+    assert "The ligand never leaves" in tw.explore(tw.read("binding*.xtc", top="complex.pdb")).verdict

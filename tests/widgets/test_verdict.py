@@ -132,3 +132,11 @@ def test_advice_on_noisy_ends_leads_to_cores_and_not_back_and_forth():
         if not app.verdict.good:
             app.try_advice()
     assert app.verdict.good and 1 / app.flux.rate == pytest.approx(500, rel=0.3)
+
+
+def test_microstates_that_meet_a_rule_only_on_average_are_caught():
+    halves = np.random.default_rng(1).random(60_000)
+    states = jumps(np.array([[0.99, 0.01], [0.01, 0.99]]), np.zeros(1, int), 60_000, np.random.default_rng(0))[0]
+    deep = tw.Observable(states * np.where(halves[np.cumsum(np.diff(states, prepend=0) != 0)] < 0.4, 3.0, 1.0), "depth")
+    assert "fit the ends' rules loosely" in tw.explore(states, source=deep < 0.5, sink=deep > 1.5).verdict
+    assert tw.explore(states, source=deep < 0.5, sink=deep > 0.5).verdict.good

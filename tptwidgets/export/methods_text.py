@@ -4,9 +4,15 @@ from __future__ import annotations
 
 from importlib.metadata import version
 
-from ..pipeline.run import Run
+from .._base.units import number
+from ..workspace.ligand_study import binding_of
+from ..workspace.snapshot import Snapshot
 
 
-def methods(run: Run) -> str:
+def methods(run: Snapshot) -> str:
     sentences = [sentence for step in run.pipeline.steps.values() for sentence in step.sentences(run)]
+    if found := binding_of(run):
+        values = "; ".join(f"{name}, {text}" for name, text in found.texts().items())
+        at = f"{number(1000 * found.concentration)} mM and {found.temperature:g} K"
+        sentences += [f"At the box's concentration of {at}, the constants of binding were: {values}.", *found.notices]
     return " ".join([*sentences, f"The analysis used tptwidgets {version('tptwidgets')}."])

@@ -82,7 +82,8 @@ class Binding(Result, internal="texts"):
         Returns
         -------
         dict
-            (low, high) for each of "k_on", "k_off" and "free_energy".
+            (low, high) for each of "k_on", "k_off" and "free_energy", in the units of those attributes. So the rate
+            constants are per `unit` of time, and not per second. What `notices` doubts is no surer here.
         """
         if not isinstance(self._model, MSM):
             raise InputError("Error bars need counts, and this is a model of rates.")

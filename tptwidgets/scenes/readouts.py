@@ -45,7 +45,7 @@ def _span(
 
 
 def _seen_readout(seen: Transitions) -> Readout:
-    how = "Counted in the trajectories, frame by frame, with a 95% Poisson interval."
+    how = "Counted in the trajectories, between the microstates of the ends, with a 95% Poisson interval."
     if not seen.n:
         low = seen.interval.low
         return Readout(

@@ -3,16 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
-from contextlib import suppress
 from dataclasses import dataclass, replace
-from functools import partial
 from typing import Any
 
-import numpy as np
-
-from ..errors import InputError
-from ..markov.ligand_binding import Binding, binding, box_concentration
-from ..pipeline.catalogue import ligand_gap
 from ..pipeline.jobs import Job
 from ..pipeline.steps import PARAMETERS
 from ..pipeline.steps.flux import counting
@@ -21,8 +14,8 @@ from ..scenes.molecule.panel import StateScene, state_scene
 from ..scenes.network.node_styles import macro_styles, shown_styles
 from ..scenes.readouts import binding_readouts, readouts, verdict_scene, without_readout
 from ..scenes.table import table_scene
-from ..workspace.descriptions import OUT_OF_CONTACT
 from ..workspace.judgement import verdict_job
+from ..workspace.ligand_study import binding_of
 from ..workspace.snapshot import Snapshot
 from .molecule import movie_of, passing_state, playing, reel_of
 from .tab import Size, Tab
@@ -37,21 +30,6 @@ def state_of(now: Snapshot, name: str) -> StateScene:
     at, flux = named.macro.position(name), None if set(source) & set(sink) else now.macro_flux
     custom, off = name in now.chosen.by_hand and now.inputs.sets is None, name in now.members("switched_off")
     return state_scene(named.macro, at, macro_styles(named)[at], flux, custom, off)
-
-
-def binding_of(now: Snapshot) -> Binding | None:
-    """If the source is out of contact with a ligand that comes and goes, the sink in contact, and there is a box."""
-    if (gap := ligand_gap(now)) is None or now.model.micro is None:
-        return None
-    flux, temperature, unit = now.flux, now["temperature"], now["energy_unit"]
-    source, sink = (np.divide(*np.sum(now.model.micro.totals(gap, end), axis=1)) for end in (flux.source, flux.sink))
-    if not sink < OUT_OF_CONTACT < source:
-        return None
-    with suppress(InputError):
-        molar = now.cache("concentration", 1).get(None, lambda: box_concentration(now.inputs.structures))
-        make = partial(binding, now.model, flux.sink, flux.source, molar, temperature, unit)
-        return now.cache("binding", 2, per_model=True).get((flux, temperature, unit), make)
-    return None
 
 
 @dataclass(frozen=True)

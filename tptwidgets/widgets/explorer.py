@@ -28,8 +28,9 @@ from ..scenes.wire import encode
 from ..tabs.assembly import TABS
 from ..tabs.for_page import described_states, one_movie
 from ..tabs.network import NetworkTab
-from ..tabs.screen import Screen, binding_of
+from ..tabs.screen import Screen
 from ..workspace.judgement import Verdict, can_be_judged, verdict_job
+from ..workspace.ligand_study import binding_of
 from ..workspace.records import record_of
 from ..workspace.representatives import Representative
 from ..workspace.workspace import Workspace
@@ -175,7 +176,7 @@ class Explorer(WorkspaceView, TraitTypes):
 
     @property
     def transitions(self) -> Transitions | None:
-        """Those that the trajectories made between the ends of `flux`; None without trajectories."""
+        """Those that the runs made between the microstates of the ends of `flux`; None without trajectories."""
         with self._lock:
             return seen_in(self._now)
 
@@ -188,7 +189,7 @@ class Explorer(WorkspaceView, TraitTypes):
 
     @property
     def binding(self) -> Binding | None:
-        """The rate constants and free energy, if the ends are a ligand's unbound and bound states; else None."""
+        """The rate constants and free energy, if a ligand is unbound in one end and bound in the other; or None."""
         with self._lock:
             return binding_of(self._now)
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from contextlib import suppress
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -10,11 +11,12 @@ import numpy as np
 from .._base.matrices import row_sums, scale_rows, sum_blocks
 from .._base.results import counted, percent
 from .._base.units import format_time, number
-from ..data.observables import Observable
+from ..data.observables import Observable, Rule
+from ..errors import InputError
 from ..lumping.macrostates import Macrostates
 from ..markov.cores import SHARES
 from ..markov.correlation import CorrelationTest, correlation_steps
-from ..markov.counted import ENOUGH, Transitions, between_states, expected_count_time
+from ..markov.counted import ENOUGH, Transitions, between_states, expected_count_time, transitions
 from ..markov.msm import MSM
 from ..markov.validation import ChapmanKolmogorov, Steps, Test, kolmogorov_steps
 from ..pipeline.jobs import Job
@@ -23,6 +25,7 @@ from ..pipeline.steps.flux import cores_of, counting, shares_of
 from ..pipeline.steps.model import Lag
 from ..tpt.channels import BASIN
 from ..tpt.flux import FluxNetwork
+from .ligand_study import unbound_is_trimmed
 from .snapshot import Snapshot
 
 _LEAST_COVERAGE = 0.8
@@ -163,6 +166,8 @@ def _judged(now: Snapshot) -> Steps[Verdict]:
     jobs: list[Job[Any]] = [kolmogorov_job(now), correlation_job(now, None)]
     # A miss for a rare state off the way says little about this rate.
     matters = np.isin(list(macro), [*now.ends["source"], *now.ends["sink"]]) | (macro.populations > 0.05)
+    one_way, rules = unbound_is_trimmed(now), now.chosen.end_rules
+    own_rules = any(not now.is_suggested(end) and end in now.choices.roles for end in rules)
 
     def steps() -> Steps[Verdict]:
         seen = yield from count.steps()
@@ -176,10 +181,15 @@ def _judged(now: Snapshot) -> Steps[Verdict]:
         if seen.n >= ENOUGH and seen.unfinished_share > 0.25 and seen.late_bound(seen.mean_time) * flux.rate > _STUCK:
             text = "Some runs wait far longer than this and never arrive, as in a trap, so it is only a lower bound."
             problems.append(_Problem(text, "Run longer simulations, or try features that tell those runs apart."))
+        if not problems and own_rules and (loose := _short_of_the_rules(model, flux, rules, seen)):
+            problems.append(_Problem(loose, "Quote that count, or loosen the rule, or use features that resolve it."))
+        if one_way:
+            text = "The ligand never leaves once it has bound, so the model has no unbound state, and no k_on."
+            problems[:] = [_Problem(text, "Count the bindings with tw.transitions, or run until the ligand leaves.")]
         if (coverage := model.coverage or 1) < _LEAST_COVERAGE:
             text = f"Only {percent(coverage)} of the frames are in the model: {_why_trimmed(model)}."
             problems.insert(
-                0, _Problem(text, "Run simulations that connect them. msm.seeds() gives frames to start from.")
+                one_way, _Problem(text, "Run simulations that connect them. msm.seeds() gives frames to start from.")
             )
         if driven := _imbalance(model, macro):
             own = None if remedies.lag is None else {"estimator": "nonreversible"}
@@ -195,6 +205,15 @@ def _judged(now: Snapshot) -> Steps[Verdict]:
         return _verdict(problems, tests, short=abs(np.log(time * flux.rate)) > np.log(1.2))
 
     return steps()
+
+
+def _short_of_the_rules(model: MSM, flux: FluxNetwork, rules: dict[str, Rule], seen: Transitions) -> str | None:
+    """A microstate can meet a rule on average though many of its visits never do. Noise only shortens this count."""
+    with suppress(InputError):
+        exact = transitions(model, rules.get("source", flux.source), rules.get("sink", flux.sink))
+        if exact.mean_time > TOLERABLY * seen.mean_time:
+            return f"The microstates fit the ends' rules loosely. Frame by frame, these give: {exact.text()}."
+    return None
 
 
 def _imbalance(model: MSM, macro: Macrostates) -> str | None:

@@ -153,12 +153,12 @@ class Lumping(Step):
         if run.lumping is None:
             return [f"The states were grouped into {n} given macrostates."]
         how = "by rule" if set(own) <= set(run.chosen.rules) else "by hand"
-        edits = f", and {', '.join(own)} then defined {how}, giving {n} in all" if own else ""
+        edits = f" Defining {' and '.join(own)} {how} then gave {n} macrostates." if own else ""
         kept = (
             f", to keep the processes slower than {Timescale().text(run, time)}," if (time := run["timescale"]) else ""
         )
         return [
-            f"The states were lumped{kept} into {len(run.lumping)} macrostates by {_LUMPING[run['method']]}{edits}."
+            f"The states were lumped{kept} into {len(run.lumping)} macrostates by {_LUMPING[run['method']]}.{edits}"
         ]
 
 

@@ -14,6 +14,7 @@ from ..._base.units import format_time
 from ...data.streams import chunks_of
 from ...data.trajectories import Trajectories
 from ...errors import InputError
+from ...reduction import SlowCoordinates
 from ...states.centres import MAX_CLUSTERS
 from ...states.clustering import Clustering, cluster
 from ...states.fuzzy import FuzzyPartition
@@ -52,7 +53,8 @@ class Partition(OneOf):
 
     def suggest(self, run: Run) -> str:
         # In more dimensions, so few Gaussians can't resolve the states.
-        few = (run.result("features") or run.result("components")).n_features <= FEW_FEATURES
+        data = run.result("features") or run.result("components")
+        few = (data.origin if isinstance(data, SlowCoordinates) and data.origin else data).n_features <= FEW_FEATURES
         return "mixture" if few or run.is_set("sigma") else "kmeans"
 
 

@@ -91,6 +91,9 @@ class Router:
         """The part between the two rims, less the arrowhead, and the arrowhead's tip."""
         travelled = np.concatenate([[0], np.cumsum(np.abs(np.diff(curve)))])
         start, tip = self._radii[tail] + 2, travelled[-1] - self._radii[head] - 3
+        on_label = travelled[self._covering(curve) == 2 + len(self._centres) + head]
+        if len(on_label) and on_label[-1] > tip - head_length and on_label[0] > start + 2 * head_length:
+            tip = min(tip, on_label[0] - 2)  # or the label would hide the arrowhead
         stop = max(tip - head_length, min(start + 1, tip - 1))
         points = np.interp([*np.linspace(min(start, stop - 1), stop, CURVE_POINTS), tip], travelled, curve)
         return points[:-1], complex(points[-1])
