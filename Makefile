@@ -10,7 +10,8 @@ demo: build
 test: lint build
 	$(BIN)/python scripts/ensure_browser.py --all
 	$(BIN)/npm test --silent
-	$(BIN)/pytest
+	$(BIN)/pytest -n 2 --ignore tests/browser
+	$(BIN)/pytest tests/browser
 	$(MAKE) floors
 
 # A short run with every dependency at its declared minimum, in an environment of its own.
@@ -32,7 +33,7 @@ lint: node_modules/.package-lock.json
 
 unit: build
 	$(BIN)/npm test --silent
-	$(BIN)/pytest --ignore tests/browser
+	$(BIN)/pytest -n 2 --ignore tests/browser
 
 browser: build
 	$(BIN)/python scripts/ensure_browser.py

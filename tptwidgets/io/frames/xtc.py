@@ -18,7 +18,7 @@ _UNPACKED_ATOMS = 9
 _START = [("magic", ">i4"), ("n_atoms", ">i4"), ("step", ">i4"), ("time", ">f4"), ("box", ">f4", (3, 3)), ("n", ">i4")]
 _PACKING = [("precision", ">f4"), ("low", ">i4", 3), ("high", ">i4", 3), ("step_width", ">i4"), ("size", ">i4")]
 _PLAIN_HEADER, _PACKED_HEADER = np.dtype(_START), np.dtype(_START + _PACKING)
-_BLOCK = 1 << 15
+_BLOCK, _SMALL_FILE = 1 << 15, 1 << 20
 #: How far the width of the steps can drift within a frame.
 _DRIFT = 8
 
@@ -27,7 +27,7 @@ class XtcFile(FrameSource):
     def __init__(self, path: Path, name: str) -> None:
         super().__init__(name)
         self._path, size = path, path.stat().st_size
-        bounds, headers = self._followed(size)
+        bounds, headers = self._found_at_once(size) or self._followed(size)
         sound = self._sound(headers)
         damaged, n = not sound.all(), len(headers) if sound.all() else int(sound.argmin())
         # A frame that was cut, and then written after, seems whole but leads to no header.
@@ -38,6 +38,18 @@ class XtcFile(FrameSource):
             self.ends_early()
         self._bounds, headers = np.array(bounds[: self.n_frames + 1]), headers[: self.n_frames]
         self.set_times(headers["time"].astype(float), may_be_numbers=np.array_equal(headers["step"], headers["time"]))
+
+    def _found_at_once(self, size: int) -> tuple[list[int], Array] | None:
+        """As `_followed`, but far quicker for a small file. None unless it is whole and plain."""
+        if size % 4 or not _PACKED_HEADER.itemsize < size < _SMALL_FILE:
+            return None
+        words, length = np.frombuffer(self._path.read_bytes(), ">i4"), _PACKED_HEADER.itemsize // 4
+        starts = np.flatnonzero(words[:-length] == _MAGIC)
+        starts, self.n_atoms = starts[words[starts + 1] == words[1]], int(words[1])
+        headers = words[starts[:, None] + np.arange(length)].view(_PACKED_HEADER)[:, 0]
+        bounds = np.append(0, starts + length + (headers["size"] + 3) // 4)
+        whole = self.n_atoms > _UNPACKED_ATOMS and np.array_equal(bounds, np.append(starts, len(words)))
+        return ((4 * bounds).tolist(), headers) if whole else None
 
     def _followed(self, size: int) -> tuple[list[int], Array]:
         """The headers that each lead to the next; and where they start, and the last frame ends."""
