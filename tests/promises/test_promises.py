@@ -11,7 +11,7 @@ from tests.promises.surface import surface
 
 RELEASES = sorted(Path(__file__).parent.glob("release*"))
 #: Public since the last release. Whatever is listed there will be promised by the next.
-ADDED = set((Path(__file__).parent / "added.txt").read_text(encoding="utf-8").split())
+ADDED = set((Path(__file__).parent / "added.txt").read_text(encoding="utf-8").splitlines())
 #: Defaults that gave a wrong result. These were 300 K even for a model of another temperature.
 CORRECTED = {
     f"tptwidgets{layer}.{name}": "temperature"
