@@ -60,8 +60,10 @@ gallery: build
 	$(BIN)/python -m scripts.gallery
 
 # Always rebuilt: it takes a moment, and a stale bundle is hard to notice.
+# The bytecode is what pip writes at an install. Where Python may not write it, every new kernel would compile the source.
 build: node_modules/.package-lock.json
 	$(BIN)/npm run --silent build
+	$(BIN)/python -m compileall -q tptwidgets
 
 node_modules/.package-lock.json: package-lock.json | .venv/installed
 	$(BIN)/npm ci --ignore-scripts

@@ -47,7 +47,9 @@ def test_steps_verdict_and_threshold(notebook):
     nb.settle()
     chart = page.get_by_role("application").first
     drag(nb, inside(chart, 0.4, 0.5), inside(chart, 0.5, 0.5))
-    assert nb.value("app.source")[0].startswith("radius of gyration >")
+    (threshold,) = re.findall(r"> ([\d.]+) nm", chart.text_content())
+    chosen, meeting = nb.value(f"[app.flux.source, app.msm.select(tw.observe.gyration(app.data) > {threshold})]")
+    assert chosen == meeting
 
 
 def test_styles_lights_and_two_states(notebook):

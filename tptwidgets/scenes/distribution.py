@@ -63,8 +63,8 @@ def distribution_scene(
         value, lower = rule.operands[1], rule.sign[0] == "<"
         marks.append(Mark("rule", [value], colour="accent" if text == dragged else "ink", size=1.2))
         label = f"← {text}" if lower else f"{text} →"
-        marks.append(Mark("text", [value], [top * (1.08 - 0.07 * at)], style="before" if lower else "", tips=[label]))
-    chart = Chart(x, linear_axis("Population (%)", [-0.07 * top, 1.13 * top], 0, 5), marks)
+        marks.append(Mark("text", [value], [top * (0.97 - 0.07 * at)], style="before" if lower else "", tips=[label]))
+    chart = Chart(x, linear_axis("Population (%)", [-0.07 * top, 1.1 * top], 0, 5), marks)
     chart.y.ticks[:] = [tick for tick in chart.y.ticks if tick[0] >= 0]
     hint = ""
     if dragged is not None:
