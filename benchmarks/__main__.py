@@ -6,6 +6,7 @@ from importlib import import_module
 from tptwidgets._base.parallel import silenced
 
 from .report import table
+from .timing import yardstick
 
 PARTS = ("versus", "raw_files", "scale", "methods", "paths", "latency", "endurance", "verdicts")
 
@@ -16,7 +17,7 @@ def main() -> None:
             sys.exit(f"There is no benchmark {part!r}. They are: {', '.join(PARTS)}.")
         module = import_module(f"benchmarks.{part}")
         with silenced():
-            print(f"\n{module.__doc__}\n\n{table(module.run())}", flush=True)
+            print(f"\n{module.__doc__}\n\n{table(module.run())}\n\nYardstick: {yardstick():.0f} ms.", flush=True)
 
 
 if __name__ == "__main__":

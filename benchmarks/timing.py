@@ -24,6 +24,11 @@ def timed(work: Callable[[Any], Any], fresh: Callable[[], Any] = lambda: None, r
     return statistics.median(times), result
 
 
+def yardstick() -> float:
+    """Milliseconds to sum a million squares in plain Python, which tells how fast the machine is just now."""
+    return 1000 * timed(lambda _: sum(each * each for each in range(1_000_000)), repeats=9)[0]
+
+
 def peak_bytes() -> int:
     return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1 if sys.platform == "darwin" else 1024)
 

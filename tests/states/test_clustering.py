@@ -6,6 +6,7 @@ from scipy.spatial.distance import cdist, pdist
 
 import tptwidgets as tw
 from tptwidgets.data import structures
+from tptwidgets.states.metrics import FeatureMetric
 
 POINTS = np.random.default_rng(0).normal(size=(1500, 3))
 
@@ -95,3 +96,21 @@ def test_bad_input(molecules):
         with pytest.raises(tw.InputError, match=message):
             tw.cluster(data, **arguments)
     assert "only 2 different" in tw.cluster(np.array([0.0, 1] * 9), 5).notices[0]
+
+
+@pytest.mark.parametrize("kind", ["cloud", "grid with ties", "two far specks", "huge", "tiny", "one outlier"])
+def test_many_frames_find_the_same_centres_as_brute_force(kind):
+    rng = np.random.default_rng(0)
+    noise = rng.normal(size=(5000, 4))
+    points = {
+        "cloud": noise,
+        "grid with ties": np.round(2 * noise),
+        "two far specks": noise + 1e5 * rng.integers(2, size=(5000, 1)),
+        "huge": 1e60 * noise,
+        "tiny": 1e-60 * noise,
+        "one outlier": np.vstack([noise, np.full(4, 1e30)]),
+    }[kind]
+    codes, distances = FeatureMetric(np.zeros(4)).nearest(points.T.copy(), points[:150].T.copy())
+    exact = cdist(points, points[:150])
+    assert codes.tolist() == exact.argmin(axis=1).tolist()
+    np.testing.assert_allclose(distances, exact.min(axis=1), rtol=1e-14)

@@ -70,6 +70,10 @@ def paired(matrix: Sparse) -> tuple[Sparse, Floats]:
 
 def sum_blocks(matrix: Sparse, groups: Ints, n_groups: int) -> Sparse:
     """Add up the rows, and the columns, that are in the same group. Group -1 is left out."""
+    if n_groups <= 64 and matrix.format == "csr":
+        size, shifted = n_groups + 1, groups.astype(np.intp) + 1
+        cells = np.repeat(shifted * size, np.diff(matrix.indptr)) + shifted.take(matrix.indices)
+        return sparse.csr_array(group_sums(cells, matrix.data, size * size).reshape(size, size)[1:, 1:])
     inside = np.flatnonzero(groups >= 0)
     member = sparse.csr_array((np.ones(len(inside)), (inside, groups[inside])), shape=(len(groups), n_groups))
     result = transposed(member) @ (matrix @ member)

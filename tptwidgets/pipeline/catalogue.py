@@ -56,7 +56,7 @@ def _of_features(run: Run, data: Trajectories, most: int) -> list[Entry]:
 
 def catalogue(run: Run) -> dict[str, Entry]:
     """The coordinates that the microstates are in, the user's observables, some of structure, and the features."""
-    own, *sources = run.result("microstates").data.lineage()
+    own, *sources = run.fitted.data.lineage()
     if (found := run.result("reduction")) is not None:
         entries = _of_features(run, found.slow, max(own.n_features, _SLOW_LISTED))
     else:

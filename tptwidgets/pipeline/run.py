@@ -170,6 +170,11 @@ class Run:
         return " → ".join(filter(None, (step.brief(self) for step in steps)))
 
     @lazy
+    def fitted(self) -> Microstates:
+        """The microstates, before any width is set."""
+        return self.result("microstates")
+
+    @lazy
     def microstates(self) -> Microstates | None:
         return self.result("width")
 

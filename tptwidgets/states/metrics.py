@@ -13,6 +13,7 @@ from ..data.streams import chunks_of
 from ..data.structures import Structures
 from ..data.trajectories import Trajectories
 from ..errors import InputError
+from .screening import screened
 
 
 class Metric(ABC):
@@ -90,7 +91,12 @@ class FeatureMetric(Metric):
     def nearest(self, points: Any, centres: Any) -> tuple[Ints, Floats]:
         from . import distance_kernels
 
-        codes, squares = distance_kernels.nearest(points, centres.T.copy(), self._spans)
+        if self.periods.any() or points.shape[1] < 2000 or centres.size < 300:
+            codes, squares = distance_kernels.nearest(points, centres.T.copy(), self._spans)
+        else:
+            codes, unsure = screened(points, centres)
+            codes[unsure] = distance_kernels.nearest(self.subset(points, unsure), centres.T.copy(), self._spans)[0]
+            squares = sum((values - middles[codes]) ** 2 for values, middles in zip(points, centres, strict=True))
         return codes, np.sqrt(squares)
 
 

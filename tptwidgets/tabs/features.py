@@ -22,7 +22,7 @@ _MOST_PAIRS = 30_000
 
 def _slow(now: Snapshot) -> SlowCoordinates | None:
     found = now.result("reduction")
-    own = (each for each in now.result("microstates").data.lineage() if isinstance(each, SlowCoordinates))
+    own = (each for each in now.fitted.data.lineage() if isinstance(each, SlowCoordinates))
     return next(own, None) if found is None else found.slow
 
 
@@ -32,7 +32,7 @@ def _lag(now: Snapshot) -> int:
 
 def _candidates(now: Snapshot) -> dict[str, tuple[Any, Callable[[], Any]]]:
     """By name: what a candidate is cached on, and how to get it."""
-    data, micro, choice = now.inputs.trajectories, now.result("microstates"), now["features"]
+    data, micro, choice = now.inputs.trajectories, now.fitted, now["features"]
     own = next(each for each in micro.data.lineage() if not isinstance(each, SlowCoordinates))
     found: dict[str, tuple[Any, Callable[[], Any]]] = {}
     for kind in possible_kinds(now) if choice is not None else ():
@@ -65,10 +65,10 @@ class FeaturesTab(Tab):
         return list(_scores(now).values())
 
     def depends_on(self, now: Snapshot) -> Any:
-        return now.result("microstates"), _lag(now)
+        return now.fitted, _lag(now)
 
     def scene(self, now: Snapshot, size: Size) -> ChartGrid:
-        data, choice = now.result("microstates").data, now["features"]
+        data, choice = now.fitted.data, now["features"]
         scores = {name: job.result for name, job in _scores(now).items() if job.problem is None}
         in_use = "the features" if choice is None else choice_text(choice)
         return features_scene(scores, in_use, _lag(now), data, _slow(now), adjustable=now["n_components"] is not None)

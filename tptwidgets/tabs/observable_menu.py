@@ -11,7 +11,7 @@ from ..pipeline.run import Run
 
 
 def entries(run: Run) -> dict[str, Entry]:
-    key = (run.result("microstates"), run.result("reduction"), *map(id, run.observables))
+    key = (run.fitted, run.result("reduction"), *map(id, run.observables))
     return run.cache("catalogue", 2).get(key, lambda: catalogue(run))
 
 

@@ -42,7 +42,7 @@ class Along(_OfMap, ObservableMenu):
         )
 
     def suggest(self, run: Run) -> str:
-        data, names = run.result("microstates").data, list(self.offered(run))
+        data, names = run.fitted.data, list(self.offered(run))
         if pairs := angle_pairs(data):
             return data.feature_names[pairs[0][self._at]]
         return names[0 if data.n_features == 1 and data.origin is None else min(self._at, len(names) - 1)]

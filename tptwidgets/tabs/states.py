@@ -64,7 +64,7 @@ def _has_angles(now: Snapshot) -> bool:
 
 
 def _has_features(now: Snapshot) -> bool:
-    return now.result("microstates").data.n_features > 0
+    return now.fitted.data.n_features > 0
 
 
 class StateView(OneOf):
@@ -110,7 +110,7 @@ class Distributed(ObservableMenu):
 
     def suggest(self, run: Run) -> str:
         names = self.offered(run)
-        structural = (LIGAND_GAP, GYRATION) if run.result("microstates").data.origin else ()
+        structural = (LIGAND_GAP, GYRATION) if run.fitted.data.origin else ()
         return next(name for name in (*(each.name for each in run.observables), *structural, *names) if name in names)
 
 

@@ -103,7 +103,7 @@ def record_of(now: Snapshot) -> Record:
     return {
         "data": now.result("features") if by_function else inputs.data,
         "steps": steps,
-        "microstates": now.result("microstates"),
+        "microstates": now.fitted,
         "model": inputs.model,
         "structures": inputs.structures or inputs.lost_structures,
         "observables": list(inputs.observables),

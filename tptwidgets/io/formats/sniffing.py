@@ -42,12 +42,12 @@ MOLECULAR = {
 def existing(path: Any) -> Path:
     if not isinstance(path, str | os.PathLike):
         raise InputError(f"Expected a file name, not a {type(path).__name__}.")
-    result = Path(path).expanduser().absolute()
+    result = (path if isinstance(path, Path) else Path(path)).expanduser().absolute()
+    if os.path.isfile(result):
+        return result
     if os.path.isdir(result):
         raise InputError(f"{result} is a folder. Name its files, or give a pattern such as '{result.name}/*.xtc'.")
-    if not os.path.isfile(result):
-        raise InputError(f"There is no file {result}. Check the path.")
-    return result
+    raise InputError(f"There is no file {result}. Check the path.")
 
 
 def natural(name: object) -> list[tuple[int, str]]:
@@ -64,7 +64,7 @@ def expand(paths: Any) -> list[Path]:
     found: list[Path] = []
     for path in paths if several else [paths]:
         name = os.path.expanduser(path) if isinstance(path, str | os.PathLike) else ""
-        if os.path.exists(name) or not re.search(r"[*?\[]", name):
+        if not re.search(r"[*?\[]", name) or os.path.exists(name):
             found.append(existing(path))
         elif matches := [match for match in glob.glob(name, recursive=True) if os.path.isfile(match)]:
             found += map(existing, sorted(matches, key=natural))

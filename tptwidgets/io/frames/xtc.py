@@ -19,8 +19,8 @@ _START = [("magic", ">i4"), ("n_atoms", ">i4"), ("step", ">i4"), ("time", ">f4")
 _PACKING = [("precision", ">f4"), ("low", ">i4", 3), ("high", ">i4", 3), ("step_width", ">i4"), ("size", ">i4")]
 _PLAIN_HEADER, _PACKED_HEADER = np.dtype(_START), np.dtype(_START + _PACKING)
 _BLOCK, _SMALL_FILE = 1 << 15, 1 << 20
-#: How far the width of the steps can drift within a frame.
-_DRIFT = 8
+#: Among a header's words.
+_BOX = slice(4, 13)
 
 
 class XtcFile(FrameSource):
@@ -87,40 +87,31 @@ class XtcFile(FrameSource):
 
     def _unpacked(self, frames: Ints, atoms: Ints) -> Frames | None:
         """None for numbers that are too wide, as of a box of hundreds of nm."""
-        from .xtc_kernels import MARGIN, WIDEST, unpack
+        from .xtc_kernels import MARGIN, TOO_WIDE, unpack
 
         # No atom takes more than 8 bytes here, so the solvent after the last one that is wanted stays on disk.
         first, header = self._bounds[frames], _PACKED_HEADER.itemsize
-        last = np.minimum(self._bounds[frames + 1], first + header + 8 * (int(atoms[-1]) + 12))
-        starts = np.concatenate([[0], np.cumsum(last - first)])
+        last = np.minimum(self._bounds[frames + 1], first + (header + 8 * (int(atoms[-1]) + 12)))
+        starts = np.zeros(len(frames) + 1, np.int64)
+        (last - first).cumsum(out=starts[1:])
         content = np.zeros(starts[-1] + MARGIN, np.uint8)
-        breaks = [0, *(np.flatnonzero(first[1:] != last[:-1]) + 1).tolist(), len(frames)]
-        with self._path.open("rb") as file:
+        breaks = [0, *((first[1:] != last[:-1]).nonzero()[0] + 1).tolist(), len(frames)]
+        with open(self._path, "rb") as file:
             for start, stop in pairwise(breaks):
                 file.seek(first[start])
                 if file.readinto(content[starts[start] : starts[stop]].data) < starts[stop] - starts[start]:
                     raise OSError("it has changed since it was first read")
-        headers = np.ndarray((starts[-1], header), np.uint8, content, 0, (1, 1))[starts[:-1]].view(_PACKED_HEADER)[:, 0]
-        low = headers["low"].astype(np.int64)
-        spans = headers["high"] - low + 1
-        if (
-            headers["step_width"].max() > WIDEST - _DRIFT
-            or spans.max() >> 24
-            or spans.prod(axis=1, dtype=float).max() >= 2.0**53
-        ):
-            return None
-        widths = np.column_stack([np.frexp(spans.prod(axis=1))[1], headers["step_width"]]).astype(np.int64)
+        whole = content.view(">i4")[(starts[:-1, None] >> 2) + np.arange(header // 4)].astype(np.int32)
         rows, xyz = np.full(atoms[-1] + 1, -1), np.empty((len(frames), len(atoms), 3), np.float32)
         rows[atoms] = np.arange(len(atoms))
-        begin = starts[:-1] + header
-        end = np.minimum(begin + headers["size"], starts[1:])
-        places = 8 * np.column_stack([begin, end - 1 if len(rows) == self.n_atoms else begin, end])
-        sound = unpack(content, places, np.hstack([low, spans]), widths, 1 / headers["precision"], rows, xyz)
+        sound = unpack(content, starts, whole, real := whole.view(np.float32), rows, xyz)
+        if sound == TOO_WIDE:
+            return None
         if sound < len(frames):
             raise InputError(
                 f"{self.name} is damaged at frame {frames[sound]}, counting from 0. Cut it before that frame."
             )
-        return Frames(xyz, headers["box"].astype(np.float32))
+        return Frames(xyz, real[:, _BOX].reshape(-1, 3, 3).copy())
 
     def _read_by_mdtraj(self, frames: Ints, atoms: Ints) -> Frames:
         from mdtraj.formats import XTCTrajectoryFile

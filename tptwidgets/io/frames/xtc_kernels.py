@@ -6,17 +6,24 @@ either in full, or in a run of small steps from the atom before. The width of th
 
 from __future__ import annotations
 
+import math
+
 import numpy as np
 
 from ..._base.compiling import compiled
 from ..._base.types import Array, Ints
 
 #: The most bits of one atom that are handled here, so that a 64-bit word holds them at any offset.
-WIDEST = 56
+_WIDEST = 56
+#: How far the width of the steps can drift within a frame.
+_DRIFT = 8
+#: Where things are among the words of a frame's header.
+_N_ATOMS, _PRECISION, _LOW, _HIGH, _STEP_WIDTH, _SIZE = 1, 14, 15, 18, 21, 22
+TOO_WIDE = -1
 #: Bytes that must follow the last frame, since reading runs ahead of its checks.
 MARGIN = 256
 #: For each width in bits, how many values a step can take along one axis. The format has one irregular entry.
-_SPANS = np.array([5060 if bits == 37 else int(2 ** (bits / 3) + 1e-6) for bits in range(WIDEST + 1)])
+_SPANS = np.array([5060 if bits == 37 else int(2 ** (bits / 3) + 1e-6) for bits in range(_WIDEST + 1)])
 
 
 @compiled()
@@ -51,21 +58,27 @@ def _divided(number: int, base: int, inverse: float) -> tuple[int, int]:
 
 
 @compiled(error_model="numpy")
-def unpack(content: Array, places: Ints, ranges: Ints, widths: Ints, scales: Array, rows: Ints, xyz: Array) -> int:
-    """Fill `xyz`, and return how many frames come before the first that is damaged.
+def unpack(content: Array, starts: Ints, whole: Ints, real: Array, rows: Ints, xyz: Array) -> int:
+    """Fill `xyz`, and return how many frames come before the first that is damaged, or `TOO_WIDE`.
 
-    For each frame, `places` has its first bit and the least and most that it can end at,
-    `ranges` the least value and the number of values on each
-    axis, and `widths` the bits of a full atom and of the first step. `rows` has each atom's row in `xyz`, or -1, as
-    far as the last one that is wanted.
+    The frames lie between the `starts`, perhaps without their last atoms. `whole` and `real` have the words of each
+    one's header, read as either kind of number. `rows` has each atom's row in `xyz`, or -1, as far as the last one that
+    is wanted.
     """
     for frame in range(len(xyz)):
-        at, step_width, scale = places[frame, 0], widths[frame, 1], scales[frame]
+        head, scale, begin = whole[frame], np.float32(1) / real[frame, _PRECISION], starts[frame] + 4 * whole.shape[1]
+        x_low, y_low, z_low = np.int64(head[_LOW]), np.int64(head[_LOW + 1]), np.int64(head[_LOW + 2])
+        x_values, y_values = head[_HIGH] - x_low + 1, head[_HIGH + 1] - y_low + 1
+        z_values, step_width = head[_HIGH + 2] - z_low + 1, np.int64(head[_STEP_WIDTH])
+        values = float(x_values) * float(y_values) * float(z_values)
+        if step_width > _WIDEST - _DRIFT or (x_values | y_values | z_values) >> 24 or values >= 2.0**53:
+            return TOO_WIDE
+        full_width, at, end = math.frexp(values)[1], 8 * begin, 8 * min(begin + head[_SIZE], starts[frame + 1])
         atom = run = x = y = z = 0
         while atom < len(rows):
-            if not 9 <= step_width <= WIDEST or at > places[frame, 2]:
+            if not 9 <= step_width <= _WIDEST or at > end:
                 return frame
-            width, y_span, z_span, drift, member = widths[frame, 0], ranges[frame, 4], ranges[frame, 5], 0, 0
+            width, y_span, z_span, drift, member = np.int64(full_width), y_values, z_values, 0, 0
             y_inverse, z_inverse = 1 / y_span, 1 / z_span
             while member <= run:
                 number, dz = _divided(_number(_word(content, at), width), z_span, z_inverse)
@@ -74,18 +87,14 @@ def unpack(content: Array, places: Ints, ranges: Ints, widths: Ints, scales: Arr
                 if member:
                     x, y, z = x + dx - (y_span >> 1), y + dy - (y_span >> 1), z + dz - (y_span >> 1)
                 else:
-                    x, y, z = dx + ranges[frame, 0], dy + ranges[frame, 1], dz + ranges[frame, 2]
+                    x, y, z = dx + x_low, dy + y_low, dz + z_low
                     flags = np.int64(_word(content, at) >> np.uint64(58))
                     if flags >= 32:
                         run, drift = divmod(int(flags) - 32, 3)
                         at, drift = at + 5, drift - 1
                     at, width, y_span, z_span = at + 1, step_width, _SPANS[step_width], _SPANS[step_width]
                     y_inverse = z_inverse = 1 / y_span
-                if not (
-                    0 <= x - ranges[frame, 0] < ranges[frame, 3]
-                    and 0 <= y - ranges[frame, 1] < ranges[frame, 4]
-                    and 0 <= z - ranges[frame, 2] < ranges[frame, 5]
-                ):
+                if not (0 <= x - x_low < x_values and 0 <= y - y_low < y_values and 0 <= z - z_low < z_values):
                     return frame
                 # The first two of a run are stored in reverse, which suits water.
                 own = atom + (member ^ 1 if run and member < 2 else member)
@@ -96,6 +105,6 @@ def unpack(content: Array, places: Ints, ranges: Ints, widths: Ints, scales: Arr
                     xyz[frame, row, 2] = np.float32(z) * scale
                 member += 1
             atom, step_width = atom + member, step_width + drift
-        if not places[frame, 1] <= at <= places[frame, 2]:
+        if at > end or (len(rows) == head[_N_ATOMS] and at < end - 8):
             return frame
     return len(xyz)

@@ -37,7 +37,7 @@ _LUMPING = {
 
 def n_microstates(run: Run) -> int:
     """Before any are trimmed."""
-    return len((run.inputs.model or run.result("microstates")).labels)
+    return len((run.inputs.model or run.fitted).labels)
 
 
 def hierarchy_of(run: Run) -> Hierarchy:

@@ -157,26 +157,26 @@ class Sigma(Number):
         return "the microstates are not a Gaussian mixture" if micro is not None and micro.width is None else None
 
     def unused(self, run: Run) -> bool:
-        return run.result("microstates").width is None
+        return run.fitted.width is None
 
     def check(self, run: Run, value: Any) -> float:
         return checks.positive(value, self.name)
 
     def suggested_from(self, run: Run) -> Microstates:
-        return run.result("microstates")
+        return run.fitted
 
     def suggest(self, run: Run) -> float:
-        return run.result("microstates").width
+        return run.fitted.width
 
     def mark(self, run: Run) -> float:
-        return run.result("microstates").likeliest_width
+        return run.fitted.likeliest_width
 
     def stops(self, run: Run) -> list[float]:
         likeliest = self.mark(run)
         return [float(f"{likeliest * 2 ** (step / 12):.3g}") for step in range(-12, 25) if step]
 
     def text(self, run: Run, value: float) -> str:
-        return run.result("microstates").data.width_text(value)
+        return run.fitted.data.width_text(value)
 
 
 class Width(Step):
@@ -186,7 +186,7 @@ class Width(Step):
         return None if inputs.model is None else inputs.micro
 
     def input(self, run: Run) -> Microstates:
-        return run.result("microstates")
+        return run.fitted
 
     def compute(self, micro: Microstates, report: Report, sigma: float | None) -> Microstates:
         if sigma is None or sigma == micro.width:

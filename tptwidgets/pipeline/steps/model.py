@@ -74,11 +74,11 @@ class Estimator(OneOf):
     def suggest(self, run: Run) -> str:
         # Overlap hides from trimming a fuzzy state that is never left, and its likeliest population is then enormous.
         # But symmetrized counts are right only at equilibrium.
-        micro = run.result("microstates")
+        micro = run.fitted
         return "reversible" if micro.width is None or has_drifted(micro) else "symmetrized"
 
     def suggested_from(self, run: Run) -> Microstates:
-        return run.result("microstates")
+        return run.fitted
 
 
 class Counting(OneOf):
