@@ -64,3 +64,15 @@ for thread in threading.enumerate()[1:]:
 """
     subprocess.run([sys.executable, "-c", code], env=os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}, check=True)
     assert any(tmp_path.glob("*/path_kernels.peel-*.nbi"))
+
+
+def test_a_notebook_says_when_it_compiles_and_only_then(tmp_path):
+    code = """
+import ipykernel, tptwidgets as tw
+from tptwidgets._base import head_start
+head_start.n_threads = lambda: 1
+tw.MSM.estimate([0, 1, 1, 0], lag=1)
+"""
+    env = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path), "PYTHONUTF8": "1"}
+    first, second = (subprocess.check_output([sys.executable, "-c", code], env=env) for _ in range(2))
+    assert b"Compiling" in first and not first.split(b"\r")[-2].strip() and not second

@@ -27,7 +27,7 @@ _watched = threading.local()
 Listener = Callable[[str, float], None]
 
 
-def progress(items: Iterable[_T] | None, title: str, total: int | None = None, unit: str = "") -> Any:
+def progress(items: Iterable[_T] | None, title: str, total: int | None = None, unit: str = "", **style: Any) -> Any:
     """A progress bar that appears only after a second, in a terminal or notebook, and goes away at the end."""
     # Plain text: a notebook's own kind of bar is three widgets, even if it never appears.
     from tqdm import tqdm
@@ -40,9 +40,9 @@ def progress(items: Iterable[_T] | None, title: str, total: int | None = None, u
         leave=False,
         disable=unwatched,
         file=sys.stdout,
-        delay=1,
         unit=f" {unit}",
         unit_scale=bool(total and total > 9999),
+        **{"delay": 1} | style,
     )
 
 

@@ -96,7 +96,9 @@ class FeatureMetric(Metric):
         else:
             codes, unsure = screened(points, centres)
             codes[unsure] = distance_kernels.nearest(self.subset(points, unsure), centres.T.copy(), self._spans)[0]
-            squares = sum((values - middles[codes]) ** 2 for values, middles in zip(points, centres, strict=True))
+            squares = np.zeros(len(codes))
+            for values, middles in zip(points, centres, strict=True):
+                squares += (values - middles[codes]) ** 2
         return codes, np.sqrt(squares)
 
 

@@ -67,9 +67,9 @@ def unpack(content: Array, starts: Ints, whole: Ints, real: Array, rows: Ints, x
     """
     for frame in range(len(xyz)):
         head, scale, begin = whole[frame], np.float32(1) / real[frame, _PRECISION], starts[frame] + 4 * whole.shape[1]
-        x_low, y_low, z_low = np.int64(head[_LOW]), np.int64(head[_LOW + 1]), np.int64(head[_LOW + 2])
+        x_low, y_low, z_low = int(np.int64(head[_LOW])), int(np.int64(head[_LOW + 1])), int(np.int64(head[_LOW + 2]))
         x_values, y_values = head[_HIGH] - x_low + 1, head[_HIGH + 1] - y_low + 1
-        z_values, step_width = head[_HIGH + 2] - z_low + 1, np.int64(head[_STEP_WIDTH])
+        z_values, step_width = head[_HIGH + 2] - z_low + 1, int(np.int64(head[_STEP_WIDTH]))
         values = float(x_values) * float(y_values) * float(z_values)
         if step_width > _WIDEST - _DRIFT or (x_values | y_values | z_values) >> 24 or values >= 2.0**53:
             return TOO_WIDE
@@ -78,7 +78,7 @@ def unpack(content: Array, starts: Ints, whole: Ints, real: Array, rows: Ints, x
         while atom < len(rows):
             if not 9 <= step_width <= _WIDEST or at > end:
                 return frame
-            width, y_span, z_span, drift, member = np.int64(full_width), y_values, z_values, 0, 0
+            width, y_span, z_span, drift, member = int(np.int64(full_width)), y_values, z_values, 0, 0
             y_inverse, z_inverse = 1 / y_span, 1 / z_span
             while member <= run:
                 number, dz = _divided(_number(_word(content, at), width), z_span, z_inverse)

@@ -166,9 +166,11 @@ class Sigma(Number):
         return run.fitted
 
     def suggest(self, run: Run) -> float:
+        assert run.fitted.width is not None
         return run.fitted.width
 
     def mark(self, run: Run) -> float:
+        assert run.fitted.likeliest_width is not None
         return run.fitted.likeliest_width
 
     def stops(self, run: Run) -> list[float]:
