@@ -46,7 +46,7 @@ _EXECUTE = """async (code) => {
 def chromium() -> Iterator[Browser]:
     with sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=browser_on_path(), args=_FLAGS)
-        expect.set_options(timeout=15_000)
+        expect.set_options(timeout=90_000)
         yield browser
         browser.close()
 
@@ -88,7 +88,7 @@ class Notebook:
         self.page.evaluate("new Promise((done) => setTimeout(done))")
         for _ in range(2):
             self.page.evaluate("new Promise((done) => requestAnimationFrame(() => requestAnimationFrame(done)))")
-            expect(self.page.locator(".tpt[aria-busy='true']")).to_have_count(0, timeout=90_000)
+            expect(self.page.locator(".tpt[aria-busy='true']")).to_have_count(0)
 
     def run(self, code: str) -> str:
         """Run code in the kernel, outside any cell, and return what it printed."""
