@@ -10,7 +10,7 @@ from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import CancelledError, Executor, Future, ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager
-from itertools import islice
+from itertools import islice, pairwise
 from pickle import PicklingError
 from typing import Any, TypeVar
 
@@ -60,6 +60,17 @@ def n_threads() -> int:
     """One within one of `each`'s own threads."""
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
     return 1 if threading.current_thread().name.startswith(_WORKER) else min(cores, 8)
+
+
+def batches(sizes: Sequence[int], most: int) -> list[slice]:
+    """Consecutive jobs that together stay within `most`, and within a share that leaves work for every thread."""
+    most, starts, held = min(most, sum(sizes) // 8), [0], 0
+    for at, size in enumerate(sizes):
+        if held and held + size > most:
+            starts.append(at)
+            held = 0
+        held += size
+    return [slice(start, stop) for start, stop in pairwise([*starts, len(sizes)])]
 
 
 def each(

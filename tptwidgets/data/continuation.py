@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 from contextlib import suppress
+from functools import partial
+from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
@@ -11,7 +13,7 @@ from .._base.results import counted
 from .._base.types import Ints
 from ..errors import InputError
 from ..io.joining import Stretch, joined
-from .pieces import Piece, stretch_of
+from .pieces import Piece, Shapes, timed_frames
 from .structures import Structures
 
 _PROBES = 32
@@ -31,11 +33,13 @@ def join_runs(structures: Structures, find: bool, trust_times: bool = True) -> J
     backbone = structures.composition.backbone()
     ligands = np.array([ligand[0] for ligand in structures.composition.ligands[:4]], dtype=int)
     probes = np.union1d(backbone[:: -(-len(backbone) // _PROBES)], ligands)
-    stretches, frames, notices = [], [], []
-    for piece, source in zip(pieces, sources, strict=True):
-        stretch, kept = stretch_of(piece, source, probes, trust_times)
-        stretches.append(stretch)
-        frames.append(kept)
+    timed = [timed_frames(piece, source, probes, trust_times) for piece, source in zip(pieces, sources, strict=True)]
+    frames = [kept for kept, _ in timed]
+    shapes, stretches, notices = Shapes(list(zip(sources, frames, strict=True)), probes), list[Stretch](), []
+    for piece, source, (kept, clock) in zip(pieces, sources, timed, strict=True):
+        look = partial(shapes, len(stretches)) if len(probes) > 1 else None
+        path = piece.origin if isinstance(piece.origin, Path) else None
+        stretches.append(Stretch(source.name, path, len(kept), clock, look))
         if piece.kept is None and (repeated := source.n_frames - len(kept)):
             notices.append(f"Left out of {source.name}, as at a restart: {counted(repeated, 'repeated frame')}.")
     chains, found = joined(stretches, None if find else [len(run) for run in structures.runs])

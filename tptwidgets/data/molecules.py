@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import warnings
-from collections.abc import Callable
 from concurrent.futures import Executor
 from functools import partial
 from typing import Any
@@ -11,25 +10,21 @@ from typing import Any
 import numpy as np
 
 from .._base.labels import listing
-from .._base.parallel import each, progress
+from .._base.parallel import progress
 from .._base.types import Floats, Ints
 from ..errors import DataWarning
-from ..io.frames.source import NoFrames
+from ..io.frames.source import Frames, NoFrames
 from ..io.time_steps import chosen_time, common_step
 from ..molecules.torsions import backbone_torsions, torsion_angles
 from .continuation import join_runs
 from .feature import Feature
+from .measuring import measured
 from .pieces import Piece
 from .structures import Structures
 
 
-def _measure(torsions: Ints, run: Structures, advance: Callable[[int], Any]) -> Floats:
-    """One trajectory's dihedrals. All kept atoms are read, so that a run that blew up is found now."""
-    kept, angles = np.union1d(run.composition.kept, torsions), []
-    for chunk in run.chunks(0, kept, with_partners=False):
-        angles.append(torsion_angles(chunk.xyz, np.searchsorted(kept, torsions)))
-        advance(len(chunk.xyz))
-    return np.concatenate(angles)
+def _angles(positions: Ints, frames: Frames) -> Floats:
+    return torsion_angles(frames.xyz, positions)
 
 
 def _few(messages: list[str]) -> list[str]:
@@ -96,8 +91,9 @@ def molecular_content(
     composition = structures.composition
     torsions = backbone_torsions(composition)
     atoms = np.array([torsion.atoms for torsion in torsions], dtype=int).reshape(-1, 4)
-    runs = [structures.only(run) for run in range(len(structures))]
-    angles = list(each(partial(_measure, atoms), runs, structures.lengths, "Reading", executor, threads=True))
+    # All kept atoms are read, so that a run that blew up is found now.
+    kept = np.union1d(composition.kept, atoms)
+    angles = measured(structures, kept, partial(_angles, np.searchsorted(kept, atoms)), "Reading", executor, False)
     if torsions:
         names = [Feature(name, "°", 360, atoms, composition.title(residue)) for name, residue, atoms in torsions]
         content |= {"features": angles, "names": names}

@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass
-from functools import cache, cached_property
+from functools import cache, lru_cache
 from pathlib import Path
 from typing import Any
 
@@ -12,10 +14,12 @@ import numpy as np
 from .._base.types import Floats, Ints
 from ..io.formats.sniffing import expand
 from ..io.frames.source import Frames, FrameSource, reading
-from ..io.joining import Stretch
+from ..io.frames.xtc import unpacked
 from ..io.time_steps import Clock, single_precision
 from ..molecules.bonding import Ruler
 from ..molecules.universes import as_mdtraj, is_universe
+
+_FILES_TOGETHER, _SHORT = 50, 10_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,27 +65,43 @@ def read_checked(source: FrameSource, frames: Ints, atoms: Ints) -> Frames:
     return found
 
 
-class _Shapes:
-    """Distances within the molecule, which neither the box nor a fit changes."""
+def read_together(wanted: Sequence[tuple[FrameSource, Ints]], atoms: Ints) -> Frames:
+    """Some frames of each source, one after another."""
+    if len(wanted) == 1:
+        return read_checked(*wanted[0], atoms)
+    # A file that fails here does so again below, where it is named.
+    with suppress(OSError):
+        if found := unpacked(wanted, atoms):
+            return found
+    parts = (read_checked(source, frames, atoms) for source, frames in wanted)
+    return Frames(*map(np.concatenate, zip(*parts, strict=True)))
 
-    def __init__(self, source: FrameSource, kept: Ints, atoms: Ints) -> None:
-        self._source, self._kept, self._atoms = source, kept, atoms
-        self._ends = [0, max(len(kept) - 2, 0), len(kept) - 1]
 
-    def _read(self, rows: Ints | list[int]) -> Floats:
-        frames = read_checked(self._source, self._kept[rows], self._atoms)
+class Shapes:
+    """Distances within the molecule, which neither the box nor a fit changes, in the kept frames of several files."""
+
+    def __init__(self, files: list[tuple[FrameSource, Ints]], atoms: Ints) -> None:
+        self._files, self._atoms, self._at_ends = files, atoms, dict[int, Floats]()
+
+    def _read(self, wanted: list[tuple[FrameSource, Ints]]) -> Floats:
+        frames = read_together(wanted, self._atoms)
         with np.errstate(invalid="ignore"):
             return np.sqrt(Ruler(frames).squares(*_all_pairs(len(self._atoms))))
 
-    @cached_property
-    def _at_ends(self) -> Floats:
-        return self._read(self._ends)
+    def __call__(self, file: int, rows: Ints) -> Floats:
+        """Every file is compared with its neighbours at its ends, so those are read once, for many files together."""
+        source, kept = self._files[file]
+        ends, (batch, place) = _ends(kept), divmod(file, _FILES_TOGETHER)
+        if not set(rows.tolist()) <= set(ends):
+            return self._read([(source, kept[rows])])
+        if batch not in self._at_ends:
+            files = self._files[file - place : file - place + _FILES_TOGETHER]
+            self._at_ends[batch] = self._read([(each, own[_ends(own)]) for each, own in files])
+        return self._at_ends[batch][[len(ends) * place + ends.index(row) for row in rows.tolist()]]
 
-    def __call__(self, rows: Ints) -> Floats:
-        """Every file is compared with its neighbours at its ends, so those are read once."""
-        if not set(rows.tolist()) <= set(self._ends):
-            return self._read(rows)
-        return self._at_ends[[self._ends.index(row) for row in rows.tolist()]]
+
+def _ends(kept: Ints) -> list[int]:
+    return [0, max(len(kept) - 2, 0), len(kept) - 1]
 
 
 @cache
@@ -89,13 +109,19 @@ def _all_pairs(n: int) -> tuple[Ints, ...]:
     return np.triu_indices(n, 1)
 
 
-def stretch_of(piece: Piece, source: FrameSource, probes: Ints, trust_times: bool) -> tuple[Stretch, Ints]:
-    """The piece as joining sees it, and the frames that are left once those that repeat the one before are dropped."""
+@lru_cache(8)
+def _clock(times: bytes) -> Clock:
+    """Short runs by the thousand have the same times."""
+    return Clock(own := np.frombuffer(times), single_precision(own))
+
+
+def timed_frames(piece: Piece, source: FrameSource, probes: Ints, trust_times: bool) -> tuple[Ints, Clock | None]:
+    """The frames that are left once those that repeat the one before are dropped, and their times."""
     kept = np.arange(source.n_frames) if piece.kept is None else piece.kept
     clock = None
     if source.times is not None:
-        clock = Clock(source.times[kept], single_precision(source.times[kept]))
-        repeats = np.flatnonzero(clock.repeats) + 1
+        clock = (_clock if len(kept) < _SHORT else _clock.__wrapped__)(source.times[kept].tobytes())
+        repeats = clock.repeats.nonzero()[0] + 1
         if len(repeats) and (not trust_times or 5 * len(repeats) > len(kept)):
             before, again = (read_checked(source, kept[rows], probes).xyz for rows in (repeats - 1, repeats))
             repeats = repeats[(before == again).all(axis=(1, 2))]
@@ -104,5 +130,4 @@ def stretch_of(piece: Piece, source: FrameSource, probes: Ints, trust_times: boo
             kept, clock = kept[rows], clock[rows]
     elif source.counters is not None:
         clock = Clock(source.counters[kept].astype(float), np.zeros(len(kept)))
-    look = _Shapes(source, kept, probes) if len(probes) > 1 else None
-    return Stretch(source.name, piece.origin if isinstance(piece.origin, Path) else None, len(kept), clock, look), kept
+    return kept, clock

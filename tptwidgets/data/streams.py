@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import Any, Protocol
 
 import numpy as np
@@ -33,12 +33,28 @@ def chunks_of(run: FeatureRun, frames: range | None = None) -> Iterator[Array]:
     return (chosen[start : start + size] for start in range(0, len(chosen), size))
 
 
-def collected(run: FeatureRun, advance: Callable[[int], Any]) -> Array:
-    if isinstance(run, np.ndarray):
-        return run
-    result, start = np.empty(run.shape, np.float32), 0
-    for chunk in chunks_of(run):
-        result = result if start else np.empty(run.shape, chunk.dtype)
-        result[start : (start := start + len(chunk))] = chunk
+def chunks_together(runs: Sequence[Any], chunks: Callable[[Any], Iterator[Array]] = chunks_of) -> Iterator[Array]:
+    """Of one run, or of several short ones as one chunk."""
+    if len(runs) == 1:
+        yield from chunks(runs[0])
+    elif parts := [chunk for run in runs for chunk in chunks(run)]:
+        yield np.concatenate(parts)
+
+
+def by_run(groups: list[slice], found: Iterable[Array], lengths: Sequence[int]) -> list[Array]:
+    """The results for `batches` of runs, taken apart."""
+    pairs = zip(groups, found, strict=True)
+    return [part for own, values in pairs for part in np.split(values, np.cumsum(lengths[own])[:-1])]
+
+
+def gathered(chunks: Iterable[Array], length: int, advance: Callable[[int], Any]) -> Array:
+    """In one array, without holding them all twice."""
+    result, start = np.empty(0, np.float32), 0
+    for chunk in chunks:
+        if not start:
+            result = chunk if len(chunk) == length else np.empty((length, *chunk.shape[1:]), chunk.dtype)
+        if result is not chunk:
+            result[start : start + len(chunk)] = chunk
+        start += len(chunk)
         advance(len(chunk))
     return result

@@ -7,6 +7,7 @@ import threading
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from functools import cached_property
+from itertools import pairwise
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -22,7 +23,7 @@ from ..io.frames.source import Frames, FrameSource
 from ..molecules.bonding import has_box
 from ..molecules.composition import Composition
 from ..molecules.imaging import Imaging, box_is_stale
-from .pieces import Piece, Run, read_checked, runs_of
+from .pieces import Piece, Run, read_together, runs_of
 
 if TYPE_CHECKING:
     import mdtraj
@@ -119,12 +120,13 @@ class Structures(Result, internal=_INTERNAL):
 
     def _located(self, run: int, indices: Ints) -> Iterator[tuple[Piece, Ints, Ints]]:
         """Each piece that holds some of a run's structures: which of them, and their frames in it."""
-        start = 0
-        for piece in self.runs[run]:
-            stop = start + self._length(piece)
-            if len(rows := np.flatnonzero((indices >= start) & (indices < stop))):
-                yield piece, rows, indices[rows] - start if piece.kept is None else piece.kept[indices[rows] - start]
-            start = stop
+        pieces = self.runs[run]
+        starts, order = np.cumsum([0, *map(self._length, pieces)]), np.argsort(indices, kind="stable")
+        cuts = np.searchsorted(ordered := indices[order], starts).tolist()
+        for piece, start, (first, last) in zip(pieces, starts.tolist(), pairwise(cuts), strict=False):
+            if first < last:
+                within = ordered[first:last] - start
+                yield piece, order[first:last], within if piece.kept is None else piece.kept[within]
 
     def origin(self, run: int, index: int) -> tuple[str, int]:
         """The file that a run's structure is in, and its number there."""
@@ -132,21 +134,20 @@ class Structures(Result, internal=_INTERNAL):
         return self.source(piece).name, int(frames[0])
 
     def _stored(self, run: int, indices: Ints, atoms: Ints, checked: bool = True) -> Frames:
-        parts = []
-        for piece, rows, frames in self._located(run, indices):
-            found = read_checked(self.source(piece), frames, atoms)
-            if checked and not -_FURTHEST < found.xyz.min() <= found.xyz.max() < _FURTHEST:
-                wrong = int((~(np.abs(found.xyz) < _FURTHEST)).any(axis=(1, 2)).argmax())
-                raise InputError(
-                    f"{self.source(piece).name} has {'NaN' if np.isnan(found.xyz[wrong]).any() else 'huge'} "
-                    f"coordinates at frame {frames[wrong]}, counting from 0: the run blew up, or the file is damaged. "
-                    "Cut it before that frame."
-                )
-            parts.append((rows, found))
-        if len(parts) == 1:
-            return parts[0][1]
-        order = np.argsort(np.concatenate([rows for rows, _ in parts]))
-        return Frames(*(np.concatenate(field)[order] for field in zip(*(found for _, found in parts), strict=True)))
+        pieces, rows, frames = zip(*self._located(run, indices), strict=True)
+        wanted = list(zip(map(self.source, pieces), frames, strict=True))
+        found = read_together(wanted, atoms)
+        if checked and not -_FURTHEST < found.xyz.min() <= found.xyz.max() < _FURTHEST:
+            wrong = int((~(np.abs(found.xyz) < _FURTHEST)).any(axis=(1, 2)).argmax())
+            name, frame = self.origin(run, int(indices[np.concatenate(rows)[wrong]]))
+            raise InputError(
+                f"{name} has {'NaN' if np.isnan(found.xyz[wrong]).any() else 'huge'} coordinates at frame {frame}, "
+                "counting from 0: the run blew up, or the file is damaged. Cut it before that frame."
+            )
+        if (indices[1:] >= indices[:-1]).all():
+            return found
+        order = np.argsort(np.concatenate(rows))
+        return Frames(found.xyz[order], found.boxes[order])
 
     def _sample(self, count: int, atoms: Ints) -> Frames:
         """About `count` sound frames as they are stored, from all over the data."""
@@ -198,7 +199,8 @@ class Structures(Result, internal=_INTERNAL):
         indices = range(self.lengths[run]) if indices is None else indices
         size = max(min(_CHUNK_ATOMS // len(imaging.atoms), 20 * _CHUNK_ATOMS // self.topology.n_atoms), 1)
         for start in range(0, len(indices), size):
-            yield imaging(self._stored(run, np.array(indices[start : start + size]), imaging.atoms))
+            own = indices[start : start + size]
+            yield imaging(self._stored(run, np.arange(own.start, own.stop, own.step), imaging.atoms))
 
     def spread(self, most: int, atoms: Ints) -> Frames:
         """Up to `most` structures, one from each of that many equal stretches; fewer if they are costly to read."""

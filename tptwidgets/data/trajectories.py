@@ -14,9 +14,8 @@ import numpy as np
 
 from .._base import checks, limits
 from .._base.labels import listing
-from .._base.parallel import each
 from .._base.provenance import recorded
-from .._base.results import Result, Summary, counted, read_only
+from .._base.results import Result, Summary, counted
 from .._base.types import Array, Floats, Ints
 from .._base.units import checked_unit, format_time, number, seconds
 from ..errors import InputError
@@ -26,7 +25,7 @@ from . import arrays
 from .continuation import fitted
 from .feature import Feature
 from .observables import Observable
-from .streams import FeatureRun, chunks_of, collected
+from .streams import FeatureRun, chunks_of
 from .structures import Structures
 
 
@@ -206,11 +205,9 @@ class Trajectories(
         return list(self._features)
 
     def _arrays(self, executor: Executor | None) -> list[Array]:
+        """Data whose features can be streams computes them here."""
         runs: list[Any] = self.streams
-        if all(isinstance(run, np.ndarray) for run in runs):
-            return runs
-        found = each(collected, runs, self.lengths.tolist(), "Computing features", executor, threads=True)
-        return [read_only(run) for run in found]
+        return runs
 
     def needs_features(self, purpose: str) -> list[Array]:
         self.feature_runs(purpose)

@@ -11,8 +11,10 @@ import numpy as np
 
 from .._base import checks
 from .._base.provenance import recorded
+from .._base.results import read_only
 from .._base.types import Array, Ints
 from ..data.conversion import Data, as_trajectories
+from ..data.measuring import measured
 from ..data.streams import FeatureRun
 from ..data.structures import Structures
 from ..data.trajectories import Trajectories
@@ -27,6 +29,7 @@ from .measures import LigandContacts, Measure, OwnFunction
 #: A kind's name, or a function from an MDTraj trajectory to a row of numbers for each of its frames.
 FeatureChoice = Kind | Callable[[Any], Any]
 MOST_FEATURES = 1000
+_GONE = "These features can't be computed, because the trajectory files are gone. Read them again."
 
 
 class Measuring:
@@ -48,22 +51,22 @@ class MeasuredRun:
     """One run's features, as a `Stream`."""
 
     def __init__(self, structures: Structures, run: int, measuring: Measuring, length: int) -> None:
-        self._structures, self._run, self._measuring = structures, run, measuring
+        self.structures, self._run, self.measuring = structures, run, measuring
         self.shape = (length, measuring.width)
 
     def __len__(self) -> int:
         return self.shape[0]
 
     def __getstate__(self) -> dict[str, Any]:
-        return {**self.__dict__, "_structures": self._structures.only(self._run), "_run": 0}
+        return {**self.__dict__, "structures": self.structures.only(self._run), "_run": 0}
 
     def __getitem__(self, frames: Ints) -> Array:
         pairs = np.column_stack([np.full(len(frames), self._run), frames])
-        return self._measuring(self._structures.frames(pairs, self._measuring.atoms))
+        return self.measuring(self.structures.frames(pairs, self.measuring.atoms))
 
     def chunks(self, frames: range) -> Iterator[Array]:
-        own = self._measuring
-        return map(own, self._structures.chunks(self._run, own.atoms, own.with_partners, frames))
+        own = self.measuring
+        return map(own, self.structures.chunks(self._run, own.atoms, own.with_partners, frames))
 
 
 class Features(Trajectories, internal="measures"):
@@ -84,6 +87,16 @@ class Features(Trajectories, internal="measures"):
             info.append(replace(feature, name=unused_name(feature.name, taken)))
             taken.add(info[-1].name)
         self.derive(origin, runs or [_Gone(n, measuring.width) for n in origin.lengths.tolist()], info)
+
+    def _arrays(self, executor: Executor | None) -> list[Array]:
+        first = self.streams[0]
+        if isinstance(first, np.ndarray):
+            return super()._arrays(executor)
+        if not isinstance(first, MeasuredRun):
+            raise InputError(_GONE)
+        own = first.measuring
+        found = measured(first.structures, own.atoms, own, "Computing features", executor, own.with_partners)
+        return [read_only(run[:length]) for run, length in zip(found, self.lengths.tolist(), strict=True)]
 
     @recorded(".transform")
     def transform(self, other: Any, *, executor: Executor | None = None) -> Features:
@@ -129,7 +142,7 @@ class _Gone:
         return self.shape[0]
 
     def __getitem__(self, frames: Any) -> Any:
-        raise InputError("These features can't be computed, because the trajectory files are gone. Read them again.")
+        raise InputError(_GONE)
 
     chunks = __getitem__
 

@@ -9,13 +9,14 @@ from typing import Any
 
 import numpy as np
 
-from .._base.parallel import each
 from .._base.types import Array, Floats, Ints
 from ..data.continuation import fitted
 from ..data.conversion import as_trajectories
+from ..data.measuring import measured
 from ..data.observables import Observable
 from ..data.structures import Structures
 from ..errors import InputError
+from ..io.frames.source import Frames
 from ..molecules.matching import matching_atoms
 from ..molecules.sites import selected_atoms
 
@@ -69,26 +70,12 @@ class System:
     ) -> Observable:
         """`measure` takes frames of the atoms, in the order given. Frames without a structure get NaN."""
         structures = self.structures
-        runs = [structures.only(run) for run in range(len(structures))]
-        found = each(
-            partial(_measured, atoms, measure, with_boxes),
-            runs,
-            structures.lengths,
-            f"Measuring {name}",
-            executor,
-            True,
-        )
+        found = measured(structures, atoms, partial(_of_frames, measure, with_boxes), f"Measuring {name}", executor)
         arrays = [np.full(length, np.nan, np.float32) for length in self.data.lengths.tolist()]
         for array, values in zip(arrays, found, strict=True):
             array[:: structures.stride][: len(values)] = values[: len(array[:: structures.stride])]
         return Observable(arrays, name, unit)
 
 
-def _measured(
-    atoms: Ints, measure: Callable[..., Array], with_boxes: bool, run: Structures, advance: Callable[[int], Any]
-) -> Array:
-    parts = []
-    for chunk in run.chunks(0, atoms):
-        parts.append(measure(*chunk) if with_boxes else measure(chunk.xyz))
-        advance(len(chunk.xyz))
-    return np.concatenate(parts)
+def _of_frames(measure: Callable[..., Array], with_boxes: bool, frames: Frames) -> Array:
+    return measure(*frames) if with_boxes else measure(frames.xyz)

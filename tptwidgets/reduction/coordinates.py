@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from .._base import checks
-from .._base.parallel import each
+from .._base.parallel import batches, each
 from .._base.provenance import recorded
 from .._base.results import Summary, counted, read_only
 from .._base.threads import single_threaded
@@ -18,13 +18,14 @@ from .._base.types import Array, Floats
 from .._base.units import format_time, lag_in_frames
 from ..data.conversion import Data, as_trajectories
 from ..data.feature import Feature
-from ..data.streams import FeatureRun, chunks_of
+from ..data.streams import FeatureRun, by_run, chunks_together
 from ..data.trajectories import Trajectories
 from ..errors import InputError
 from .moments import Basis, fold_moments, total
 from .solving import held_out_scores, solve
 
 MOST_SUGGESTED = 10
+_VALUES_TOGETHER = 1 << 19
 _SOURCES = {
     "TICA": "time-lagged independent component analysis (Pérez-Hernández et al., J. Chem. Phys. 2013)",
     "VAMP": "the variational approach for Markov processes (Wu and Noé, J. Nonlinear Sci. 2020)",
@@ -48,16 +49,18 @@ class Projection:
         cut = {name: getattr(self, name)[..., :n] for name in ("vectors", "eigenvalues", "correlations")}
         return replace(self, **cut)
 
-    def __call__(self, run: FeatureRun, advance: Callable[[int], Any]) -> Array:
+    def __call__(self, runs: list[FeatureRun], advance: Callable[[int], Any]) -> Array:
         basis, parts = Basis(self.periods, self.mean), []
-        for chunk in chunks_of(run):
+        for chunk in chunks_together(runs):
             parts.append(basis(chunk) @ self.vectors)
             advance(len(chunk))
         return np.concatenate(parts) if parts else np.empty((0, self.vectors.shape[1]))
 
     def of(self, data: Trajectories, executor: Executor | None) -> list[Array]:
         runs = data.streams if executor else data.feature_runs("")
-        return list(each(self, runs, data.lengths.tolist(), "Projecting", executor, threads=True))
+        groups = batches(lengths := data.lengths.tolist(), _VALUES_TOGETHER // len(self.vectors))
+        jobs, sizes = [runs[own] for own in groups], [sum(lengths[own]) for own in groups]
+        return by_run(groups, each(self, jobs, sizes, "Projecting", executor, threads=True), lengths)
 
 
 class SlowCoordinates(Trajectories, internal="first projection"):

@@ -11,7 +11,7 @@ from typing import Any, Literal
 import numpy as np
 
 from .._base import checks
-from .._base.parallel import each
+from .._base.parallel import batches, each
 from .._base.provenance import recorded
 from .._base.results import Summary, counted, percent
 from .._base.types import Array, Floats, Ints
@@ -25,6 +25,7 @@ from .kmeans import mean_centres
 from .metrics import FeatureMetric, Metric, RmsdMetric
 from .microstates import Microstates
 
+_VALUES_TOGETHER = 1 << 17
 METHODS = {
     "hybrid": "hybrid k-centers/k-medoids",
     "kcenters": "k-centers",
@@ -218,9 +219,13 @@ def _frames_for(metric: Metric, data: Trajectories) -> Trajectories:
 
 def _assigned(metric: Metric, centers: Array, data: Trajectories, executor: Executor | None) -> tuple[Ints, Floats]:
     codes, gaps = np.empty(data.n_frames, np.int32), np.empty(data.n_frames, np.float32)
-    results = each(partial(metric.assign, centers), metric.runs(data), data.lengths.tolist(), "Assigning", executor)
-    for run, result in enumerate(results):
-        span = slice(*data.bounds[run : run + 2])
+    runs, groups = metric.runs(data), batches(data.lengths.tolist(), _VALUES_TOGETHER // centers[0].size)
+    spans = [slice(*data.bounds[[own.start, own.stop]].tolist()) for own in groups]
+    sizes, jobs = [span.stop - span.start for span in spans], [runs[own] for own in groups]
+    results = each(
+        partial(metric.assign, centers), jobs, sizes, "Assigning", executor, isinstance(metric, FeatureMetric)
+    )
+    for span, result in zip(spans, results, strict=True):
         codes[span], gaps[span] = result
     return codes, gaps
 

@@ -4,16 +4,20 @@ from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator
+from functools import partial
 from typing import Any
 
 import numpy as np
 
+from .._base.parallel import each, n_threads
 from .._base.types import Array, Floats, Ints
-from ..data.streams import chunks_of
+from ..data.streams import chunks_of, chunks_together
 from ..data.structures import Structures
 from ..data.trajectories import Trajectories
 from ..errors import InputError
-from .screening import screened
+
+#: From this many points times centres times features, threads are worth starting.
+_SHARED_OUT = 100_000_000
 
 
 class Metric(ABC):
@@ -42,12 +46,12 @@ class Metric(ABC):
     @abstractmethod
     def nearest(self, points: Any, centres: Any) -> tuple[Ints, Floats]: ...
 
-    def assign(self, centres: Array, run: Any, advance: Callable[[int], Any]) -> tuple[Ints, Floats]:
-        """The nearest centre of each frame and the distance to it, holding one chunk at a time."""
+    def assign(self, centres: Array, runs: list[Any], advance: Callable[[int], Any]) -> tuple[Ints, Floats]:
+        """The nearest centre of each frame and the distance to it, for one of the `batches` of runs."""
         prepared = self.prepare(centres)
         codes: list[Ints] = [np.empty(0, np.int32)]
         gaps: list[Floats] = [np.empty(0, np.float32)]
-        for chunk in self.chunks(run):
+        for chunk in chunks_together(runs, self.chunks):
             found, distances = self.nearest(self.prepare(chunk), prepared)
             codes.append(found)
             gaps.append(distances.astype(np.float32, copy=False))
@@ -89,11 +93,22 @@ class FeatureMetric(Metric):
         return np.sqrt(result, out=result)
 
     def nearest(self, points: Any, centres: Any) -> tuple[Ints, Floats]:
+        if (n := points.shape[1]) * centres.size < _SHARED_OUT or n_threads() == 1:
+            return self._nearest(centres, points)
+        parts = np.array_split(points, min(n_threads(), n), axis=1)
+        codes, distances = zip(
+            *each(partial(self._nearest, centres), parts, None, "Assigning", None, True), strict=True
+        )
+        return np.concatenate(codes), np.concatenate(distances)
+
+    def _nearest(self, centres: Floats, points: Floats, _advance: object = None) -> tuple[Ints, Floats]:
         from . import distance_kernels
 
-        if self.periods.any() or points.shape[1] < 2000 or centres.size < 300:
-            codes, squares = distance_kernels.nearest(points, centres.T.copy(), self._spans)
+        if self.periods.any() or points.shape[1] < 2000 or centres.size < 100:
+            codes, squares = distance_kernels.nearest(np.ascontiguousarray(points), centres.T.copy(), self._spans)
         else:
+            from .screening import screened
+
             codes, unsure = screened(points, centres)
             codes[unsure] = distance_kernels.nearest(self.subset(points, unsure), centres.T.copy(), self._spans)[0]
             squares = np.zeros(len(codes))

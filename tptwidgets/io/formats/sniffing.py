@@ -80,7 +80,7 @@ def expand(paths: Any) -> list[Path]:
 
 
 def is_gzipped(path: Path) -> bool:
-    with path.open("rb") as file:
+    with open(path, "rb", buffering=0) as file:
         return file.read(2) == b"\x1f\x8b"
 
 
@@ -164,9 +164,9 @@ def _stand_in(path: Path, suffix: str, _version: tuple[int, int]) -> Path:
     return copy
 
 
-def plain_file(path: Path) -> Path:
+def plain_file(path: Path, kind: str | None = None) -> Path:
     """The file, or a stand-in for libraries that go by the suffix, need to seek, or only open ASCII names."""
-    suffix = kind_of(path)
+    suffix = kind or kind_of(path)
     named_well = path.suffix == suffix and (str(path).isascii() or suffix not in (".xtc", ".dcd"))
     if suffix == ".txt" or (named_well and not is_gzipped(path)):
         return path

@@ -40,7 +40,7 @@ def open_frames(given: Any, topology: mdtraj.Topology, name: str) -> FrameSource
 def _file(path: Path, topology: mdtraj.Topology, name: str) -> FrameSource:
     if not path.stat().st_size:
         raise NoFrames(f"{name} is empty.")
-    kind, local = kind_of(path), plain_file(path)
+    local = plain_file(path, kind := kind_of(path))
     if kind == ".xtc":
         return XtcFile(local, name)
     if kind == ".trr":

@@ -12,18 +12,18 @@ import numpy as np
 
 from ..._base.compiling import compiled
 from ..._base.types import Array, Ints
+from .xtc_header import HIGH, LOW, N_ATOMS, PRECISION, SIZE, STEP_WIDTH
 
 #: The most bits of one atom that are handled here, so that a 64-bit word holds them at any offset.
 _WIDEST = 56
 #: How far the width of the steps can drift within a frame.
 _DRIFT = 8
-#: Where things are among the words of a frame's header.
-_N_ATOMS, _PRECISION, _LOW, _HIGH, _STEP_WIDTH, _SIZE = 1, 14, 15, 18, 21, 22
 TOO_WIDE = -1
 #: Bytes that must follow the last frame, since reading runs ahead of its checks.
 MARGIN = 256
 #: For each width in bits, how many values a step can take along one axis. The format has one irregular entry.
 _SPANS = np.array([5060 if bits == 37 else int(2 ** (bits / 3) + 1e-6) for bits in range(_WIDEST + 1)])
+_INVERSE_SPANS = 1 / _SPANS
 
 
 @compiled()
@@ -66,20 +66,21 @@ def unpack(content: Array, starts: Ints, whole: Ints, real: Array, rows: Ints, x
     is wanted.
     """
     for frame in range(len(xyz)):
-        head, scale, begin = whole[frame], np.float32(1) / real[frame, _PRECISION], starts[frame] + 4 * whole.shape[1]
-        x_low, y_low, z_low = int(np.int64(head[_LOW])), int(np.int64(head[_LOW + 1])), int(np.int64(head[_LOW + 2]))
-        x_values, y_values = head[_HIGH] - x_low + 1, head[_HIGH + 1] - y_low + 1
-        z_values, step_width = head[_HIGH + 2] - z_low + 1, int(np.int64(head[_STEP_WIDTH]))
+        head, scale, begin = whole[frame], np.float32(1) / real[frame, PRECISION], starts[frame] + 4 * whole.shape[1]
+        x_low, y_low, z_low = int(np.int64(head[LOW])), int(np.int64(head[LOW + 1])), int(np.int64(head[LOW + 2]))
+        x_values, y_values = head[HIGH] - x_low + 1, head[HIGH + 1] - y_low + 1
+        z_values, step_width = head[HIGH + 2] - z_low + 1, int(np.int64(head[STEP_WIDTH]))
         values = float(x_values) * float(y_values) * float(z_values)
         if step_width > _WIDEST - _DRIFT or (x_values | y_values | z_values) >> 24 or values >= 2.0**53:
             return TOO_WIDE
-        full_width, at, end = math.frexp(values)[1], 8 * begin, 8 * min(begin + head[_SIZE], starts[frame + 1])
+        full_width, at, end = math.frexp(values)[1], 8 * begin, 8 * min(begin + head[SIZE], starts[frame + 1])
         atom = run = x = y = z = 0
+        y_share, z_share = 1 / y_values, 1 / z_values
         while atom < len(rows):
             if not 9 <= step_width <= _WIDEST or at > end:
                 return frame
             width, y_span, z_span, drift, member = int(np.int64(full_width)), y_values, z_values, 0, 0
-            y_inverse, z_inverse = 1 / y_span, 1 / z_span
+            y_inverse, z_inverse = y_share, z_share
             while member <= run:
                 number, dz = _divided(_number(_word(content, at), width), z_span, z_inverse)
                 dx, dy = _divided(number, y_span, y_inverse)
@@ -93,7 +94,7 @@ def unpack(content: Array, starts: Ints, whole: Ints, real: Array, rows: Ints, x
                         run, drift = divmod(int(flags) - 32, 3)
                         at, drift = at + 5, drift - 1
                     at, width, y_span, z_span = at + 1, step_width, _SPANS[step_width], _SPANS[step_width]
-                    y_inverse = z_inverse = 1 / y_span
+                    y_inverse = z_inverse = _INVERSE_SPANS[step_width]
                 if not (0 <= x - x_low < x_values and 0 <= y - y_low < y_values and 0 <= z - z_low < z_values):
                     return frame
                 # The first two of a run are stored in reverse, which suits water.
@@ -105,6 +106,6 @@ def unpack(content: Array, starts: Ints, whole: Ints, real: Array, rows: Ints, x
                     xyz[frame, row, 2] = np.float32(z) * scale
                 member += 1
             atom, step_width = atom + member, step_width + drift
-        if at > end or (len(rows) == head[_N_ATOMS] and at < end - 8):
+        if at > end or (len(rows) == head[N_ATOMS] and at < end - 8):
             return frame
     return len(xyz)
