@@ -16,7 +16,7 @@ from ..markov.validation import finish, kolmogorov_steps
 from .run import Run
 
 #: The factors within which a model's time is well and tolerably near the counted one.
-_WELL, TOLERABLY = 1.3, 1.5
+WELL, TOLERABLY = 1.3, 1.5
 #: With fewer transitions, the count can't judge a lag.
 _TELLING = 5
 #: Testing a lag takes a score of passes over the frames. This bounds lags × frames × memberships of a frame.
@@ -56,7 +56,7 @@ def borne_out_lag(trial: Run, macro: Mapping[Any, Array], ends: tuple[Array, Arr
             gross, excess = misses(model) if near and affordable else (not near, 1.0)
         except InputError:
             continue
-        if off < math.log(_WELL) and excess <= 1:
+        if off < math.log(WELL) and excess <= 1:
             return lag, True
         rankings[lag] = (not near, gross, off + math.log(excess))
         too_slow += factor > TOLERABLY and lag > trial["lag"]

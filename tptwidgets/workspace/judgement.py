@@ -20,7 +20,7 @@ from ..markov.counted import ENOUGH, Transitions, between_states, expected_count
 from ..markov.msm import MSM
 from ..markov.validation import ChapmanKolmogorov, Steps, Test, kolmogorov_steps
 from ..pipeline.jobs import Job
-from ..pipeline.lag_search import TOLERABLY
+from ..pipeline.lag_search import TOLERABLY, WELL
 from ..pipeline.steps.flux import cores_of, counting, shares_of
 from ..pipeline.steps.model import Lag
 from ..tpt.channels import BASIN
@@ -122,6 +122,11 @@ def _flickers(seen: Transitions) -> bool:
     return seen.mean_time < 20 * seen.data.dt and seen.durations.mean() > 0.25 * seen.mean_time
 
 
+def _noise_explains(time: float, seen: Transitions) -> bool:
+    """Whether the model is slower than the count only by those transitions that graze an end."""
+    return TOLERABLY <= time / seen.mean_time < 2 and 1 / WELL < time / seen.firm_time < WELL and seen.n_firm >= ENOUGH
+
+
 def _count_problems(
     time: float, seen: Transitions, deeper: Transitions, core: float, lag_time: float, remedies: _Remedies
 ) -> Iterator[_Problem]:
@@ -137,15 +142,15 @@ def _count_problems(
     ):
         text = f"The ends touch: of {seen.n:,} transitions, {deeper.n:,} go on into their deeper halves."
         yield remedies.smaller_cores(text, core)
-    elif (
-        seen.n >= ENOUGH and seen.mean_time / time < TOLERABLY and seen.n_firm < _FIRM * seen.n * seen.mean_time / time
-    ):
+    elif seen.n >= ENOUGH and seen.mean_time / time < TOLERABLY and time < _FIRM * seen.firm_time:
         text = f"Of {seen.n:,} transitions, {seen.n - seen.n_firm:,} only graze an end, as noise does."
         yield remedies.smaller_cores(text, core)
+    elif seen.n >= ENOUGH and seen.mean_time / time < TOLERABLY and seen.firm_bound > 2 * time:
+        text = f"The {counted(seen.n_firm, 'transition')} that go firmly from end to end allow a time twice as long."
+        yield remedies.other_lag(text, longer=True)
     ratio = time / seen.mean_time if seen.n else 1
-    if not 1 / TOLERABLY < ratio < TOLERABLY and (
-        seen.n >= ENOUGH or not seen.interval.low <= time <= seen.interval.high
-    ):
+    apart = not 1 / TOLERABLY < ratio < TOLERABLY and not _noise_explains(time, seen)
+    if apart and (seen.n >= ENOUGH or not seen.interval.low <= time <= seen.interval.high):
         factor, which = number(max(ratio, 1 / ratio), 2), "slower" if ratio > 1 else "faster"
         text = f"The model is {factor} times {which} than the trajectories."
         recrossing = ratio > 1 and deeper.n < _LEVELLED * seen.n and seen.brief_share > 0.15
@@ -202,7 +207,11 @@ def _judged(now: Snapshot) -> Steps[Verdict]:
                     problems.append(remedies.other_lag(f"The model fails the {name} test.", longer=True))
         if not problems and (hidden := (yield from _hidden_memory(model))):
             problems.append(remedies.finer(f"{hidden} stays correlated for much longer than the model says."))
-        return _verdict(problems, tests, short=abs(np.log(time * flux.rate)) > np.log(1.2))
+        allowances = {
+            "the short runs": abs(np.log(time * flux.rate)) > np.log(1.2),
+            "noise at the ends": _noise_explains(time, seen),
+        }
+        return _verdict(problems, tests, " and ".join(what for what, applies in allowances.items() if applies))
 
     return steps()
 
@@ -270,7 +279,7 @@ def _hidden_memory(model: MSM) -> Steps[str | None]:
     return None
 
 
-def _verdict(problems: list[_Problem], tests: list[Test], short: bool) -> Verdict:
+def _verdict(problems: list[_Problem], tests: list[Test], allowance: str) -> Verdict:
     if problems:
         first = next((each for each in problems if each.settings), problems[0])
         verdict = Verdict(" ".join(["Not borne out.", *(each.text for each in problems[:2])]))
@@ -282,7 +291,7 @@ def _verdict(problems: list[_Problem], tests: list[Test], short: bool) -> Verdic
         remark = (
             "The tests miss in details." if missed else "The tests can't tell much." if open_ else "Both tests pass."
         )
-        verdict = Verdict(f"Agrees with the data{', allowing for the short runs' * int(short)}. {remark}")
+        verdict = Verdict(f"Agrees with the data{allowance and f', allowing for {allowance}'}. {remark}")
         verdict.advice, verdict.settings = "", {}
     verdict.good, verdict.problems = not problems, tuple(each.text for each in problems)
     return verdict
