@@ -154,6 +154,8 @@ export function chartView(link: Link, selection: LiveSelection) {
   });
   onResize(area, link.signal, (...size) => {
     [width, height] = size;
+    cursor = null;
+    preview(-1);
     draw();
   });
 

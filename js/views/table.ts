@@ -194,7 +194,13 @@ export function tableView(link: Link, selection: LiveSelection, { stepper, level
       return total;
     });
     caption.textContent = next.caption;
-    set(table, { "aria-rowcount": next.shares.length + 1, "data-intervals": next.intervals.length > 0 });
+    const longest = (stops: (path: number) => Stop[]) =>
+      Math.max(0, ...[...next.shares.slice(0, WINDOW).keys()].map((path) => words(stops(path)).length));
+    set(table, {
+      "aria-rowcount": next.shares.length + 1,
+      "data-intervals": next.intervals.length > 0,
+      style: `--route:${longest(route)};--neck:${longest(neck)}`,
+    });
     arrange();
     const pinned = `${selection.pinned}`;
     selection.update({ hovered: [] });

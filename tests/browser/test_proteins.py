@@ -4,7 +4,6 @@ import io
 import re
 
 import numpy as np
-import pytest
 from PIL import Image
 from playwright.sync_api import expect
 
@@ -100,20 +99,24 @@ def test_a_transition_plays_without_python(notebook):
     expect(stage).to_have_attribute("data-viewer", "nglview")
 
 
-@pytest.mark.parametrize("dark", [False, True])
-def test_nothing_is_clipped_in_a_narrow_column(lab, dark):
+def test_nothing_is_clipped_in_a_narrow_column(lab):
     with lab.notebook("import tptwidgets as tw", WW, column=700) as nb:
-        nb.theme(dark)
+        nb.run("app.state_view = 'distribution'")
         for tab in nb.page.get_by_role("tab").filter(visible=True).and_(nb.widget.locator("*")).all_inner_texts():
             open_tab(nb, tab)
             outside = nb.widget.evaluate("""(root) => {
               const { left, right } = root.getBoundingClientRect();
+              const pen = document.createElement("canvas").getContext("2d");
               return [...root.querySelectorAll("button, select, input")].filter((el) => {
                 const [own, panel] = [el, el.closest(".tpt-panel") ?? root].map((it) => it.getBoundingClientRect());
-                return own.width && (own.right > Math.min(right, panel.right) + 1 || own.left < left - 1);
+                const shown = el.selectedOptions?.[0]?.text ?? "";
+                pen.font = getComputedStyle(el).font;
+                const cut = shown && pen.measureText(shown).width > own.width - 16;
+                return own.width && (cut || own.right > Math.min(right, panel.right) + 1 || own.left < left - 1);
               }).map((el) => el.outerHTML);
             }""")
             assert not outside, tab
+        assert nb.widget.locator(".tpt-caption").evaluate("(el) => el.scrollWidth <= el.clientWidth")
 
 
 def test_the_offline_page_has_the_states_and_a_movie(lab, ww, tmp_path):
