@@ -16,6 +16,8 @@ from .counted import between_states
 SHARES = (1, 0.9, 0.75, 0.6, 0.5, 0.4, 0.3, 0.2, 0.1)
 #: The count has levelled off at a share if one of 0.6 times that keeps this much of it.
 _LEVEL = 0.75
+#: Of the passage times in a large model. They only rank its states, and noise moves them far more.
+_ERROR = 1e-4
 
 
 class Cores:
@@ -26,8 +28,8 @@ class Cores:
 
     def _rank(self, end: int, _advance: object) -> Ints:
         model, rows = self.model, self._ends[end]
-        process = model.process
-        times = passage_times(process.traffic, process.populations, self._ends[1 - end], symmetric=model.reversible)[
+        process, other = model.process, self._ends[1 - end]
+        times = passage_times(process.traffic, process.populations, other, symmetric=model.reversible, error=_ERROR)[
             rows
         ]
         return rows[np.argsort(-np.round(times / times.max(), 9), kind="stable")]

@@ -3,16 +3,20 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 from scipy import linalg
 
+from .._base.parallel import each
 from .._base.types import Floats
 from ..errors import InputError
 from .moments import Moments, total
 
 #: Directions with less variance than this, of features scaled to unit variance, are dropped.
 _LEAST_VARIANCE = 1e-9
+#: With more features than this, the folds are worth a thread each.
+_THREADED = 150
 
 
 @dataclass(frozen=True)
@@ -61,17 +65,24 @@ def held_out_scores(folds: list[Moments], n: int) -> Floats:
 
     The constant function adds 1 (Wu and Noé, J. Nonlinear Sci. 2020).
     """
-    scores = np.ones((len(folds), n))
-    for at, fold in enumerate(folds):
-        try:
-            found = solve(total(folds[:at] + folds[at + 1 :]), n)
-        except InputError:
-            continue
-        first, across, last = fold.covariances()
-        left, right = found.left, found.right
-        first, across, last = left.T @ first @ left, left.T @ across @ right, right.T @ last @ right
-        for count in range(1, n + 1):
-            own = np.s_[:count, :count]
-            inverses = (linalg.pinvh(side[own], atol=1e-8) for side in (first, last))
-            scores[at, count - 1] += np.trace(next(inverses) @ across[own] @ next(inverses) @ across[own].T)
-    return scores
+    work = partial(_held_out, folds, n)
+    return np.array(list(each(work, range(len(folds)), None, "Scoring", None, threads=len(folds[0].x) > _THREADED)))
+
+
+def _held_out(folds: list[Moments], n: int, at: int, _advance: object) -> Floats:
+    try:
+        found = solve(total(folds[:at] + folds[at + 1 :]), n)
+    except InputError:
+        return np.ones(n)
+    first, across, last = folds[at].covariances()
+    left, right = found.left, found.right
+    first, across, last = left.T @ first @ left, left.T @ across @ right, right.T @ last @ right
+    # A matrix for each count of combinations, with zeros for the rest.
+    within = np.arange(len(across)) < np.arange(1, n + 1)[:, None]
+    masks = within[:, :, None] & within[:, None]
+    return np.asarray(1 + np.einsum("cij,ij->c", _inverses(first * masks) @ across @ _inverses(last * masks), across))
+
+
+def _inverses(matrices: Floats) -> Floats:
+    values, vectors = np.linalg.eigh(matrices)
+    return np.asarray(vectors / np.where(np.abs(values) > 1e-8, values, np.inf)[:, None] @ vectors.transpose(0, 2, 1))

@@ -15,7 +15,6 @@ from .._base import checks
 from .._base.parallel import each
 from .._base.provenance import recorded
 from .._base.results import Summary, counted, percent, read_only
-from .._base.threads import single_threaded
 from .._base.types import Array, Floats, Ints
 from .._base.units import number
 from ..data.conversion import Data, as_trajectories
@@ -23,7 +22,7 @@ from ..data.trajectories import Trajectories
 from ..errors import InputError, LimitError
 from .embedding import Embedding
 from .microstates import Microstates, ShareJob
-from .mixture import Fit, Mixture, log_weights, memberships
+from .mixture import Fit, Mixture, memberships, nearest_components
 
 MAX_COMPONENTS = 2000
 _FRAMES_PER_COMPONENT = 400
@@ -59,7 +58,7 @@ def family_of(data: Trajectories, frames: Ints, seed: int, likeliest: Callable[[
 def _assign_run(space: Embedding, mixture: Mixture, size: int, run: Floats, advance: Callable[[int], Any]) -> Ints:
     codes = np.empty(len(run), np.int32)
     for start in range(0, len(run), size):
-        codes[start : start + size] = log_weights(space.points(run[start : start + size]), mixture).argmax(axis=0)
+        codes[start : start + size] = nearest_components(space.points(run[start : start + size]), mixture)
         advance(min(size, len(run) - start))
     return codes
 
@@ -170,7 +169,11 @@ class FuzzyPartition(Microstates, internal="family mixture"):
     @cached_property
     def _kept_memberships(self) -> Floats | None:
         n_frames = self.data.n_frames
-        return memberships(self._points(0, n_frames), self.mixture) if n_frames * len(self.centers) <= _KEPT else None
+        if n_frames * len(self.centers) > _KEPT:
+            return None
+        found = memberships(self._points(0, n_frames), self.mixture, codes := np.empty(n_frames, np.int32))
+        self.__dict__.setdefault("codes", codes)
+        return found
 
     def release(self) -> None:
         self.__dict__.pop("_kept_memberships", None)
@@ -201,9 +204,8 @@ class FuzzyPartition(Microstates, internal="family mixture"):
             "(Schultheis et al., J. Chem. Theory Comput. 2005)"
         )
 
-    @single_threaded
     def _nearest(self, points: Floats) -> Ints:
-        return np.asarray(log_weights(points, self.mixture).argmax(axis=0), dtype=np.int32)
+        return nearest_components(points, self.mixture)
 
     @cached_property
     def codes(self) -> Ints:

@@ -11,14 +11,12 @@ import numpy as np
 from scipy.special import i0e, i1e
 
 from .._base.threads import single_threaded
-from .._base.types import Floats
+from .._base.types import Floats, Ints
 from .embedding import Embedding
 
 _BLOCK = 2048
 #: A component is isolated if its frames would lose this much log-likelihood each without it.
 _ISOLATED = 5.0
-#: Smaller weights change no sum, and would slow everything down as they near the subnormal numbers.
-_LOWEST_LOG_WEIGHT = -100.0
 
 
 @dataclass(frozen=True)
@@ -29,29 +27,34 @@ class Mixture:
     converged: bool = False
 
 
-def log_weights(points: Floats, mixture: Mixture) -> Floats:
-    """-|x - w_r|²/2σ² for each component (rows) and point (columns), less a term that is the same for all r."""
-    scaled = mixture.centres.T / mixture.sigma**2
-    result = scaled @ points
-    result -= 0.5 * (scaled * mixture.centres.T).sum(axis=1, keepdims=True)
-    return result
+def _weights(points: Floats, mixture: Mixture) -> tuple[Floats, Floats, Ints]:
+    """exp(-|x - w_r|²/2σ²) for each component (rows) and point, over that of the point's nearest component.
 
+    Then the logarithm of that divisor, less a term that depends on the point alone; and the nearest component.
+    """
+    from .mixture_kernels import exponentiate
 
-def _weights(points: Floats, mixture: Mixture) -> tuple[Floats, Floats]:
-    weights = log_weights(points, mixture)
-    top = weights.max(axis=0)
-    weights -= top
-    np.maximum(weights, _LOWEST_LOG_WEIGHT, out=weights)
-    return np.exp(weights, out=weights), top
+    scaled, n = mixture.centres.T / mixture.sigma**2, points.shape[1]
+    weights, top, nearest = np.ascontiguousarray(scaled @ points), np.full(n, -np.inf), np.zeros(n, np.int64)
+    exponentiate(weights, -0.5 * (scaled * mixture.centres.T).sum(axis=1), top, nearest)
+    return weights, top, nearest
 
 
 @single_threaded
-def memberships(points: Floats, mixture: Mixture) -> Floats:
-    """P(r|x): a row per component and a column per point."""
+def nearest_components(points: Floats, mixture: Mixture) -> Ints:
+    blocks = (points[:, start : start + _BLOCK] for start in range(0, max(points.shape[1], 1), _BLOCK))
+    return np.concatenate([_weights(block, mixture)[2] for block in blocks], dtype=np.int32)
+
+
+@single_threaded
+def memberships(points: Floats, mixture: Mixture, nearest: Ints | None = None) -> Floats:
+    """P(r|x): a row per component and a column per point. `nearest` is filled with the likeliest of each."""
     result = np.empty((mixture.centres.shape[1], points.shape[1]))
     for start in range(0, points.shape[1], _BLOCK):
-        weights, _ = _weights(points[:, start : start + _BLOCK], mixture)
+        weights, _, own = _weights(points[:, start : start + _BLOCK], mixture)
         np.multiply(weights, 1 / weights.sum(axis=0), out=result[:, start : start + _BLOCK])
+        if nearest is not None:
+            nearest[start : start + _BLOCK] = own
     return result
 
 
@@ -93,7 +96,7 @@ class Fit:
         """One EM step, and the mean log-likelihood before it."""
         sums, loads, total = np.zeros(mixture.centres.shape), np.zeros(mixture.centres.shape[1]), 0.0
         for block in self._blocks:
-            weights, top = _weights(block, mixture)
+            weights, top, _ = _weights(block, mixture)
             norms = weights.sum(axis=0)
             total += float(np.log(norms).sum() + top.sum())
             inverse = 1 / norms

@@ -74,8 +74,10 @@ def _iterate(between: Sparse, to_source: Floats, to_sink: Floats, symmetric: boo
     return None
 
 
-def passage_times(traffic: Sparse, populations: Floats, sink: Ints, *, symmetric: bool) -> Floats:
-    """The mean time to reach `sink` from each state."""
+def passage_times(
+    traffic: Sparse, populations: Floats, sink: Ints, *, symmetric: bool, error: float = _TOLERANCE
+) -> Floats:
+    """The mean time to reach `sink` from each state, to within this relative `error`."""
     arrived = _indicator(traffic.shape[0], sink)
     inner = np.flatnonzero(arrived == 0)
     between, exits, rhs = traffic[inner][:, inner], (traffic @ arrived)[inner], populations[inner]
@@ -83,11 +85,11 @@ def passage_times(traffic: Sparse, populations: Floats, sink: Ints, *, symmetric
     if len(inner) > SMALL:
         system = Iteration(between, row_sums(between) + exits, symmetric=symmetric)
         residual = rhs
-        for tolerance in (1e-12, 1e-4):
+        for tolerance in (error / 1000, 1e-4):
             times[inner] += system.solve(residual, tolerance)
             residual = system.residual(times[inner], rhs, exits)
             # With a positive right-hand side, this ratio bounds every time's relative error.
-            if (np.abs(residual) <= _TOLERANCE * rhs).all():
+            if (np.abs(residual) <= error * rhs).all():
                 return times
     times[inner] = Elimination(between, exits).solve(rhs)
     return times

@@ -9,8 +9,8 @@ from typing import Any
 
 from ..pipeline.jobs import Job
 
-#: In seconds since the last change.
-_REST = 0.3
+#: In seconds since the last change: longer than between the presses of a key, each of which a job's step would slow.
+_REST = 0.6
 
 
 class Background:

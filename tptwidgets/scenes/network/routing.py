@@ -12,7 +12,7 @@ from ..._base.types import Array, Floats
 Rectangle = tuple[float, float, float, float]
 CURVE_POINTS = 20
 _CELL = 2.0
-_STATIONS = np.linspace(0, 1, 64)
+_STATIONS, _EVENLY = np.linspace(0, 1, 64), np.linspace(0, 1, CURVE_POINTS)
 _WAVES = np.sin(np.pi * np.arange(1, 5)[:, None] * _STATIONS)
 
 
@@ -61,9 +61,9 @@ class Router:
         window[np.abs((x[:, None] + 1j * y) * _CELL - centre) <= radius] = mark
 
     def _covering(self, points: Array) -> Array:
-        columns = np.clip((points.real * (1 / _CELL)).astype(np.intp), 0, self._grid.shape[0] - 1)
-        rows = np.clip((points.imag * (1 / _CELL)).astype(np.intp), 0, self._grid.shape[1] - 1)
-        return np.asarray(self._grid[columns, rows])
+        columns = (points.real * (1 / _CELL)).astype(np.intp)
+        rows = (points.imag * (1 / _CELL)).astype(np.intp)
+        return np.asarray(self._grid.take(np.ravel_multi_index((columns, rows), self._grid.shape, "clip")))
 
     def curve(self, tail: int, head: int, *, two_way: bool = False) -> Array:
         """The clearest, least bent curve from centre to centre. Opposite arrows each keep to their own side."""
@@ -74,26 +74,27 @@ class Router:
         base = start + _STATIONS * along + normal * bow * _WAVES[0]
         n, prices = len(self._centres), self._prices.copy()
         for node in (tail, head):
-            prices[[2 + node, 2 + n + node, 2 + 2 * n + node]] = 0, 0.3, 0
+            prices[2 + node :: n] = 0, 0.3, 0
         best, lowest = base, np.inf
         for (offsets, bending), good_enough in zip(_SEARCHES, (0.1, 3, 8, 0), strict=True):
             curves = base + normal * offsets
             costs = prices[self._covering(curves)].sum(axis=1) + bending * (1 + 100 / abs(along))
             if two_way:
                 costs += 2 * (np.abs(offsets[:, 32] + bow) < 8) + 0.3 * (offsets[:, 32] < 0)
-            if costs.min() < lowest:
-                best, lowest = curves[costs.argmin()], costs.min()
+            if costs[cheapest := costs.argmin()] < lowest:
+                best, lowest = curves[cheapest], costs[cheapest]
             if lowest <= good_enough:
                 break
         return np.asarray(best)
 
     def trimmed(self, curve: Array, tail: int, head: int, head_length: float) -> tuple[Array, complex]:
         """The part between the two rims, less the arrowhead, and the arrowhead's tip."""
-        travelled = np.concatenate([[0], np.cumsum(np.abs(np.diff(curve)))])
+        travelled = np.concatenate([[0], np.abs(curve[1:] - curve[:-1]).cumsum()])
         start, tip = self._radii[tail] + 2, travelled[-1] - self._radii[head] - 3
         on_label = travelled[self._covering(curve) == 2 + len(self._centres) + head]
         if len(on_label) and on_label[-1] > tip - head_length and on_label[0] > start + 2 * head_length:
             tip = min(tip, on_label[0] - 2)  # or the label would hide the arrowhead
         stop = max(tip - head_length, min(start + 1, tip - 1))
-        points = np.interp([*np.linspace(min(start, stop - 1), stop, CURVE_POINTS), tip], travelled, curve)
+        start = min(start, stop - 1)
+        points = np.interp(np.concatenate([start + (stop - start) * _EVENLY, [tip]]), travelled, curve)
         return points[:-1], complex(points[-1])

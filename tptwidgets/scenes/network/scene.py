@@ -245,16 +245,15 @@ def _label_spot(
 ) -> tuple[float, float] | None:
     """The place on curve `rank` that is free, near its middle and away from other curves. It is added to `taken`."""
     spots = curves[rank, 3:-2]
-    half = np.array([text_width(label, SMALL_FONT) / 2 + 3, SMALL_FONT / 2 + 2])
-    centres, boxes = np.column_stack([spots.real, spots.imag]), np.array(taken)
-    clash = (
-        ((centres[:, None] + half > boxes[:, :2]) & (centres[:, None] - half < boxes[:, 2:])).all(axis=2).any(axis=1)
-    )
-    clash |= ((centres < half) | (centres > size - half)).any(axis=1)
+    across, up = text_width(label, SMALL_FONT) / 2 + 3, SMALL_FONT / 2 + 2
+    xs, ys, (left, top, right, bottom) = spots.real, spots.imag, np.array(taken).T[:, :, None]
+    clash = ((xs + across > left) & (xs - across < right) & (ys + up > top) & (ys - up < bottom)).any(axis=0)
+    clash |= (xs < across) | (xs > size[0] - across) | (ys < up) | (ys > size[1] - up)
     if clash.all():
         return None
-    others = np.delete(curves, rank, axis=0).ravel()
-    clearance = np.abs(spots[:, None] - others).min(axis=1, initial=22)
-    x, y = centres[np.where(clash, -np.inf, clearance - np.abs(np.arange(len(spots)) - 7)).argmax()].round(1).tolist()
-    taken.append((x - half[0], y - half[1], x + half[0], y + half[1]))
+    others = np.concatenate([curves[:rank], curves[rank + 1 :]]).reshape(-1, 1)
+    clearance = np.sqrt(((xs - others.real) ** 2 + (ys - others.imag) ** 2).min(axis=0, initial=22**2))
+    best = spots[np.where(clash, -np.inf, clearance - np.abs(np.arange(len(spots)) - 7)).argmax()]
+    x, y = round(float(best.real), 1), round(float(best.imag), 1)
+    taken.append((x - across, y - up, x + across, y + up))
     return x, y
