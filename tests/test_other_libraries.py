@@ -154,5 +154,5 @@ def test_tica_on_dask_brings_back_only_sums_and_coordinates(ww, tmp_path, monkey
         assert os.getpid() not in (workers := set(client.run(os.getpid).values())) and len(workers) == 2
     returned = [future.result() for future in futures]
     assert {type(each) for each in returned} == {Moments, np.ndarray}
-    assert {each.shape for each in returned if isinstance(each, np.ndarray)} == {(120, 2)}
+    assert np.concatenate([each for each in returned if isinstance(each, np.ndarray)]).shape == (ww.n_frames, 2)
     np.testing.assert_allclose(slow.coordinates, expected.coordinates, atol=1e-9)

@@ -85,6 +85,23 @@ def test_spikes_of_noise_are_not_taken_for_transitions():
     assert "only graze an end" in tw.explore([run], lag=1, source=0, sink=1).verdict
 
 
+def test_a_count_that_allows_twice_the_time_is_no_support():
+    """Each wait of 900 frames has one spike, or none: 15 transitions, of which 9 are real."""
+    waits = [[0] * 450 + [1] * (at < 6) + [0] * 450 + [1] * 900 for at in range(9)]
+    app = tw.explore([np.concatenate([*waits, [0] * 10]).astype(int)], lag=1, source=0, sink=1)
+    assert app.transitions.n == 15 and "9 transitions that go firmly" in app.verdict and not app.verdict.good
+
+
+def test_a_model_that_sees_through_the_noise_is_believed():
+    """The ends flicker for a frame just before 80% of the real transitions, which come every 400 frames."""
+    rng, run = np.random.default_rng(0), []
+    for at in range(300):
+        run += [0] * rng.geometric(1 / 400) + [1, 0] * (at % 5 > 0) + [1] * rng.geometric(1 / 400)
+    app = tw.explore([run], lag=20, source=0, sink=1)
+    assert 1 / app.flux.rate == pytest.approx(400, rel=0.15) and app.transitions.mean_time < 260
+    assert app.verdict.good and "allowing for noise at the ends" in app.verdict
+
+
 def test_runs_that_never_arrive_make_the_time_a_lower_bound():
     """State 2 is a trap that looks like state 0. The exact time from 0 to 1 is 367 frames."""
     matrix, rng = np.array([[0.96, 0.03, 0.01], [0.01, 0.99, 0], [0.001, 0, 0.999]]), np.random.default_rng(0)

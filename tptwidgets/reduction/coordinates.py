@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from concurrent.futures import Executor
 from dataclasses import dataclass, replace
+from functools import cache, partial
 from typing import Any
 
 import numpy as np
@@ -21,7 +22,7 @@ from ..data.feature import Feature
 from ..data.streams import FeatureRun, by_run, chunks_together
 from ..data.trajectories import Trajectories
 from ..errors import InputError
-from .moments import Basis, fold_moments, total
+from .moments import Basis, Moments, fold_moments, total
 from .solving import held_out_scores, solve
 
 MOST_SUGGESTED = 10
@@ -183,9 +184,9 @@ def worth_keeping(scores: Floats) -> int:
 
 @single_threaded
 def reduced(
-    data: Trajectories, method: str, lag: int, n: int, validate: bool, executor: Executor | None
-) -> tuple[Projection, int]:
-    """Up to `n` coordinates, and if it is to `validate` them, how many are worth keeping."""
+    data: Trajectories, method: str, lag: int, n: int, executor: Executor | None
+) -> tuple[Projection, Callable[[], int]]:
+    """Up to `n` coordinates, and a function that finds how many are worth keeping."""
     if executor is None or not data.n_features:
         data.feature_runs(method)
     basis = Basis.of(data)
@@ -196,8 +197,12 @@ def reduced(
     signs = np.where(correlations[np.abs(correlations).argmax(axis=0), range(len(found.values))] < 0, -1, 1)
     mean, vectors = basis.shift + moments.x / moments.n, found.left * signs * np.abs(found.values)
     projection = Projection(method, lag, data.periods, mean, vectors, found.values, correlations * signs)
-    n = len(found.values)
-    return projection, min(worth_keeping(held_out_scores(folds, n)), n) if validate and n > 2 else n
+    return projection, cache(partial(_worth, folds, len(found.values)))
+
+
+@single_threaded
+def _worth(folds: list[Moments], n: int) -> int:
+    return min(worth_keeping(held_out_scores(folds, n)), n, MOST_SUGGESTED) if n > 2 else n
 
 
 def overfitting_notices(data: Trajectories, lag: int) -> list[str]:
@@ -212,7 +217,8 @@ def _slow(method: str, given: Any, lag: Any, n_components: int | None, executor:
     data = as_trajectories(given)
     frames = lag_in_frames(lag, data.dt, data.unit)
     most = MOST_SUGGESTED if n_components is None else checks.whole(n_components, "n_components")
-    projection, n = reduced(data, method, frames, most, n_components is None, executor)
+    projection, worth = reduced(data, method, frames, most, executor)
+    n = worth() if n_components is None else len(projection.eigenvalues)
     notices = [*data.notices, *overfitting_notices(data, frames)]
     if n_components is not None and n < n_components:
         notices.append(f"The features span only {counted(n, 'direction')}, so there are that many coordinates.")

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -67,7 +68,7 @@ def _steps_record(run: Run, values: dict[str, Any]) -> Record:
     steps = [run.pipeline.steps[name] for name in _SAVED_STEPS if name not in run.pipeline.pinned]
     results = {step.name: run.result(step.name) for step in steps}
     if found := results.get("reduction"):
-        results["reduction"] = [found.slow, found.worth]
+        results["reduction"] = [found.slow, found.worth()]
     if "features" in results and results.get("reduction"):
         results["features"] = recipe_only(results["features"])
     suggested = {
@@ -88,7 +89,7 @@ def _remember_steps(pipeline: Pipeline, record: Record) -> None:
             if (value := record["suggested"].get(each.name)) is not None:
                 run.suggestion(each.name, value)
         if result is not None:
-            run.remember(name, Reduced(*result) if name == "reduction" else result)
+            run.remember(name, Reduced(result[0], partial(int, result[1])) if name == "reduction" else result)
 
 
 def record_of(now: Snapshot) -> Record:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
@@ -12,7 +13,7 @@ from ..._base.provenance import Call
 from ..._base.results import counted
 from ...data.trajectories import Trajectories
 from ...markov.timescales import lag_ladder
-from ...reduction.coordinates import MOST_SUGGESTED, SlowCoordinates, overfitting_notices, reduced
+from ...reduction.coordinates import SlowCoordinates, overfitting_notices, reduced
 from ..inputs import Inputs
 from ..parameters import Number
 from ..run import Run
@@ -32,7 +33,7 @@ class Reduced:
     """More coordinates than are likely to be wanted, and how many are worth keeping."""
 
     slow: SlowCoordinates
-    worth: int
+    worth: Callable[[], int]
 
 
 def _drowned(data: Trajectories) -> bool:
@@ -100,18 +101,17 @@ class Reduce(Step):
         if tica_lag is None:
             return None
         report("Finding slow coordinates")
-        projection, worth = reduced(data, "TICA", tica_lag, MOST_COMPONENTS, True, None)
+        projection, worth = reduced(data, "TICA", tica_lag, MOST_COMPONENTS, None)
         slow = SlowCoordinates(data, projection, projection.of(data, None))
-        return Reduced(
-            slow.with_notices([*data.notices, *overfitting_notices(data, tica_lag)]), min(worth, MOST_SUGGESTED)
-        )
+        return Reduced(slow.with_notices([*data.notices, *overfitting_notices(data, tica_lag)]), worth)
 
     def record_call(self, result: Reduced | None, given: Trajectories, **values: Any) -> None:
         if result is not None:
             _record_tica(result.slow)
 
     def save_memory(self, cache: Any, latest: Reduced | None) -> None:
-        cache.capacity = 2 if latest is not None and latest.slow.n_frames > 300_000 else 6
+        large = latest is not None and (latest.slow.n_frames > 300_000 or len(latest.slow.projection.vectors) > 500)
+        cache.capacity = 2 if large else 6
 
 
 def _record_tica(slow: SlowCoordinates) -> None:
@@ -129,12 +129,12 @@ class Components(Number):
     def unused(self, run: Run) -> bool:
         return not reduces(run) and run.values.get(self.name) != 0
 
-    def suggested_from(self, run: Run) -> Reduced | None:
-        return run.result("reduction")
+    def suggested_from(self, run: Run) -> Trajectories | None:
+        return run.result("features") if reduces(run) else None
 
     def suggest(self, run: Run) -> int:
-        found = run.result("reduction")
-        return 0 if found is None else found.worth
+        """At the suggested lag, so that it stays put while the lag is varied."""
+        return run.result("reduction", tica_lag=run.suggestion("tica_lag")).worth() if reduces(run) else 0
 
     def shown(self, run: Run) -> int | None:
         return None if run.why_absent(self.name) or run["features"] == "rmsd" else run[self.name] or 0
@@ -162,7 +162,7 @@ class Keep(Step):
     def compute(self, given: Reduced | Trajectories, report: Report, n_components: int | None) -> Trajectories:
         if not isinstance(given, Reduced):
             return given
-        return given.slow.first(n_components or given.worth)
+        return given.slow.first(n_components or given.worth())
 
     def record_call(self, result: Trajectories, given: Reduced | Trajectories, **values: Any) -> None:
         if isinstance(given, Reduced) and isinstance(result, SlowCoordinates):
