@@ -17,7 +17,8 @@ const fitting = ({ ticks }: Axis, needs: number[], length: number): Axis["ticks"
 
 function clipped(text: string, room: number): string {
   const most = Math.max(Math.floor(room / 6.9), 3);
-  return text.length > most ? `${text.slice(0, most - 1)}…` : text;
+  const tail = (most > 5 && text.match(/ (\S{1,3})$/)?.[1]) || "";
+  return text.length > most ? `${text.slice(0, most - 1 - tail.length)}…${tail}` : text;
 }
 
 export function axes(chart: Chart, width: number, height: number) {

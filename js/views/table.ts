@@ -10,6 +10,8 @@ import type { LiveSelection } from "../lib/selection";
 const ROW_HEIGHT = 24;
 const ALL_ROWS_UP_TO = 200;
 const WINDOW = 18;
+/** In letters. */
+const LONG_ROUTE = 66;
 const COLUMNS = ["#", "Pathway", "Share", "Cumulative", "Bottleneck"];
 
 export type Stop = TableScene["states"][number];
@@ -199,6 +201,7 @@ export function tableView(link: Link, selection: LiveSelection, { stepper, level
     set(table, {
       "aria-rowcount": next.shares.length + 1,
       "data-intervals": next.intervals.length > 0,
+      "data-long": longest(route) > LONG_ROUTE && longest(neck) > LONG_ROUTE / 3,
       style: `--route:${longest(route)};--neck:${longest(neck)}`,
     });
     arrange();

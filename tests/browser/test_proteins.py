@@ -100,7 +100,7 @@ def test_a_transition_plays_without_python(notebook):
 
 
 def test_nothing_is_clipped_in_a_narrow_column(lab):
-    with lab.notebook("import tptwidgets as tw", WW, column=700) as nb:
+    with lab.notebook("import tptwidgets as tw", WW, column=700, reuse=True) as nb:
         nb.run("app.state_view = 'distribution'")
         for tab in nb.page.get_by_role("tab").filter(visible=True).and_(nb.widget.locator("*")).all_inner_texts():
             open_tab(nb, tab)
@@ -110,7 +110,8 @@ def test_nothing_is_clipped_in_a_narrow_column(lab):
               return [...root.querySelectorAll("button, select, input")].filter((el) => {
                 const [own, panel] = [el, el.closest(".tpt-panel") ?? root].map((it) => it.getBoundingClientRect());
                 const shown = el.selectedOptions?.[0]?.text ?? "";
-                pen.font = getComputedStyle(el).font;
+                const { fontSize, fontFamily } = getComputedStyle(el);
+                pen.font = `${fontSize} ${fontFamily}`;
                 const cut = shown && pen.measureText(shown).width > own.width - 16;
                 return own.width && (cut || own.right > Math.min(right, panel.right) + 1 || own.left < left - 1);
               }).map((el) => el.outerHTML);

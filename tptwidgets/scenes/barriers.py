@@ -64,7 +64,7 @@ def barrier_tops(barriers: Barriers) -> Floats:
 
 
 def _short(name: str) -> str:
-    return name if len(name) <= 8 else name[:7] + "…"
+    return shortened(name, 9)
 
 
 def _graph(

@@ -114,7 +114,7 @@ def _heat_map(named: NamedMacrostates, selected: str | None) -> tuple[Chart, Col
     marks = []
     for name, tint, (low, high) in zip(named.names, named.colours, pairwise(edges), strict=True):
         if not ticks or (low + high) / 2 - ticks[-1][0] > n / 22:
-            ticks.append(((low + high) / 2, name if len(name) < 7 else name[:5] + "…"))
+            ticks.append(((low + high) / 2, shortened(name, 6)))
         square = [low, high, high, low, low], [low, low, high, high, low]
         marks.append(Mark("line", *square, colour="ink" if name == selected else colour(tint), size=1.8))
     x_axis = Axis("To microstate", 0, n, [])

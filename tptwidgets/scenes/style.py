@@ -38,14 +38,18 @@ def ramp(colours: tuple[str, ...], shares: Floats) -> Floats:
 
 
 def shortened(text: str, most: int = _LONGEST_LABEL) -> str:
-    return text if len(text) <= most else text[: most - 1] + "…"
+    """A last short word stays, since it may be all that tells "hairpin 1" from "hairpin 2"."""
+    if len(text) <= most:
+        return text
+    last = text.rpartition(" ")[2]
+    tail = last if len(last) <= min(3, most - 3) else ""
+    return f"{text[: most - 1 - len(tail)]}…{tail}"
 
 
 def fitted(text: str, width: float) -> str:
     """Shortened until it is no wider, in small type."""
-    while len(text) > 2 and text_width(text, SMALL_FONT) > width:
-        text = text[:-2] + "…"
-    return text
+    shorter = (shortened(text, most) for most in range(len(text), 2, -1))
+    return next((each for each in shorter if text_width(each, SMALL_FONT) <= width), shortened(text, 2))
 
 
 def text_width(text: str, size: float = FONT) -> float:
