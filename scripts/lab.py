@@ -16,7 +16,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-from playwright.sync_api import Browser, Locator, Page, expect, sync_playwright
+from playwright.sync_api import Browser, ConsoleMessage, Locator, Page, expect, sync_playwright
 
 from .ensure_browser import browser_on_path
 
@@ -40,6 +40,11 @@ _EXECUTE = """async (code) => {
   if (content.status !== "ok") throw new Error(content.traceback.join("\\n"));
   return text;
 }"""
+_CLOSE = """async () => {
+  const panel = jupyterapp.shell.currentWidget;
+  await panel.sessionContext.shutdown();
+  panel.dispose();
+}"""
 
 
 @contextmanager
@@ -57,8 +62,19 @@ class Notebook:
     def __init__(self, page: Page) -> None:
         self.page = page
         self.errors: list[str] = []
-        page.on("console", lambda message: self.errors.append(message.text) if message.type == "error" else None)
-        page.on("pageerror", lambda error: self.errors.append(str(error)))
+        page.on("console", self._on_console)
+        page.on("pageerror", self._on_error)
+
+    def _on_console(self, message: ConsoleMessage) -> None:
+        if message.type == "error":
+            self.errors.append(message.text)
+
+    def _on_error(self, error: Exception) -> None:
+        self.errors.append(str(error))
+
+    def stop_listening(self) -> None:
+        self.page.remove_listener("console", self._on_console)
+        self.page.remove_listener("pageerror", self._on_error)
 
     @property
     def widget(self) -> Locator:
@@ -108,6 +124,7 @@ class Notebook:
 class Lab:
     def __init__(self, browser: Browser, folder: Path, address: str, token: str) -> None:
         self.browser, self.folder, self.address, self.token = browser, folder, address, token
+        self._spare: Page | None = None
 
     def write(self, *cells: str) -> str:
         name = f"notebook{next(_NUMBERS)}.ipynb"
@@ -131,15 +148,23 @@ class Lab:
         return name
 
     @contextmanager
-    def notebook(self, *cells: str, column: int = 900, scale: float = 1, run: bool = True) -> Iterator[Notebook]:
-        """A notebook of these cells, all run, with outputs `column` pixels wide. Logged errors are raised."""
+    def notebook(
+        self, *cells: str, column: int = 900, scale: float = 1, run: bool = True, reuse: bool = False
+    ) -> Iterator[Notebook]:
+        """A notebook of these cells, all run, with outputs `column` pixels wide. Logged errors are raised.
+
+        JupyterLab takes longer to load than most tests, so they may `reuse` its page. The kernel is always new.
+        """
         name, log = self.write(*cells), self.folder.parent / _LOG
         log.unlink(missing_ok=True)
-        context = self.browser.new_context(viewport={"width": 1400, "height": 1100}, device_scale_factor=scale)
-        page = context.new_page()
+        spare, self._spare = (self._spare, None) if reuse else (None, self._spare)
+        page = spare or self.browser.new_page(viewport={"width": 1400, "height": 1100}, device_scale_factor=scale)
         notebook = Notebook(page)
         try:
-            page.goto(f"{self.address}/lab/workspaces/{Path(name).stem}/tree/{name}?token={self.token}")
+            if spare:
+                notebook.command("docmanager:open", path=name)
+            else:
+                page.goto(f"{self.address}/lab/workspaces/{Path(name).stem}/tree/{name}?token={self.token}")
             notebook.wait_for_kernel()
             page.add_style_tag(content=f".jp-OutputArea-output {{ max-width: {column}px }}")
             if run:
@@ -148,12 +173,20 @@ class Lab:
             if log.exists():
                 raise RuntimeError(log.read_text(encoding="utf-8"))
         finally:
-            headers = {"Authorization": f"token {self.token}"}
-            page.close()
-            for session in context.request.get(f"{self.address}/api/sessions", headers=headers).json():
+            notebook.stop_listening()
+            if reuse and self._spare is None:
+                page.mouse.move(0, 0)
+                page.evaluate(_CLOSE)
+                self._spare = page
+            else:
+                page.close()
+            self._shut_down(name)
+
+    def _shut_down(self, name: str) -> None:
+        with self.browser.new_context(extra_http_headers={"Authorization": f"token {self.token}"}) as context:
+            for session in context.request.get(f"{self.address}/api/sessions").json():
                 if session["path"] == name:
-                    context.request.delete(f"{self.address}/api/sessions/{session['id']}", headers=headers)
-            context.close()
+                    context.request.delete(f"{self.address}/api/sessions/{session['id']}")
 
 
 @contextmanager

@@ -17,8 +17,10 @@ def notebook(lab):
     opened = []
     with ExitStack() as stack:
 
-        def open_notebook(*cells):
-            opened.append(stack.enter_context(lab.notebook("import numpy as np, tptwidgets as tw", *cells)))
+        def open_notebook(*cells, reuse=True):
+            opened.append(
+                stack.enter_context(lab.notebook("import numpy as np, tptwidgets as tw", *cells, reuse=reuse))
+            )
             return opened[-1]
 
         yield open_notebook

@@ -29,6 +29,7 @@ def test_two_explorers_a_reload_and_twenty_runs(notebook):
     nb = notebook(
         "data = tw.FuzzyPartition.fit(tw.datasets.triserine())\nfirst = tw.explore(data)\nfirst",
         "app = tw.explore(data)\napp",
+        reuse=False,
     )
     page = nb.page
     for _ in range(20):
