@@ -2,12 +2,16 @@
 
 from __future__ import annotations
 
+import multiprocessing
+import os
 from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
 
 import tptwidgets as tw
+from tptwidgets._base.parallel import n_threads, silenced
+from tptwidgets._base.threads import single_threaded
 
 from .hidden_wells import draw
 from .report import Row
@@ -59,13 +63,21 @@ def outcome(seed: int) -> Outcome:
     return found
 
 
+@single_threaded
+@silenced()
+def _quiet_outcome(seed: int) -> Outcome:
+    return outcome(seed)
+
+
 def _share(what: str, flags: Iterable[bool], target: float, most: bool = False) -> Row:
     found = np.array(list(flags))
     return Row(what, 100 * float(found.mean()), "%", 100 * target, f"{found.sum()} of {len(found)}", at_least=not most)
 
 
 def run() -> list[Row]:
-    outcomes = [outcome(seed) for seed in range(N_SYSTEMS)]
+    first = int(os.environ.get("BENCH_FIRST_SEED", "0"))
+    with multiprocessing.get_context("forkserver").Pool(n_threads()) as pool:
+        outcomes = pool.map(_quiet_outcome, range(first, first + N_SYSTEMS), chunksize=4)
     covered = [each.covered for each in outcomes if each.covered]
     return [
         _share(

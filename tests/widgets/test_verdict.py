@@ -55,6 +55,7 @@ def test_ends_that_touch_are_caught_and_the_advice_mends_it(diffusing):
 
 
 def test_too_short_a_lag_is_caught(triserine):
+    assert tw.explore(triserine).verdict.good
     app = tw.explore(triserine, lag=1)
     assert "faster than the trajectories" in app.verdict and app.verdict.settings == {"lag": 10}
 
@@ -85,11 +86,11 @@ def test_spikes_of_noise_are_not_taken_for_transitions():
     assert "only graze an end" in tw.explore([run], lag=1, source=0, sink=1).verdict
 
 
-def test_a_count_that_allows_twice_the_time_is_no_support():
+def test_spikes_do_not_make_few_transitions_enough():
     """Each wait of 900 frames has one spike, or none: 15 transitions, of which 9 are real."""
     waits = [[0] * 450 + [1] * (at < 6) + [0] * 450 + [1] * 900 for at in range(9)]
     app = tw.explore([np.concatenate([*waits, [0] * 10]).astype(int)], lag=1, source=0, sink=1)
-    assert app.transitions.n == 15 and "9 transitions that go firmly" in app.verdict and not app.verdict.good
+    assert app.transitions.n == 15 and "Only 9 of 15 transitions" in app.verdict and not app.verdict.good
 
 
 def test_a_model_that_sees_through_the_noise_is_believed():

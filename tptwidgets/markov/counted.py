@@ -38,9 +38,7 @@ def digits_for(n: float) -> int:
     return 3 if n >= ENOUGH else 1
 
 
-class Transitions(
-    Result, Tabular, internal="brief_share data firm_bound firm_time late_bound n_firm text unfinished_share"
-):
+class Transitions(Result, Tabular, internal="brief_share data firm_time late_bound n_firm text unfinished_share"):
     """The transitions from source to sink that the trajectories made. Made by `transitions`.
 
     Attributes
@@ -93,10 +91,7 @@ class Transitions(
         #: Of the time since the source, that in waits which the end of a run cut short.
         self.unfinished_share = float(self._stays[~self._ended].sum() / time) if time else 0.0
         self.mean_time = time / self.n if self.n else math.inf
-        #: The mean time by the firm transitions alone, and that plus its standard error.
-        self.firm_time, self.firm_bound = (
-            time / float(n) if self.n_firm else math.inf for n in (self.n_firm, gammaincinv(self.n_firm, 0.16))
-        )
+        self.firm_time = time / self.n_firm if self.n_firm else math.inf
         longest = time / float(gammaincinv(self.n, 0.025)) if self.n else math.inf
         self.interval = Bounds(time / float(gammaincinv(self.n + 1, 0.975)), longest)
 

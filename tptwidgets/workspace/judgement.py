@@ -145,9 +145,9 @@ def _count_problems(
     elif seen.n >= ENOUGH and seen.mean_time / time < TOLERABLY and time < _FIRM * seen.firm_time:
         text = f"Of {seen.n:,} transitions, {seen.n - seen.n_firm:,} only graze an end, as noise does."
         yield remedies.smaller_cores(text, core)
-    elif seen.n >= ENOUGH and seen.mean_time / time < TOLERABLY and seen.firm_bound > 2 * time:
-        text = f"The {counted(seen.n_firm, 'transition')} that go firmly from end to end allow a time twice as long."
-        yield remedies.other_lag(text, longer=True)
+    elif seen.n >= ENOUGH > seen.n_firm:
+        text = f"Only {seen.n_firm} of {seen.n} transitions do more than graze an end, so this time could be far off."
+        yield _Problem(text, more)
     ratio = time / seen.mean_time if seen.n else 1
     apart = not 1 / TOLERABLY < ratio < TOLERABLY and not _noise_explains(time, seen)
     if apart and (seen.n >= ENOUGH or not seen.interval.low <= time <= seen.interval.high):
