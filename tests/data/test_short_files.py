@@ -1,5 +1,7 @@
 """Many short files are read together, and still come out one by one."""
 
+import pickle
+
 import mdtraj
 import numpy as np
 import pytest
@@ -47,3 +49,17 @@ def test_the_file_that_changed_is_named(parts):
     paths[21].write_bytes(paths[21].read_bytes()[:-900])
     with pytest.raises(tw.InputError, match=r"run21\.xtc: it has changed"):
         _ = features.features
+
+
+def test_features_that_were_sent_elsewhere_before_they_were_computed(parts):
+    _, paths, top = parts
+    features = tw.featurize(tw.read(paths, top=top))
+    copy = pickle.loads(pickle.dumps(features))
+    assert_allclose(np.concatenate(copy.features), np.concatenate(features.features))
+
+
+def test_a_function_of_one_s_own_never_gets_two_runs_at_once(parts):
+    runs, paths, top = parts
+    features = tw.featurize(tw.read(paths, top=top), lambda frames: frames.xyz[:, 0] - frames.xyz[0, 0])
+    for found, run in zip(features.features, runs, strict=True):
+        assert_allclose(found, run.xyz[:, 0] - run.xyz[0, 0], atol=1e-5)

@@ -103,6 +103,19 @@ def test_a_model_that_sees_through_the_noise_is_believed():
     assert app.verdict.good and "allowing for noise at the ends" in app.verdict
 
 
+@pytest.mark.parametrize("flips", [0.02, 0.1])
+def test_advice_on_flickering_labels_never_leads_back(flips):
+    rng = np.random.default_rng(2)
+    app, lags = (
+        tw.explore(np.cumsum(rng.random(10_000) < 0.01) % 2 ^ (rng.random(10_000) < flips), source=0, sink=1),
+        [],
+    )
+    while app.verdict.settings and len(lags) < 8:
+        lags.append(app.lag)
+        app.try_advice()
+    assert [*lags, app.lag] == sorted({*lags, app.lag}) and "noise" in app.verdict + app.verdict.advice
+
+
 def test_runs_that_never_arrive_make_the_time_a_lower_bound():
     """State 2 is a trap that looks like state 0. The exact time from 0 to 1 is 367 frames."""
     matrix, rng = np.array([[0.96, 0.03, 0.01], [0.01, 0.99, 0], [0.001, 0, 0.999]]), np.random.default_rng(0)

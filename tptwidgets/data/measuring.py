@@ -29,10 +29,11 @@ def measured(
     title: str,
     executor: Executor | None,
     with_partners: bool = True,
+    run_by_run: bool = False,
 ) -> list[Array]:
-    """An array for each run. `measure` takes frames of the atoms, and must treat each frame by itself."""
+    """An array for each run. `measure` takes frames of the atoms: those of several runs, unless `run_by_run`."""
     lengths = structures.lengths
-    groups = batches(lengths, _FRAMES_TOGETHER)
+    groups = batches(lengths, 0 if run_by_run else _FRAMES_TOGETHER)
     jobs = [structures.with_runs([tuple(piece for run in structures.runs[own] for piece in run)]) for own in groups]
     work, sizes = partial(_measure_run, atoms, measure, with_partners), [sum(lengths[own]) for own in groups]
     return by_run(groups, each(work, jobs, sizes, title, executor, threads=True), lengths)

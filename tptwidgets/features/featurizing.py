@@ -15,6 +15,7 @@ from .._base.results import read_only
 from .._base.types import Array, Ints
 from ..data.conversion import Data, as_trajectories
 from ..data.measuring import measured
+from ..data.pieces import Run
 from ..data.streams import FeatureRun
 from ..data.structures import Structures
 from ..data.trajectories import Trajectories
@@ -57,6 +58,10 @@ class MeasuredRun:
     def __len__(self) -> int:
         return self.shape[0]
 
+    @property
+    def pieces(self) -> Run:
+        return self.structures.runs[self._run]
+
     def __getstate__(self) -> dict[str, Any]:
         return {**self.__dict__, "structures": self.structures.only(self._run), "_run": 0}
 
@@ -89,13 +94,14 @@ class Features(Trajectories, internal="measures"):
         self.derive(origin, runs or [_Gone(n, measuring.width) for n in origin.lengths.tolist()], info)
 
     def _arrays(self, executor: Executor | None) -> list[Array]:
-        first = self.streams[0]
-        if isinstance(first, np.ndarray):
+        runs = [run for run in self.streams if isinstance(run, MeasuredRun)]
+        if not runs:
+            if isinstance(self.streams[0], _Gone):
+                raise InputError(_GONE)
             return super()._arrays(executor)
-        if not isinstance(first, MeasuredRun):
-            raise InputError(_GONE)
-        own = first.measuring
-        found = measured(first.structures, own.atoms, own, "Computing features", executor, own.with_partners)
+        own, structures = runs[0].measuring, runs[0].structures.with_runs([run.pieces for run in runs])
+        apart = any(isinstance(each, OwnFunction) for each in own.measures)
+        found = measured(structures, own.atoms, own, "Computing features", executor, own.with_partners, apart)
         return [read_only(run[:length]) for run, length in zip(found, self.lengths.tolist(), strict=True)]
 
     @recorded(".transform")
@@ -210,7 +216,8 @@ def featurize(
         - "sidechains": χ1 to χ4, in degrees.
         - "positions": of the sites in nm, after a fit to their mean structure.
         - "ligand": the contact of each site with the nearest heavy atom of the ligand.
-        - a function from an MDTraj trajectory of some frames to an array with a row for each frame.
+        - a function from an MDTraj trajectory of some frames to an array with a row for each frame. It must treat
+          each frame by itself, since a long run comes in parts, and with frame numbers for its times.
     atoms
         An MDTraj selection or atom indices, to use as the sites. For torsions, it chooses the residues.
     ligand

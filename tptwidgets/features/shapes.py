@@ -125,8 +125,9 @@ def _gap(n_first: int, closest: bool, apart: bool, xyz: Array, boxes: Array) -> 
     steps = xyz[:, n_first:].mean(axis=1) - xyz[:, :n_first].mean(axis=1)
     if closest:
         return nearest(xyz, np.arange(n_first), np.arange(n_first, xyz.shape[1])).min(axis=1)
-    if not apart or not has_box(boxes).all():
+    if not apart or not (boxed := has_box(boxes)).any():
         return np.linalg.norm(steps, axis=1)
+    boxes = np.where(boxed[:, None, None], boxes, 0)
     return np.linalg.norm(steps[:, None] + np.array(list(product((-1, 0, 1), repeat=3))) @ boxes, axis=2).min(axis=1)
 
 

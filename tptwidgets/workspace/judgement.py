@@ -93,6 +93,8 @@ class _Remedies:
         self._suggested_lag = None if self.lag is None else now.base.suggested.get("lag")
         self._stops = [] if self.lag is None else Lag().stops(now)
         self._microstates, self._cores = now["n_microstates"], cores_of(now)
+        #: Whether the search for a lag found none that the trajectories bear out.
+        self.no_lag_will_do = now.basis.open_ends(now).gave_up
 
     def other_lag(self, text: str, longer: bool) -> _Problem:
         lag = self.lag or 0
@@ -153,8 +155,14 @@ def _count_problems(
     if apart and (seen.n >= ENOUGH or not seen.interval.low <= time <= seen.interval.high):
         factor, which = number(max(ratio, 1 / ratio), 2), "slower" if ratio > 1 else "faster"
         text = f"The model is {factor} times {which} than the trajectories."
-        recrossing = ratio > 1 and deeper.n < _LEVELLED * seen.n and seen.brief_share > 0.15
-        yield remedies.smaller_cores(text, core) if recrossing else remedies.other_lag(text, longer=ratio < 1)
+        if ratio > 1 and seen.n >= ENOUGH and seen.n_firm < _FIRM * seen.n:
+            text += f" But {seen.n - seen.n_firm:,} of their {seen.n:,} transitions only graze an end, as noise does."
+            too_quick = time * WELL < seen.firm_time
+            yield remedies.other_lag(text, longer=True) if too_quick else remedies.smaller_cores(text, core)
+        elif ratio > 1 and (remedies.no_lag_will_do or (deeper.n < _LEVELLED * seen.n and seen.brief_share > 0.15)):
+            yield remedies.smaller_cores(text, core)
+        else:
+            yield remedies.other_lag(text, longer=ratio < 1)
     if _flickers(seen):
         yield _Problem(
             "Nothing holds the system in these ends: it drifts between them within a few frames.",
