@@ -34,6 +34,6 @@ def measured(
     """An array for each run. `measure` takes frames of the atoms: those of several runs, unless `run_by_run`."""
     lengths = structures.lengths
     groups = batches(lengths, 0 if run_by_run else _FRAMES_TOGETHER)
-    jobs = [structures.with_runs([tuple(piece for run in structures.runs[own] for piece in run)]) for own in groups]
+    jobs = [structures.strung(structures.runs[own]) for own in groups]
     work, sizes = partial(_measure_run, atoms, measure, with_partners), [sum(lengths[own]) for own in groups]
     return by_run(groups, each(work, jobs, sizes, title, executor, threads=True), lengths)

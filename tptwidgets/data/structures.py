@@ -5,9 +5,9 @@ from __future__ import annotations
 import re
 import threading
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property
-from itertools import pairwise
+from itertools import chain, pairwise
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -33,7 +33,7 @@ _CHUNK_ATOMS = 1_000_000
 _FURTHEST = 1e7
 _INTERNAL = (
     "box_applies check_against chunks composition files frames kept_topology of only origin runs set_up source "
-    "spread top with_runs with_stride"
+    "spread strung top with_runs with_stride"
 )
 
 
@@ -191,13 +191,16 @@ class Structures(Result, internal=_INTERNAL):
                 self._imagings[key] = Imaging(self.composition, atoms, key[1])
             return self._imagings[key]
 
+    def _chunk_size(self, imaging: Imaging) -> int:
+        return int(max(min(_CHUNK_ATOMS // len(imaging.atoms), 20 * _CHUNK_ATOMS // self.topology.n_atoms), 1))
+
     def chunks(
         self, run: int, atoms: Ints, with_partners: bool = True, indices: range | None = None
     ) -> Iterator[Frames]:
         """Some atoms in the structures of one trajectory, about a million positions at a time."""
         imaging = self._imaging(atoms, with_partners)
         indices = range(self.lengths[run]) if indices is None else indices
-        size = max(min(_CHUNK_ATOMS // len(imaging.atoms), 20 * _CHUNK_ATOMS // self.topology.n_atoms), 1)
+        size = self._chunk_size(imaging)
         for start in range(0, len(indices), size):
             own = indices[start : start + size]
             yield imaging(self._stored(run, np.arange(own.start, own.stop, own.step), imaging.atoms))
@@ -214,6 +217,10 @@ class Structures(Result, internal=_INTERNAL):
     def only(self, run: int) -> Structures:
         """One trajectory, light enough to send to another process."""
         return self.with_runs([self.runs[run]])
+
+    def strung(self, runs: Iterable[Run]) -> Structures:
+        """These as one run, so that they are read together."""
+        return self.with_runs([tuple(chain(*runs))])
 
     def with_runs(self, runs: list[Run]) -> Structures:
         """Other pieces of the same files."""
@@ -243,9 +250,12 @@ class Structures(Result, internal=_INTERNAL):
                 )
         imaging = self._imaging(atoms, True)
         xyz, boxes = np.empty((len(pairs), len(atoms), 3), np.float32), np.empty((len(pairs), 3, 3), np.float32)
-        for run in np.unique(pairs[:, 0]).tolist():
-            here = np.flatnonzero(pairs[:, 0] == run)
-            xyz[here], boxes[here] = imaging(self._stored(run, pairs[here, 1] // self.stride, imaging.atoms))
+        runs, ranks = np.unique(pairs[:, 0], return_inverse=True)
+        indices = np.cumsum([0, *(self.lengths[run] for run in runs)])[ranks] + pairs[:, 1] // self.stride
+        together, size = self.strung(self.runs[run] for run in runs), self._chunk_size(imaging)
+        for start in range(0, len(pairs), size):
+            here = slice(start, start + size)
+            xyz[here], boxes[here] = imaging(together._stored(0, indices[here], imaging.atoms))  # noqa: SLF001
         return Frames(xyz, boxes)
 
     def load(self, frames: Sequence[tuple[int, int]] | Ints) -> mdtraj.Trajectory:

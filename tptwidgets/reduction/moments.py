@@ -110,15 +110,21 @@ def _pairs(
             yield held[:-lag], held[lag:]
 
 
-def _sums(x: Array, y: Array, symmetrized: bool) -> Moments:
-    ones, noise = np.ones(len(x), x.dtype), 4 * float(np.finfo(x.dtype).eps)
+def _sums(pairs: list[tuple[Array, Array]], symmetrized: bool) -> Moments:
+    n, (first, _) = sum(len(x) for x, _ in pairs), pairs[0]
+    ones, noise = np.ones(n, first.dtype), 4 * float(np.finfo(first.dtype).eps)
     if not symmetrized:
+        x, y = pairs[0] if len(pairs) == 1 else (np.concatenate(side) for side in zip(*pairs, strict=True))
         first, last, xx, xy, yy = (part.astype(float) for part in (ones @ x, ones @ y, x.T @ x, x.T @ y, y.T @ y))
-        return Moments(len(x), first, last, xx, xy, yy, noise)
-    both, step = x + y, x - y
+        return Moments(n, first, last, xx, xy, yy, noise)
+    (both, step), start = np.empty((2, n, first.shape[1]), first.dtype), 0
+    for x, y in pairs:
+        own = slice(start, start := start + len(x))
+        np.add(x, y, out=both[own])
+        np.subtract(x, y, out=step[own])
     sums, plus, minus = (part.astype(float) for part in (ones @ both, both.T @ both, step.T @ step))
     squares = (plus + minus) / 2
-    return Moments(2 * len(x), sums, sums, squares, (plus - minus) / 2, squares, noise)
+    return Moments(2 * n, sums, sums, squares, (plus - minus) / 2, squares, noise)
 
 
 def _sum_blocks(
@@ -132,10 +138,9 @@ def _sum_blocks(
     waiting: list[tuple[Array, Array]] = []
 
     def add_waiting() -> None:
-        x, y = waiting[0] if len(waiting) == 1 else (np.concatenate(side) for side in zip(*waiting, strict=True))
-        found[:] = [total([*found, _sums(x, y, symmetrized)])]
+        found[:] = [total([*found, _sums(waiting, symmetrized)])]
+        advance(sum(len(x) for x, _ in waiting))
         waiting.clear()
-        advance(len(x))
 
     for pair in (pair for run, starts in blocks for pair in _pairs(run, starts, lag, convert)):
         waiting.append(pair)
