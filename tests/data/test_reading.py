@@ -157,7 +157,7 @@ def test_cpptraj(read):
         ("id,x\na,oops\nb,1\na,2\nb,3\n", "Line 2 .* 'oops'"),
         (bytes(range(256)), "binary|not valid"),
         (pickle.dumps([1]), "pickle.load"),
-        (gzip.compress(CSV.encode())[:-9], "damaged"),
+        (gzip.compress(CSV.encode(), mtime=0)[:-9], "damaged"),
     ],
 )
 def test_bad_text_names_the_cause(read, content, message):
@@ -186,7 +186,7 @@ def test_patterns_sort_naturally_and_content_decides(tmp_path):
 
 
 def test_a_gzipped_trajectory_of_another_name(triserine, tmp_path):
-    (tmp_path / "md.bin").write_bytes(gzip.compress(triserine.structures.files[0].read_bytes()))
+    (tmp_path / "md.bin").write_bytes(gzip.compress(triserine.structures.files[0].read_bytes(), mtime=0))
     data = tw.read(tmp_path / "md.bin", top=triserine.structures.top, columns="ψ2")
     assert_allclose(np.cos(np.radians(data.features[0][:, 0] - triserine.features[0][::5, 3])), 1, atol=1e-3)
 
