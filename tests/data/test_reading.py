@@ -48,7 +48,7 @@ def listed(runs):
         "Run 3 of 2024\n\n" + CSV,
         "# " + CSV,
         "\n".join(",".join(f'"{cell}"' for cell in line.split(",")) for line in CSV.split("\n")[:-1]),
-        gzip.compress(CSV.encode()),
+        gzip.compress(CSV.encode(), mtime=0),
     ],
 )
 @pytest.mark.parametrize("block", [7, 1 << 21])
