@@ -41,6 +41,12 @@ export function button(text: string, onClick: (event: MouseEvent) => void, name?
   return element;
 }
 
+/** Where it has too little room, it keeps its last word, which may be all that tells two names apart. */
+export function clippable(text: string): HTMLElement {
+  const [, head, tail = ""] = text.match(/^(.*?)( \S{1,7})?$/s) ?? [];
+  return html("span", { class: "tpt-clippable" }, html("span", {}, head), tail);
+}
+
 export function swatch(colour: string): HTMLElement {
   return html("span", { class: "tpt-swatch", style: `background:${colour}` });
 }

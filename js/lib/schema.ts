@@ -156,11 +156,12 @@ export interface Mark {
   y: (number | null)[];
   y2: (number | null)[];
   colour: string;
-  style: "" | "dashed" | "dotted" | "hollow" | "before" | "below" | "centred" | "plain";
+  style: "" | "dashed" | "dotted" | "hollow" | "before" | "below" | "above" | "centred" | "plain";
   size: number;
   name: string;
   tips: string[];
   keys: string[];
+  least_width: number;
 }
 
 export interface Raster {
@@ -175,7 +176,7 @@ export interface Chart {
   x: Axis;
   y: Axis;
   marks: Mark[];
-  title: string;
+  titles: [width: number, text: string][];
   image: Raster | null;
   grid: boolean;
   left: number | null;

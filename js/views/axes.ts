@@ -15,10 +15,10 @@ export function scale({ low, high, log }: Axis, from: number, to: number) {
 const fitting = ({ ticks }: Axis, needs: number[], length: number): Axis["ticks"] =>
   ticks.map(([value, text], at) => [value, length >= needs[at] ? text : ""]);
 
-function clipped(text: string, room: number): string {
-  const most = Math.max(Math.floor(room / 6.9), 3);
-  const tail = (most > 5 && text.match(/ (\S{1,3})$/)?.[1]) || "";
-  return text.length > most ? `${text.slice(0, most - 1 - tail.length)}…${tail}` : text;
+/** It starts over the plot, or further left if that lets more of it show. */
+function title({ titles, margins }: Chart, width: number): SVGElement {
+  const [needed, text] = titles.find(([own]) => own <= width - 8) ?? titles[titles.length - 1];
+  return svg("text", { class: "tpt-chart-title", x: Math.min(margins[0], width - needed), y: 12 }, text);
 }
 
 export function axes(chart: Chart, width: number, height: number) {
@@ -46,10 +46,10 @@ export function axes(chart: Chart, width: number, height: number) {
       { class: "tpt-axis-title", transform: `translate(14,${(top + bottom) / 2})rotate(-90)` },
       chart.y.title,
     ),
-    svg("text", { class: "tpt-chart-title", x: left, y: 12 }, clipped(chart.title, width - left)),
+    title(chart, width),
   );
   const box = { x: left, y: top, width: Math.max(right - left, 0), height: Math.max(bottom - top, 0) };
-  return { el, x, y, box, values: ([px, py]: Point): Point => [across.back(px), up.back(py)] };
+  return { el, x, y, box, width, values: ([px, py]: Point): Point => [across.back(px), up.back(py)] };
 }
 
 export type Plot = ReturnType<typeof axes>;

@@ -26,11 +26,13 @@ export function chartView(link: Link, selection: LiveSelection) {
     const drawn = axes(chart, width, height);
     plot = drawn;
     const image = href && svg("image", { ...drawn.box, href, preserveAspectRatio: "none" });
-    const marks = chart.marks.map((mark) => drawMark(mark, drawn));
-    const clipped = svg("g", { "clip-path": `url(#${clip})` }, image || null, ...marks, loop, marker, guide, guideText);
+    const shown = chart.marks.filter((mark) => mark.least_width <= drawn.box.width);
+    const drawAll = (text: boolean) =>
+      shown.filter(({ kind }) => (kind === "text") === text).map((mark) => drawMark(mark, drawn));
+    const clipped = svg("g", { "clip-path": `url(#${clip})` }, image || null, ...drawAll(false), loop, marker, guide);
     mark();
     set(root, { viewBox: `0 0 ${width} ${height}` });
-    fill(root, svg("clipPath", { id: clip }, svg("rect", drawn.box)), drawn.el, clipped);
+    fill(root, svg("clipPath", { id: clip }, svg("rect", drawn.box)), drawn.el, clipped, ...drawAll(true), guideText);
   }
 
   function locate({ clientX, clientY }: MouseEvent): Point {

@@ -1,5 +1,5 @@
 // The source and sink menus.
-import { button, div, fill, html, set, swatch } from "../lib/dom";
+import { button, clippable, div, fill, html, set, swatch } from "../lib/dom";
 import type { Link } from "../lib/link";
 import { popover } from "../lib/popover";
 import type { Ends, Role } from "../lib/schema";
@@ -39,7 +39,7 @@ export function picker(link: Link, end: Role): HTMLElement {
   link.show("_ends", (ends) => {
     const chosen = ends.states.filter(([id]) => ends[end].includes(id));
     const names = ends.titles[end] ?? chosen.map(([, name]) => name).join(", ");
-    fill(opener, ...chosen.slice(0, 2).map(([, , colour]) => swatch(colour)), html("span", {}, names), "▾");
+    fill(opener, ...chosen.slice(0, 2).map(([, , colour]) => swatch(colour)), clippable(names), "▾");
     set(opener, { "aria-label": `${WORDS[end]}${end.startsWith("event") ? "" : ` (${end})`}: ${names}`, title: names });
     hint.hidden = !ends.suggested.includes(end);
   });

@@ -1,10 +1,10 @@
 // The lines, dots, bands and images of a chart.
-import { div, html, svg } from "../lib/dom";
+import { clamp, div, html, svg } from "../lib/dom";
 import type { Mark, Raster } from "../lib/schema";
 import type { Plot } from "./axes";
 
 const paint = (colour: string) => (colour.startsWith("#") ? colour : `var(--tpt-${colour})`);
-const TEXT_OFFSETS: Record<string, number[]> = { before: [-8, 3.5], below: [0, 15], "": [8, 3.5] };
+const TEXT_OFFSETS: Record<string, number[]> = { before: [-8, 3.5], below: [0, 15], above: [0, -8], "": [8, 3.5] };
 
 /** Unbroken runs of indices at which all the columns have a value. */
 function runs(...columns: (number | null)[][]): number[][] {
@@ -16,7 +16,7 @@ function runs(...columns: (number | null)[][]): number[][] {
   return result.filter((run) => run.length);
 }
 
-export function drawMark(mark: Mark, { x, y }: Plot): SVGElement {
+export function drawMark(mark: Mark, { x, y, box, width }: Plot): SVGElement {
   const place = (at: number, values = mark.y) => [x(mark.x[at] ?? 0), y(values[at] ?? 0)];
   const point = (at: number, values = mark.y) =>
     place(at, values)
@@ -37,7 +37,9 @@ export function drawMark(mark: Mark, { x, y }: Plot): SVGElement {
   };
   const text = (at: number) => {
     const [[left, top], [dx, dy]] = [place(at), TEXT_OFFSETS[mark.style] ?? [0, 3.5]];
-    return svg("text", { x: left + dx, y: top + dy }, mark.tips[at]);
+    const length = 6.2 * mark.tips[at].length;
+    const before = dx ? (dx < 0 ? length : 0) : length / 2;
+    return svg("text", { x: clamp(left + dx, before, width - length + before), y: top + dy }, mark.tips[at]);
   };
   const head = (run: number[]) => {
     const [[fromX, fromY], [atX, atY]] = run.slice(-2).map((at) => place(at));
@@ -59,7 +61,11 @@ export function drawMark(mark: Mark, { x, y }: Plot): SVGElement {
       path(runs(mark.x, mark.y, mark.y2).flatMap((run) => run.map((at) => `M${point(at)} ${point(at, mark.y2)}`))),
     rule: () => path(mark.x.map((value) => `M${x(value ?? 0)} 0V2000`)),
     dots: () => runs(mark.x, mark.y).flat().map(dot),
-    text: () => runs(mark.x, mark.y).flat().map(text),
+    text: () =>
+      runs(mark.x, mark.y)
+        .flat()
+        .filter((at) => Math.abs(place(at)[1] - box.y - box.height / 2) < box.height / 2 + 8)
+        .map(text),
   };
   const size = mark.size ? `;--size:${mark.size}px;--strength:${mark.size}` : "";
   const attributes = {

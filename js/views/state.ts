@@ -93,6 +93,7 @@ export function stateView(
 
   link.watch("_state", (state: StateScene | null) => {
     heading.classList.toggle("tpt-blank", !state);
+    brief.hidden = (state?.name.length ?? 0) > 14;
     empty.hidden = !!state;
     fill(dot, state && swatch(state.colour));
     brief.textContent = state?.brief ?? "";

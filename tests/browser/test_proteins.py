@@ -4,6 +4,7 @@ import io
 import re
 
 import numpy as np
+import pytest
 from PIL import Image
 from playwright.sync_api import expect
 
@@ -99,8 +100,10 @@ def test_a_transition_plays_without_python(notebook):
     expect(stage).to_have_attribute("data-viewer", "nglview")
 
 
-def test_nothing_is_clipped_in_a_narrow_column(lab):
+@pytest.mark.parametrize("dark", [False, True])
+def test_nothing_is_clipped_in_a_narrow_column(lab, dark):
     with lab.notebook("import tptwidgets as tw", WW, column=700, reuse=True) as nb:
+        nb.theme(dark)
         nb.run("app.state_view = 'distribution'")
         for tab in nb.page.get_by_role("tab").filter(visible=True).and_(nb.widget.locator("*")).all_inner_texts():
             open_tab(nb, tab)

@@ -1,7 +1,25 @@
+import pytest
+
 from tptwidgets.scenes.style import fitted, shortened
 
+NAMES = [
+    "hairpin 1",
+    "hairpin 2",
+    "bound at PHE31, ASN86",
+    "bound at TYR43, ILE92",
+    "on the surface",
+    "on the surface (b)",
+]
 
-def test_shortened_names_stay_distinct():
-    assert [shortened(f"hairpin {at}", 8) for at in (1, 2)] == ["hairpi…1", "hairpi…2"]
-    assert shortened("on the surface (b)", 15) == "on the surf…(b)" and shortened("radius of gyration", 8) == "radius …"
+
+@pytest.mark.parametrize("most", range(6, 23))
+def test_shortened_names_fit_and_stay_distinct(most):
+    short = [shortened(name, most) for name in NAMES]
+    assert len(set(short)) == len(NAMES) and max(map(len, short)) <= most
+    assert all(own == name or "…" in own for own, name in zip(short, NAMES, strict=True))
+
+
+def test_what_tells_names_apart_is_kept_whole():
+    assert [shortened(NAMES[2], most) for most in (6, 11, 18)] == ["…PHE31", "bound…PHE31", "bound at PHE31…"]
+    assert shortened("radius of gyration", 8) == "radius…"
     assert fitted("hairpin 2", 45).endswith("…2") and fitted("hairpin 2", 500) == "hairpin 2"

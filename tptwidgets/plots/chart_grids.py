@@ -14,13 +14,13 @@ from matplotlib.ticker import NullLocator
 
 from ..scenes.chart import Chart, Mark
 from ..scenes.chart_grid import ChartGrid, Panel, named_marks
-from ..scenes.style import fitted
+from ..scenes.style import SMALL_FONT, fitted, text_width
 from .legend import Legend, grid_entries
 from .page import BACKING, DASHES, Page, paint
 
 NARROW = 480
 _LINE = 14.0
-_TEXT_PLACES = {"": ("left", 8, 0), "before": ("right", -8, 0), "below": ("center", 0, -11)}
+_TEXT_PLACES = {"": ("left", 8, 0), "before": ("right", -8, 0), "below": ("center", 0, -11), "above": ("center", 0, 11)}
 
 
 def _draw_mark(page: Page, ax: Axes, mark: Mark, place: Callable[[float, float], complex]) -> None:
@@ -89,7 +89,7 @@ def draw_chart(page: Page, chart: Chart, box: tuple[float, float, float, float])
         ax.imshow(
             pixels, extent=(chart.x.low, chart.x.high, chart.y.low, chart.y.high), aspect="auto", interpolation="none"
         )
-    for mark in chart.marks:
+    for mark in (own for own in chart.marks if own.least_width <= width):
         _draw_mark(page, ax, mark, lambda x, y: complex(width * chart.x.share(x), height * chart.y.share(y)))
     both = zip((ax.xaxis, ax.yaxis), (chart.x, chart.y), (width, height), chart.least_lengths, strict=True)
     for own, axis, length, needs in both:
@@ -107,7 +107,8 @@ def draw_chart(page: Page, chart: Chart, box: tuple[float, float, float, float])
         shown = side in ("left", "bottom") and bool(chart.x.ticks or chart.y.ticks)
         spine.set(visible=shown, color=paint("arrow"), linewidth=0.8 * page.scale)
     if chart.title:
-        page.text(box[0] + left, box[1] + 9, fitted(chart.title, (box[2] - left) / 1.03), 11, fontweight="bold")
+        title = fitted(chart.title, box[2] - 8)
+        page.text(box[0] + min(left, box[2] - text_width(title, SMALL_FONT)), box[1] + 9, title, 11, fontweight="bold")
     return ax
 
 

@@ -11,7 +11,7 @@ from .._base.types import Floats
 from ..landscape import Barriers, Disconnectivity
 from .chart import Axis, Chart, Mark, linear_axis, raster
 from .chart_grid import ChartGrid, ColourBar, Panel
-from .style import SEQUENTIAL, NodeStyle, ramp, shortened
+from .style import SEQUENTIAL, SMALL_FONT, NodeStyle, ramp, shortened, text_width
 
 GRAPH, TABLE, TREE, COMPARISON = "Barrier graph", "All barriers", "Disconnectivity tree", "Two kinds of barrier"
 _HINT = "Click a pair to set the ends."
@@ -64,7 +64,7 @@ def barrier_tops(barriers: Barriers) -> Floats:
 
 
 def _short(name: str) -> str:
-    return shortened(name, 9)
+    return shortened(name, 11)
 
 
 def _graph(
@@ -91,16 +91,17 @@ def _graph(
         if style.name == selected:
             marks.append(Mark("dots", [x], [y], style="hollow", size=sizes[at] + 2.5))
         marks.append(Mark("dots", [x], [y], colour=style.colour, size=sizes[at], tips=[tip], keys=[style.id]))
-        away = 1.27 if n <= 20 else 1.17 + 0.17 * (land.order.index(at) % 2)
-        marks.append(
-            Mark(
-                "text",
-                [x * away * (1.02 + 0.012 * len(_short(style.name)))],
-                [y * away],
-                style="centred",
-                tips=[_short(style.name)],
+        label = _short(style.name)
+        if n <= 12 and max(len(each.name) for each in styles) > 4:
+            side, kind = (1, "above") if y > 0.1 else (-1, "below")
+            marks.append(
+                Mark("text", [x + 0.4 * np.sign(round(x, 6))], [y + side * sizes[at] / 110], style=kind, tips=[label])
             )
-        )
+        else:
+            away = 1.27 if n <= 20 else 1.17 + 0.17 * (land.order.index(at) % 2)
+            marks.append(
+                Mark("text", [x * away * (1.02 + 0.012 * len(label))], [y * away], style="centred", tips=[label])
+            )
     legend = [Mark("line", [], colour="arrow", size=thickness(top), name=f"{top:.1f}") for top in (low, low + span)]
     legend.append(Mark("dots", [], colour="muted", name="larger is deeper"))
     return Chart(Axis("", -1.62, 1.62, []), Axis("", -1.45, 1.45, []), marks, grid=False, pickable=True), legend
@@ -113,30 +114,28 @@ def _table(land: BarrierLandscape, styles: list[NodeStyle], pair: Pair | None) -
     first, third = np.quantile(tops, [0.25, 0.75])
     highest = min(tops.max(), third + 0.5 * (third - tops.min()) if third > first else np.inf)
     shares = (values - tops.min()) / max(highest - tops.min(), 1e-9)
-    image = raster(np.dstack([ramp(SEQUENTIAL, shares), 0.55 * (1 - np.eye(n))]))
+    pixels = np.dstack([ramp(SEQUENTIAL, shares), 0.55 * (1 - np.eye(n))])
     rows, columns = np.indices((n, n)).reshape(2, -1) + 0.5
-    marks = (
-        [
-            Mark(
-                "text",
-                columns.tolist(),
-                rows.tolist(),
-                style="plain",
-                tips=[f"{value:.1f}" for value in values.ravel()],
-            )
-        ]
-        if n <= 10
-        else []
-    )
+    numbers = [f"{value:.1f}" for value in values.ravel()] if n <= 10 else []
+    room = n * max((text_width(text, SMALL_FONT) + 2 for text in numbers), default=0)
+    marks = [Mark("text", columns.tolist(), rows.tolist(), style="plain", tips=numbers, least_width=room)] * (n <= 10)
     if pair is not None:
         y, x = (order.index(end) for end in pair)
         marks.append(Mark("line", [x, x + 1, x + 1, x, x], [y, y, y + 1, y + 1, y], size=2))
     ticks = [(at + 0.5, _short(styles[leaf].name)) for at, leaf in enumerate(order)]
+    # Long names would leave no room for each other under the columns, so a dot in each one's colour stands for it.
+    dotted = n <= 12 and max(len(text) for _, text in ticks) > 4
+    if dotted:
+        pixels = np.pad(pixels, ((0, 1), (0, 0), (0, 0)))
+        marks += [
+            Mark("dots", [at + 0.5], [n + 0.35], colour=styles[leaf].colour, size=4, tips=[styles[leaf].name])
+            for at, leaf in enumerate(order)
+        ]
     chart = Chart(
-        Axis("Diagonal: free energy" * (n <= 10), 0, n, ticks),
-        Axis("", n, 0, ticks),
+        Axis("Diagonal: free energy" * (n <= 10), 0, n, [] if dotted else ticks),
+        Axis("", n + dotted, 0, ticks),
         marks,
-        image=image,
+        image=raster(pixels),
         grid=False,
         pickable=True,
     )
@@ -152,7 +151,7 @@ def graph_scene(
     land: BarrierLandscape, styles: list[NodeStyle], cutoff: float, pair: Pair | None, selected: str | None
 ) -> ChartGrid:
     (graph, legend), (table, bar) = _graph(land, styles, cutoff, pair, selected), _table(land, styles, pair)
-    panels = [Panel(GRAPH, graph, (0, 0, 0.48, 1)), Panel(TABLE, table, (0.48, 0.02, 0.52, 0.96), 1)]
+    panels = [Panel(GRAPH, graph, (0, 0, 0.42, 1)), Panel(TABLE, table, (0.42, 0.02, 0.58, 0.96), 1)]
     return ChartGrid(panels, _HINT, legend=legend, colour_bar=bar, least_height=280)
 
 

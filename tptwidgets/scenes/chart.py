@@ -10,7 +10,7 @@ import numpy as np
 
 from .._base.types import Array, Floats
 from .._base.units import handy_unit, number
-from .style import SMALL_FONT, text_width
+from .style import SMALL_FONT, shortenings, text_width
 
 
 @dataclass(frozen=True)
@@ -56,7 +56,7 @@ class Mark:
     #: "#rrggbb", or one of the theme's "ink", "muted", "arrow" and "accent".
     colour: str = "ink"
     #: "dashed" or "dotted" for lines, and "hollow" for dots. Text goes after its point, or "before", "below",
-    #: "centred" on it, or centred and "plain", with nothing behind it.
+    #: "above", "centred" on it, or centred and "plain", with nothing behind it.
     style: str = ""
     #: A line's width, a dot's radius or a band's strength; 0 for the usual one.
     size: float = 0
@@ -66,6 +66,8 @@ class Mark:
     tips: list[str] = field(default_factory=list)
     #: The macrostate that a click on each dot selects.
     keys: list[str] = field(default_factory=list)
+    #: It is left out of a plot that is narrower.
+    least_width: float = 0
 
 
 @dataclass(frozen=True)
@@ -109,8 +111,11 @@ class Chart:
     #: Left, top, right and bottom; and for the ticks of x and of y, the length of axis that each one's text needs.
     margins: tuple[float, float, float, float] = field(init=False)
     least_lengths: tuple[list[float], list[float]] = field(init=False)
+    #: The title and its shorter forms, each after the width that it needs.
+    titles: list[tuple[float, str]] = field(init=False)
 
     def __post_init__(self) -> None:
+        self.titles = shortenings(self.title)
         left = self.left or (24 if self.y.title else 8) + self.y.widest_text()
         bottom = 5 + 15 * bool(self.x.title) + 14 * bool(self.x.widest_text())
         last = [text for value, text in self.x.ticks[-1:] if self.x.share(value) > 0.9]

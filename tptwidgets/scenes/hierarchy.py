@@ -7,6 +7,7 @@ from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
+from scipy.optimize import isotonic_regression
 
 from .._base.matrices import group_sums, sum_blocks
 from .._base.results import percent
@@ -89,6 +90,25 @@ def _flows(levels: list[Ints], named: NamedMacrostates, weights: Floats) -> tupl
     return marks, [top + size / 2 for top, size in zip(tops, sizes, strict=True)]
 
 
+def _apart(places: Floats, gap: float) -> Floats:
+    """As near to these places between 0 and 1 as they can be, with at least this gap."""
+    order, steps = np.argsort(places, kind="stable"), gap * np.arange(len(places))
+    return (isotonic_regression(places[order] - steps).x.clip(0, 1 - steps[-1]) + steps)[np.argsort(order)]
+
+
+def _names_at_cut(
+    named: NamedMacrostates, places: Floats, chosen: int, selected: str | None, top: int, on_lines: bool
+) -> list[Mark]:
+    labelled, marks = len(places) <= _MOST_NAMED, []
+    texts = _apart(places - 0.035 * on_lines, 0.088) if labelled else places
+    dots = _apart(places, min(0.04, 1 / max(top, len(places)))) if on_lines else texts
+    for name, key, tint, y in zip(named.names, named.keys, named.colours, dots.tolist(), strict=True):
+        size = 5.5 if name == selected else 4 if chosen <= 20 else 2
+        marks.append(Mark("dots", [chosen], [y], colour=colour(tint), size=size, tips=[name], keys=[str(key)]))
+    names, side = [shortened(name, 15) for name in named.names], "before" if chosen > (top + 1) / 2 else ""
+    return marks + [Mark("text", [chosen] * len(names), texts.tolist(), tips=names, style=side)] * labelled
+
+
 def matrix_order(named: NamedMacrostates) -> Ints:
     """States by macrostate, and within each by population."""
     return np.lexsort((-named.macro.model.stationary_distribution, named.macro.of_state))
@@ -114,7 +134,7 @@ def _heat_map(named: NamedMacrostates, selected: str | None) -> tuple[Chart, Col
     marks = []
     for name, tint, (low, high) in zip(named.names, named.colours, pairwise(edges), strict=True):
         if not ticks or (low + high) / 2 - ticks[-1][0] > n / 22:
-            ticks.append(((low + high) / 2, shortened(name, 6)))
+            ticks.append(((low + high) / 2, shortened(name, 10)))
         square = [low, high, high, low, low], [low, low, high, high, low]
         marks.append(Mark("line", *square, colour="ink" if name == selected else colour(tint), size=1.8))
     x_axis = Axis("To microstate", 0, n, [])
@@ -155,16 +175,9 @@ def hierarchy_scene(
     marks, heights = _dendrogram(levels, named, weights, chosen) if tree.nested else _flows(levels, named, weights)
     cut = Mark("rule", [chosen], colour="accent", name="cut")
     marks.append(cut)
-    for position, (name, key, tint) in enumerate(zip(named.names, named.keys, named.colours, strict=True)):
-        members = named.macro.of_state == position
-        y = [float(heights[chosen - 1][np.bincount(levels[chosen - 1][members], weights[members]).argmax()])]
-        size = 5.5 if name == selected else 4 if chosen <= 20 else 2
-        marks.append(Mark("dots", [chosen], y, colour=colour(tint), size=size, tips=[name], keys=[str(key)]))
-        if chosen <= _MOST_NAMED:
-            above = [y[0] - 0.035 * tree.nested]
-            marks.append(
-                Mark("text", [chosen], above, tips=[shortened(name)], style="before" if chosen > top / 2 else "")
-            )
+    shared = np.zeros((len(named.names), chosen))
+    np.add.at(shared, (named.macro.of_state, levels[chosen - 1]), weights)
+    marks += _names_at_cut(named, heights[chosen - 1][shared.argmax(axis=1)], chosen, selected, top, tree.nested)
 
     x_axis = linear_axis("Macrostates", [0.5, top + 0.5], 0, 13, least_step=1)
     choices = [(float(n), n, str(n)) for n in tree]
@@ -202,7 +215,9 @@ def hierarchy_scene(
         Panel(DETAILS[detail], side, (0.56, 0.06, 0.44, 0.84), 1),
     ]
     kept = named.macro.timescale_ratios(len(named.names) - 1)
-    quality = f"This level keeps {percent(min(kept[0], 1))} of the slowest timescale"
+    quality = f"These macrostates keep {percent(min(kept[0], 1))} of the slowest timescale"
     if named.macro.model.process.lag_time is not None:
         quality += f"; metastability {named.macro.metastability:.2f} of {len(named.names)}"
-    return ChartGrid(panels, f"Drag the cut. {quality}.", legend=named_marks(lower), colour_bar=bar, least_height=320)
+    if np.count_nonzero(shared) > chosen:
+        quality += ". They divide the level's sets, and each is marked on the one that holds most of it"
+    return ChartGrid(panels, "Drag the cut.", [("", f"{quality}.")], named_marks(lower), bar, least_height=320)

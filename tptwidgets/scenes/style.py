@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import re
 import unicodedata
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
@@ -21,6 +23,7 @@ DIVERGING = ("#1F6FB5", "#8DB6DA", "#C9C9C9", "#EDB27A", "#D55E00")
 FONT = 12.0
 SMALL_FONT = 10.5
 _LONGEST_LABEL = 22
+_TELLING_WORD = re.compile(r"(?<=[ …])(?:[^\s,]*\d[^\s,]*|\S{1,3}$)")
 
 
 def colour(index: int) -> str:
@@ -38,18 +41,33 @@ def ramp(colours: tuple[str, ...], shares: Floats) -> Floats:
 
 
 def shortened(text: str, most: int = _LONGEST_LABEL) -> str:
-    """A last short word stays, since it may be all that tells "hairpin 1" from "hairpin 2"."""
+    """The first number or residue stays, since it may be all that tells "hairpin 1" from "hairpin 2"."""
+    if len(text) > most:
+        text = re.sub("^(?:on|in|at) the ", "…", text)
     if len(text) <= most:
         return text
-    last = text.rpartition(" ")[2]
-    tail = last if len(last) <= min(3, most - 3) else ""
-    return f"{text[: most - 1 - len(tail)]}…{tail}"
+    kept = 0
+    for word in _TELLING_WORD.finditer(text):
+        if word.end() < most:
+            kept = word.end()
+        elif (head := most - 1 - len(word[0])) >= kept:
+            return f"{text[:head].rstrip() if head > 1 else ''}…{word[0]}"
+        else:
+            break
+    return f"{text[: kept or most - 1].rstrip()}…"
+
+
+@lru_cache(1024)
+def shortenings(text: str) -> list[tuple[float, str]]:
+    """Ever shorter forms, each with its width in small type."""
+    lengths = [len(text), *(most for most in (32, 26, 22, 18, 15, 12, 10, 8, 7, 6, 4, 2) if most < len(text))]
+    forms = dict.fromkeys(shortened(text, most) for most in lengths)
+    return [(round(text_width(form, SMALL_FONT), 1), form) for form in forms]
 
 
 def fitted(text: str, width: float) -> str:
     """Shortened until it is no wider, in small type."""
-    shorter = (shortened(text, most) for most in range(len(text), 2, -1))
-    return next((each for each in shorter if text_width(each, SMALL_FONT) <= width), shortened(text, 2))
+    return next((form for needed, form in shortenings(text) if needed <= width), shortenings(text)[-1][1])
 
 
 def text_width(text: str, size: float = FONT) -> float:

@@ -50,8 +50,8 @@ def _histogram(times: Floats, dt: float, unit: str, title: str, chosen: int | No
     ]
     if chosen is not None:
         marks.append(Mark("rule", [float(times[chosen])], size=1, name="the one chosen"))
-    y = linear_axis("", [0, 1.05 * counts.max()], 0, 3, 1)
-    return Chart(time_axis(title, [0, edges[-1]], unit, pad=0, most_ticks=4), y, marks, left=30)
+    y = linear_axis("Count", [0, 1.05 * counts.max()], 0, 3, 1)
+    return Chart(time_axis(title, [0, edges[-1]], unit, pad=0, most_ticks=4), y, marks, left=44)
 
 
 def transitions_scene(

@@ -68,7 +68,7 @@ def _kolmogorov_panels(
     rows = [
         (
             style.name,
-            "▸ " * (style.name == selected) + "✗ " * int(excess[row] > 1) + shortened(style.name),
+            "✗ " * int(excess[row] > 1) + "▸ " * (style.name == selected) + shortened(style.name),
             _marks(test.times, test.predicted[row], test.estimated[row], test.allowed[row], style.colour),
         )
         for row in np.sort(np.argsort(-excess, kind="stable")[:_MOST_PANELS]).tolist()

@@ -276,7 +276,11 @@ class ByLigand(_Sampled):
                 names += [f"bound at {one}, {other}" for one, other in permutations(held[:4], 2)]
                 names += [f"bound at {one}" for one in held]
             names += [f"near {self._titles[each]}" for each in own]
-            names += ["on the surface"] * int(touching >= 0.5) + ["in and out of touch"] * int(0.15 <= touching < 0.7)
+            names += ["on the surface"] * int(touching >= 0.5)
+            brushed = [each for each in np.argsort(-telling, kind="stable").tolist() if 0.2 <= shares[each] < 0.6]
+            names += [f"brushing {self._titles[each]}" for each in brushed] + ["in and out of touch"] * int(
+                0.15 <= touching < 0.7
+            )
             listed = ", ".join(
                 f"{self._titles[each]} {shares[each]:.0%}" for each in np.argsort(-shares)[:6] if shares[each] >= 0.2
             )
