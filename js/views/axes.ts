@@ -40,7 +40,11 @@ export function axes(chart: Chart, width: number, height: number) {
       svg("text", { class: "tpt-tick", x: left - 5, y: y(value) + 3.5, "text-anchor": "end" }, text),
     ]),
     !bare && svg("path", { class: "tpt-axis", d: `M${left} ${top}V${bottom}H${right}` }),
-    svg("text", { class: "tpt-axis-title", x: (left + right) / 2, y: height - 5 }, chart.x.title),
+    svg(
+      "text",
+      { class: "tpt-axis-title", x: Math.min((left + right) / 2, width - 2.9 * chart.x.title.length), y: height - 5 },
+      chart.x.title,
+    ),
     svg(
       "text",
       { class: "tpt-axis-title", transform: `translate(14,${(top + bottom) / 2})rotate(-90)` },

@@ -73,7 +73,7 @@ def test_a_box_that_was_not_rotated_with_the_frames_moves_nothing():
     system = systems.with_molecules(protein, "LIG", LIGAND, places)
     system.time, system.unitcell_vectors = 10.0 * np.arange(400), np.tile(3.6 * np.eye(3), (400, 1, 1))
     data = read(system)
-    assert "rotated onto a reference" in " ".join(data.notices)
+    assert "fitted to a reference" in " ".join(data.notices)
     np.testing.assert_allclose(all_structures(data).xyz, system.xyz, atol=1e-3)
 
 

@@ -148,6 +148,21 @@ def test_bad_requests(ww, options, message):
         tw.featurize(ww, **options)
 
 
+def test_a_fault_in_a_function_names_the_file_and_frame(run):
+    run[:60].save("first.xtc")
+    run[60:].save("second.xtc")
+    data = tw.read([["first.xtc", "second.xtc"]], top=run.topology)
+    sizes = mdtraj.compute_rg(data.structures.load([(0, 77)]))
+
+    def is_that_one(frames):
+        return np.abs(mdtraj.compute_rg(frames) - sizes) < 1e-6
+
+    with pytest.raises(tw.InputError, match=r"NaN .* at frame 17 of second\.xtc"):
+        _ = tw.featurize(data, lambda frames: np.where(is_that_one(frames), np.nan, 1)).features
+    with pytest.raises(ZeroDivisionError, match=r"120 frames from frame 0 of first\.xtc"):
+        _ = tw.featurize(data, lambda frames: np.ones(len(frames)) * (1 / int(not is_that_one(frames).any()))).features
+
+
 def test_a_function_that_other_processes_can_t_get_is_named(run):
     with ProcessPoolExecutor(1, get_context("spawn")) as pool, pytest.raises(tw.InputError, match="in a module"):
         tw.featurize(run, lambda frames: frames.xyz[:, 0], executor=pool)

@@ -7,6 +7,7 @@ from scipy.spatial.transform import Rotation
 import tptwidgets as tw
 from tests import systems
 from tests.systems import peptide, rhodopsin, wrapped
+from tptwidgets.features.shapes import _gap
 
 
 @pytest.fixture(scope="module")
@@ -108,3 +109,8 @@ def test_centres_of_two_molecules_are_at_their_nearest_image():
     system = systems.with_molecules(solute, "LIG", {f"C{at}": "C" for at in range(6)}, xyz)
     found = tw.observe.distance(systems.wrapped(system), range(4), "resname LIG")
     assert found.values[0] == pytest.approx(np.linalg.norm(places[:, 0], axis=1), abs=1e-3)
+
+
+def test_a_frame_without_a_box_does_not_cost_the_others_theirs():
+    ends = np.array([[[0, 0, 0], [2.9, 0, 0]]] * 2, float)
+    assert_allclose(_gap(1, False, True, ends, np.array([3 * np.eye(3), np.zeros((3, 3))])), [0.1, 2.9])

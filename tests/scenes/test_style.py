@@ -1,6 +1,6 @@
 import pytest
 
-from tptwidgets.scenes.style import fitted, shortened
+from tptwidgets.scenes.style import fitted, shortened, two_lines
 
 NAMES = [
     "hairpin 1",
@@ -23,3 +23,7 @@ def test_what_tells_names_apart_is_kept_whole():
     assert [shortened(NAMES[2], most) for most in (6, 11, 18)] == ["…PHE31", "bound…PHE31", "bound at PHE31…"]
     assert shortened("radius of gyration", 8) == "radius…"
     assert fitted("hairpin 2", 45).endswith("…2") and fitted("hairpin 2", 500) == "hairpin 2"
+
+
+def test_long_names_take_two_lines():
+    assert two_lines(NAMES[2], 62) == ["bound at", "PHE31…"] and two_lines(NAMES[2], 300) == [NAMES[2]]

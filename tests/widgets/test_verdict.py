@@ -76,6 +76,7 @@ def test_few_transitions_get_one_digit():
     shown = {each["name"]: each["value"] for each in app._readouts}
     assert (shown["mean time"], shown["2 transitions seen,"]) == ("about 400 steps", "200 steps each")
     assert "Only 2 transitions" in app.verdict
+    assert "do not bear this model out. Only 2 transitions" in app.methods()
     assert tw.explore(tw.datasets.folding()).verdict is None
 
 
@@ -90,7 +91,7 @@ def test_spikes_do_not_make_few_transitions_enough():
     """Each wait of 900 frames has one spike, or none: 15 transitions, of which 9 are real."""
     waits = [[0] * 450 + [1] * (at < 6) + [0] * 450 + [1] * 900 for at in range(9)]
     app = tw.explore([np.concatenate([*waits, [0] * 10]).astype(int)], lag=1, source=0, sink=1)
-    assert app.transitions.n == 15 and "Only 9 of 15 transitions" in app.verdict and not app.verdict.good
+    assert app.transitions.n == 15 and "Of 15 transitions, 6 only graze" in app.verdict and not app.verdict.good
 
 
 def test_a_model_that_sees_through_the_noise_is_believed():

@@ -2,24 +2,56 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from concurrent.futures import Executor
 from functools import partial
 from typing import Any
 
-from .._base.parallel import batches, each
 from .._base.types import Array, Ints
+from ..errors import InputError
 from ..io.frames.source import Frames
-from .streams import by_run, gathered
+from .streams import by_run, each_batch, gathered
 from .structures import Structures
 
 _FRAMES_TOGETHER = 4000
 
 
+class BadFrameError(InputError):
+    """A measure can't be taken of this row of the frames that it was given."""
+
+    def __init__(self, text: str, row: int = 0) -> None:
+        super().__init__(text)
+        self.row = row
+
+
+def measured_chunks(
+    structures: Structures,
+    run: int,
+    atoms: Ints,
+    measure: Callable[[Frames], Array],
+    with_partners: bool,
+    indices: range,
+) -> Iterator[Array]:
+    """An error in `measure` says where in the files it came."""
+    for frames in structures.chunks(run, atoms, with_partners, indices):
+        try:
+            values = measure(frames)
+        except BadFrameError as error:
+            name, frame = structures.origin(run, indices[error.row])
+            raise InputError(f"{error} That was at frame {frame} of {name}, counting from 0.") from None
+        except Exception as error:
+            name, frame = structures.origin(run, indices[0])
+            error.add_note(f"That was in the {len(frames.xyz):,} frames from frame {frame} of {name}, counting from 0.")
+            raise
+        indices = indices[len(values) :]
+        yield values
+
+
 def _measure_run(
     atoms: Ints, measure: Callable[[Frames], Array], with_partners: bool, run: Structures, advance: Callable[[int], Any]
 ) -> Array:
-    return gathered(map(measure, run.chunks(0, atoms, with_partners)), run.lengths[0], advance)
+    length = run.lengths[0]
+    return gathered(measured_chunks(run, 0, atoms, measure, with_partners, range(length)), length, advance)
 
 
 def measured(
@@ -32,8 +64,7 @@ def measured(
     run_by_run: bool = False,
 ) -> list[Array]:
     """An array for each run. `measure` takes frames of the atoms: those of several runs, unless `run_by_run`."""
-    lengths = structures.lengths
-    groups = batches(lengths, 0 if run_by_run else _FRAMES_TOGETHER)
-    jobs = [structures.strung(structures.runs[own]) for own in groups]
-    work, sizes = partial(_measure_run, atoms, measure, with_partners), [sum(lengths[own]) for own in groups]
-    return by_run(groups, each(work, jobs, sizes, title, executor, threads=True), lengths)
+    work, lengths = partial(_measure_run, atoms, measure, with_partners), structures.lengths
+    most = 0 if run_by_run else _FRAMES_TOGETHER
+    found = each_batch(work, lambda own: structures.strung(structures.runs[own]), lengths, most, title, executor)
+    return by_run(found, lengths)

@@ -41,8 +41,8 @@ def _system_notices(structures: Structures) -> list[str]:
         )
     if not structures.box_applies:
         notices.append(
-            "The frames seem to have been rotated onto a reference while their box was not, so molecules stay where "
-            "the files have them."
+            "The frames seem to have been fitted to a reference, so their box is ignored. That is right if molecules "
+            "were made whole and centred before the fit; if not, read the unfitted files."
         )
     return notices
 

@@ -3,12 +3,15 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from typing import Any, Protocol
+from concurrent.futures import Executor
+from typing import Any, Protocol, TypeVar
 
 import numpy as np
 
+from .._base.parallel import batches, each
 from .._base.types import Array, Ints
 
+_T = TypeVar("_T")
 _CHUNK_VALUES = 1 << 21
 
 
@@ -41,10 +44,24 @@ def chunks_together(runs: Sequence[Any], chunks: Callable[[Any], Iterator[Array]
         yield np.concatenate(parts)
 
 
-def by_run(groups: list[slice], found: Iterable[Array], lengths: Sequence[int]) -> list[Array]:
-    """The results for `batches` of runs, taken apart."""
-    pairs = zip(groups, found, strict=True)
-    return [part for own, values in pairs for part in np.split(values, np.cumsum(lengths[own])[:-1])]
+def each_batch(
+    work: Callable[[Any, Callable[[int], Any]], _T],
+    job: Callable[[slice], Any],
+    lengths: Sequence[int],
+    most: int,
+    title: str,
+    executor: Executor | None,
+    threads: bool = True,
+) -> Iterator[tuple[slice, _T]]:
+    """As `each`, for consecutive runs of up to `most` frames together. `job` makes what `work` takes of a slice."""
+    groups = batches(lengths, most)
+    sizes = [sum(lengths[own]) for own in groups]
+    return zip(groups, each(work, [job(own) for own in groups], sizes, title, executor, threads), strict=True)
+
+
+def by_run(found: Iterable[tuple[slice, Array]], lengths: Sequence[int]) -> list[Array]:
+    """The results of `each_batch`, taken apart."""
+    return [part for own, values in found for part in np.split(values, np.cumsum(lengths[own])[:-1])]
 
 
 def gathered(chunks: Iterable[Array], length: int, advance: Callable[[int], Any]) -> Array:

@@ -5,6 +5,7 @@ from __future__ import annotations
 from importlib.metadata import version
 
 from .._base.units import number
+from ..workspace.judgement import verdict_job
 from ..workspace.ligand_study import binding_of
 from ..workspace.snapshot import Snapshot
 
@@ -15,4 +16,6 @@ def methods(run: Snapshot) -> str:
         values = "; ".join(f"{name}, {text}" for name, text in found.texts().items())
         at = f"{number(1000 * found.concentration)} mM and {found.temperature:g} K"
         sentences += [f"At the box's concentration of {at}, the constants of binding were: {values}.", *found.notices]
+    if (job := verdict_job(run)) and not (verdict := job.finish()).good:
+        sentences += ["The trajectories do not bear this model out.", *verdict.problems]
     return " ".join([*sentences, f"The analysis used tptwidgets {version('tptwidgets')}."])

@@ -14,7 +14,7 @@ from .._base.provenance import recorded
 from .._base.results import read_only
 from .._base.types import Array, Ints
 from ..data.conversion import Data, as_trajectories
-from ..data.measuring import measured
+from ..data.measuring import measured, measured_chunks
 from ..data.pieces import Run
 from ..data.streams import FeatureRun
 from ..data.structures import Structures
@@ -71,7 +71,7 @@ class MeasuredRun:
 
     def chunks(self, frames: range) -> Iterator[Array]:
         own = self.measuring
-        return map(own, self.structures.chunks(self._run, own.atoms, own.with_partners, frames))
+        return measured_chunks(self.structures, self._run, own.atoms, own, own.with_partners, frames)
 
 
 class Features(Trajectories, internal="measures"):
@@ -96,9 +96,8 @@ class Features(Trajectories, internal="measures"):
     def _arrays(self, executor: Executor | None) -> list[Array]:
         runs = [run for run in self.streams if isinstance(run, MeasuredRun)]
         if not runs:
-            if isinstance(self.streams[0], _Gone):
-                raise InputError(_GONE)
-            return super()._arrays(executor)
+            saved: list[Any] = self.streams
+            return [run[:] for run in saved]
         own, structures = runs[0].measuring, runs[0].structures.with_runs([run.pieces for run in runs])
         apart = any(isinstance(each, OwnFunction) for each in own.measures)
         found = measured(structures, own.atoms, own, "Computing features", executor, own.with_partners, apart)

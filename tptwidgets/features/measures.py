@@ -10,6 +10,7 @@ import numpy as np
 
 from .._base.types import Array, Floats, Ints
 from ..data.feature import Feature
+from ..data.measuring import BadFrameError
 from ..errors import InputError
 from ..io.frames.source import Frames
 from ..molecules.bonding import has_box
@@ -100,9 +101,10 @@ class OwnFunction(Measure):
                 f"{name} returned the shape {values.shape} for {len(trajectory)} frames. It needs a row for each "
                 "frame, always of the same length."
             )
-        if not np.isfinite(values).all():
-            raise InputError(f"{name} returned NaN or infinity. Features must be finite.")
-        return values.reshape(len(trajectory), width)
+        values = values.reshape(len(trajectory), width)
+        if not (finite := np.isfinite(values).all(axis=1)).all():
+            raise BadFrameError(f"{name} returned NaN or infinity, but features must be finite.", int(finite.argmin()))
+        return values
 
 
 def function_name(function: Callable[..., Any]) -> str:

@@ -13,7 +13,6 @@ from .._base import checks
 from .._base.types import Preset
 from ..errors import InputError
 from ..lumping.comparison import Comparison
-from ..lumping.macrostates import Macrostates
 from ..markov.milestone_graphs import KINDS, GraphKind
 from ..markov.milestoning import Milestoning
 from ..markov.timescales import ImpliedTimescales
@@ -364,7 +363,7 @@ def disconnectivity(data: Any, *, ax: Axes | None = None, preset: Preset = "page
 
 
 def structures(
-    macro: Macrostates | Milestoning,
+    macro: Any,
     structures: Any = None,
     *,
     average: bool = False,
@@ -376,7 +375,7 @@ def structures(
     Parameters
     ----------
     macro
-        Macrostates; or a model from `Milestoning.from_trajectories`, for the structures at its anchors.
+        Macrostates, or an Explorer for its own; or a model from `Milestoning.from_trajectories`, for the structures at its anchors.
     structures
         `Structures`, if the data that the model was estimated from has none.
     average
@@ -390,6 +389,7 @@ def structures(
     -------
     matplotlib.figure.Figure
     """
+    macro = macro.macrostates if hasattr(type(macro), "macro_flux") else macro
     if isinstance(macro, Milestoning):
         representatives, states = anchor_structures(macro), anchor_populations(macro)
     else:

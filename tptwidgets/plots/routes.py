@@ -10,7 +10,7 @@ from matplotlib.patches import Polygon
 from .._base.results import percent
 from ..scenes.mechanism import cumulative_chart
 from ..scenes.molecule.sketch import Sketch
-from ..scenes.style import NodeStyle, fitted
+from ..scenes.style import NodeStyle, two_lines
 from ..tpt.pathways import Pathways
 from .chart_grids import NARROW, draw_chart
 from .legend import Legend, bottleneck_entry
@@ -49,7 +49,9 @@ def draw_routes(
     sketches = {row: sketch_of(row) for route in routes for row in route if row is not None and sketch_of is not None}
     cell, reach = room / max(map(len, routes)), common_reach(sketches.values())
     radius = min(0.36 * cell, 38) if sketches else 8
-    pitch, legend = 2 * radius + (22 if sketches else 28), Legend([bottleneck_entry()], page.width - left)
+    names = {row: two_lines(styles[row].name, cell - 2) for route in routes for row in route if row is not None}
+    pitch = 2 * radius + (10 if sketches else 16) + 12 * max(map(len, names.values()))
+    legend = Legend([bottleneck_entry()], page.width - left)
     height = max(top + 22 + pitch * len(routes) + legend.height, 200)
     page.open(page.width, height)
     if only is None:
@@ -68,7 +70,8 @@ def draw_routes(
                 page.text(x, y, "…", ha="center")
             else:
                 draw_ringed_molecule(page, sketches.get(row), styles[row].colour, x, y, radius, reach)
-                page.text(x, y + radius + 9, fitted(styles[row].name, cell - 4), ha="center")
+                for line, text in enumerate(names[row]):
+                    page.text(x, y + radius + 9 + 12 * line, text, ha="center")
     legend.draw(page, top + 22 + pitch * len(routes), left + _SHARE_WIDTH)
     page.ax.set(xlim=(0, page.width), ylim=(page.height, 0))
     return page.finished("", _PANELS)

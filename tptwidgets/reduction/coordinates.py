@@ -11,7 +11,6 @@ from typing import Any
 import numpy as np
 
 from .._base import checks
-from .._base.parallel import batches, each
 from .._base.provenance import recorded
 from .._base.results import Summary, counted, read_only
 from .._base.threads import single_threaded
@@ -19,7 +18,7 @@ from .._base.types import Array, Floats
 from .._base.units import format_time, lag_in_frames
 from ..data.conversion import Data, as_trajectories
 from ..data.feature import Feature
-from ..data.streams import FeatureRun, by_run, chunks_together
+from ..data.streams import FeatureRun, by_run, chunks_together, each_batch
 from ..data.trajectories import Trajectories
 from ..errors import InputError
 from .moments import Basis, Moments, fold_moments, total
@@ -59,9 +58,8 @@ class Projection:
 
     def of(self, data: Trajectories, executor: Executor | None) -> list[Array]:
         runs = data.streams if executor else data.feature_runs("")
-        groups = batches(lengths := data.lengths.tolist(), _VALUES_TOGETHER // len(self.vectors))
-        jobs, sizes = [runs[own] for own in groups], [sum(lengths[own]) for own in groups]
-        return by_run(groups, each(self, jobs, sizes, "Projecting", executor, threads=True), lengths)
+        lengths, most = data.lengths.tolist(), _VALUES_TOGETHER // len(self.vectors)
+        return by_run(each_batch(self, runs.__getitem__, lengths, most, "Projecting", executor), lengths)
 
 
 class SlowCoordinates(Trajectories, internal="first projection"):

@@ -126,14 +126,14 @@ def _table(land: BarrierLandscape, styles: list[NodeStyle], pair: Pair | None) -
     # Long names would leave no room for each other under the columns, so a dot in each one's colour stands for it.
     dotted = n <= 12 and max(len(text) for _, text in ticks) > 4
     if dotted:
-        pixels = np.pad(pixels, ((0, 1), (0, 0), (0, 0)))
+        pixels = np.pad(pixels.repeat(2, axis=0), ((0, 1), (0, 0), (0, 0)))
         marks += [
-            Mark("dots", [at + 0.5], [n + 0.35], colour=styles[leaf].colour, size=4, tips=[styles[leaf].name])
+            Mark("dots", [at + 0.5], [n + 0.25], colour=styles[leaf].colour, size=4, tips=[styles[leaf].name])
             for at, leaf in enumerate(order)
         ]
     chart = Chart(
         Axis("Diagonal: free energy" * (n <= 10), 0, n, [] if dotted else ticks),
-        Axis("", n + dotted, 0, ticks),
+        Axis("", n + dotted / 2, 0, ticks),
         marks,
         image=raster(pixels),
         grid=False,
@@ -163,6 +163,7 @@ def tree_scene(land: BarrierLandscape, styles: list[NodeStyle], pair: Pair | Non
         for point in (below[0], (below[0][0], y), (below[1][0], y), below[1], (np.nan, np.nan))
     ]
     marks = [Mark("line", [x for x, _ in lines], [y for _, y in lines], colour="muted", size=1.4)]
+    crowded = n * max(len(style.name) for style in styles) > 44
     for x, leaf in enumerate(land.order):
         style, y = styles[leaf], [float(tree.free_energies[leaf])]
         size = min(6.5 if style.name == selected else 4.5, 140 / n)
@@ -177,7 +178,7 @@ def tree_scene(land: BarrierLandscape, styles: list[NodeStyle], pair: Pair | Non
                 keys=[style.id],
             )
         )
-        if n <= 14:
+        if n <= 14 and not crowded:
             marks.append(Mark("text", [x], y, style="below", tips=[_short(style.name)]))
     cautions = {(first, second): span for first, second, span in tree.cautions(land.barriers)}
     doubted = [fork for fork, join in zip(land.forks(), tree.joins, strict=True) if join[:2] in cautions]
@@ -206,6 +207,8 @@ def tree_scene(land: BarrierLandscape, styles: list[NodeStyle], pair: Pair | Non
         Panel(COMPARISON, Chart(x_axis, y_axis, dots, pickable=True), (0.6, 0, 0.4, 1), 1),
     ]
     legend = [Mark("dots", [], style="hollow", name="source and sink")] if pair is not None else []
+    if crowded and n <= 14:
+        legend[:0] = [Mark("dots", [], colour=styles[at].colour, name=shortened(styles[at].name)) for at in land.order]
     findings = [("", finding)]
     if cautions:
         legend.append(Mark("dots", [], colour=_CAUTION, style="hollow", name="one height, unlike barriers"))

@@ -99,14 +99,19 @@ def _apart(places: Floats, gap: float) -> Floats:
 def _names_at_cut(
     named: NamedMacrostates, places: Floats, chosen: int, selected: str | None, top: int, on_lines: bool
 ) -> list[Mark]:
-    labelled, marks = len(places) <= _MOST_NAMED, []
-    texts = _apart(places - 0.035 * on_lines, 0.088) if labelled else places
-    dots = _apart(places, min(0.04, 1 / max(top, len(places)))) if on_lines else texts
+    dots, marks = _apart(places, min(0.03, 1 / max(top, len(places)))), []
+    if len(places) <= _MOST_NAMED:
+        texts, before = _apart(places - 0.035 * on_lines, 0.088), chosen > (top + 1) / 2
+        x, names = chosen + top / 18 * (-1 if before else 1), [shortened(name, 15) for name in named.names]
+        leaders = np.column_stack([dots, texts, np.full(len(dots), np.nan)]).ravel().tolist()
+        marks += [
+            Mark("line", [chosen, x, np.nan] * len(dots), leaders, size=0.7),
+            Mark("text", [(chosen + x) / 2] * len(names), texts.tolist(), tips=names, style="before" * before),
+        ]
     for name, key, tint, y in zip(named.names, named.keys, named.colours, dots.tolist(), strict=True):
         size = 5.5 if name == selected else 4 if chosen <= 20 else 2
         marks.append(Mark("dots", [chosen], [y], colour=colour(tint), size=size, tips=[name], keys=[str(key)]))
-    names, side = [shortened(name, 15) for name in named.names], "before" if chosen > (top + 1) / 2 else ""
-    return marks + [Mark("text", [chosen] * len(names), texts.tolist(), tips=names, style=side)] * labelled
+    return marks
 
 
 def matrix_order(named: NamedMacrostates) -> Ints:

@@ -23,7 +23,7 @@ DIVERGING = ("#1F6FB5", "#8DB6DA", "#C9C9C9", "#EDB27A", "#D55E00")
 FONT = 12.0
 SMALL_FONT = 10.5
 _LONGEST_LABEL = 22
-_TELLING_WORD = re.compile(r"(?<=[ …])(?:[^\s,]*\d[^\s,]*|\S{1,3}$)")
+_TELLING_WORD = re.compile(r"(?<![^ …])(?:[^\s,]*\d[^\s,]*|\S{1,3}$)")
 
 
 def colour(index: int) -> str:
@@ -52,9 +52,9 @@ def shortened(text: str, most: int = _LONGEST_LABEL) -> str:
             kept = word.end()
         elif (head := most - 1 - len(word[0])) >= kept:
             return f"{text[:head].rstrip() if head > 1 else ''}…{word[0]}"
-        else:
-            break
-    return f"{text[: kept or most - 1].rstrip()}…"
+        elif kept:
+            return f"{text[:kept]}…"
+    return f"{text[: most - 1].rstrip()}…"
 
 
 @lru_cache(1024)
@@ -68,6 +68,13 @@ def shortenings(text: str) -> list[tuple[float, str]]:
 def fitted(text: str, width: float) -> str:
     """Shortened until it is no wider, in small type."""
     return next((form for needed, form in shortenings(text) if needed <= width), shortenings(text)[-1][1])
+
+
+def two_lines(text: str, width: float) -> list[str]:
+    """On one line if it fits. If not, it is broken after the last word that does, and the rest is shortened."""
+    breaks = [space.start() for space in re.finditer(" |$", text)]
+    at = max((at for at in breaks if text_width(text[:at], SMALL_FONT) <= width), default=len(text))
+    return [fitted(line, width) for line in (text[:at], text[at + 1 :]) if line]
 
 
 def text_width(text: str, size: float = FONT) -> float:

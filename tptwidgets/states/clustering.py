@@ -11,12 +11,12 @@ from typing import Any, Literal
 import numpy as np
 
 from .._base import checks
-from .._base.parallel import batches, each
 from .._base.provenance import recorded
 from .._base.results import Summary, counted, percent
 from .._base.types import Array, Floats, Ints
 from .._base.units import number
 from ..data.conversion import Data, as_trajectories, is_molecular
+from ..data.streams import each_batch
 from ..data.trajectories import Trajectories
 from ..errors import InputError
 from .centres import MAX_CLUSTERS, move_medoids, spread_centres
@@ -219,13 +219,10 @@ def _frames_for(metric: Metric, data: Trajectories) -> Trajectories:
 
 def _assigned(metric: Metric, centers: Array, data: Trajectories, executor: Executor | None) -> tuple[Ints, Floats]:
     codes, gaps = np.empty(data.n_frames, np.int32), np.empty(data.n_frames, np.float32)
-    runs, groups = metric.runs(data), batches(data.lengths.tolist(), _VALUES_TOGETHER // centers[0].size)
-    spans = [slice(*data.bounds[[own.start, own.stop]].tolist()) for own in groups]
-    sizes, jobs = [span.stop - span.start for span in spans], [runs[own] for own in groups]
-    results = each(
-        partial(metric.assign, centers), jobs, sizes, "Assigning", executor, isinstance(metric, FeatureMetric)
-    )
-    for span, result in zip(spans, results, strict=True):
+    work, most = partial(metric.assign, centers), _VALUES_TOGETHER // centers[0].size
+    job, threads = metric.runs(data).__getitem__, isinstance(metric, FeatureMetric)
+    for own, result in each_batch(work, job, data.lengths.tolist(), most, "Assigning", executor, threads):
+        span = slice(data.bounds[own.start], data.bounds[own.stop])
         codes[span], gaps[span] = result
     return codes, gaps
 

@@ -190,9 +190,9 @@ def _torsions(now: Snapshot) -> ChartGrid:
 
 def _merges(now: Snapshot) -> list[tuple[str, str]]:
     macro, data = now.named.macro, now.inputs.trajectories
-    merges = now.cache("merges", 2).get(
-        now.named, lambda: macro.suggested_merges(features=data) if _has_angles(now) else []
-    )
+    # The states of a longer chain can differ in their contacts, and yet hardly in any one residue's angles.
+    telling = _has_angles(now) and bool(now.named.points.conformation_names)
+    merges = now.cache("merges", 2).get(now.named, lambda: macro.suggested_merges(features=data) if telling else [])
     pairs = "; ".join(f"{first} and {second} ({overlap:.0%})" for first, second, overlap in merges[:3])
     return [("", f"These overlap in every residue, and could be merged: {pairs}.")] if merges else []
 

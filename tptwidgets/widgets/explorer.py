@@ -87,6 +87,8 @@ class Explorer(WorkspaceView, TraitTypes):
     def methods(self) -> str:
         """A paragraph for a Methods section, with the present settings and the citations.
 
+        If the verdict is bad, the paragraph says so.
+
         Returns
         -------
         str

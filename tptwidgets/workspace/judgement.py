@@ -39,6 +39,7 @@ _FIRM = 0.57
 _STUCK = 2.0
 #: How many of the features are looked at for slow motion that the microstates miss, and how much counts.
 _RAW_FEATURES, _HIDDEN_MEMORY, _MOST_RAW_FRAMES = 4, 0.25, 3_000_000
+_RUN_MORE = "Run more or longer simulations, or choose other ends."
 
 
 class Verdict(str):
@@ -129,40 +130,59 @@ def _noise_explains(time: float, seen: Transitions) -> bool:
     return TOLERABLY <= time / seen.mean_time < 2 and 1 / WELL < time / seen.firm_time < WELL and seen.n_firm >= ENOUGH
 
 
-def _count_problems(
-    time: float, seen: Transitions, deeper: Transitions, core: float, lag_time: float, remedies: _Remedies
-) -> Iterator[_Problem]:
-    more = "Run more or longer simulations, or choose other ends."
+def _sampling_problems(seen: Transitions) -> Iterator[_Problem]:
     if not seen.n:
-        yield _Problem("No trajectory goes from the source to the sink, so nothing bears this time out.", more)
+        yield _Problem("No trajectory goes from the source to the sink, so nothing bears this time out.", _RUN_MORE)
     elif seen.n < ENOUGH:
-        yield _Problem(f"Only {counted(seen.n, 'transition')} seen, so this time could be off severalfold.", more)
+        yield _Problem(f"Only {counted(seen.n, 'transition')} seen, so this time could be off severalfold.", _RUN_MORE)
     elif not seen.n_back:
-        yield _Problem("No trajectory comes back from the sink, so the model's equilibrium rests on nothing.", more)
+        yield _Problem(
+            "No trajectory comes back from the sink, so the model's equilibrium rests on nothing.", _RUN_MORE
+        )
+
+
+def _grazing(seen: Transitions) -> str:
+    return f"Of {seen.n:,} transitions, {seen.n - seen.n_firm:,} only graze an end, as noise does."
+
+
+def _end_problems(
+    time: float, seen: Transitions, deeper: Transitions, core: float, remedies: _Remedies
+) -> Iterator[_Problem]:
     if deeper.n + deeper.n_back + 2 < _RECROSSING * (seen.n + seen.n_back) and (
         seen.brief_share > 0.15 or _flickers(seen) or time > TOLERABLY * seen.mean_time
     ):
         text = f"The ends touch: of {seen.n:,} transitions, {deeper.n:,} go on into their deeper halves."
         yield remedies.smaller_cores(text, core)
     elif seen.n >= ENOUGH and seen.mean_time / time < TOLERABLY and time < _FIRM * seen.firm_time:
-        text = f"Of {seen.n:,} transitions, {seen.n - seen.n_firm:,} only graze an end, as noise does."
-        yield remedies.smaller_cores(text, core)
+        yield remedies.smaller_cores(_grazing(seen), core)
     elif seen.n >= ENOUGH > seen.n_firm:
-        text = f"Only {seen.n_firm} of {seen.n} transitions do more than graze an end, so this time could be far off."
-        yield _Problem(text, more)
+        yield _Problem(f"{_grazing(seen)} The rest are too few to bear this time out.", _RUN_MORE)
+
+
+def _disagreement(
+    time: float, seen: Transitions, deeper: Transitions, core: float, remedies: _Remedies
+) -> Iterator[_Problem]:
     ratio = time / seen.mean_time if seen.n else 1
     apart = not 1 / TOLERABLY < ratio < TOLERABLY and not _noise_explains(time, seen)
-    if apart and (seen.n >= ENOUGH or not seen.interval.low <= time <= seen.interval.high):
-        factor, which = number(max(ratio, 1 / ratio), 2), "slower" if ratio > 1 else "faster"
-        text = f"The model is {factor} times {which} than the trajectories."
-        if ratio > 1 and seen.n >= ENOUGH and seen.n_firm < _FIRM * seen.n:
-            text += f" But {seen.n - seen.n_firm:,} of their {seen.n:,} transitions only graze an end, as noise does."
-            too_quick = time * WELL < seen.firm_time
-            yield remedies.other_lag(text, longer=True) if too_quick else remedies.smaller_cores(text, core)
-        elif ratio > 1 and (remedies.no_lag_will_do or (deeper.n < _LEVELLED * seen.n and seen.brief_share > 0.15)):
-            yield remedies.smaller_cores(text, core)
-        else:
-            yield remedies.other_lag(text, longer=ratio < 1)
+    if not apart or (seen.n < ENOUGH and seen.interval.low <= time <= seen.interval.high):
+        return
+    factor, which = number(max(ratio, 1 / ratio), 2), "slower" if ratio > 1 else "faster"
+    text = f"The model is {factor} times {which} than the trajectories."
+    if ratio > 1 and seen.n >= ENOUGH and seen.n_firm < _FIRM * seen.n:
+        text, too_quick = f"{text} {_grazing(seen)}", time * WELL < seen.firm_time
+        yield remedies.other_lag(text, longer=True) if too_quick else remedies.smaller_cores(text, core)
+    elif ratio > 1 and (remedies.no_lag_will_do or (deeper.n < _LEVELLED * seen.n and seen.brief_share > 0.15)):
+        yield remedies.smaller_cores(text, core)
+    else:
+        yield remedies.other_lag(text, longer=ratio < 1)
+
+
+def _count_problems(
+    time: float, seen: Transitions, deeper: Transitions, core: float, lag_time: float, remedies: _Remedies
+) -> Iterator[_Problem]:
+    yield from _sampling_problems(seen)
+    yield from _end_problems(time, seen, deeper, core, remedies)
+    yield from _disagreement(time, seen, deeper, core, remedies)
     if _flickers(seen):
         yield _Problem(
             "Nothing holds the system in these ends: it drifts between them within a few frames.",
@@ -296,9 +316,8 @@ def _verdict(problems: list[_Problem], tests: list[Test], allowance: str) -> Ver
         missed, open_ = (
             any(map(check, tests)) for check in (lambda test: (test.excess > 1).any(), lambda test: test.undecided)
         )
-        remark = (
-            "The tests miss in details." if missed else "The tests can't tell much." if open_ else "Both tests pass."
-        )
+        remark = "More data would sharpen the tests." if open_ else "Both tests pass."
+        remark = "For lesser misses, see Validation." if missed else remark
         verdict = Verdict(f"Agrees with the data{allowance and f', allowing for {allowance}'}. {remark}")
         verdict.advice, verdict.settings = "", {}
     verdict.good, verdict.problems = not problems, tuple(each.text for each in problems)

@@ -137,7 +137,9 @@ class Components(Number):
         return run.result("reduction", tica_lag=run.suggestion("tica_lag")).worth() if reduces(run) else 0
 
     def shown(self, run: Run) -> int | None:
-        return None if run.why_absent(self.name) or run["features"] == "rmsd" else run[self.name] or 0
+        if run.why_absent(self.name) or run["features"] == "rmsd":
+            return None
+        return min(int(run[self.name]), self.stops(run)[-1]) if run[self.name] else 0
 
     def mark(self, run: Run) -> int | None:
         return super().mark(run) if reduces(run) or not run.is_set(self.name) else None

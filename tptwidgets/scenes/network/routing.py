@@ -46,7 +46,7 @@ class Router:
                 self._grid[self._span(left - 2, right + 2), self._span(top - 2, bottom + 2)] = 2 + n + node
         for node in range(n):
             self._disc(centres[node], radii[node] + 4, 2 + 2 * n + node)
-        self._grid[:3] = self._grid[-5:] = self._grid[:, [0, -1]] = 1
+        self._grid[:3] = self._grid[-5:] = self._grid[:, [0, 1, 2, -1]] = 1
         self._prices = np.concatenate([[0, 10], np.full(n, 0.3), np.full(n, 1.5), np.full(n, 20)])
 
     @staticmethod
