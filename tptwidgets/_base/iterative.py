@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 from scipy.sparse import linalg
 
-from .matrices import product, row_sums, with_values
+from .matrices import multiplier, row_sums, with_values
 from .threads import single_threaded
 from .types import Floats, Sparse
 
@@ -18,7 +18,8 @@ class Iteration:
 
     def __init__(self, weights: Sparse, totals: Floats, *, symmetric: bool) -> None:
         self._weights, self._totals, self._symmetric = weights, totals, symmetric
-        self._operator = linalg.LinearOperator(weights.shape, lambda x: totals * x - product(weights, x), dtype=float)
+        weighted = multiplier(weights)
+        self._operator = linalg.LinearOperator(weights.shape, lambda x: totals * x - weighted(x), dtype=float)
         self._jacobi = linalg.LinearOperator(weights.shape, lambda x: x / totals, dtype=float)
 
     @single_threaded

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
+
 import numpy as np
 from scipy import sparse
 
@@ -13,17 +15,27 @@ def entry_rows(matrix: Sparse) -> Ints:
     return np.repeat(np.arange(matrix.shape[0]), np.diff(matrix.indptr))
 
 
-def product(matrix: Sparse, vector: Floats) -> Floats:
-    """``matrix @ vector``. Small products aren't worth compiling for."""
-    if matrix.nnz < 20_000 or matrix.format != "csr" or not matrix.dtype == vector.dtype == float:
-        return np.asarray(matrix @ vector)
-    from . import matrix_kernels
+def is_worth_compiling(matrix: Sparse) -> bool:
+    return bool(matrix.nnz >= 20_000 and matrix.format == "csr" and matrix.dtype == float)
 
-    return matrix_kernels.product(matrix.data, matrix.indices, matrix.indptr, np.ascontiguousarray(vector))
+
+def short_columns(matrix: Sparse) -> Ints:
+    """Unsigned and narrow, since a sparse product waits mostly on memory."""
+    return matrix.indices.astype(np.uint16 if matrix.shape[1] <= 1 << 16 else np.uint32)
+
+
+def multiplier(matrix: Sparse) -> Callable[[Floats], Floats]:
+    """``matrix @ vector`` for many real vectors."""
+    if not is_worth_compiling(matrix):
+        return lambda vector: np.asarray(matrix @ vector)
+    from .matrix_kernels import product
+
+    values, columns, indptr = matrix.data, short_columns(matrix), matrix.indptr
+    return lambda vector: product(values, columns, indptr, np.ascontiguousarray(vector, float))
 
 
 def row_sums(matrix: Sparse) -> Floats:
-    return product(matrix, np.ones(matrix.shape[1]))
+    return multiplier(matrix)(np.ones(matrix.shape[1]))
 
 
 def group_sums(groups: Ints, values: Floats, n_groups: int) -> Floats:

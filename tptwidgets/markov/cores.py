@@ -29,10 +29,9 @@ class Cores:
     def _rank(self, end: int, _advance: object) -> Ints:
         model, rows = self.model, self._ends[end]
         process, other = model.process, self._ends[1 - end]
-        times = passage_times(process.traffic, process.populations, other, symmetric=model.reversible, error=_ERROR)[
-            rows
-        ]
-        return rows[np.argsort(-np.round(times / times.max(), 9), kind="stable")]
+        times = passage_times(process.traffic, process.populations, other, symmetric=model.reversible, error=_ERROR)
+        # Small models are solved exactly, and their ties by symmetry must not be broken by round-off.
+        return rows[np.argsort(-np.round(times[rows] / times[rows].max(), 9), kind="stable")]
 
     def _core(self, end: int, share: float) -> Ints:
         if end not in self._ranked or share >= 1:

@@ -8,7 +8,16 @@ import numpy as np
 
 from .._base.elimination import Elimination
 from .._base.iterative import SMALL, Iteration
-from .._base.matrices import entry_rows, paired, row_sums, scale_rows, transposed, with_values
+from .._base.matrices import (
+    entry_rows,
+    is_worth_compiling,
+    paired,
+    row_sums,
+    scale_rows,
+    short_columns,
+    transposed,
+    with_values,
+)
 from .._base.types import Floats, Sparse
 
 ESTIMATORS = ("reversible", "symmetrized", "nonreversible")
@@ -52,13 +61,7 @@ def reversible_weights(counts: Sparse) -> tuple[Sparse, bool]:
     y = np.log(row_sums(counts) / (row_sums(with_values(moves, both)) + 2 * stays))
     converged = False
     for _ in range(_MOST_STEPS):
-        u = np.exp(y - y.mean())
-        own, other = u.repeat(lengths), u.take(columns)
-        inverse = 1 / (own + other)
-        own *= inverse
-        other *= inverse
-        downhill = row_sums(with_values(moves, moves.data * other - returns * own))
-        step = _solve_laplacian(with_values(moves, both * own * other), downhill)
+        step = _solve_laplacian(*_newton_terms(moves, returns, np.exp(y - y.mean())))
         # The Hessian changes by at most e^reach along the step, so this damping always descends.
         reach = float(np.ptp(step))
         if reach > 0.5:
@@ -71,6 +74,20 @@ def reversible_weights(counts: Sparse) -> tuple[Sparse, bool]:
     weights = both / (u.repeat(lengths) + u.take(columns))
     weights[on_diagonal] = (stays / u)[columns[on_diagonal]]
     return with_values(moves, weights), converged
+
+
+def _newton_terms(moves: Sparse, returns: Floats, u: Floats) -> tuple[Sparse, Floats]:
+    """The weights of the Hessian's graph, and the downhill slope."""
+    if is_worth_compiling(moves):
+        from .estimator_kernels import newton_terms
+
+        curvature = np.empty(moves.nnz)
+        downhill = newton_terms(moves.data, returns, short_columns(moves), moves.indptr, u, curvature)
+        return with_values(moves, curvature), downhill
+    own, other = u.repeat(np.diff(moves.indptr)), u.take(moves.indices)
+    own, other = own / (own + other), other / (own + other)
+    downhill = row_sums(with_values(moves, moves.data * other - returns * own))
+    return with_values(moves, (moves.data + returns) * own * other), downhill
 
 
 def _solve_laplacian(weights: Sparse, rhs: Floats) -> Floats:

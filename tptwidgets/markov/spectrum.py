@@ -14,7 +14,7 @@ from scipy import sparse
 from scipy.sparse import linalg
 
 from .._base.limits import require_at_most
-from .._base.matrices import entry_rows, product, row_sums, scale_rows, with_values
+from .._base.matrices import entry_rows, multiplier, row_sums, scale_rows, with_values
 from .._base.threads import single_threaded
 from .._base.types import Array, Floats, Sparse
 
@@ -78,8 +78,8 @@ def _few(generator: Sparse, k: int, symmetric: bool, lag_time: float | None) -> 
     n, fastest = generator.shape[0], float(generator.diagonal().max())
     solve = linalg.eigsh if symmetric else linalg.eigs
     start = np.random.default_rng(0).random(n)
-    step = lag_time or 0.5 / fastest
-    propagator = linalg.LinearOperator((n, n), lambda x: x - step * product(generator, x), dtype=float)
+    step, generated = lag_time or 0.5 / fastest, multiplier(generator)
+    propagator = linalg.LinearOperator((n, n), lambda x: x - step * generated(x), dtype=float)
     try:
         which = "LM" if lag_time or symmetric else "LR"
         values, vectors = solve(propagator, k, which=which, v0=start, ncv=min(n, 3 * k + 4), maxiter=150, tol=1e-13)

@@ -47,11 +47,15 @@ def _with_structures(run: Run) -> Trajectories:
 
 
 def _of_features(run: Run, data: Trajectories, most: int) -> list[Entry]:
-    cache = run.cache("columns", 12)
-    return [
-        Entry(each, partial(cache.get, (data, each.name), partial(data.observable, each.name)))
-        for each in data.feature_info[:most]
-    ]
+    columns = run.cache("columns", 12)
+
+    def entries() -> list[Entry]:
+        return [
+            Entry(each, partial(columns.get, (data, each.name), partial(data.observable, each.name)))
+            for each in data.feature_info[:most]
+        ]
+
+    return list(run.cache("entries", 4).get((data, most), entries))
 
 
 def catalogue(run: Run) -> dict[str, Entry]:

@@ -210,7 +210,8 @@ class WorkspaceView(View, StructureAccess, _Traits):  # type: ignore[misc]
         return self._screen.notices(self._now)
 
     def _jobs(self) -> list[Job[Any]]:
-        return self._screen.jobs(self._now)
+        """Nobody waits for the patient ones of a picture that is about to be replaced."""
+        return [job for job in self._screen.jobs(self._now) if not (job.patient and self._waiting)]
 
     def _still(self) -> tuple[Any, list[Any]]:
         return self._screen.still(self._now, STILL_SIZE)
