@@ -94,6 +94,9 @@ def __getattr__(name: str) -> object:
     """Import a layer on first use, which keeps ``import tptwidgets`` quick."""
     if name in (*_LAYERS, "datasets", "observe", "plots"):
         return _import_module(f".{name}", __name__)
+    if name == "explore":  # it needs every layer, which takes seconds
+        with _import_module("._base.progress_line", __name__).progress_line("Loading tptwidgets"):
+            _import_module(".widgets", __name__)
     for layer in _LAYERS if name in __all__ else ():
         module = _import_module(f".{layer}", __name__)
         if name in module.__all__:

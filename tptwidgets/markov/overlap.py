@@ -57,12 +57,16 @@ def has_drifted(partition: Microstates) -> bool:
 
 def really_connected(partition: Microstates, lag: int) -> tuple[Ints, list[str]]:
     """The components that frames went to and from, each frame counting for its own component alone; and notices."""
-    n, codes, data = len(partition.labels), partition.codes, partition.data
-    pairs = codes[:-lag] * np.int64(n) + codes[lag:]
-    crossing = (data.bounds[1:-1, None] - np.arange(1, lag + 1)).ravel()
-    pairs[crossing[(crossing >= 0) & (crossing < len(pairs))]] = n * n
-    moves = np.bincount(pairs, minlength=n * n + 1)[:-1].reshape(n, n)
-    frames = np.bincount(codes, minlength=n) / len(codes)
+    n, codes, bounds = len(partition.labels), partition.codes, partition.data.bounds
+    moves = np.zeros(n * n, np.int64)
+    for start, stop in partition.stretches():
+        own = codes[start : stop + lag]
+        pairs = own[:-lag] * np.int64(n) + own[lag:]
+        crossing = (bounds[(bounds > start) & (bounds < stop + lag), None] - start - np.arange(1, lag + 1)).ravel()
+        pairs[crossing[(crossing >= 0) & (crossing < len(pairs))]] = n * n
+        moves += np.bincount(pairs, minlength=n * n + 1)[:-1]
+    moves = moves.reshape(n, n)
+    frames = sum(np.bincount(codes[start:stop], minlength=n) for start, stop in partition.stretches()) / len(codes)
     sets = connected_components(moves, connection="strong")[1]
     held = np.bincount(sets, frames) * (np.bincount(sets) > 1)
     main = sets == held.argmax()

@@ -169,11 +169,7 @@ class FuzzyPartition(Microstates, internal="family mixture"):
     @cached_property
     def _kept_memberships(self) -> Floats | None:
         n_frames = self.data.n_frames
-        if n_frames * len(self.centers) > _KEPT:
-            return None
-        found = memberships(self._points(0, n_frames), self.mixture, codes := np.empty(n_frames, np.int32))
-        self.__dict__.setdefault("codes", codes)
-        return found
+        return None if n_frames * len(self.centers) > _KEPT else memberships(self._points(0, n_frames), self.mixture)
 
     def release(self) -> None:
         self.__dict__.pop("_kept_memberships", None)
@@ -209,7 +205,10 @@ class FuzzyPartition(Microstates, internal="family mixture"):
 
     @cached_property
     def codes(self) -> Ints:
-        return np.concatenate([self._nearest(self._points(*stretch)) for stretch in self.stretches()])
+        codes = np.empty(self.data.n_frames, np.int32)
+        for start, stop in self.stretches():
+            codes[start:stop] = self._nearest(self._points(start, stop))
+        return codes
 
     def codes_at(self, frames: Ints) -> Ints:
         family = self.family

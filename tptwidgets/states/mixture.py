@@ -27,34 +27,45 @@ class Mixture:
     converged: bool = False
 
 
-def _weights(points: Floats, mixture: Mixture) -> tuple[Floats, Floats, Ints]:
+def _log_weights(points: Floats, mixture: Mixture) -> tuple[Floats, Floats]:
+    """In two terms: one for each component (rows) and point, and one for each component."""
+    scaled = mixture.centres.T / mixture.sigma**2
+    return np.ascontiguousarray(scaled @ points), -0.5 * (scaled * mixture.centres.T).sum(axis=1)
+
+
+def _largest(weights: Floats, offsets: Floats) -> tuple[Floats, Ints]:
+    from .mixture_kernels import find_largest
+
+    top, nearest = np.full(weights.shape[1], -np.inf), np.zeros(weights.shape[1], np.int64)
+    find_largest(weights, offsets, top, nearest)
+    return top, nearest
+
+
+def _weights(points: Floats, mixture: Mixture) -> tuple[Floats, Floats]:
     """exp(-|x - w_r|²/2σ²) for each component (rows) and point, over that of the point's nearest component.
 
-    Then the logarithm of that divisor, less a term that depends on the point alone; and the nearest component.
+    Then the logarithm of that divisor, less a term that depends on the point alone.
     """
     from .mixture_kernels import exponentiate
 
-    scaled, n = mixture.centres.T / mixture.sigma**2, points.shape[1]
-    weights, top, nearest = np.ascontiguousarray(scaled @ points), np.full(n, -np.inf), np.zeros(n, np.int64)
-    exponentiate(weights, -0.5 * (scaled * mixture.centres.T).sum(axis=1), top, nearest)
-    return weights, top, nearest
+    weights, offsets = _log_weights(points, mixture)
+    exponentiate(weights, offsets, top := _largest(weights, offsets)[0])
+    return weights, top
 
 
 @single_threaded
 def nearest_components(points: Floats, mixture: Mixture) -> Ints:
     blocks = (points[:, start : start + _BLOCK] for start in range(0, max(points.shape[1], 1), _BLOCK))
-    return np.concatenate([_weights(block, mixture)[2] for block in blocks], dtype=np.int32)
+    return np.concatenate([_largest(*_log_weights(block, mixture))[1] for block in blocks], dtype=np.int32)
 
 
 @single_threaded
-def memberships(points: Floats, mixture: Mixture, nearest: Ints | None = None) -> Floats:
-    """P(r|x): a row per component and a column per point. `nearest` is filled with the likeliest of each."""
+def memberships(points: Floats, mixture: Mixture) -> Floats:
+    """P(r|x): a row per component and a column per point."""
     result = np.empty((mixture.centres.shape[1], points.shape[1]))
     for start in range(0, points.shape[1], _BLOCK):
-        weights, _, own = _weights(points[:, start : start + _BLOCK], mixture)
+        weights, _ = _weights(points[:, start : start + _BLOCK], mixture)
         np.multiply(weights, 1 / weights.sum(axis=0), out=result[:, start : start + _BLOCK])
-        if nearest is not None:
-            nearest[start : start + _BLOCK] = own
     return result
 
 
@@ -96,7 +107,7 @@ class Fit:
         """One EM step, and the mean log-likelihood before it."""
         sums, loads, total = np.zeros(mixture.centres.shape), np.zeros(mixture.centres.shape[1]), 0.0
         for block in self._blocks:
-            weights, top, _ = _weights(block, mixture)
+            weights, top = _weights(block, mixture)
             norms = weights.sum(axis=0)
             total += float(np.log(norms).sum() + top.sum())
             inverse = 1 / norms

@@ -13,10 +13,10 @@ _SERIES = tuple(1 / np.cumprod([1.0, *range(1, 14)])[::-1])
 
 
 @compiled(fastmath={"contract"})
-def exponentiate(weights: Floats, offsets: Floats, top: Floats, nearest: Ints) -> None:
-    """Each row gains its offset, and each column is taken relative to its largest entry, which goes to `top`.
+def find_largest(weights: Floats, offsets: Floats, top: Floats, nearest: Ints) -> None:
+    """Of each column, with each row's offset added: the entry goes to `top` and its row to `nearest`.
 
-    `nearest` gets that entry's row. It starts as 0, and `top` as minus infinity.
+    They start as minus infinity and as 0.
     """
     for row in range(len(weights)):
         offset = offsets[row]
@@ -24,6 +24,11 @@ def exponentiate(weights: Floats, offsets: Floats, top: Floats, nearest: Ints) -
             value = weights[row, at] + offset
             nearest[at] = max(nearest[at], row * (value > top[at]))
             top[at] = max(top[at], value)
+
+
+@compiled(fastmath={"contract"})
+def exponentiate(weights: Floats, offsets: Floats, top: Floats) -> None:
+    """Each row gains its offset, and each column is taken relative to its `top`."""
     for row in range(len(weights)):
         offset = offsets[row]
         for at in range(len(top)):

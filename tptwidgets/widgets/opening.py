@@ -8,6 +8,7 @@ import re
 from collections.abc import Mapping, Sequence
 from typing import Any, Unpack, overload
 
+from .._base.progress_line import progress_line
 from .._base.types import States
 from ..data.conversion import StructuresLike
 from ..data.observables import Observable
@@ -16,7 +17,6 @@ from ..markov.milestoning import Milestoning
 from ..pipeline.steps import PARAMETERS
 from ..tabs.assembly import open_workspace
 from .explorer import Explorer
-from .hosts.progress_line import progress_line
 from .milestoning_view import MilestoningView
 from .trait_types import StartingValues
 from .view import listed_helps

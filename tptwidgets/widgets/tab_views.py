@@ -9,9 +9,9 @@ from __future__ import annotations
 from collections.abc import Iterable
 from typing import Any
 
+from .._base.progress_line import progress_line
 from ..tabs.assembly import TABS, open_workspace
 from ..tabs.screen import Screen
-from .hosts.progress_line import progress_line
 from .workspace_view import WorkspaceView
 
 

@@ -8,11 +8,11 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
-from ..._base.parallel import silenced
+from .parallel import silenced
 
 
 @contextmanager
-def progress_line() -> Iterator[Callable[[str], None]]:
+def progress_line(first: str = "Starting") -> Iterator[Callable[[str], None]]:
     """In a notebook, a line of text that names the present step and goes away at the end."""
     ipython = sys.modules.get("IPython")
     if ipython is None or not hasattr(ipython.get_ipython(), "kernel"):
@@ -20,7 +20,7 @@ def progress_line() -> Iterator[Callable[[str], None]]:
         return
     from IPython.display import display
 
-    handle: Any = display({"text/plain": "Starting…"}, raw=True, display_id=True)
+    handle: Any = display({"text/plain": f"{first}…"}, raw=True, display_id=True)
     open_handles = [handle]
 
     def report(step: str) -> None:
