@@ -1,6 +1,6 @@
 // Nodes and arrows in SVG. They keep their elements from scene to scene, so focus stays and changes can glide.
 
-import { calm, clamp, set, svg } from "../lib/dom";
+import { calm, clamp, set, svg, write } from "../lib/dom";
 import type { Link } from "../lib/link";
 import { type Command, commands } from "../lib/popover";
 import type { Edge, Node } from "../lib/schema";
@@ -230,7 +230,7 @@ export function graph(link: Link, selection: LiveSelection, port: Viewport, node
       reconcile(edges, keyed, edgeGeometry, createEdge);
       for (const { el, item } of nodes.values()) {
         set(el, { "aria-label": item.title, "data-role": item.tag || null }).classList.toggle("tpt-faded", item.faded);
-        for (const [at, text] of [item.label, item.tag, item.tip].entries()) el.children[3 + at].textContent = text;
+        for (const [at, text] of [item.label, item.tag, item.tip].entries()) write(el.children[3 + at], text);
       }
       for (const { el, item } of edges.values()) {
         set(el, { opacity: item.opacity }).children[4].textContent = item.text;

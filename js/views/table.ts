@@ -1,7 +1,7 @@
 // The pathway table. Of a long one, only the rows in sight exist.
 
 import { dropdown, slider } from "../lib/controls";
-import { button, clamp, div, fill, html, percent, set, swatch } from "../lib/dom";
+import { button, clamp, div, fill, html, percent, set, swatch, write } from "../lib/dom";
 import { exportMenu, exports, PICTURES } from "../lib/exports";
 import type { Link } from "../lib/link";
 import type { TableScene } from "../lib/schema";
@@ -26,7 +26,7 @@ export function tableView(link: Link, selection: LiveSelection, { stepper, level
   let scene: TableScene | null = null;
   let [order, cumulative]: number[][] = [[], []];
   let sorting = { column: 0, descending: false };
-  let [first, cursor] = [0, 0];
+  let [first, cursor, scrolled] = [0, 0, false];
   const rows = new Map<number, HTMLElement>();
   const body = html("tbody");
   const heads = COLUMNS.map((name, column) =>
@@ -185,7 +185,10 @@ export function tableView(link: Link, selection: LiveSelection, { stepper, level
     } else return;
     event.preventDefault();
   });
-  scroller.addEventListener("scroll", () => windowStart() !== first && render(new Map(rows)));
+  scroller.addEventListener("scroll", () => {
+    scrolled = scroller.scrollTop > 0;
+    if (windowStart() !== first) render(new Map(rows));
+  });
   selection.onChange(emphasize);
 
   link.show("_table", (next) => {
@@ -195,7 +198,7 @@ export function tableView(link: Link, selection: LiveSelection, { stepper, level
       total += share;
       return total;
     });
-    caption.textContent = next.caption;
+    write(caption, next.caption);
     const longest = (stops: (path: number) => Stop[]) =>
       Math.max(0, ...[...next.shares.slice(0, WINDOW).keys()].map((path) => words(stops(path)).length));
     set(table, {
@@ -204,6 +207,9 @@ export function tableView(link: Link, selection: LiveSelection, { stepper, level
       "data-long": longest(route) > LONG_ROUTE && longest(neck) > LONG_ROUTE / 3,
       style: `--route:${longest(route)};--neck:${longest(neck)}`,
     });
+    // Laying out rows is a third of a change's time on screen, so those out of sight wait for the next frame.
+    table.classList.toggle("tpt-first-rows", !scrolled);
+    requestAnimationFrame(() => setTimeout(() => table.classList.remove("tpt-first-rows")));
     arrange();
     const pinned = `${selection.pinned}`;
     selection.update({ hovered: [] });

@@ -15,7 +15,8 @@ def entry_rows(matrix: Sparse) -> Ints:
     return np.repeat(np.arange(matrix.shape[0]), np.diff(matrix.indptr))
 
 
-def is_worth_compiling(matrix: Sparse) -> bool:
+def is_large(matrix: Sparse) -> bool:
+    """Whether it is worth more than SciPy's own operations."""
     return bool(matrix.nnz >= 20_000 and matrix.format == "csr" and matrix.dtype == float)
 
 
@@ -26,7 +27,7 @@ def short_columns(matrix: Sparse) -> Ints:
 
 def multiplier(matrix: Sparse) -> Callable[[Floats], Floats]:
     """``matrix @ vector`` for many real vectors."""
-    if not is_worth_compiling(matrix):
+    if not is_large(matrix):
         return lambda vector: np.asarray(matrix @ vector)
     from .matrix_kernels import product
 
@@ -35,7 +36,9 @@ def multiplier(matrix: Sparse) -> Callable[[Floats], Floats]:
 
 
 def row_sums(matrix: Sparse) -> Floats:
-    return multiplier(matrix)(np.ones(matrix.shape[1]))
+    if is_large(matrix) and np.diff(matrix.indptr).all():
+        return np.add.reduceat(matrix.data[: matrix.nnz], matrix.indptr[:-1])
+    return np.asarray(matrix @ np.ones(matrix.shape[1]))
 
 
 def group_sums(groups: Ints, values: Floats, n_groups: int) -> Floats:
@@ -84,8 +87,15 @@ def sum_blocks(matrix: Sparse, groups: Ints, n_groups: int) -> Sparse:
     """Add up the rows, and the columns, that are in the same group. Group -1 is left out."""
     if n_groups <= 64 and matrix.format == "csr":
         size, shifted = n_groups + 1, groups.astype(np.intp) + 1
-        cells = np.repeat(shifted * size, np.diff(matrix.indptr)) + shifted.take(matrix.indices)
-        return sparse.csr_array(group_sums(cells, matrix.data, size * size).reshape(size, size)[1:, 1:])
+        if is_large(matrix):
+            from .matrix_kernels import add_blocks
+
+            sums = np.zeros((size, size))
+            add_blocks(matrix.data, short_columns(matrix), matrix.indptr, shifted.astype(np.uint8), sums)
+        else:
+            cells = np.repeat(shifted * size, np.diff(matrix.indptr)) + shifted.take(matrix.indices)
+            sums = group_sums(cells, matrix.data, size * size).reshape(size, size)
+        return sparse.csr_array(sums[1:, 1:])
     inside = np.flatnonzero(groups >= 0)
     member = sparse.csr_array((np.ones(len(inside)), (inside, groups[inside])), shape=(len(groups), n_groups))
     result = transposed(member) @ (matrix @ member)

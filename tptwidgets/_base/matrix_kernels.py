@@ -1,4 +1,4 @@
-"""A compiled sparse product. SciPy's adds up each row one term at a time, and takes twice as long."""
+"""Compiled passes over large sparse matrices. SciPy's product adds one term at a time, and takes twice as long."""
 
 from __future__ import annotations
 
@@ -18,3 +18,12 @@ def product(values: Floats, columns: Ints, indptr: Ints, vector: Floats) -> Floa
             total += values[at] * vector[columns[at]]
         result[row] = total
     return result
+
+
+@compiled()
+def add_blocks(values: Floats, columns: Ints, indptr: Ints, groups: Ints, sums: Floats) -> None:
+    """Each entry is added to the cell of its row's and its column's groups. Both kinds of index must be unsigned."""
+    for row in range(len(groups)):
+        own = sums[groups[row]]
+        for at in range(np.uintp(indptr[row]), np.uintp(indptr[row + 1])):
+            own[groups[columns[at]]] += values[at]

@@ -9,6 +9,7 @@ from __future__ import annotations
 
 import numpy as np
 
+from .._base.parallel import each
 from .._base.threads import single_threaded
 from .._base.types import Floats, Ints
 from ..markov.model import Model
@@ -16,6 +17,8 @@ from ..markov.model import Model
 #: Each a_j is a maximum over states. It is smoothed into p-norms with these p, so that gradients can be used.
 _SHARPNESS = (32, 256, 4096)
 _STEPS = 40
+#: With more entries in the eigenvectors than this, the starts are worth a thread each.
+_THREADED = 4000
 
 
 def pcca_plus(model: Model, n: int) -> tuple[Ints, Floats, list[str]]:
@@ -49,7 +52,10 @@ def fuzzy_sets(vectors: Floats, populations: Floats) -> Floats:
         return max(candidates, key=lambda rows: _crispness(rows, slow))
 
     starts = [simplex, *_clustered(_memberships(simplex, slow).argmax(axis=1), slow, populations)]
-    found = [best_of([_climb(start, slow, _SHARPNESS[0]) for start in starts])]
+    climbed = each(
+        lambda start, _: _climb(start, slow, _SHARPNESS[0]), starts, None, "Lumping", None, slow.size > _THREADED
+    )
+    found = [best_of(list(climbed))]
     for power in _SHARPNESS[1:]:
         found.append(_climb(found[-1], slow, power))
     return _memberships(best_of(starts + found), slow)

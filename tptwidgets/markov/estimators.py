@@ -10,7 +10,7 @@ from .._base.elimination import Elimination
 from .._base.iterative import SMALL, Iteration
 from .._base.matrices import (
     entry_rows,
-    is_worth_compiling,
+    is_large,
     paired,
     row_sums,
     scale_rows,
@@ -78,7 +78,7 @@ def reversible_weights(counts: Sparse) -> tuple[Sparse, bool]:
 
 def _newton_terms(moves: Sparse, returns: Floats, u: Floats) -> tuple[Sparse, Floats]:
     """The weights of the Hessian's graph, and the downhill slope."""
-    if is_worth_compiling(moves):
+    if is_large(moves):
         from .estimator_kernels import newton_terms
 
         curvature = np.empty(moves.nnz)
