@@ -11,8 +11,7 @@ test: lint build
 	$(BIN)/python scripts/ensure_browser.py --all
 	$(BIN)/npm test --silent
 	$(BIN)/pytest -n 2 --ignore tests/browser
-	$(BIN)/pytest tests/browser
-	$(MAKE) floors
+	$(MAKE) --jobs 2 --assume-old build browser floors
 
 # A short run with every dependency at its declared minimum, in an environment of its own.
 floors: build .venv/floors/installed

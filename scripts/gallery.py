@@ -27,7 +27,7 @@ _FIGURES = {
     "Mechanism": 'ww.figure("mechanism")',
     "Barriers": 'app.figure("barriers")',
     "Disconnectivity": 'app.figure("disconnectivity")',
-    "Structures": "tw.plots.structures(app.macrostates)",
+    "Structures": "tw.plots.structures(app)",
     "Milestoning": "tw.plots.milestoning(tw.datasets.milestones())",
     "A series": (
         'models = {f"{kelvin} K": tw.datasets.folding(kelvin) for kelvin in range(280, 341, 20)}\n'

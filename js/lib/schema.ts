@@ -176,6 +176,7 @@ export interface Chart {
   x: Axis;
   y: Axis;
   marks: Mark[];
+  title: string;
   titles: [width: number, text: string][];
   image: Raster | null;
   grid: boolean;

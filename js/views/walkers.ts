@@ -14,7 +14,7 @@ const [REACTIVE, COMING, GOING, PROBE] = ["#D55E00", "#2E9BE6", "#CC79A7", "#009
 const MOST_JUMPS = 150_000;
 
 const mark = (kind: Mark["kind"], colour: string, rest: Partial<Mark>): Mark => ({
-  ...{ kind, colour, x: [], y: [], y2: [], style: "", size: 0, name: "", tips: [], keys: [] },
+  ...{ kind, colour, x: [], y: [], y2: [], style: "", size: 0, name: "", tips: [], keys: [], least_width: 0 },
   ...rest,
 });
 

@@ -159,6 +159,8 @@ def test_a_fault_in_a_function_names_the_file_and_frame(run):
 
     with pytest.raises(tw.InputError, match=r"NaN .* at frame 17 of second\.xtc"):
         _ = tw.featurize(data, lambda frames: np.where(is_that_one(frames), np.nan, 1)).features
+    with pytest.raises(tw.InputError, match=r"NaN .* at frame 17 of second\.xtc"):
+        tw.explore(tw.featurize(data, lambda frames: np.where(is_that_one(frames), np.nan, frames.xyz[:, 0, 0])))
     with pytest.raises(ZeroDivisionError, match=r"120 frames from frame 0 of first\.xtc"):
         _ = tw.featurize(data, lambda frames: np.ones(len(frames)) * (1 / int(not is_that_one(frames).any()))).features
 

@@ -11,13 +11,21 @@ from tptwidgets.markov import sampler
 CHAIN = staying(np.array([[0, 0.02, 0], [0.04, 0, 0.03], [0, 0.01, 0]]))
 
 
+def rate_and_timescale(matrix, lag):
+    """From the first of three states to the last, in closed form."""
+    values, vectors = np.linalg.eig(matrix.T)
+    populations, q = vectors[:, values.argmax()], matrix[1, 2] / (1 - matrix[1, 1])
+    rate = populations[0] * (matrix[0, 1] * q + matrix[0, 2]) / (populations[0] + populations[1] * (1 - q))
+    return [rate / lag, -lag / np.log(np.sort(values)[1])]
+
+
 @pytest.mark.parametrize(("lag", "highest"), [(1, 0.99), (10, 1)])
 def test_intervals_cover_the_truth(lag, highest):
     truth = tw.MSM(np.linalg.matrix_power(CHAIN, lag), lag)
     expected, hits = np.array([truth.flux(0, 2).rate, truth.timescales(1)[0]]), np.zeros(2)
     for seed in range(200):
         samples = tw.MSM.estimate(simulate(CHAIN, 10_000, seed), lag).sample(40, seed)
-        low, high = samples.interval(lambda model: [model.flux(0, 2).rate, model.timescales(1)[0]])
+        low, high = samples.interval(lambda model: rate_and_timescale(model.transition_matrix.toarray(), lag))
         hits += (low <= expected) & (expected <= high)
     assert (hits / 200 >= 0.88).all() and (hits / 200 <= highest).all(), hits
 

@@ -45,6 +45,17 @@ def test_overlap_joins_nothing(rate, starts, said):
     assert said in " ".join(app.notices) and not app.verdict.good
 
 
+def test_stray_frames_join_nothing():
+    rng = np.random.default_rng(0)
+    runs = [np.repeat(rng.permutation([0.0, 2.0]), 50) + rng.normal(0, 0.15, 100) for _ in range(30)]
+    apart = [4 + rng.normal(0, 0.15, 100) for _ in range(12)]
+    for run in runs[:3]:
+        run[70] = 4
+    assert tw.MSM.estimate(tw.FuzzyPartition.fit(runs + apart, 6), 1).coverage == pytest.approx(30 / 42, abs=0.01)
+    runs[0][70:80] = 4
+    assert tw.MSM.estimate(tw.FuzzyPartition.fit(runs + apart, 6), 1).coverage == 1
+
+
 def test_triserine_says_which_state_is_never_left(partition):
     msm = tw.MSM.estimate(partition, 10, "symmetrized")
     assert msm.n_states == 25 and "never leave" in msm.notices[0]

@@ -1,6 +1,6 @@
 import pytest
 
-from tptwidgets.scenes.style import fitted, shortened, two_lines
+from tptwidgets.scenes.style import fitted, short_names, shortened, two_lines
 
 NAMES = [
     "hairpin 1",
@@ -27,3 +27,11 @@ def test_what_tells_names_apart_is_kept_whole():
 
 def test_long_names_take_two_lines():
     assert two_lines(NAMES[2], 62) == ["bound at", "PHE31…"] and two_lines(NAMES[2], 300) == [NAMES[2]]
+
+
+@pytest.mark.parametrize("most", [9, 11, 22])
+def test_names_that_begin_alike_show_where_they_differ(most):
+    names = [f"Partly folded intermediate with helix {which} formed" for which in ("one", "two")]
+    names += ["Supercalifragilistic_expialidocious_A", "Supercalifragilistic_expialidocious_B", "folded"]
+    short = short_names(names, most)
+    assert len(set(short)) == 5 and max(map(len, short)) <= most and "one" in short[0] and short[-1] == "folded"

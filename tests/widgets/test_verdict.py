@@ -72,10 +72,13 @@ def test_noise_does_not_end_the_search_for_a_lag_in_silence():
 
 
 def test_few_transitions_get_one_digit():
-    app = tw.explore([[0] * 137 + [1] * 3 + [2] * 90 + [1] + [0] * 50] * 2, lag=1, source=0, sink=2)
+    runs = [[0] * 137 + [1] * 3 + [2] * 90 + [1] + [0] * 50] * 2
+    app = tw.explore(runs, lag=1, source=0, sink=2)
     shown = {each["name"]: each["value"] for each in app._readouts}
     assert (shown["mean time"], shown["2 transitions seen,"]) == ("about 400 steps", "200 steps each")
     assert "Only 2 transitions" in app.verdict
+    timed = tw.explore(runs, lag=1, source=0, sink=2, dt=1, unit="ns")
+    assert "free energies could be far off" in timed.figure("barriers").caption
     assert "do not bear this model out. Only 2 transitions" in app.methods()
     assert tw.explore(tw.datasets.folding()).verdict is None
 

@@ -90,7 +90,7 @@ def sum_blocks(matrix: Sparse, groups: Ints, n_groups: int) -> Sparse:
         if is_large(matrix):
             from .matrix_kernels import add_blocks
 
-            sums = np.zeros((size, size))
+            sums: Floats = np.zeros((size, size))
             add_blocks(matrix.data, short_columns(matrix), matrix.indptr, shifted.astype(np.uint8), sums)
         else:
             cells = np.repeat(shifted * size, np.diff(matrix.indptr)) + shifted.take(matrix.indices)

@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Executor
+from contextlib import contextmanager
 from functools import partial
 from typing import Any
 
+from .._base.results import counted
 from .._base.types import Array, Ints
 from ..errors import InputError
 from ..io.frames.source import Frames
@@ -24,6 +26,22 @@ class BadFrameError(InputError):
         self.row = row
 
 
+@contextmanager
+def placed_errors(structures: Structures, run: int, indices: Sequence[int] | Ints) -> Iterator[None]:
+    """An error in measuring these structures of a run says where in the files it came."""
+    try:
+        yield
+    except BadFrameError as error:
+        name, frame = structures.origin(run, indices[error.row])
+        raise InputError(f"{error} That was at frame {frame} of {name}, counting from 0.") from None
+    except Exception as error:
+        name, frame = structures.origin(run, indices[0])
+        error.add_note(
+            f"That was among {counted(len(indices), 'frame')} from frame {frame} of {name}, counting from 0."
+        )
+        raise
+
+
 def measured_chunks(
     structures: Structures,
     run: int,
@@ -32,17 +50,9 @@ def measured_chunks(
     with_partners: bool,
     indices: range,
 ) -> Iterator[Array]:
-    """An error in `measure` says where in the files it came."""
     for frames in structures.chunks(run, atoms, with_partners, indices):
-        try:
+        with placed_errors(structures, run, indices[: len(frames.xyz)]):
             values = measure(frames)
-        except BadFrameError as error:
-            name, frame = structures.origin(run, indices[error.row])
-            raise InputError(f"{error} That was at frame {frame} of {name}, counting from 0.") from None
-        except Exception as error:
-            name, frame = structures.origin(run, indices[0])
-            error.add_note(f"That was in the {len(frames.xyz):,} frames from frame {frame} of {name}, counting from 0.")
-            raise
         indices = indices[len(values) :]
         yield values
 

@@ -16,6 +16,6 @@ def methods(run: Snapshot) -> str:
         values = "; ".join(f"{name}, {text}" for name, text in found.texts().items())
         at = f"{number(1000 * found.concentration)} mM and {found.temperature:g} K"
         sentences += [f"At the box's concentration of {at}, the constants of binding were: {values}.", *found.notices]
-    if (job := verdict_job(run)) and not (verdict := job.finish()).good:
+    if (job := verdict_job(run)) and (verdict := job.finish()) and not verdict.good:
         sentences += ["The trajectories do not bear this model out.", *verdict.problems]
     return " ".join([*sentences, f"The analysis used tptwidgets {version('tptwidgets')}."])

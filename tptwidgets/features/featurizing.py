@@ -14,7 +14,7 @@ from .._base.provenance import recorded
 from .._base.results import read_only
 from .._base.types import Array, Ints
 from ..data.conversion import Data, as_trajectories
-from ..data.measuring import measured, measured_chunks
+from ..data.measuring import measured, measured_chunks, placed_errors
 from ..data.pieces import Run
 from ..data.streams import FeatureRun
 from ..data.structures import Structures
@@ -67,7 +67,9 @@ class MeasuredRun:
 
     def __getitem__(self, frames: Ints) -> Array:
         pairs = np.column_stack([np.full(len(frames), self._run), frames])
-        return self.measuring(self.structures.frames(pairs, self.measuring.atoms))
+        found = self.structures.frames(pairs, self.measuring.atoms)
+        with placed_errors(self.structures, self._run, frames):
+            return self.measuring(found)
 
     def chunks(self, frames: range) -> Iterator[Array]:
         own = self.measuring

@@ -8,12 +8,15 @@ from scipy.sparse.csgraph import connected_components
 from .._base.labels import listing
 from .._base.results import percent
 from .._base.threads import single_threaded
-from .._base.types import Floats, Ints
+from .._base.types import Array, Floats, Ints
 from ..states.microstates import Microstates
 from .counts import fuzzy_pairs
 
 #: Components that frames only enter or only leave stay in the model, with a notice, up to this share of the frames.
 _TOLERATED = 0.05
+#: Parts with no more than this many moves between any two of their components may be joined by noise alone. A visit
+#: of up to this many frames may be noise.
+_FEW_MOVES, _STRAY_FRAMES = 30, 2
 #: The runs have drifted if they did so by this many standard errors.
 _DRIFT, _MOST_RUNS = 2.5, 3000
 
@@ -55,8 +58,8 @@ def has_drifted(partition: Microstates) -> bool:
     return bool((np.abs(moves.sum(axis=0)) > _DRIFT * np.linalg.norm(moves, axis=0)).any())
 
 
-def really_connected(partition: Microstates, lag: int) -> tuple[Ints, list[str]]:
-    """The components that frames went to and from, each frame counting for its own component alone; and notices."""
+def _moves(partition: Microstates, lag: int) -> Ints:
+    """Between components, with each frame counting for its own alone."""
     n, codes, bounds = len(partition.labels), partition.codes, partition.data.bounds
     moves = np.zeros(n * n, np.int64)
     for start, stop in partition.stretches():
@@ -65,8 +68,35 @@ def really_connected(partition: Microstates, lag: int) -> tuple[Ints, list[str]]
         crossing = (bounds[(bounds > start) & (bounds < stop + lag), None] - start - np.arange(1, lag + 1)).ravel()
         pairs[crossing[(crossing >= 0) & (crossing < len(pairs))]] = n * n
         moves += np.bincount(pairs, minlength=n * n + 1)[:-1]
-    moves = moves.reshape(n, n)
-    frames = sum(np.bincount(codes[start:stop], minlength=n) for start, stop in partition.stretches()) / len(codes)
+    return moves.reshape(n, n)
+
+
+def _only_strayed_into(partition: Microstates, moves: Ints, frames: Floats) -> Array:
+    """A mask of the components of large parts that the largest reaches only by stray frames, and by no stay."""
+    n_parts, parts = connected_components(moves + moves.T > _FEW_MOVES, directed=False)
+    held, bounds = np.bincount(parts, frames), partition.data.bounds
+    if (held > _TOLERATED).sum() < 2:
+        return np.zeros(len(frames), bool)
+    visited = parts.astype(np.int16)[partition.codes]
+    starts = np.union1d(np.flatnonzero(visited[1:] != visited[:-1]) + 1, bounds[:-1][np.diff(bounds) > 0])
+    stays, part, run = np.diff(starts, append=bounds[-1]), visited[starts], partition.data.locate(starts)[0]
+    # Where stays are brief anyway, as in very short runs, a brief one is no stray.
+    typical = np.bincount(part, stays**2.0, n_parts) / np.maximum(np.bincount(part, stays, n_parts), 1)
+    firm = (held[part] > _TOLERATED) & (stays > np.minimum(typical[part] // 20, _STRAY_FRAMES))
+    links, within = np.zeros((n_parts, n_parts), bool), np.diff(run[firm]) == 0
+    links[part[firm][:-1][within], part[firm][1:][within]] = True
+    joined = connected_components(links, directed=False)[1]
+    together = np.bincount(joined, held)
+    return np.asarray(((joined != together.argmax()) & (held > _TOLERATED))[parts])
+
+
+def really_connected(partition: Microstates, lag: int) -> tuple[Ints, list[str]]:
+    """The components that frames went to and from, each frame counting for its own component alone; and notices."""
+    n, codes, moves = len(partition.labels), partition.codes, _moves(partition, lag)
+    frames = np.sum([np.bincount(codes[slice(*own)], minlength=n) for own in partition.stretches()], 0) / len(codes)
+    remote = _only_strayed_into(partition, moves, frames)
+    strays = moves[remote != remote[:, None]].any()
+    moves[remote != remote[:, None]] = 0
     sets = connected_components(moves, connection="strong")[1]
     held = np.bincount(sets, frames) * (np.bincount(sets) > 1)
     main = sets == held.argmax()
@@ -78,7 +108,7 @@ def really_connected(partition: Microstates, lag: int) -> tuple[Ints, list[str]]
     how = {
         (True, False): "Frames enter them but never leave",
         (False, True): "Frames leave them but never enter",
-        (False, False): "No frame goes between them and the rest",
+        (False, False): f"{'Only stray frames go' if strays else 'No frame goes'} between them and the rest",
     }.get((bool(entered), bool(left)), "Frames enter or leave each of them, but never do both")
     share, several = percent(float(frames[apart].sum())), apart.sum() > 1
     which = listing(partition.labels[apart])

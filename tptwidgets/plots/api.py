@@ -375,7 +375,8 @@ def structures(
     Parameters
     ----------
     macro
-        Macrostates, or an Explorer for its own; or a model from `Milestoning.from_trajectories`, for the structures at its anchors.
+        Macrostates, or an Explorer for its own in their colours; or a model from
+        `Milestoning.from_trajectories`, for the structures at its anchors.
     structures
         `Structures`, if the data that the model was estimated from has none.
     average
@@ -389,7 +390,9 @@ def structures(
     -------
     matplotlib.figure.Figure
     """
-    macro = macro.macrostates if hasattr(type(macro), "macro_flux") else macro
+    colours = None
+    if now := getattr(macro, "_now", None):
+        macro, colours, structures = now.named.macro, now.named.colours, structures or now.inputs.structures
     if isinstance(macro, Milestoning):
         representatives, states = anchor_structures(macro), anchor_populations(macro)
     else:
@@ -406,7 +409,9 @@ def structures(
         else:
             members = (representatives.average if average else representatives.members)(macro.model, macro[name])
         found = representatives.of(members)
-        entries.append((str(name), population, colour(at), None if found is None else sketch(found)))
+        entries.append(
+            (str(name), population, colour(colours[at] if colours else at), None if found is None else sketch(found))
+        )
     return draw_gallery(Page(preset, ax), entries)
 
 

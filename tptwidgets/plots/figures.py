@@ -16,6 +16,7 @@ from ..scenes.network.node_styles import shown_styles
 from ..tabs.assembly import TABS, tab_for
 from ..tabs.network import NetworkTab
 from ..tabs.tab import Tab
+from ..workspace.judgement import population_doubts
 from ..workspace.snapshot import Snapshot
 from .networks import draw_network
 from .page import Page
@@ -70,7 +71,8 @@ def figure_named(
     if molecules and isinstance(tab, NetworkTab):
         styles = shown_styles(now)
         scene = molecule_nodes_scene(now.pathways, styles, now["quantity"], page.room, tab.memory(now))
-        return draw_network(page, scene, [sketch_of(row) for row in range(len(styles))])
+        draw_network(page, scene, [sketch_of(row) for row in range(len(styles))])
+        return page.finished(" ".join(population_doubts(now)), [])
     if own == "barriers":
         now = now.changed({"barrier_view": "graph" if name == "barriers" else "tree"})
     return figure_of(partial(tab.finished_scene, now), page)

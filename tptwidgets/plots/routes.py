@@ -10,7 +10,7 @@ from matplotlib.patches import Polygon
 from .._base.results import percent
 from ..scenes.mechanism import cumulative_chart
 from ..scenes.molecule.sketch import Sketch
-from ..scenes.style import NodeStyle, two_lines
+from ..scenes.style import NodeStyle, labels_of, two_lines
 from ..tpt.pathways import Pathways
 from .chart_grids import NARROW, draw_chart
 from .legend import Legend, bottleneck_entry
@@ -49,7 +49,8 @@ def draw_routes(
     sketches = {row: sketch_of(row) for route in routes for row in route if row is not None and sketch_of is not None}
     cell, reach = room / max(map(len, routes)), common_reach(sketches.values())
     radius = min(0.36 * cell, 38) if sketches else 8
-    names = {row: two_lines(styles[row].name, cell - 2) for route in routes for row in route if row is not None}
+    labels = labels_of(styles)
+    names = {row: two_lines(labels[row], cell - 2) for route in routes for row in route if row is not None}
     pitch = 2 * radius + (10 if sketches else 16) + 12 * max(map(len, names.values()))
     legend = Legend([bottleneck_entry()], page.width - left)
     height = max(top + 22 + pitch * len(routes) + legend.height, 200)

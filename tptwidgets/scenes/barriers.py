@@ -11,9 +11,10 @@ from .._base.types import Floats
 from ..landscape import Barriers, Disconnectivity
 from .chart import Axis, Chart, Mark, linear_axis, raster
 from .chart_grid import ChartGrid, ColourBar, Panel
-from .style import SEQUENTIAL, SMALL_FONT, NodeStyle, ramp, shortened, text_width
+from .style import SEQUENTIAL, SMALL_FONT, NodeStyle, labels_of, ramp, text_width
 
 GRAPH, TABLE, TREE, COMPARISON = "Barrier graph", "All barriers", "Disconnectivity tree", "Two kinds of barrier"
+_LABEL = 11
 _HINT = "Click a pair to set the ends."
 _CAUTION = "#D55E00"
 Pair = tuple[int, int]
@@ -63,10 +64,6 @@ def barrier_tops(barriers: Barriers) -> Floats:
     return barriers.matrix[np.triu_indices(len(barriers.names), 1)]
 
 
-def _short(name: str) -> str:
-    return shortened(name, 11)
-
-
 def _graph(
     land: BarrierLandscape, styles: list[NodeStyle], cutoff: float, pair: Pair | None, selected: str | None
 ) -> tuple[Chart, list[Mark]]:
@@ -85,13 +82,12 @@ def _graph(
             marks.append(
                 Mark("line", spots[[a, b], 0].tolist(), spots[[a, b], 1].tolist(), colour=tint, size=thickness(top))
             )
-    sizes = min(13, 150 / n) * (1 - 0.65 * (energies - energies.min()) / max(np.ptp(energies), 1e-9))
-    for at, style in enumerate(styles):
+    sizes = min(13, 150 / n) * (1 - 0.65 * (energies - energies.min()) / max(np.ptp(energies), 1))
+    for at, (style, label) in enumerate(zip(styles, labels_of(styles, _LABEL if n <= 12 else 7), strict=True)):
         (x, y), tip = spots[at].tolist(), f"{style.name}: {energies[at]:.2f} {barriers.unit}"
         if style.name == selected:
             marks.append(Mark("dots", [x], [y], style="hollow", size=sizes[at] + 2.5))
         marks.append(Mark("dots", [x], [y], colour=style.colour, size=sizes[at], tips=[tip], keys=[style.id]))
-        label = _short(style.name)
         if n <= 12 and max(len(each.name) for each in styles) > 4:
             side, kind = (1, "above") if y > 0.1 else (-1, "below")
             marks.append(
@@ -122,7 +118,8 @@ def _table(land: BarrierLandscape, styles: list[NodeStyle], pair: Pair | None) -
     if pair is not None:
         y, x = (order.index(end) for end in pair)
         marks.append(Mark("line", [x, x + 1, x + 1, x, x], [y, y, y + 1, y + 1, y], size=2))
-    ticks = [(at + 0.5, _short(styles[leaf].name)) for at, leaf in enumerate(order)]
+    labels = labels_of(styles, _LABEL)
+    ticks = [(at + 0.5, labels[leaf]) for at, leaf in enumerate(order)]
     # Long names would leave no room for each other under the columns, so a dot in each one's colour stands for it.
     dotted = n <= 12 and max(len(text) for _, text in ticks) > 4
     if dotted:
@@ -163,7 +160,8 @@ def tree_scene(land: BarrierLandscape, styles: list[NodeStyle], pair: Pair | Non
         for point in (below[0], (below[0][0], y), (below[1][0], y), below[1], (np.nan, np.nan))
     ]
     marks = [Mark("line", [x for x, _ in lines], [y for _, y in lines], colour="muted", size=1.4)]
-    crowded = n * max(len(style.name) for style in styles) > 44
+    labels = labels_of(styles)
+    crowded = n * max(map(len, labels)) > 44
     for x, leaf in enumerate(land.order):
         style, y = styles[leaf], [float(tree.free_energies[leaf])]
         size = min(6.5 if style.name == selected else 4.5, 140 / n)
@@ -178,8 +176,8 @@ def tree_scene(land: BarrierLandscape, styles: list[NodeStyle], pair: Pair | Non
                 keys=[style.id],
             )
         )
-        if n <= 14 and not crowded:
-            marks.append(Mark("text", [x], y, style="below", tips=[_short(style.name)]))
+        if not crowded and n <= 14:
+            marks.append(Mark("text", [x], y, style="below", tips=[labels[leaf]]))
     cautions = {(first, second): span for first, second, span in tree.cautions(land.barriers)}
     doubted = [fork for fork, join in zip(land.forks(), tree.joins, strict=True) if join[:2] in cautions]
     marks.append(
@@ -191,7 +189,7 @@ def tree_scene(land: BarrierLandscape, styles: list[NodeStyle], pair: Pair | Non
 
     cut, tpt, found = barrier_tops(tree), barrier_tops(land.barriers), land.barriers.compare(tree)
     x_axis, y_axis = (linear_axis(f"{kind} barrier ({unit})", [*cut, *tpt], 0.08, 4) for kind in ("Min-cut", "TPT"))
-    tips = [f"{shortened(styles[a].name)} – {shortened(styles[b].name)}" for a, b in tree.pairs()]
+    tips = [f"{labels[a]} – {labels[b]}" for a, b in tree.pairs()]
     dots = [
         Mark("line", [x_axis.low, x_axis.high], [x_axis.low, x_axis.high], colour="muted", style="dashed", size=1),
         Mark("dots", cut.tolist(), tpt.tolist(), colour="accent", size=2.8 if n <= 20 else 1.5, tips=tips),
@@ -199,16 +197,15 @@ def tree_scene(land: BarrierLandscape, styles: list[NodeStyle], pair: Pair | Non
     if pair is not None:
         dots.append(Mark("dots", [tree.matrix[pair]], [land.barriers.matrix[pair]], style="hollow", size=4))
     related = "" if np.isnan(found.correlation) else f"; correlation {found.correlation:.2f}"
-    finding = (
-        f"TPT barriers exceed the minimum-cut ones by {found.mean_difference:.2f} ± {found.spread:.2f} {unit}{related}."
-    )
+    excess = f"{found.mean_difference:z.2f} ± {found.spread:.2f} {unit}"
+    finding = f"TPT barriers exceed the minimum-cut ones by {excess}{related}."
     panels = [
         Panel(TREE, left, (0, 0, 0.6, 1)),
         Panel(COMPARISON, Chart(x_axis, y_axis, dots, pickable=True), (0.6, 0, 0.4, 1), 1),
     ]
     legend = [Mark("dots", [], style="hollow", name="source and sink")] if pair is not None else []
-    if crowded and n <= 14:
-        legend[:0] = [Mark("dots", [], colour=styles[at].colour, name=shortened(styles[at].name)) for at in land.order]
+    if crowded and n <= 24:
+        legend[:0] = [Mark("dots", [], colour=styles[at].colour, name=labels[at]) for at in land.order]
     findings = [("", finding)]
     if cautions:
         legend.append(Mark("dots", [], colour=_CAUTION, style="hollow", name="one height, unlike barriers"))

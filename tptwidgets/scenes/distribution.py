@@ -13,7 +13,7 @@ from .binning import Projector
 from .chart import Axis, Chart, Mark, linear_axis
 from .chart_grid import ChartGrid, Panel, named_marks
 from .projection import axis_of, state_weights
-from .style import colour, shortened
+from .style import colour, short_names
 
 THRESHOLD = "threshold"
 _MOST_NAMED = 10
@@ -51,7 +51,7 @@ def distribution_scene(
             Mark("band", edges, [0] * len(edges), heights.tolist(), tint, size=0.45 if name == selected else 0.14)
         )
         outline = np.where(np.convolve(heights, [1, 1, 1], "same") > 0, heights, np.nan).tolist()
-        legend = shortened(name) if at in listed else ""
+        legend = short_names(named.names)[at] if at in listed else ""
         marks.append(Mark("line", edges, outline, colour=tint, size=1.8 if name == selected else 1.1, name=legend))
     model = macro.model
     sums, frames = model.labels.frames.totals(observable, model.states)

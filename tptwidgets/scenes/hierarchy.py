@@ -17,7 +17,7 @@ from ..lumping.levels import Hierarchy
 from ..workspace.named_macrostates import NamedMacrostates
 from .chart import Axis, Chart, Mark, linear_axis, log_axis, raster
 from .chart_grid import ChartGrid, ColourBar, Panel, named_marks
-from .style import SEQUENTIAL, colour, ramp, shortened
+from .style import SEQUENTIAL, colour, ramp, short_names
 
 MATRIX = "Transition matrix"
 DETAILS = {"transitions": MATRIX, "mixing": "Mixing matrix", "eigenvalues": "Eigenvalues"}
@@ -102,7 +102,7 @@ def _names_at_cut(
     dots, marks = _apart(places, min(0.03, 1 / max(top, len(places)))), []
     if len(places) <= _MOST_NAMED:
         texts, before = _apart(places - 0.035 * on_lines, 0.088), chosen > (top + 1) / 2
-        x, names = chosen + top / 18 * (-1 if before else 1), [shortened(name, 15) for name in named.names]
+        x, names = chosen + top / 18 * (-1 if before else 1), short_names(named.names, 15)
         leaders = np.column_stack([dots, texts, np.full(len(dots), np.nan)]).ravel().tolist()
         marks += [
             Mark("line", [chosen, x, np.nan] * len(dots), leaders, size=0.7),
@@ -137,9 +137,10 @@ def _heat_map(named: NamedMacrostates, selected: str | None) -> tuple[Chart, Col
     edges = np.concatenate([[0], np.cumsum(np.bincount(named.macro.of_state))]).tolist()
     ticks: list[tuple[float, str]] = []
     marks = []
-    for name, tint, (low, high) in zip(named.names, named.colours, pairwise(edges), strict=True):
+    labels = short_names(named.names, 11)
+    for name, label, tint, (low, high) in zip(named.names, labels, named.colours, pairwise(edges), strict=True):
         if not ticks or (low + high) / 2 - ticks[-1][0] > n / 22:
-            ticks.append(((low + high) / 2, shortened(name, 10)))
+            ticks.append(((low + high) / 2, label))
         square = [low, high, high, low, low], [low, low, high, high, low]
         marks.append(Mark("line", *square, colour="ink" if name == selected else colour(tint), size=1.8))
     x_axis = Axis("To microstate", 0, n, [])
@@ -158,7 +159,7 @@ def _mixing_map(tree: Hierarchy, named: NamedMacrostates, n: int) -> tuple[Chart
         "line", (x + np.array([0, 1, 1, 0, 0.0])).tolist(), (y + np.array([0, 0, 1, 1, 0.0])).tolist(), size=2
     )
     names = [named.names[np.bincount(named.macro.of_state[level.rows([name])]).argmax()] for name in level]
-    ticks = [(at + 0.5, shortened(name, 9)) for at, name in enumerate(names)]
+    ticks = [(at + 0.5, name) for at, name in enumerate(short_names(names, 9))]
     chart = Chart(
         Axis("", 0, size, ticks), Axis("", size, 0, ticks), [square], "Mixing; the fastest is framed", image, False
     )
@@ -224,5 +225,7 @@ def hierarchy_scene(
     if named.macro.model.process.lag_time is not None:
         quality += f"; metastability {named.macro.metastability:.2f} of {len(named.names)}"
     if np.count_nonzero(shared) > chosen:
-        quality += ". They divide the level's sets, and each is marked on the one that holds most of it"
+        quality += (
+            ". The bars are metastable sets, which these cut across: each dot is on the set that holds most of it"
+        )
     return ChartGrid(panels, "Drag the cut.", [("", f"{quality}.")], named_marks(lower), bar, least_height=320)

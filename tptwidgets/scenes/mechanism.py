@@ -17,7 +17,7 @@ from ..tpt.pathways import Pathways
 from ..tpt.traps import MAX_SHARE, MIN_POPULATION, Traps
 from .chart import Axis, Chart, Mark, linear_axis, log_axis
 from .chart_grid import ChartGrid, Panel, named_marks
-from .style import NodeStyle, shortened
+from .style import NodeStyle, labels_of, shortened
 
 TRAPS, ALONG = "Traps", "Along the committor"
 #: The transition state is within this of the committor ½.
@@ -96,7 +96,7 @@ def _trap_chart(flux: FluxNetwork, styles: list[NodeStyle], traps: Traps, off: l
                 [x[at] for at in named],
                 heights,
                 style="centred",
-                tips=[shortened(styles[at].name) for at in named],
+                tips=[labels_of(styles)[at] for at in named],
             )
         )
     if off:

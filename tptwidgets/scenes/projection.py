@@ -13,7 +13,7 @@ from ..workspace.named_macrostates import NamedMacrostates
 from .binning import Bins, Projector
 from .chart import Axis, Chart, Mark, linear_axis, raster
 from .chart_grid import ChartGrid, ColourBar, Panel, named_marks
-from .style import DIVERGING, SEQUENTIAL, colour, ramp, shortened
+from .style import DIVERGING, SEQUENTIAL, colour, ramp, short_names, shortened
 from .time_series import SERIES, macro_colours, series_chart
 
 COLOURINGS = {
@@ -163,7 +163,7 @@ def _name_marks(land: ProjectedEnergy, named: NamedMacrostates, positions: list[
         across = float(np.clip(x[cell], x.min() + 0.15 * spans[0], x.max() - 0.15 * spans[0]))
         free = all(abs(across - a) > 0.3 * spans[0] or abs(y[cell] - b) > 0.09 * spans[1] for a, b, _ in spots)
         if free and shares[cell].argmax() == at:
-            spots.append((across, float(y[cell]), shortened(named.names[at], 14)))
+            spots.append((across, float(y[cell]), short_names(named.names, 14)[at]))
     return Mark(
         "text", [a for a, _, _ in spots], [b for _, b, _ in spots], style="centred", tips=[text for *_, text in spots]
     )
@@ -229,7 +229,7 @@ def projection_scene(
     if colouring == "macrostate":
         keyed = np.sort(np.argsort(-named.macro.populations)[:10]).tolist()
         legend[:0] = [
-            Mark("dots", [], colour=colour(named.colours[at]), name=shortened(named.names[at])) for at in keyed
+            Mark("dots", [], colour=colour(named.colours[at]), name=short_names(named.names)[at]) for at in keyed
         ]
         charts[0].marks.append(_name_marks(land, named, keyed))
     return ChartGrid(panels, "Click for a frame; drag a lasso.", legend=legend, colour_bar=bar, least_height=320)

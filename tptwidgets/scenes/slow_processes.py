@@ -14,7 +14,7 @@ from ..workspace.slow_process import SlowProcess
 from .chart import Axis, Chart, Mark, linear_axis, time_axis
 from .chart_grid import ChartGrid, ColourBar, Panel, named_marks
 from .features import lying_bars, row_axis
-from .style import DIVERGING, colour, shortened
+from .style import DIVERGING, colour, short_names
 
 _MOST_ROWS = 7
 
@@ -46,7 +46,7 @@ def _exchange(process: SlowProcess, named: NamedMacrostates) -> Chart:
         for row, at in enumerate(shown)
     ]
     x = Axis("Population exchanged (%)", -105, 105, [(-100.0, "−100"), (0.0, "0"), (100.0, "100")])
-    return Chart(x, row_axis([shortened(named.names[at], 14) for at in shown]), marks)
+    return Chart(x, row_axis([short_names(named.names, 14)[at] for at in shown]), marks)
 
 
 def _beside(timescales: ChartGrid, panels: list[Panel], finding: str, **changes: object) -> ChartGrid:

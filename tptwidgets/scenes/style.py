@@ -4,8 +4,11 @@ from __future__ import annotations
 
 import re
 import unicodedata
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import lru_cache
+from itertools import takewhile
+from operator import eq
 
 import numpy as np
 
@@ -57,6 +60,20 @@ def shortened(text: str, most: int = _LONGEST_LABEL) -> str:
     return f"{text[: most - 1].rstrip()}…"
 
 
+def short_names(names: Sequence[str], most: int = _LONGEST_LABEL) -> list[str]:
+    """Names that would look alike when shortened lose the words that they begin with in common."""
+    plain, found = [shortened(name, most) for name in names], []
+    if len(set(plain)) == len(plain):
+        return plain
+    for name, short in zip(names, plain, strict=True):
+        alike = [other for other, own in zip(names, plain, strict=True) if own == short and other != name]
+        shared = max((sum(takewhile(bool, map(eq, name, other))) for other in alike), default=0)
+        word = name.rfind(" ", 0, shared) + 1
+        start = word if shared - word < most // 2 else shared - 2
+        found.append(shortened(f"…{name[start:]}", most) if start else short)
+    return found
+
+
 @lru_cache(1024)
 def shortenings(text: str) -> list[tuple[float, str]]:
     """Ever shorter forms, each with its width in small type."""
@@ -105,3 +122,7 @@ class NodeStyle:
     detail: str = ""
     #: Switched off by the user.
     off: bool = False
+
+
+def labels_of(styles: Sequence[NodeStyle], most: int = _LONGEST_LABEL) -> list[str]:
+    return short_names([style.name for style in styles], most)

@@ -11,7 +11,7 @@ from ..workspace.named_macrostates import NamedMacrostates
 from .binning import Bins
 from .chart import Axis, Chart, Mark, raster, time_axis
 from .chart_grid import ChartGrid, Panel
-from .style import colour, rgb, shortened
+from .style import colour, rgb, short_names, shortened
 
 SERIES = "Time series"
 _COLUMNS, _ROWS, _STRIP, _GAP = 560, 22, 10, 3
@@ -56,6 +56,6 @@ def series_chart(shown: list[Bins], named: NamedMacrostates, run: int, picked: i
 
 def series_scene(shown: list[Bins], named: NamedMacrostates, run: int, picked: int | None) -> ChartGrid:
     keyed = np.sort(np.argsort(-named.macro.populations)[:10]).tolist()
-    legend = [Mark("dots", [], colour=colour(named.colours[at]), name=shortened(named.names[at])) for at in keyed]
+    legend = [Mark("dots", [], colour=colour(named.colours[at]), name=short_names(named.names)[at]) for at in keyed]
     hint = "Each strip spans its feature's range. Click for a frame."
     return ChartGrid([Panel(SERIES, series_chart(shown, named, run, picked))], hint, legend=legend, least_height=300)

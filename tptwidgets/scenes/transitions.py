@@ -13,7 +13,7 @@ from ..workspace.transition_routes import TransitionRoutes
 from .chart import Axis, Chart, Mark, linear_axis, time_axis
 from .chart_grid import ChartGrid, Listing, Panel, named_marks
 from .features import lying_bars, row_axis
-from .style import colour, shortened
+from .style import colour, short_names
 
 _MOST_ROWS = 500
 
@@ -36,7 +36,7 @@ def _shares(found: TransitionRoutes, named: NamedMacrostates) -> Chart:
         ),
     ]
     x = Axis("Share (%)", 0, 102, [(0.0, "0"), (50.0, "50"), (100.0, "100")])
-    return Chart(x, row_axis([shortened(name.removeprefix("via "), 15) for name in found.names]), marks, "Routes")
+    return Chart(x, row_axis(short_names([name.removeprefix("via ") for name in found.names], 15)), marks, "Routes")
 
 
 def _histogram(times: Floats, dt: float, unit: str, title: str, chosen: int | None) -> Chart:

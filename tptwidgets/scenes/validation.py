@@ -15,7 +15,7 @@ from ..markov.correlation import CorrelationTest
 from ..markov.validation import ChapmanKolmogorov, Test
 from .chart import Axis, Chart, Mark, linear_axis, time_axis
 from .chart_grid import ChartGrid, Panel
-from .style import NodeStyle, colour, shortened
+from .style import NodeStyle, colour, labels_of, shortened
 
 _MOST_PANELS = 9
 _LEGEND = [
@@ -68,7 +68,7 @@ def _kolmogorov_panels(
     rows = [
         (
             style.name,
-            "✗ " * int(excess[row] > 1) + "▸ " * (style.name == selected) + shortened(style.name),
+            "✗ " * int(excess[row] > 1) + "▸ " * (style.name == selected) + labels_of(styles)[row],
             _marks(test.times, test.predicted[row], test.estimated[row], test.allowed[row], style.colour),
         )
         for row in np.sort(np.argsort(-excess, kind="stable")[:_MOST_PANELS]).tolist()

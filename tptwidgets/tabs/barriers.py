@@ -1,6 +1,6 @@
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from numbers import Real
 from typing import Any
 
@@ -21,6 +21,7 @@ from ..pipeline.run import Run
 from ..scenes.barriers import BarrierLandscape, barrier_tops, graph_scene, picked_pair, tree_scene
 from ..scenes.chart_grid import ChartGrid
 from ..scenes.network.node_styles import macro_styles
+from ..workspace.judgement import population_doubts
 from ..workspace.named_macrostates import NamedMacrostates
 from ..workspace.snapshot import Snapshot
 from .tab import Click, Size, Tab
@@ -123,7 +124,7 @@ class BarriersTab(Tab):
         return [_job(now)]
 
     def depends_on(self, now: Snapshot) -> Any:
-        return now.ends, now.selected
+        return now.ends, now.selected, population_doubts(now)
 
     def scene(self, now: Snapshot, size: Size) -> ChartGrid | None:
         land, problem, (source, sink) = _landscape(now), _job(now).problem, now.ends.values()
@@ -132,8 +133,10 @@ class BarriersTab(Tab):
         at, styles = now.named.macro.position, macro_styles(now.named)
         pair = (at(source[0]), at(sink[0])) if len(source + sink) == 2 and source != sink else None
         if now["barrier_view"] == "tree":
-            return tree_scene(land, styles, pair, now.selected)
-        return graph_scene(land, styles, _cutoff(now, land), pair, now.selected)
+            scene = tree_scene(land, styles, pair, now.selected)
+        else:
+            scene = graph_scene(land, styles, _cutoff(now, land), pair, now.selected)
+        return replace(scene, findings=[*scene.findings, *(("bad", text) for text in population_doubts(now))])
 
     def click(self, now: Snapshot, panel: str, x: float, y: float) -> Click:
         land, names = _landscape(now), now.named.names

@@ -167,7 +167,7 @@ class WorkspaceView(View, StructureAccess, _Traits):  # type: ignore[misc]
 
         now = self._now
         if what == "structures":
-            return plots.structures(now.named.macro, now.inputs.structures)
+            return plots.structures(self)
         if what in ("table", "flux"):
             return now.pathways if what == "table" else now.shown_flux
         return self.figure(None if what == now["tab"] else what)

@@ -277,7 +277,7 @@ class ByLigand(_Sampled):
                 names += [f"bound at {one}" for one in held]
             names += [f"near {self._titles[each]}" for each in own]
             names += ["on the surface"] * int(touching >= 0.5)
-            brushed = [each for each in np.argsort(-telling, kind="stable").tolist() if 0.2 <= shares[each] < 0.6]
+            brushed = [each for each in np.argsort(-shares, kind="stable").tolist() if 0.2 <= shares[each] < 0.6]
             names += [f"brushing {self._titles[each]}" for each in brushed] + ["in and out of touch"] * int(
                 0.15 <= touching < 0.7
             )

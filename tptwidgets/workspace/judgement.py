@@ -21,7 +21,7 @@ from ..markov.msm import MSM
 from ..markov.validation import ChapmanKolmogorov, Steps, Test, kolmogorov_steps
 from ..pipeline.jobs import Job
 from ..pipeline.lag_search import TOLERABLY, WELL
-from ..pipeline.steps.flux import cores_of, counting, shares_of
+from ..pipeline.steps.flux import cores_of, counting, seen_in, shares_of
 from ..pipeline.steps.model import Lag
 from ..tpt.channels import BASIN
 from ..tpt.flux import FluxNetwork
@@ -322,6 +322,15 @@ def _verdict(problems: list[_Problem], tests: list[Test], allowance: str) -> Ver
         verdict.advice, verdict.settings = "", {}
     verdict.good, verdict.problems = not problems, tuple(each.text for each in problems)
     return verdict
+
+
+def population_doubts(now: Snapshot) -> list[str]:
+    """For pictures that show populations or free energies, which need transitions both ways."""
+    with suppress(InputError):
+        if (seen := seen_in(now)) is not None and min(seen.n, seen.n_back) < ENOUGH:
+            made = f"{counted(seen.n, 'transition')} from source to sink and {seen.n_back:,} back"
+            return [f"The runs hold {made}, so populations and free energies could be far off."]
+    return []
 
 
 def verdict_job(now: Snapshot) -> Job[Verdict] | None:

@@ -10,7 +10,7 @@ import numpy as np
 
 from ..._base.types import Array, Ints
 from ..formats.sniffing import scratch_file
-from .source import Frames, FrameSource
+from .source import Frames, FrameSource, box_vectors
 
 if TYPE_CHECKING:
     import mdtraj
@@ -20,8 +20,10 @@ _FRAME_END = {".pdb": rb"^ENDMDL.*\n?", ".lammpstrj": rb"(?=^ITEM: TIMESTEP)"}
 
 
 def _boxes(trajectory: mdtraj.Trajectory) -> Array:
-    boxes = trajectory.unitcell_vectors
-    return np.zeros((len(trajectory), 3, 3), np.float32) if boxes is None else boxes.astype(np.float32)
+    """MDTraj's own `unitcell_vectors` goes frame by frame, and takes 0.1 ms for each."""
+    if trajectory.unitcell_lengths is None:
+        return np.zeros((len(trajectory), 3, 3), np.float32)
+    return box_vectors(trajectory.unitcell_lengths, trajectory.unitcell_angles)
 
 
 class InMemory(FrameSource):

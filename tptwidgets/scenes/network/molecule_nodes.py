@@ -8,7 +8,7 @@ import numpy as np
 
 from ...errors import InputError
 from ...tpt.pathways import Pathways
-from ..style import NodeStyle, shortened, text_width
+from ..style import NodeStyle, labels_of, text_width
 from .arrows import arrows, share_text
 from .placement import AXIS_HEIGHT, Boxes, Links, Memory, place
 from .scene import (
@@ -41,9 +41,7 @@ def molecule_nodes_scene(
     if n > MOST_NODES:
         raise InputError(f"Molecules can be drawn at up to {MOST_NODES} nodes, and there are {n:,}. Use macrostates.")
     radius = float(np.clip(0.24 * np.sqrt(size[0] * size[1] / n), 20, 60))
-    labels = [
-        f"{shortened(style.name)} · {share_text(share)}" for style, share in zip(styles, flux.populations, strict=True)
-    ]
+    labels = [f"{name} · {share_text(share)}" for name, share in zip(labels_of(styles), flux.populations, strict=True)]
     tags = np.array(role_tags(flux, styles))
     halves = np.maximum([text_width(label) / 2 for label in labels], radius + _ARROW)
     traps = np.flatnonzero(tags == "trap")

@@ -12,7 +12,7 @@ from ..._base.types import Array, Floats
 from ...tpt.network import Flux
 from ...tpt.pathways import Pathways
 from ...tpt.traps import trap_rows
-from ..style import FONT, SMALL_FONT, NodeStyle, shortened, text_width
+from ..style import FONT, SMALL_FONT, NodeStyle, labels_of, text_width
 from .arrows import Arrows, arrows, share_text
 from .placement import AXIS_HEIGHT, Boxes, Links, Memory, Placement, place
 from .routing import Rectangle, Router
@@ -115,7 +115,7 @@ def network_scene(
     n, populations = len(styles), flux.populations
     largest = float(np.clip(0.16 * np.sqrt(size[0] * size[1] / n), 11, 26))
     radii = np.maximum(largest * np.sqrt(populations / populations.max()), _SMALLEST_RADIUS)
-    labels = [shortened(style.name) for style in styles]
+    labels = labels_of(styles)
     tags = tags or [
         "off" if style.off and tag in ("", "trap") else tag
         for tag, style in zip(role_tags(flux, styles), styles, strict=True)
