@@ -12,7 +12,11 @@ from pathlib import Path
 
 from .parallel import n_threads
 
-_WORK = "import tptwidgets as tw; model = tw.datasets.nine_states(); tw.lump(model, 3); model.flux(0, 8).pathways()"
+_WORK = """
+import numpy as np, tptwidgets as tw
+tw.lump(tw.datasets.nine_states(), 3)
+tw.MSM.from_counts(1 + np.random.default_rng(0).random((40, 40))).flux(0, 39).pathways()
+"""
 
 
 def _compile() -> None:

@@ -6,10 +6,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from .._base.interpreting import without_waiting
 from .._base.matrices import entry_rows
 from .._base.types import Floats, Ints, Sparse
 
 _BATCH = 512
+#: Plain Python searches this many edges in a moment.
+_FEW_EDGES = 300
 
 
 @dataclass(frozen=True)
@@ -60,6 +63,8 @@ def peel(
     graph = (indptr, edges, joined, values, bool((tail_of < head_of).all()))
     sweep = (widest, np.empty_like(widest), np.arange(n + 2) == 0, np.zeros(2, np.int64))
 
+    search = without_waiting(path_kernels.peel) if len(values) <= _FEW_EDGES else path_kernels.peel
+
     # Batches keep the output arrays small, and let an interrupt through.
     batches: list[tuple[Ints, Ints, Floats, Ints]] = []
     while True:
@@ -67,7 +72,7 @@ def peel(
         nodes, offsets = np.empty(n + 2 + 32 * size, np.int64), np.zeros(size + 1, np.int64)
         fluxes, bottlenecks = np.empty(size), np.empty(size, np.int64)
         room = np.zeros((10, n + 2), np.int64)
-        count = path_kernels.peel(*graph, *sweep, wanted, smallest, nodes, offsets, fluxes, bottlenecks, room)
+        count = search(*graph, *sweep, wanted, smallest, nodes, offsets, fluxes, bottlenecks, room)
         batches.append((nodes[: offsets[count]], np.diff(offsets[: count + 1]), fluxes[:count], bottlenecks[:count]))
         wanted, most = wanted - float(fluxes[:count].sum()), most - count
         if count == 0 or most == 0 or wanted <= 0:
