@@ -39,7 +39,7 @@ export function drawMark(mark: Mark, { x, y, box, width }: Plot): SVGElement {
     const [[left, top], [dx, dy]] = [place(at), TEXT_OFFSETS[mark.style] ?? [0, 3.5]];
     const length = 6.2 * mark.tips[at].length;
     const before = dx ? (dx < 0 ? length : 0) : length / 2;
-    return svg("text", { x: clamp(left + dx, before, width - length + before), y: top + dy }, mark.tips[at]);
+    return svg("text", { x: clamp(left + dx, before + 4, width - length + before), y: top + dy }, mark.tips[at]);
   };
   const head = (run: number[]) => {
     const [[fromX, fromY], [atX, atY]] = run.slice(-2).map((at) => place(at));

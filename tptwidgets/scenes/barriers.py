@@ -96,7 +96,13 @@ def _graph(
         else:
             away = 1.27 if n <= 20 else 1.17 + 0.17 * (land.order.index(at) % 2)
             marks.append(
-                Mark("text", [x * away * (1.02 + 0.012 * len(label))], [y * away], style="centred", tips=[label])
+                Mark(
+                    "text",
+                    [x * away + 0.03 * len(label) * np.sign(round(x, 6))],
+                    [y * away],
+                    style="centred",
+                    tips=[label],
+                )
             )
     legend = [Mark("line", [], colour="arrow", size=thickness(top), name=f"{top:.1f}") for top in (low, low + span)]
     legend.append(Mark("dots", [], colour="muted", name="larger is deeper"))
