@@ -56,6 +56,11 @@ def test_stray_frames_join_nothing():
     assert tw.MSM.estimate(tw.FuzzyPartition.fit(runs + apart, 6), 1).coverage == 1
 
 
+def test_runs_that_meet_only_in_a_rare_state_are_joined():
+    runs = [np.repeat([end, 2, end], [200, 6, 200]) for end in (0, 4) for _ in range(5)]
+    assert tw.MSM.estimate(tw.FuzzyPartition.fit(noisy(runs), 3), 1).coverage == 1
+
+
 def test_triserine_says_which_state_is_never_left(partition):
     msm = tw.MSM.estimate(partition, 10, "symmetrized")
     assert msm.n_states == 25 and "never leave" in msm.notices[0]

@@ -149,6 +149,12 @@ def test_a_function_as_features(ww, folder):
     assert tw.load("work.tpt").flux.rate == app.flux.rate
 
 
+def test_no_more_slow_coordinates_are_claimed_than_there_are():
+    wells = np.repeat(np.random.default_rng(0).integers(0, 2, (60, 3)), 50, axis=0)
+    app = tw.explore([wells + np.random.default_rng(1).normal(0, 0.2, wells.shape)], n_components=9)
+    assert app._sliders["n_components"]["value"] == app.microstates.data.n_features == 3
+
+
 def test_every_view_draws(ruled):
     for tab in ruled._tabs:
         ruled.tab = tab

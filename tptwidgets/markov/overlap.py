@@ -82,12 +82,12 @@ def _only_strayed_into(partition: Microstates, moves: Ints, frames: Floats) -> A
     stays, part, run = np.diff(starts, append=bounds[-1]), visited[starts], partition.data.locate(starts)[0]
     # Where stays are brief anyway, as in very short runs, a brief one is no stray.
     typical = np.bincount(part, stays**2.0, n_parts) / np.maximum(np.bincount(part, stays, n_parts), 1)
-    firm = (held[part] > _TOLERATED) & (stays > np.minimum(typical[part] // 20, _STRAY_FRAMES))
+    firm = stays > np.minimum(typical[part] // 20, _STRAY_FRAMES)
     links, within = np.zeros((n_parts, n_parts), bool), np.diff(run[firm]) == 0
     links[part[firm][:-1][within], part[firm][1:][within]] = True
     joined = connected_components(links, directed=False)[1]
     together = np.bincount(joined, held)
-    return np.asarray(((joined != together.argmax()) & (held > _TOLERATED))[parts])
+    return np.asarray(((joined != together.argmax()) & (together[joined] > _TOLERATED))[parts])
 
 
 def really_connected(partition: Microstates, lag: int) -> tuple[Ints, list[str]]:

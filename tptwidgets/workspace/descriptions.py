@@ -278,9 +278,8 @@ class ByLigand(_Sampled):
             names += [f"near {self._titles[each]}" for each in own]
             names += ["on the surface"] * int(touching >= 0.5)
             brushed = [each for each in np.argsort(-shares, kind="stable").tolist() if 0.2 <= shares[each] < 0.6]
-            names += [f"brushing {self._titles[each]}" for each in brushed] + ["in and out of touch"] * int(
-                0.15 <= touching < 0.7
-            )
+            names += [f"brushing {self._titles[each]}" for each in brushed]
+            names += ["in and out of touch"] * int(0.15 <= touching < 0.7)
             listed = ", ".join(
                 f"{self._titles[each]} {shares[each]:.0%}" for each in np.argsort(-shares)[:6] if shares[each] >= 0.2
             )

@@ -119,7 +119,10 @@ def _record_tica(slow: SlowCoordinates) -> None:
 
 
 class Components(Number):
-    """How many slow coordinates are kept. 0 uses the features as they are, and it is None where they are by default."""
+    """How many slow coordinates are kept, if the features span that many.
+
+    0 uses the features as they are, and it is None where they are by default.
+    """
 
     name, title, place, slow, follows, clears = "n_components", "Slow coordinates", "steps", True, True, ("sigma",)
 
