@@ -52,6 +52,7 @@ def test_stray_frames_join_nothing():
     for run in runs[:3]:
         run[70] = 4
     assert tw.MSM.estimate(tw.FuzzyPartition.fit(runs + apart, 6), 1).coverage == pytest.approx(30 / 42, abs=0.01)
+    assert "never stay" in " ".join(tw.explore(tw.FuzzyPartition.fit(runs + apart[:4], 6), lag=1).verdict.problems)
     runs[0][70:80] = 4
     assert tw.MSM.estimate(tw.FuzzyPartition.fit(runs + apart, 6), 1).coverage == 1
 

@@ -17,6 +17,7 @@ _TOLERATED = 0.05
 #: Parts with no more than this many moves between any two of their components may be joined by noise alone. A visit
 #: of up to this many frames may be noise.
 _FEW_MOVES, _STRAY_FRAMES = 30, 2
+ONLY_STRAYS = "Only stray frames go"
 #: The runs have drifted if they did so by this many standard errors.
 _DRIFT, _MOST_RUNS = 2.5, 3000
 
@@ -108,7 +109,7 @@ def really_connected(partition: Microstates, lag: int) -> tuple[Ints, list[str]]
     how = {
         (True, False): "Frames enter them but never leave",
         (False, True): "Frames leave them but never enter",
-        (False, False): f"{'Only stray frames go' if strays else 'No frame goes'} between them and the rest",
+        (False, False): f"{ONLY_STRAYS if strays else 'No frame goes'} between them and the rest",
     }.get((bool(entered), bool(left)), "Frames enter or leave each of them, but never do both")
     share, several = percent(float(frames[apart].sum())), apart.sum() > 1
     which = listing(partition.labels[apart])

@@ -18,6 +18,7 @@ from ..markov.cores import SHARES
 from ..markov.correlation import CorrelationTest, correlation_steps
 from ..markov.counted import ENOUGH, Transitions, between_states, expected_count_time, transitions
 from ..markov.msm import MSM
+from ..markov.overlap import ONLY_STRAYS
 from ..markov.validation import ChapmanKolmogorov, Steps, Test, kolmogorov_steps
 from ..pipeline.jobs import Job
 from ..pipeline.lag_search import TOLERABLY, WELL
@@ -224,6 +225,9 @@ def _judged(now: Snapshot) -> Steps[Verdict]:
             problems.insert(
                 one_way, _Problem(text, "Run simulations that connect them. msm.seeds() gives frames to start from.")
             )
+        elif any(ONLY_STRAYS in notice for notice in model.notices):
+            text = "Runs touch a well that the model lacks, and never stay. If it is a trap, the real time is longer."
+            problems.append(_Problem(text, "Run longer simulations."))
         if driven := _imbalance(model, macro):
             own = None if remedies.lag is None else {"estimator": "nonreversible"}
             problems.insert(0, _Problem(driven, "Try the nonreversible estimator" + "." * (not own), own))
