@@ -7,7 +7,8 @@ kernel and the browser: on two cores, a slider took three times as long.
 from __future__ import annotations
 
 import threading
-from contextlib import ContextDecorator
+from collections.abc import Iterator
+from contextlib import ContextDecorator, contextmanager
 from functools import cache
 from typing import Any
 
@@ -20,6 +21,18 @@ def _controller() -> Any:
     return ThreadpoolController().select(user_api="blas")
 
 
+@contextmanager
+def _from_any_thread() -> Iterator[Any]:
+    """Newer threadpoolctl heeds only the thread that set OpenBLAS's limit, but another may have to lift it."""
+    controller = _controller()
+    owned = [each for each in controller.lib_controllers if hasattr(each, "clear_controlling_thread")]
+    for each in owned:
+        each.clear_controlling_thread(force=True)
+    yield controller
+    for each in owned:
+        each.clear_controlling_thread()
+
+
 class _SingleThreaded(ContextDecorator):
     """The limit is process-wide, so it lasts from the first thread's entry to the last one's exit."""
 
@@ -30,14 +43,16 @@ class _SingleThreaded(ContextDecorator):
     def __enter__(self) -> None:
         with self._lock:
             if not self._users:
-                self._limit = _controller().limit(limits=1)
+                with _from_any_thread() as controller:
+                    self._limit = controller.limit(limits=1)
             self._users += 1
 
     def __exit__(self, *_: object) -> None:
         with self._lock:
             self._users -= 1
             if not self._users:
-                self._limit.restore_original_limits()
+                with _from_any_thread():
+                    self._limit.restore_original_limits()
 
 
 single_threaded = _SingleThreaded()
