@@ -39,13 +39,17 @@ event.register("numba:compile", _Notice())
 
 
 def compiled(**options: Any) -> Callable[[_Function], _Function]:
-    """Numba's `njit`, without the interpreter's lock, and cached on disk if there is anywhere to write."""
+    """Numba's `njit`, without the interpreter's lock, and cached on disk if there is anywhere to write.
+
+    An array that a kernel makes adds a third of a second to compiling it, so most are given theirs.
+    """
+    options |= {"nogil": True, "no_cfunc_wrapper": True}
 
     def decorate(function: _Function) -> _Function:
         try:
-            kernel = njit(cache=True, nogil=True, **options)(function)
+            kernel = njit(cache=True, **options)(function)
         except RuntimeError:
-            return cast("_Function", njit(nogil=True, **options)(function))
+            return cast("_Function", njit(**options)(function))
         if kernel is not function:  # as it is under NUMBA_DISABLE_JIT
             compile_ahead(kernel.stats.cache_path)
         return cast("_Function", kernel)

@@ -15,6 +15,7 @@ from .parallel import n_threads
 _WORK = """
 import numpy as np, tptwidgets as tw
 tw.lump(tw.datasets.nine_states(), 3)
+tw.MSM.estimate([0, 1, 1, 0], lag=1)
 tw.MSM.from_counts(1 + np.random.default_rng(0).random((40, 40))).flux(0, 39).pathways()
 """
 

@@ -21,18 +21,21 @@ def squared_distances(points: Floats, centre: Floats, periods: Floats, start: in
             out[at] += gap * gap
 
 
-@compiled()
 def nearest(points: Floats, centres: Floats, periods: Floats) -> tuple[Ints, Floats]:
     """For each point, its nearest row of `centres` and the squared distance to it."""
-    n = points.shape[1]
-    codes, least = np.zeros(n, np.int32), np.full(n, np.inf)
-    for start in range(0, n, _BLOCK):
+    codes, least = np.zeros(points.shape[1], np.int32), np.full(points.shape[1], np.inf)
+    _lower(points, centres, periods, codes, least, np.empty(_BLOCK))
+    return codes, least
+
+
+@compiled()
+def _lower(points: Floats, centres: Floats, periods: Floats, codes: Ints, least: Floats, room: Floats) -> None:
+    for start in range(0, len(codes), _BLOCK):
         best, owner = least[start : start + _BLOCK], codes[start : start + _BLOCK]
-        found = np.empty(len(best))
+        found = room[: len(best)]
         for centre in range(len(centres)):
             squared_distances(points, centres[centre], periods, start, found)
             for at in range(len(best)):
                 closer = found[at] < best[at]
                 best[at] = found[at] if closer else best[at]
                 owner[at] = centre if closer else owner[at]
-    return codes, least
