@@ -36,6 +36,7 @@ export function chartGridView(link: Link, selection: LiveSelection, { tab, menus
       hint.textContent = hint.title = grid.hint;
       fill(findings, ...grid.findings.map(([tone, text]) => div(`finding tpt-${tone || "plain"}`, text)));
       fill(legend, grid.colour_bar && colourKey(grid.colour_bar), ...markKeys(grid.legend));
+      findings.classList.toggle("tpt-empty", !grid.panels.length);
       listing.show(grid.listing);
       const room = (side: number) => Math.max(0, ...grid.panels.map(({ overhang }) => overhang[side]));
       area.style.margin = `0 0 ${room(1)}px ${room(0)}px`;

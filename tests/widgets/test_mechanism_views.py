@@ -30,6 +30,26 @@ def test_suggested_events_are_parts_that_form(app):
     assert {first, second} == {"hairpin 1 forms", "hairpin 2 forms"} and outcomes["simultaneous"] < 0.6
 
 
+@pytest.mark.parametrize(
+    ("edges", "titles", "first"),
+    [
+        ("ab bd ac cd", ["in b or d", "in c or d"], 2 / 3),
+        ("ab be ac ce ed", ["in b or e or d", "in c or e or d"], 2 / 3),
+        ("ad ac cd", ["in d", "in c or d"], 0),
+        ("ab bd", ["in b or d", "in d"], 1),
+    ],
+)
+def test_suggested_events_of_a_bare_network_are_named_by_all_that_they_hold(edges, titles, first):
+    names = sorted(set(edges) - {" "})
+    rates = np.zeros((len(names), len(names)))
+    for edge in edges.split():
+        rates[names.index(edge[0]), names.index(edge[1])] = 1 if "c" in edge else 2
+    app = tw.explore(tw.RateModel(rates + rates.T, "ns", names), source="a", sink="d")
+    assert list(app.events) == titles
+    assert [set(states) for states in app.events.values()] == [set(title.split()[1::2]) for title in titles]
+    assert app.flux.event_order(app.events).before(*titles) == pytest.approx(first)
+
+
 def test_letters_still_name_macrostates_that_have_better_names(ww):
     app = tw.explore(ww, source="B", sink="A")
     lumped = tw.lump(app.msm, app.n_macrostates)

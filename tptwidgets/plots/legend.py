@@ -72,7 +72,8 @@ def grid_entries(grid: ChartGrid) -> list[Entry]:
 
 
 def _stroke(width: float, page: Page, x: float, y: float) -> None:
-    page.ax.add_patch(Rectangle((x, y - width / 2), 18, width, facecolor=paint("arrow"), linewidth=0))
+    # Snapped to pixels, a thin one can vanish.
+    page.ax.add_patch(Rectangle((x, y - width / 2), 18, width, facecolor=paint("arrow"), linewidth=0, snap=False))
 
 
 def _disc(radius: float, page: Page, x: float, y: float) -> None:

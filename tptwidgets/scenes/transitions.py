@@ -29,7 +29,6 @@ def _shares(found: TransitionRoutes, named: NamedMacrostates) -> Chart:
     low, high = (100 * betaincinv(counts + 0.5, total - counts + 0.5, level) for level in (0.025, 0.975))
     tips = [f"{count} of {total}; the model has {share:.0%}" for count, share in zip(counts, found.shares, strict=True)]
     marks += [
-        Mark("line", [], colour="arrow", size=6, name="model"),
         lying_bars(rows, low.tolist(), high.tolist(), "ink", 1.2),
         Mark(
             "dots", (100 * counts / total).tolist(), [float(row) for row in rows], tips=tips, name="counted, with 95%"
@@ -78,7 +77,7 @@ def transitions_scene(
     ]
     hint = f"The first {len(rows)} of {seen.n:,}." if len(rows) < seen.n else f"{counted(seen.n, 'transition')}."
     listing = Listing("Transitions", "transition", ["Run", "Frames", "Duration", "Route"], rows, chosen)
-    legend = named_marks(*charts.values())
+    legend = [Mark("line", [], colour="arrow", size=6, name="model"), *named_marks(*charts.values())]
     return ChartGrid(
         panels, hint + " Click one to play it." * has_movies, legend=legend, least_height=330, listing=listing
     )

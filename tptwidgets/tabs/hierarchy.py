@@ -46,7 +46,7 @@ class HierarchyTab(Tab):
     def scene(self, now: Snapshot, size: Size) -> ChartGrid | None:
         (job,) = self.jobs(now)
         if job.result is None:
-            return ChartGrid([], job.problem) if job.problem else None
+            return ChartGrid([], findings=[("", job.problem)]) if job.problem else None
         return hierarchy_scene(job.result, now.named, now["n_macrostates"], now.selected, now["hierarchy_view"])
 
     def click(self, now: Snapshot, panel: str, x: float, y: float) -> Click:

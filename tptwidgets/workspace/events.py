@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from itertools import dropwhile
 from typing import NamedTuple
 
 import numpy as np
@@ -43,7 +42,8 @@ def _among(named: NamedMacrostates, ends: dict[str, list[str]], pathways: Pathwa
     """Two events, each a title and macrostates. `pathways` are between macrostates.
 
     Where macrostates are spelled with a letter per residue or element, the events are two of the changes from source
-    to sink. Otherwise each is getting onto one of the two strongest pathways, where they differ.
+    to sink. Otherwise each is the end of one of the two strongest pathways, from its last macrostate before they
+    join. An event must last, so their order tells by which of the two a transition arrives.
     """
     spelled = [contents[0][0] if contents else "" for contents in named.contents]
     first, last = (spelled[named.names.index(end[0])] for end in ends.values())
@@ -58,9 +58,10 @@ def _among(named: NamedMacrostates, ends: dict[str, list[str]], pathways: Pathwa
             )
             for at in changes[:2]
         ]
-    routes = [pathways[0].states, pathways[-1].states]
-    events = []
-    for route, other in (routes, routes[::-1]):
-        onward = [*dropwhile(other.__contains__, route[1:-1]), *ends["sink"]]
-        events.append((f"reaching {onward[0]}", onward))
-    return events
+    one, other = (list(pathways[at].states[1:-1]) for at in (0, -1))
+    shared = list(ends["sink"])
+    while one and one[-1:] == other[-1:]:
+        shared.insert(0, one.pop())
+        other.pop()
+    lasting = [one[-1:] + shared, other[-1:] + shared] if one or other else [shared, list(ends["sink"])]
+    return [(f"in {' or '.join(names)}", names) for names in lasting]

@@ -116,7 +116,8 @@ def state_scene(
         facts.append(("Mean stay", format_time(population / leaving, model.unit)))
     if style.detail:
         facts.append(("Structure", style.detail))
-    facts.append(("Microstates", listing(model.states[inside], 12)))
+    members = model.states[inside]
+    facts.append(("Holds", f"{'microstate' if len(members) == 1 else 'microstates'} {listing(members, 12)}"))
     switchable = off or (flux is not None and position in trap_rows(flux))
     return StateScene(style.id, style.name, style.colour, " · ".join(brief), facts, custom, off if switchable else None)
 
