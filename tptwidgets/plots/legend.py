@@ -7,12 +7,13 @@ from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
+from matplotlib.colors import LinearSegmentedColormap
 from matplotlib.patches import Circle, Rectangle
 
 from ..scenes.chart import Mark
 from ..scenes.chart_grid import ChartGrid
 from ..scenes.network.scene import Key
-from ..scenes.style import SMALL_FONT, ramp, text_width
+from ..scenes.style import SMALL_FONT, text_width
 from .page import ALERT, DASHES, Page, paint
 
 _LINE = 19.0
@@ -64,7 +65,7 @@ def grid_entries(grid: ChartGrid) -> list[Entry]:
     if bar := grid.colour_bar:
 
         def gradient(page: Page, x: float, y: float) -> None:
-            pixels = ramp(bar.colours, np.linspace(0, 1, 64))[None]
+            pixels = LinearSegmentedColormap.from_list("", bar.colours)(np.linspace(0, 1, 64))[None]
             page.ax.imshow(pixels, extent=(x, x + 70, y + 4, y - 4), aspect="auto", interpolation="none")
 
         entries.insert(0, [words(bar.title), words(bar.low), Piece(75, gradient), words(bar.high)])

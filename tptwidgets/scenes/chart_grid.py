@@ -34,6 +34,7 @@ class Listing:
 @dataclass(frozen=True)
 class ColourBar:
     title: str
+    #: "#rrggbb", or with two more digits for the opacity.
     colours: tuple[str, ...]
     low: str
     high: str

@@ -16,7 +16,8 @@ from .chart_grid import ChartGrid, ColourBar, Panel, named_marks
 from .features import lying_bars, row_axis
 from .style import ramp, shortened
 
-_CONTACT = ("#DCE6F2", "#5B93CF", "#14457E")
+#: One hue that fades, so that a weaker contact is fainter on a dark page too.
+_CONTACT = "#1C6BC4"
 _FRAMES_FOR_DSSP, _DOTS = 100, 300
 _ANGLES = [(-120.0, "−120"), (0.0, "0"), (120.0, "120")]
 
@@ -50,14 +51,14 @@ def contact_map(survey: Survey, samples: list[Sample]) -> tuple[Chart, ColourBar
     values[tuple(survey.pairs.T)] = means[0] - (means[1] if len(means) > 1 else 0)
     values = (values + values.T)[::-1]
     if len(samples) == 1:
-        colours, bar = ramp(_CONTACT, values), ColourBar("Contact", _CONTACT, "0", "1")
+        colours, bar = ramp((_CONTACT, _CONTACT), values), ColourBar("Contact", (f"{_CONTACT}00", _CONTACT), "0", "1")
     else:
         ends = (samples[1].colour, samples[0].colour)
         colours = ramp(ends, 1.0 * (values > 0))
         bar = ColourBar(
             "Closer in", (ends[0], "#E4E4E4", ends[1]), *(shortened(each.name, 14) for each in samples[::-1])
         )
-    image = raster(np.dstack([colours, np.clip((2.2 if len(samples) == 1 else 1.4) * np.abs(values), 0, 1)]))
+    image = raster(np.dstack([colours, np.clip((1 if len(samples) == 1 else 1.4) * np.abs(values), 0, 1)]))
     axis, lit = _residues(survey)
     diagonal = Mark("line", [axis.low, axis.high], [axis.low, axis.high], colour="arrow", size=0.7)
     return Chart(axis, replace(axis, title=""), [diagonal], "Contacts", image, False, 30, lights=Lights(lit, lit)), bar
