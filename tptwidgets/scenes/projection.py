@@ -65,12 +65,17 @@ class ProjectedEnergy:
 
 
 def state_weights(projector: Projector, named: NamedMacrostates, across: Bins, up: Bins, by_model: bool) -> Sparse:
-    """For each cell and each state of the model. `by_model`, each state adds up to its equilibrium population."""
+    """For each cell and each state of the model. `by_model`, a state's frames weigh its population over its visits.
+
+    Fuzzy states that overlap share their visits, so one that is nearest to few frames doesn't pile its weight on them.
+    """
     model, micro = named.macro.model, named.micro
     assert micro is not None
-    joint = projector.joint(micro, across, up)[:, np.searchsorted(micro.labels, model.states)]
-    frames = np.maximum(joint.sum(axis=0), 1)
-    return joint.multiply(model.stationary_distribution / frames if by_model else 1 / frames.sum()).tocsr()
+    codes = np.searchsorted(micro.labels, model.states)
+    weights = projector.joint(micro, across, up)[:, codes]
+    if by_model:
+        weights = weights.multiply(model.stationary_distribution / np.maximum(micro.visits[codes], 1e-300))
+    return (weights / weights.sum()).tocsr()
 
 
 def landscape(
