@@ -6,6 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
+from .._base.matrices import row_sums
 from .._base.threads import single_threaded
 from .._base.types import Array, Floats, Ints
 from ..markov.model import Model
@@ -46,8 +47,24 @@ class RouteLumping:
             own = (middle | (channel.share < _WEAK)) & (channels.of_state == at)
             leaving = own @ (process.traffic @ (1.0 * ~own)) * (process.lag_time or 0)
             if channel.share >= _WORTH and own.any():
-                found.append((own, middle[own].any() and leaving < (1 - _LINGERING) * process.populations[own].sum()))
+                lingers = middle[own].any() and leaving < (1 - _LINGERING) * process.populations[own].sum()
+                found.append((own, lingers and self._own_memory(own) > _LINGERING / 2))
         return found
+
+    def _a_lag_later(self, values: Floats) -> Floats:
+        process = self.model.process
+        change = process.traffic @ values - row_sums(process.traffic) * values
+        return np.asarray(values + (process.lag_time or 0) * change / process.populations)
+
+    def _own_memory(self, own: Array) -> float:
+        """The correlation, over one lag, of being in these states, beyond what the side of the barrier explains.
+
+        A large part of a well is often occupied again a lag later, even if the well mixes at once. It has no memory.
+        """
+        populations, side = self.model.process.populations, self._a_lag_later(self._q)
+        inside, side = own - populations @ own, side - populations @ side
+        rest = inside - side * (populations @ (inside * side)) / max(float(populations @ side**2), 1e-300)
+        return float(populations @ (rest * self._a_lag_later(rest))) / max(float(populations @ rest**2), 1e-300)
 
     @cached_property
     def routes(self) -> list[Array]:
