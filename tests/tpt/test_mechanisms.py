@@ -52,6 +52,22 @@ def test_event_order_agrees_with_sampled_walks(seed, reversible):
     )
 
 
+@pytest.mark.parametrize(("seed", "reversible"), [(0, True), (1, False), (2, False)])
+def test_event_order_with_recrossings_agrees_with_a_trajectory(seed, reversible):
+    msm = tw.MSM(random_matrix(seed, 8, reversible, 0.7))
+    events, seen, path = {"a": [1, 2, 4, 5, 6, 7], "b": [1, 3, 4, 5, 7]}, Counter(), []
+    for state in simulate(msm.transition_matrix.toarray(), 150_000, 0).tolist():
+        path = [state] if state < 2 else path and [*path, state]
+        if path and state >= 6:
+            a, b = (max((at + 1 for at, own in enumerate(path) if own not in events[name]), default=0) for name in "ab")
+            seen["never" if len(path) in (a, b) else "before" if a < b else "after" if a > b else "simultaneous"] += 1
+            path = []
+    flux = msm.flux([0, 1], [6, 7])
+    expected = {name: seen[name] / seen.total() for name in ("before", "after", "simultaneous", "never")}
+    for network in (flux, flux.coarse_grain({state: [state] for state in range(7, -1, -1)})):
+        assert network.event_order(events, recrossings=True).outcomes("a", "b") == pytest.approx(expected, abs=0.012)
+
+
 def test_a_trap_slows_the_rate():
     msm = tw.MSM(star())
     traps = msm.flux(0, 2).traps({name: state for state, name in enumerate("abcd")})

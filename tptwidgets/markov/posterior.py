@@ -323,7 +323,14 @@ class Posterior(Samples[_ModelT]):
         return self.over(pathways.network, lambda flux: cumulative_shares(flux, len(pathways)), level)
 
     def event_order(
-        self, flux: FluxNetwork, events: Mapping[Any, States], a: Any, b: Any, level: float = 0.95
+        self,
+        flux: FluxNetwork,
+        events: Mapping[Any, States],
+        a: Any,
+        b: Any,
+        level: float = 0.95,
+        *,
+        recrossings: bool = False,
     ) -> dict[str, Interval]:
         """An interval for each of ``flux.event_order(events).outcomes(a, b)``.
 
@@ -337,13 +344,17 @@ class Posterior(Samples[_ModelT]):
             The names of two of them.
         level
             The share of the samples that the interval holds.
+        recrossings
+            As in `FluxNetwork.event_order`.
 
         Returns
         -------
         dict
             An `Interval` for each of "before", "after", "simultaneous" and "never".
         """
-        found = self.over(flux, lambda sample: list(sample.event_order(events).outcomes(a, b).values()))
+        found = self.over(
+            flux, lambda sample: list(sample.event_order(events, recrossings=recrossings).outcomes(a, b).values())
+        )
         return {name: Interval(column, level) for name, column in zip(OUTCOMES, found.samples.T, strict=True)}
 
     def rate_without(self, flux: FluxNetwork, states: States, level: float = 0.95) -> Interval:

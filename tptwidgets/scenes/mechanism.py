@@ -8,7 +8,7 @@ import numpy as np
 
 from .._base.results import counted, percent
 from .._base.types import Array
-from .._base.units import format_rate, number
+from .._base.units import format_rate, format_time, number
 from ..lumping.macrostates import letters
 from ..markov.posterior import Interval
 from ..tpt.flux import FluxNetwork
@@ -24,6 +24,7 @@ TRAPS, ALONG = "Traps", "Along the committor"
 NEAR = 0.1
 _PERCENT = [(float(value), f"{value}") for value in (0, 25, 50, 75, 100)]
 _LEAST_POPULATION = 1e-4
+_MANY_TIES = 0.3
 _EVENT_COLOURS = ("accent", "#D55E00", "#009E73", "#AA4499", "#999933")
 
 
@@ -143,6 +144,8 @@ def _along_chart(flux: Flux, events: list[tuple[str, Array]], picked: float | No
         marks.append(Mark("rule", [picked], size=1))
     x_axis = Axis("Committor q⁺", -0.04, 1.04, [(0.0, "0"), (0.5, "0.5"), (1.0, "1")])
     text = f"The transition state has {counted(int(middle.sum()), 'microstate')}, with {', '.join(shares)} done."
+    if (skipping := (q < 0.5 - NEAR) @ (flux.net @ (1.0 * (q > 0.5 + NEAR))) / flux.total_flux) > 0.5:
+        text += f" But {skipping:.0%} of the flux skips it."
     chart = Chart(x_axis, Axis("Done (%)", -6, 106, _PERCENT), marks, "Events on the way", pickable=True)
     return chart, text if middle.any() else "No microstate is near the committor ½."
 
@@ -185,5 +188,7 @@ def mechanism_scene(
         if bars is not None and np.isfinite(bars.rate_without.median):
             verdict += " (95%: " + " to ".join(format_rate(end, flux.unit) for end in bars.rate_without) + ")"
         verdict += "."
+    if (lag_time := flux.process.lag_time) is not None and outcomes["simultaneous"] >= _MANY_TIES:
+        middle += f" Events within one lag of {format_time(lag_time, flux.unit)} can tie, whatever their order."
     hint = "Click a committor" + " or a trap" * bool(traps or off) + "."
     return ChartGrid(panels, hint, [("", f"{middle} {verdict}")], named_marks(*charts), least_height=340)

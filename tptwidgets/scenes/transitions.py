@@ -6,7 +6,7 @@ import numpy as np
 from scipy.special import betaincinv
 
 from .._base.results import counted
-from .._base.types import Floats
+from .._base.types import Floats, Ints
 from .._base.units import format_time
 from ..workspace.named_macrostates import NamedMacrostates
 from ..workspace.transition_routes import TransitionRoutes
@@ -16,17 +16,42 @@ from .features import lying_bars, row_axis
 from .style import colour, short_names
 
 _MOST_ROWS = 500
+#: How far outside the counted interval a model's share must lie to be remarked on.
+_CLEAR_GAP = 0.05
+#: Of the time spent waiting, the share that the ends of runs may cut short without remark.
+_MOSTLY_CUT = 0.25
+
+
+def _counts(found: TransitionRoutes) -> Ints:
+    return np.bincount(found.channels + 1, minlength=len(found.names) + 1)[1:]
+
+
+def _interval(found: TransitionRoutes) -> list[Floats]:
+    """Jeffreys's, of the counted shares."""
+    counts, total = _counts(found), len(found.channels)
+    return [betaincinv(counts + 0.5, total - counts + 0.5, level) for level in (0.025, 0.975)]
+
+
+def _caveats(found: TransitionRoutes, lag_time: float | None) -> list[tuple[str, str]]:
+    seen, (low, high), said = found.seen, _interval(found), []
+    excess = np.maximum(found.shares - high, low - found.shares)
+    if excess[at := int(excess.argmax())] > _CLEAR_GAP:
+        share = _counts(found)[at] / len(found.channels)
+        said.append(f"The model gives {found.names[at]!r} {found.shares[at]:.0%}, and the runs {share:.0%}.")
+        if lag_time is not None and lag_time > 1.5 * seen.data.dt and np.median(seen.durations) < 3 * lag_time:
+            said.append(f"Its lag of {format_time(lag_time, seen.unit)} skips brief visits on the way.")
+    if seen.unfinished_share > _MOSTLY_CUT:
+        said.append("Runs often end first, so long waits and slow routes are undercounted.")
+    return [("", " ".join(said))] if said else []
 
 
 def _shares(found: TransitionRoutes, named: NamedMacrostates) -> Chart:
-    """The bars around the counted shares are Jeffreys intervals."""
-    rows, total = list(range(len(found.names))), len(found.channels)
-    counts = np.bincount(found.channels + 1, minlength=len(rows) + 1)[1:]
+    rows, total, counts = list(range(len(found.names))), len(found.channels), _counts(found)
     marks = [
         lying_bars([row], [0], [100 * found.shares[row]], "arrow" if at < 0 else colour(named.colours[at]), 9)
         for row, at in enumerate(found.macrostates)
     ]
-    low, high = (100 * betaincinv(counts + 0.5, total - counts + 0.5, level) for level in (0.025, 0.975))
+    low, high = (100 * end for end in _interval(found))
     tips = [f"{count} of {total}; the model has {share:.0%}" for count, share in zip(counts, found.shares, strict=True)]
     marks += [
         lying_bars(rows, low.tolist(), high.tolist(), "ink", 1.2),
@@ -79,5 +104,10 @@ def transitions_scene(
     listing = Listing("Transitions", "transition", ["Run", "Frames", "Duration", "Route"], rows, chosen)
     legend = [Mark("line", [], colour="arrow", size=6, name="model"), *named_marks(*charts.values())]
     return ChartGrid(
-        panels, hint + " Click one to play it." * has_movies, legend=legend, least_height=330, listing=listing
+        panels,
+        hint + " Click one to play it." * has_movies,
+        _caveats(found, named.macro.model.process.lag_time),
+        legend,
+        least_height=330,
+        listing=listing,
     )

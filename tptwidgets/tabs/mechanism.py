@@ -1,6 +1,6 @@
 from __future__ import annotations
 
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
@@ -30,8 +30,9 @@ def _events(now: Snapshot) -> dict[str, Any]:
     return {key: event.states for key, event in zip("ab", now.events, strict=False)}
 
 
-def _finest(flux: FluxNetwork) -> Any:
-    return flux.finest()[0]
+def _outcomes(flux: FluxNetwork, events: dict[str, Any]) -> dict[str, float]:
+    finest = cast("FluxNetwork", flux.finest()[0])
+    return finest.event_order(events, recrossings=True).outcomes("a", "b")
 
 
 def _key(now: Snapshot) -> str:
@@ -52,7 +53,7 @@ class MechanismTab(Tab):
         def measure(flux: FluxNetwork) -> list[float]:
             return [
                 *cumulative_shares(flux, n),
-                *_finest(flux).event_order(events).outcomes("a", "b").values(),
+                *_outcomes(flux, events).values(),
                 rate_without(flux, rows),
             ]
 
@@ -75,7 +76,7 @@ class MechanismTab(Tab):
             now.members("switched_off"),
             [(event.title, event.states) for event in now.events[:5]],
             now.focus.committor,
-            now.flux.event_order(_events(now)).outcomes("a", "b"),
+            _outcomes(now.flux, _events(now)),
             next((job.result for job in self.jobs(now)), None),
         )
 

@@ -11,11 +11,12 @@ from scipy import sparse
 from scipy.sparse import csgraph, linalg
 
 from .._base.labels import Labels, listing
-from .._base.matrices import row_sums, submatrix
+from .._base.matrices import row_sums, scale_rows, submatrix
 from .._base.results import TABLE_ROWS, Result, Summary, percent
-from .._base.types import Array, Floats, States
+from .._base.types import Array, Floats, Sparse, States
 from ..errors import InputError
 from ..io.tables import Table, Tabular
+from .committors import committor
 from .network import Flux
 from .peeling import Routes
 
@@ -137,23 +138,49 @@ def along_pathways(routes: Routes, weights: Floats) -> Orderer:
     return orderer
 
 
+def _walked(flux: Sparse, source: Array, staying: Callable[[Array], Floats]) -> Orderer:
+    """Of a walk that takes each edge `flux` times. `staying` is the chance of ending without leaving a set."""
+
+    def orderer(first: Array, second: Array) -> tuple[float, float, float]:
+        # The order is settled by where the walk is just before its last entry into the states of both events.
+        entering = flux @ staying(first & second)
+        together = entering[~first & ~second].sum() + entering[source & first & second].sum()
+        return float(entering[first & ~second].sum()), float(entering[second & ~first].sum()), float(together)
+
+    return orderer
+
+
 def along_flux(network: Flux) -> Orderer:
     """The walk leaves each state in proportion to its outgoing net flux, so it takes each edge net/F times."""
     net, n = network.net / network.total_flux, len(network.states)
     leaving, (source, sink) = row_sums(net), (np.isin(np.arange(n), end) for end in network.ends)
     visited = np.isfinite(csgraph.dijkstra(net, indices=network.ends[0], unweighted=True, min_only=True))
 
-    def orderer(first: Array, second: Array) -> tuple[float, float, float]:
-        # The order is settled by where the walk is just before its last entry into the states of both events.
-        both = first & second
-        stays, rows = (both & sink) * 1.0, np.flatnonzero(both & visited & (leaving > 0))
+    def staying(inside: Array) -> Floats:
+        stays, rows = (inside & sink) * 1.0, np.flatnonzero(inside & visited & (leaving > 0))
         if len(rows):
             system = sparse.diags_array(leaving[rows]) - submatrix(net, rows)
             order = np.argsort(network.forward_committor[rows], kind="stable")
             triangular = system.tocsr()[order][:, order].tocsc()
             stays[rows[order]] = linalg.spsolve(triangular, (net @ stays)[rows[order]], permc_spec="NATURAL")
-        entering = net @ stays * visited
-        together = entering[~first & ~second].sum() + (leaving * stays)[source].sum()
-        return float(entering[first & ~second].sum()), float(entering[second & ~first].sum()), float(together)
+        return stays
 
-    return orderer
+    return _walked(scale_rows(net, 1.0 * visited), source, staying)
+
+
+def along_transitions(network: Flux) -> Orderer:
+    """The model's own transitions, which take each edge between microstates gross/F times."""
+    finest, of_state = network.finest()
+    process, q = finest.process, finest.forward_committor
+    source, sink = (np.isin(np.arange(len(q)), end) for end in finest.ends)
+    gross = finest.gross / finest.total_flux
+
+    def staying(inside: Array) -> Floats:
+        if not (inside & sink).any():
+            return np.zeros(len(q))
+        lost, arrived = np.flatnonzero(source | ~inside), np.flatnonzero(inside & sink)
+        hit = committor(process.traffic, lost, arrived, symmetric=process.reversible).hit
+        return np.asarray(np.divide(hit, q, out=np.zeros(len(q)), where=q > 0).clip(0, 1))
+
+    walked = _walked(gross, source, staying)
+    return lambda first, second: walked(first[of_state], second[of_state])

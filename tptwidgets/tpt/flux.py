@@ -28,7 +28,7 @@ from ..io.graphs import Graphical
 from ..io.tables import Table, Tabular
 from .channels import Channels
 from .committors import committor
-from .events import EventOrder, along_flux
+from .events import EventOrder, along_flux, along_transitions
 from .grouping import GroupFrames, Groups, split_at_ends
 from .network import Equilibrium, Flux
 from .pathways import Pathways, decompose
@@ -177,15 +177,17 @@ class FluxNetwork(Flux, Tabular, Graphical, Saveable):
         """
         return self.states[np.abs(self.forward_committor - 0.5) <= min(checks.share(width, "width"), 0.5 - 1e-12)]
 
-    def event_order(self, events: Mapping[Any, States]) -> EventOrder:
+    def event_order(self, events: Mapping[Any, States], *, recrossings: bool = False) -> EventOrder:
         """The order of events over all the flux, with no decomposition (after Noé et al., PNAS 2009).
-
-        It follows the walk that leaves each state in proportion to its outgoing net flux.
 
         Parameters
         ----------
         events
             For each name, the states in which it has happened: labels or a rule.
+        recrossings
+            If true, it follows the model's own transitions between microstates, in which an event can be undone and
+            happen again. That is what trajectories would show, and what the Explorer does. If false, it follows the
+            walk that leaves each state in proportion to its outgoing net flux, as pathways do.
 
         Returns
         -------
@@ -198,7 +200,7 @@ class FluxNetwork(Flux, Tabular, Graphical, Saveable):
         >>> model.flux("U", "abc").event_order(events).before("a", "c") > 0.7
         True
         """
-        return EventOrder(self.process.labels, events, along_flux(self))
+        return EventOrder(self.process.labels, events, (along_transitions if recrossings else along_flux)(self))
 
     def traps(
         self,

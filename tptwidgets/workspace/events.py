@@ -46,17 +46,21 @@ def _among(named: NamedMacrostates, ends: dict[str, list[str]], pathways: Pathwa
     join. An event must last, so their order tells by which of the two a transition arrives.
     """
     spelled = [contents[0][0] if contents else "" for contents in named.contents]
-    first, last = (spelled[named.names.index(end[0])] for end in ends.values())
-    changes = [at for at, (before, after) in enumerate(zip(first, last, strict=False)) if before != after]
+    first, last = ([*zip(*(spelled[named.names.index(name)] for name in end), strict=False)] for end in ends.values())
+    changes = {
+        at: after[0]
+        for at, (before, after) in enumerate(zip(first, last, strict=False))
+        if len(set(after)) == 1 and after[0] not in before
+    }
     if len(changes) >= 2:
         data = next(filter(is_short_peptide, named.micro.data.lineage()), None) if named.micro else None
         residues = dict(enumerate(data.feature_info[phi].where for phi, _ in angle_pairs(data))) if data else {}
         return [
             (
-                f"{residues.get(at) or f'residue {at + 1}'} turns {last[at]}",
-                [name for name, own in zip(named.names, spelled, strict=True) if own[at : at + 1] == last[at]],
+                f"{residues.get(at) or f'residue {at + 1}'} turns {letter}",
+                [name for name, own in zip(named.names, spelled, strict=True) if own[at : at + 1] == letter],
             )
-            for at in changes[:2]
+            for at, letter in list(changes.items())[:2]
         ]
     one, other = (list(pathways[at].states[1:-1]) for at in (0, -1))
     shared = list(ends["sink"])

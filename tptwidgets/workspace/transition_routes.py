@@ -46,7 +46,8 @@ def _routes(now: Snapshot, seen: Transitions) -> TransitionRoutes:
         weights = (channels.of_state == at) * (channels.gates + flux.throughput() * q * (1 - q))
         passing = np.bincount(macro.of_state, weights, len(macro)) * between
         macrostates.append(int(passing.argmax()) if passing.any() else -1)
-        name = f"via {now.named.names[passing.argmax()]}" if passing.any() else "direct"
+        within_ends = f"via microstate {flux.states[weights.argmax()]}" if channels[at].states else "direct"
+        name = f"via {now.named.names[passing.argmax()]}" if passing.any() else within_ends
         names.append(name if name not in names else unused_name(f"{name}, way", [*names, f"{name}, way"]))
     steps, visited = [], []
     for run, start, stop in seen.pieces[:_MOST_FOLLOWED].tolist():

@@ -103,7 +103,10 @@ class Flux(Step):
             lines.append(f"source, sink = msm.cores(source, sink, {shares[0] if shares[0] == shares[1] else shares!r})")
         lines.append("flux = msm.flux(source, sink)")
         if chosen.events:
-            lines += [f"events = {writer.literal(chosen.events, 'atoms')}", "order = flux.event_order(events)"]
+            lines += [
+                f"events = {writer.literal(chosen.events, 'atoms')}",
+                "order = flux.event_order(events, recrossings=True)",
+            ]
         for observable in run.inputs.observables:
             writer.variable(observable)
         return [*writer.taken(), *lines]

@@ -1,0 +1,72 @@
+"""What the Explorer says of a mechanism, on systems whose mechanism is known."""
+
+import numpy as np
+import pytest
+
+import tptwidgets as tw
+from tests.cases import simulate, staying
+
+
+def chain(n, *edges):
+    moves = np.zeros((n, n))
+    for one, other, there, back in edges:
+        moves[one, other], moves[other, one] = there, back
+    return staying(moves)
+
+
+def cube(speeds, energies):
+    """Three elements that form and melt, each at its own speed."""
+    edges = [(at, at | 1 << bit, speeds[bit]) for at in range(8) for bit in range(3) if not at >> bit & 1]
+    uphill = np.exp(-np.maximum(energies - energies[:, None], 0))
+    return chain(
+        8, *((one, other, speed * uphill[one, other], speed * uphill[other, one]) for one, other, speed in edges)
+    )
+
+
+def test_overlapping_gaussians_leave_a_distribution_as_it_was_sampled():
+    wells = simulate(chain(2, (0, 1, 0.01, 0.01)), 20_000, 0)
+    x = wells + np.random.default_rng(1).normal(0, 0.12, len(wells))
+    app = tw.explore(tw.Trajectories(x[:, None], names=["x"]), partition="mixture")
+    app.state_observable = "x"
+    outlines = [line for line in app.figure("states").axes[0].child_axes[0].lines if len(line.get_xdata()) > 20]
+    edges = np.unique(outlines[0].get_xdata())
+    shown = sum(np.nan_to_num(line.get_ydata()[::2]) for line in outlines)
+    assert shown == pytest.approx(100 * np.histogram(x, edges)[0] / len(x), abs=0.1)
+
+
+def test_the_order_on_show_allows_for_a_quick_event_being_undone():
+    energies = np.random.default_rng(2).normal(size=8)
+    energies[[0, 7]] = -2
+    events = {"quick": [1, 3, 5, 7], "slower": [2, 3, 6, 7]}
+    app = tw.explore(tw.MSM(cube([0.3, 0.1, 0.03], energies)), source=0, sink=7, events=events)
+    net, real = (app.flux.event_order(events, recrossings=own).before(*events) for own in (False, True))
+    shown = [text.get_text() for text in app.figure("mechanism", panel="Order of events").axes[0].child_axes[0].texts]
+    assert real < 0.35 < 0.5 < net and shown[0] == f"{real:.0%}"
+
+
+def test_halves_of_two_wells_are_not_taken_for_routes():
+    hidden = simulate(chain(3, (0, 1, 0.004, 0.15), (1, 2, 0.15, 0.004)), 30_000, 0)
+    noise = np.random.default_rng(0).normal(0, 0.25, (len(hidden), 2))
+    app = tw.explore(tw.Trajectories(np.array([[0, 0], [1, 0], [1, 1]])[hidden] + noise), lag=50)
+    wells = np.bincount(hidden)[[0, 2]] / len(hidden)
+    assert sorted(app.macrostates.populations) == pytest.approx(sorted(wells), abs=0.03)
+
+
+def test_a_step_that_the_lag_skips_is_owned_up_to():
+    runs = np.array(list("UIF"))[simulate(chain(3, (0, 1, 0.005, 0.2), (1, 2, 0.2, 0.005)), 100_000, 0)]
+    app = tw.explore(runs, source="U", sink="F", lag=5)
+    assert "and the runs 0%. Its lag of 5 steps skips" in app.figure("transitions").caption
+    assert "skips it. Events within one lag of 5 steps can tie" in app.figure("mechanism").caption
+    app.lag = 1
+    assert not app.figure("transitions").caption and "skip" not in app.figure("mechanism").caption
+
+
+def test_short_runs_are_said_to_undercount_slow_routes():
+    matrix = chain(4, (0, 1, 0.02, 0.2), (1, 3, 0.2, 0.02), (0, 2, 0.005, 0.01), (2, 3, 0.01, 0.005))
+    app = tw.explore(list(simulate(matrix, 40_000, 0).reshape(-1, 40)), source=0, sink=3, lag=1)
+    assert "slow routes are undercounted" in app.figure("transitions").caption
+
+
+def test_a_peptide_s_events_hold_for_every_macrostate_of_its_ends(triserine):
+    app = tw.explore(triserine, source="βββ", sink=["ααα", "βαα"])
+    assert list(app.events) == ["SER3 turns α", "SER4 turns α"]
