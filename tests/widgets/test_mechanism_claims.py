@@ -55,9 +55,11 @@ def test_halves_of_two_wells_are_not_taken_for_routes():
 def test_a_step_that_the_lag_skips_is_owned_up_to():
     runs = np.array(list("UIF"))[simulate(chain(3, (0, 1, 0.005, 0.2), (1, 2, 0.2, 0.005)), 100_000, 0)]
     app = tw.explore(runs, source="U", sink="F", lag=5)
-    assert "and the runs 0%. Its lag of 5 steps skips" in app.figure("transitions").caption
+    assert "and the runs 0%. Its lag of 5 steps can skip" in app.figure("transitions").caption
     assert "skips it. Events within one lag of 5 steps can tie" in app.figure("mechanism").caption
+    assert "seems direct" in app.notices[0]
     app.lag = 1
+    assert not app.notices
     assert not app.figure("transitions").caption and "skip" not in app.figure("mechanism").caption
 
 
@@ -70,3 +72,38 @@ def test_short_runs_are_said_to_undercount_slow_routes():
 def test_a_peptide_s_events_hold_for_every_macrostate_of_its_ends(triserine):
     app = tw.explore(triserine, source="βββ", sink=["ααα", "βαα"])
     assert list(app.events) == ["SER3 turns α", "SER4 turns α"]
+
+
+def test_a_driven_cycle_is_not_borne_out_by_a_reversible_model():
+    matrix = chain(4, (0, 1, 0.02, 0.1), (0, 2, 0.004, 0.01), (1, 3, 0.005, 0.001), (2, 3, 0.1, 0.002))
+    app = tw.explore(simulate(matrix, 400_000, 0), source=0, sink=3)
+    assert "detailed balance" in app.verdict and app.verdict.settings == {"estimator": "nonreversible"}
+
+
+def test_events_end_as_done_as_the_transitions_that_arrive():
+    """Nine in ten arrive in state 2, which has a hundredth of the sink's population."""
+    matrix = chain(4, (0, 1, 0.1, 0.1), (1, 2, 0.09, 0.09), (1, 3, 0.01, 0.0001))
+    app = tw.explore(tw.MSM(matrix), source=0, sink=[2, 3], events={"a": [1, 2], "b": [2]})
+    curves = app.figure("mechanism", panel="Along the committor").axes[0].child_axes[0].lines
+    assert [line.get_ydata()[-1] for line in curves] == pytest.approx([90] * 4)
+
+
+def test_two_macrostates_at_a_long_lag_say_what_they_may_hide():
+    hidden = simulate(chain(3, (0, 1, 0.004, 0.03), (1, 2, 0.03, 0.004)), 40_000, 0)
+    app = tw.explore(tw.Trajectories(np.random.default_rng(0).normal(hidden, 0.5)[:, None]), lag=50)
+    assert len(app.macrostates) == 2 and any("would not show" in notice for notice in app.notices)
+
+
+@pytest.mark.parametrize("start", [0, None])
+def test_a_mixture_on_relaxing_runs_warns_of_its_populations(start):
+    matrix, rng = chain(2, (0, 1, 0.008, 0.002)), np.random.default_rng(0)
+    starts = [int(rng.random() < 0.8) if start is None else start for _ in range(200)]
+    runs = [rng.normal(simulate(matrix, 150, seed, own), 0.2)[:, None] for seed, own in enumerate(starts)]
+    assert any("far from equilibrium" in notice for notice in tw.explore(runs).notices) == (start == 0)
+
+
+def test_a_movie_needs_a_real_transition_and_margin(ww):
+    seen = tw.explore(ww).transitions
+    for arguments in ((0.5,), (seen.n,), (0, -3)):
+        with pytest.raises(tw.errors.InputError, match=r"no transition|margin"):
+            seen.structures(*arguments)

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy.special import gammaincinv
 
+from .._base import checks
 from .._base.files import PathLike
 from .._base.labels import Labels
 from .._base.results import Result, Summary, counted
@@ -121,9 +122,9 @@ class Transitions(Result, Tabular, internal="brief_share data firm_time late_bou
         -------
         mdtraj.Trajectory
         """
-        if not -self.n <= index < self.n:
+        if index not in range(-self.n, self.n):
             raise InputError(f"There is no transition {index}. There are {self.n}, counted from 0.")
-        run, start, stop = self.pieces[index].tolist()
+        (run, start, stop), margin = self.pieces[int(index)].tolist(), checks.whole(margin, "margin", 0)
         return movie(self.data, run, movie_frames(self.data, run, start - margin, stop + margin))
 
     def save_structures(self, path: PathLike, index: int, margin: int = 0) -> None:

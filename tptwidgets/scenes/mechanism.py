@@ -125,11 +125,12 @@ def _order_chart(outcomes: dict[str, float], bars: Interval | None) -> Chart:
 
 
 def _along_chart(flux: Flux, events: list[tuple[str, Array]], picked: float | None) -> tuple[Chart, str]:
-    """Among the frames that are in transition. With a sentence on the transition state."""
+    """Among the frames in transition, and those where one starts and ends. With a sentence on the transition state."""
     q = flux.forward_committor
     weights = flux.populations * q * flux.backward_committor
     bins = np.where(weights > 0, 1 + np.minimum(q * 5, 4).astype(int), np.where(q < 0.5, 0, 6))
-    weights = np.where(weights > 0, weights, flux.populations * np.isin(np.arange(len(q)), np.concatenate(flux.ends)))
+    source, sink = flux.ends
+    weights[source], weights[sink] = flux.gross.sum(axis=1)[source], flux.gross.sum(axis=0)[sink]
     totals, middle = np.bincount(bins, weights, 7), np.abs(q - 0.5) <= NEAR
     x = (np.bincount(bins, weights * q, 7)[totals > 0] / totals[totals > 0]).tolist()
     marks, shares = [Mark("band", [0.5 - NEAR, 0.5 + NEAR], [-6] * 2, [106] * 2, "muted", name="transition state")], []

@@ -39,7 +39,9 @@ def _caveats(found: TransitionRoutes, lag_time: float | None) -> list[tuple[str,
         share = _counts(found)[at] / len(found.channels)
         said.append(f"The model gives {found.names[at]!r} {found.shares[at]:.0%}, and the runs {share:.0%}.")
         if lag_time is not None and lag_time > 1.5 * seen.data.dt and np.median(seen.durations) < 3 * lag_time:
-            said.append(f"Its lag of {format_time(lag_time, seen.unit)} skips brief visits on the way.")
+            said.append(
+                f"Its lag of {format_time(lag_time, seen.unit)} can skip brief visits, and noise can feign them."
+            )
     if seen.unfinished_share > _MOSTLY_CUT:
         said.append("Runs often end first, so long waits and slow routes are undercounted.")
     return [("", " ".join(said))] if said else []

@@ -266,7 +266,7 @@ def _imbalance(model: MSM, macro: Macrostates) -> str | None:
         sum_blocks(each, macro.of_state, len(macro)).toarray()
         for each in (counts, scale_rows(model.raw_matrix, row_sums(counts)))
     )
-    excess = np.where(expected > 3 * seen, (expected - seen) / np.sqrt(expected + 1), 0)
+    excess = np.where(expected > 2 * seen, (expected - seen) / np.sqrt(expected + 1), 0)
     a, b = np.unravel_index(excess.argmax(), excess.shape)
     if excess[a, b] < 5:
         return None

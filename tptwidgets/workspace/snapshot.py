@@ -48,7 +48,7 @@ from .footprints import Footprints
 from .molecular_ends import binding_ends, towards_order
 from .named_macrostates import NamedMacrostates, fixed_ends, name_macrostates, rows_in
 from .representatives import Representative, representatives_of
-from .resolution import why_unresolved
+from .resolution import overlap_bias, what_the_lag_may_hide, why_unresolved
 from .survey import Survey
 from .tracking import Tracker
 
@@ -370,13 +370,16 @@ class Snapshot(Run):
                 "No lag time was found at which the model both agrees with the counted transitions and passes its "
                 "tests. The suggested lag is the nearest miss."
             )
-        if remark := self._leap():
-            notices.append(remark)
+        drifted = self.inputs.model is None and self.suggestion("estimator") == "reversible"
+        notices += filter(None, [overlap_bias(model) if drifted else None, self._leap()])
         if self["error_bars"] and isinstance(model, MSM):
             notices += model.assumptions()
         return list(dict.fromkeys(notices))
 
     def _leap(self) -> str | None:
         with suppress(InputError):
-            return why_unresolved(self.flux, job.result if (job := counting(self)) else None)
+            if remark := why_unresolved(self.flux, job.result if (job := counting(self)) else None):
+                return remark
+            suggested = self.inputs.sets is None and not self.is_set("n_macrostates")
+            return what_the_lag_may_hide(self.model, self.macro_flux, suggested)
         return None
