@@ -88,10 +88,16 @@ def _graph(
         if style.name == selected:
             marks.append(Mark("dots", [x], [y], style="hollow", size=sizes[at] + 2.5))
         marks.append(Mark("dots", [x], [y], colour=style.colour, size=sizes[at], tips=[tip], keys=[style.id]))
-        if n <= 12 and max(len(each.name) for each in styles) > 4:
+        if n <= 12:
             side, kind = (1, "above") if y > 0.1 else (-1, "below")
             marks.append(
-                Mark("text", [x + 0.4 * np.sign(round(x, 6))], [y + side * sizes[at] / 110], style=kind, tips=[label])
+                Mark(
+                    "text",
+                    [x + min(0.4, 0.08 * len(label)) * np.sign(round(x, 6))],
+                    [y + side * sizes[at] / 110],
+                    style=kind,
+                    tips=[label],
+                )
             )
         else:
             away = 1.27 if n <= 20 else 1.17 + 0.17 * (land.order.index(at) % 2)
