@@ -9,6 +9,11 @@ from tests.cases import DIAMOND, random_matrix, simulate, staying, walk
 EVENTS = {"a": {1, 3}, "b": {2, 3}}
 
 
+def outcome_of(path, events):
+    a, b = (max((at + 1 for at, state in enumerate(path) if state not in events[name]), default=0) for name in "ab")
+    return "never" if len(path) in (a, b) else "before" if a < b else "after" if a > b else "simultaneous"
+
+
 def star():
     moves = np.zeros((4, 4))
     moves[1, [0, 2, 3]] = 0.04
@@ -45,8 +50,7 @@ def test_event_order_agrees_with_sampled_walks(seed, reversible):
         path = [start]
         while path[-1] < 6:
             path.append(rng.choice(8, p=net[path[-1]] / net[path[-1]].sum()))
-        a, b = (max((at + 1 for at, state in enumerate(path) if state not in events[name]), default=0) for name in "ab")
-        seen["never" if len(path) in (a, b) else "before" if a < b else "after" if a > b else "simultaneous"] += 1 / n
+        seen[outcome_of(path, events)] += 1 / n
     assert flux.event_order(events).outcomes("a", "b") == pytest.approx(
         {name: seen[name] for name in ("before", "after", "simultaneous", "never")}, abs=0.025
     )
@@ -59,8 +63,7 @@ def test_event_order_with_recrossings_agrees_with_a_trajectory(seed, reversible)
     for state in simulate(msm.transition_matrix.toarray(), 150_000, 0).tolist():
         path = [state] if state < 2 else path and [*path, state]
         if path and state >= 6:
-            a, b = (max((at + 1 for at, own in enumerate(path) if own not in events[name]), default=0) for name in "ab")
-            seen["never" if len(path) in (a, b) else "before" if a < b else "after" if a > b else "simultaneous"] += 1
+            seen[outcome_of(path, events)] += 1
             path = []
     flux = msm.flux([0, 1], [6, 7])
     expected = {name: seen[name] / seen.total() for name in ("before", "after", "simultaneous", "never")}

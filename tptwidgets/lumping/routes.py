@@ -24,7 +24,7 @@ _SLIGHT = 0.03
 def leaping_share(flux: FluxNetwork) -> float:
     """Of the flux, that from one basin straight into the other."""
     q = flux.forward_committor
-    return float((q <= BASIN) @ (flux.net @ (1.0 * (q >= 1 - BASIN))) / flux.total_flux)
+    return flux.direct_share(q <= BASIN, q >= 1 - BASIN)
 
 
 class RouteLumping:

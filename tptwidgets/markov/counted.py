@@ -24,6 +24,8 @@ from ..states.microstates import GivenStates, Microstates
 
 #: With fewer transitions than this, a time is known to little better than a factor of 2.
 ENOUGH = 10
+#: The runs count as short if their ends cut off more than this share of the time spent waiting.
+OFTEN_CUT = 0.25
 #: Runs of more lags than this count as long.
 _MOST_STEPS = 300
 _FIRM_FRAMES = 4

@@ -145,7 +145,7 @@ def _along_chart(flux: Flux, events: list[tuple[str, Array]], picked: float | No
         marks.append(Mark("rule", [picked], size=1))
     x_axis = Axis("Committor q⁺", -0.04, 1.04, [(0.0, "0"), (0.5, "0.5"), (1.0, "1")])
     text = f"The transition state has {counted(int(middle.sum()), 'microstate')}, with {', '.join(shares)} done."
-    if (skipping := (q < 0.5 - NEAR) @ (flux.net @ (1.0 * (q > 0.5 + NEAR))) / flux.total_flux) > 0.5:
+    if (skipping := flux.direct_share(q < 0.5 - NEAR, q > 0.5 + NEAR)) > 0.5:
         text += f" But {skipping:.0%} of the flux skips it."
     chart = Chart(x_axis, Axis("Done (%)", -6, 106, _PERCENT), marks, "Events on the way", pickable=True)
     return chart, text if middle.any() else "No microstate is near the committor ½."

@@ -8,6 +8,7 @@ from scipy.special import betaincinv
 from .._base.results import counted
 from .._base.types import Floats, Ints
 from .._base.units import format_time
+from ..markov.counted import OFTEN_CUT
 from ..workspace.named_macrostates import NamedMacrostates
 from ..workspace.transition_routes import TransitionRoutes
 from .chart import Axis, Chart, Mark, linear_axis, time_axis
@@ -18,8 +19,6 @@ from .style import colour, short_names
 _MOST_ROWS = 500
 #: How far outside the counted interval a model's share must lie to be remarked on.
 _CLEAR_GAP = 0.05
-#: Of the time spent waiting, the share that the ends of runs may cut short without remark.
-_MOSTLY_CUT = 0.25
 
 
 def _counts(found: TransitionRoutes) -> Ints:
@@ -42,7 +41,7 @@ def _caveats(found: TransitionRoutes, lag_time: float | None) -> list[tuple[str,
             said.append(
                 f"Its lag of {format_time(lag_time, seen.unit)} can skip brief visits, and noise can feign them."
             )
-    if seen.unfinished_share > _MOSTLY_CUT:
+    if seen.unfinished_share > OFTEN_CUT:
         said.append("Runs often end first, so long waits and slow routes are undercounted.")
     return [("", " ".join(said))] if said else []
 

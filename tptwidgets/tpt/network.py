@@ -30,7 +30,7 @@ class Equilibrium:
     notices: tuple[str, ...] = ()
 
 
-class Flux(Result, internal="ends finest gross grouped net origin process roles throughput"):
+class Flux(Result, internal="direct_share ends finest gross grouped net origin process roles throughput"):
     """`FluxNetwork` describes the attributes. `origin` is a model, or a finer network and its groups."""
 
     def __init__(
@@ -68,6 +68,12 @@ class Flux(Result, internal="ends finest gross grouped net origin process roles 
         roles = np.full(len(self.states), "intermediate")
         roles[self.ends[0]], roles[self.ends[1]] = "source", "sink"
         return list(roles.tolist())
+
+    def direct_share(self, tails: Array, heads: Array) -> float:
+        """Of the total flux, the net flux in one step from some states to others. Each is a mask, or rows."""
+        arrived = np.zeros(len(self.states))
+        arrived[heads] = 1
+        return float((self.net @ arrived)[tails].sum() / self.total_flux)
 
     def throughput(self) -> Floats:
         """The chance that a transition visits each state, as it follows the net flux on the microstates."""

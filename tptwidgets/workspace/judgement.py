@@ -16,7 +16,7 @@ from ..errors import InputError
 from ..lumping.macrostates import Macrostates
 from ..markov.cores import SHARES
 from ..markov.correlation import CorrelationTest, correlation_steps
-from ..markov.counted import ENOUGH, Transitions, between_states, expected_count_time, transitions
+from ..markov.counted import ENOUGH, OFTEN_CUT, Transitions, between_states, expected_count_time, transitions
 from ..markov.msm import MSM
 from ..markov.overlap import ONLY_STRAYS
 from ..markov.validation import ChapmanKolmogorov, Steps, Test, kolmogorov_steps
@@ -212,7 +212,11 @@ def _judged(now: Snapshot) -> Steps[Verdict]:
         if not problems and not 0.5 < 1 / (flux.rate * seen.mean_time) < 2 and seen.n < 4 * ENOUGH:
             text = "The runs are too short to hold whole transitions often, so this time rests mostly on the model."
             problems.append(_Problem(text, "Run longer simulations."))
-        if seen.n >= ENOUGH and seen.unfinished_share > 0.25 and seen.late_bound(seen.mean_time) * flux.rate > _STUCK:
+        if (
+            seen.n >= ENOUGH
+            and seen.unfinished_share > OFTEN_CUT
+            and seen.late_bound(seen.mean_time) * flux.rate > _STUCK
+        ):
             text = "Some runs wait far longer than this and never arrive, as in a trap, so it is only a lower bound."
             problems.append(_Problem(text, "Run longer simulations, or try features that tell those runs apart."))
         if not problems and own_rules and (loose := _short_of_the_rules(model, flux, rules, seen)):

@@ -39,7 +39,7 @@ def what_the_lag_may_hide(model: Model, between: FluxNetwork, is_suggested: bool
         return None
     lag, (source, sink) = format_time(model.lag_time, model.unit), between.ends
     if len(between.states) > len(source) + len(sink):
-        direct = between.net[source][:, sink].sum() / between.total_flux
+        direct = between.direct_share(source, sink)
         text = f"{direct:.0%} of the flux seems direct, but may pass a macrostate within the lag of {lag}."
         return text if direct >= _MUCH_DIRECT else None
     if not is_suggested or model.n_states <= FEW_STATES:
