@@ -52,7 +52,27 @@ def _nine():
     return tw.Macrostates(tw.MSM.from_counts(nine_counts()), {"a": [0, 1, 2], "b": [3, 4, 5], "c": [6, 7]})
 
 
+def _protein():
+    """Lumped by routes, between suggested ends that shrink to cores."""
+    app = tw.explore(tw.Trajectories(structures=tw.datasets.ww_domain().structures, dt=200))
+    app.rename("hairpin 1", "first hairpin")
+    app.lag, app.versus, app.molecule_style, app.transition = 3, "unfolded", "trace", 2
+    return app
+
+
+def _ruled():
+    data = four_state_signal(length=3000)
+    x = tw.Trajectories(data).observable("x0")
+    ends = {"source": (x < 0.5).named("left"), "sink": x > 3.5}
+    app = tw.explore(data, partition="kmeans", n_microstates=16, seed=1, core=0.75, events={"half": x > 2}, **ends)
+    app.timescale, app.tab, app.state_observable, app.threshold_sets, app.process = 3, "states", "x0", "sink >", 1
+    return app
+
+
 WORK = {
+    "explorer-protein": _protein,
+    "explorer-rules": _ruled,
+    "slow-coordinates": lambda: tw.tica(_peptide(), 2, 3),
     "explorer-untouched": lambda: tw.explore(_peptide()),
     "explorer-edited": _edited,
     "explorer-stand-in": _stand_in,
@@ -76,7 +96,8 @@ WORK = {
 TRAITS = (
     "lag sigma estimator counting min_counts n_macrostates method source sink selected fraction level through "
     "switched_off event_a event_b error_bars tab ensemble quantity x_feature y_feature color_by run observable "
-    "barrier_view temperature energy_unit cutoff kind"
+    "barrier_view temperature energy_unit cutoff kind features tica_lag n_components partition n_microstates seed core "
+    "timescale versus molecule_style transition state_observable threshold_sets process"
 )
 ATTRIBUTES = (
     "states trimmed unit dt names period features lag lag_time stationary_distribution sets centers sigma dtrajs "

@@ -59,7 +59,7 @@ def test_breaks_are_recognized():
 @pytest.mark.parametrize("release", RELEASES, ids=lambda release: release.name)
 def test_names_arguments_traits_and_flags_stay(release, today):
     promised = recorded(release, "api.json")
-    for name, argument in CORRECTED.items():
+    for name, argument in CORRECTED.items() if release == RELEASES[0] else ():
         promised[name] = [[*each[:2], "None"] if each[0] == argument else each for each in promised[name]]
     assert not [name for name, old in promised.items() if name not in today or not accepts_every_call(today[name], old)]
 
