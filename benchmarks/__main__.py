@@ -8,7 +8,7 @@ from tptwidgets._base.parallel import silenced
 from .report import table
 from .timing import yardstick
 
-PARTS = ("versus", "raw_files", "scale", "methods", "paths", "latency", "endurance", "verdicts")
+PARTS = ("versus", "raw_files", "scale", "methods", "paths", "latency", "endurance", "verdicts", "suggestions")
 
 
 def main() -> None:
