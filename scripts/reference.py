@@ -8,9 +8,9 @@ from importlib import import_module
 from typing import Any
 
 import tptwidgets as tw
+from tptwidgets.diagnostics.checks import Verdict
 from tptwidgets.io.tables import Table
 from tptwidgets.markov.posterior import Samples
-from tptwidgets.workspace.judgement import Verdict
 
 #: The title of each module's page.
 TITLES = {

@@ -5,11 +5,11 @@ from __future__ import annotations
 from collections.abc import Iterable
 from pathlib import Path
 
-from tptwidgets.pipeline.parameters import Parameter, Switch
-from tptwidgets.pipeline.steps import PARAMETERS
+from tptwidgets.analysis.choices import ROLES
+from tptwidgets.analysis.parameters import Parameter, Switch
+from tptwidgets.analysis.steps import PARAMETERS
 from tptwidgets.tabs.assembly import TABS
 from tptwidgets.tabs.molecule import MOLECULE_PARAMETERS
-from tptwidgets.workspace.choices import ROLES
 
 FILE = Path(__file__).parents[1] / "tptwidgets" / "widgets" / "trait_types.py"
 _HEADER = '''"""The Explorer's traits, for editors to complete. Written by scripts/trait_types.py."""

@@ -10,7 +10,7 @@ import tptwidgets as tw
 from benchmarks.hidden_wells import jumps
 from tests import reader_files
 from tests.cases import walk
-from tptwidgets.markov.counted import expected_count_time
+from tptwidgets.markov.counted_transitions import expected_count_time
 
 
 def by_hand(runs, source, sink):

@@ -7,7 +7,7 @@ from numpy.testing import assert_allclose
 import tptwidgets as tw
 from tests.cases import random_matrix, simulate
 from tptwidgets.markov import counts as counting_module
-from tptwidgets.markov import estimators
+from tptwidgets.markov.estimators import reversible
 
 GAPPED = [0, 0, 2, 2, 5, 5, 2, 2, 0, 0, 7]
 
@@ -70,7 +70,7 @@ def test_reversible_estimate_far_from_equilibrium():
 
 
 def test_an_unconverged_estimate_is_valid_and_flagged(monkeypatch):
-    monkeypatch.setattr(estimators, "_MOST_STEPS", 1)
+    monkeypatch.setattr(reversible, "_MOST_STEPS", 1)
     msm = tw.MSM.from_counts(np.ceil(random_matrix(0, reversible=False) * 100))
     assert not msm.converged and "before it converged" in repr(msm)
     assert_allclose(msm.stationary_distribution @ msm.transition_matrix, msm.stationary_distribution)

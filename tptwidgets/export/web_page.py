@@ -9,9 +9,11 @@ from collections.abc import Iterable
 from typing import Any
 
 from .._base.files import bundle
+from ..analysis.methods_text import methods
+from ..analysis.steps.flux import seen_in
+from ..analysis.steps.model import Lag
+from ..diagnostics.checks import verdict_job
 from ..errors import InputError
-from ..pipeline.steps.flux import seen_in
-from ..pipeline.steps.model import Lag
 from ..scenes import controls
 from ..scenes.molecule.panel import Look, atoms_scene, molecule_scene, state_scene
 from ..scenes.network.cloud import flux_scene
@@ -20,9 +22,7 @@ from ..scenes.network.placement import Memory
 from ..scenes.readouts import readouts
 from ..scenes.table import table_scene
 from ..scenes.wire import encode
-from ..workspace.judgement import verdict_job
 from ..workspace.snapshot import Snapshot
-from .methods_text import methods
 
 _SIZE = (760.0, 360.0)
 #: Larger molecules go without their ensembles, which would be most of the file.

@@ -2,7 +2,7 @@
 
 from . import records as _records  # noqa: F401  # registers its codecs
 from .correlation import CorrelationTest, correlation_test
-from .counted import Transitions, transitions
+from .counted_transitions import Transitions, transitions
 from .counts import Counts, count_transitions
 from .ligand_binding import Binding, binding
 from .milestoning import Milestoning

@@ -15,7 +15,7 @@ from .._base.matrices import entry_rows, off_diagonal, with_values
 from .._base.types import Floats, Ints, Sparse
 from ..states.microstates import Microstates
 from .counts import counts_in
-from .estimators import Estimate, estimate
+from .estimators.reversible import Estimate, estimate
 
 _BLOCKS, FEWEST_BLOCKS = 100, 8
 #: A block is at least this many lags long, so that few of its pairs overlap those of the next.

@@ -10,7 +10,7 @@ from .._base.iterative import SMALL
 from .._base.parallel import each
 from .._base.types import Array, Ints
 from ..tpt.committors import passage_times
-from .counted import between_states
+from .counted_transitions import between_states
 
 #: The shares that are tried, and the stops of the slider.
 SHARES = (1, 0.9, 0.75, 0.6, 0.5, 0.4, 0.3, 0.2, 0.1)

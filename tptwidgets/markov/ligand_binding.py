@@ -16,7 +16,7 @@ from ..data.structures import Structures
 from ..errors import InputError
 from ..features.ligands import ligands_of
 from ..molecules.bonding import has_box
-from .counted import ENOUGH, Bounds, between_states, digits_for
+from .counted_transitions import ENOUGH, Bounds, between_states, digits_for
 from .model import Model
 from .msm import MSM
 

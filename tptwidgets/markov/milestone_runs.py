@@ -14,7 +14,7 @@ from .._base.types import Floats, Ints
 from ..data.trajectories import Trajectories
 from ..errors import InputError
 from ..states.clustering import Clustering
-from .counted import ENOUGH, Transitions
+from .counted_transitions import ENOUGH, Transitions
 
 
 @dataclass(frozen=True)

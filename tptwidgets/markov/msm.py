@@ -27,7 +27,7 @@ from ..states.microstates import Microstates, as_microstates
 from .bootstrap import FEWEST_BLOCKS, blocks_of, resampled_estimates
 from .bridges import deeptime_parts
 from .counts import connected_rows, count_matrix
-from .estimators import ESTIMATORS, Estimate, estimate
+from .estimators.reversible import ESTIMATORS, Estimate, estimate
 from .given import given_labels, stochastic
 from .model import Model
 from .overlap import corrected_timescales, really_connected

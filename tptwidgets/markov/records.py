@@ -11,7 +11,7 @@ from .._base.labels import Labels
 from ..io.archive import CODECS, Codec, Record
 from ..tpt.flux import FluxNetwork
 from ..tpt.grouping import Groups
-from .estimators import Estimate
+from .estimators.reversible import Estimate
 from .milestone_runs import Runs
 from .milestoning import Milestoning
 from .model import Model

@@ -19,7 +19,7 @@ from scipy import sparse
 from .._base.iterative import Iteration
 from .._base.matrices import entry_rows, off_diagonal, paired, row_sums, scale_rows, transposed, with_values
 from .._base.types import Floats, Sparse
-from .estimators import Estimate, from_symmetric, reversible_weights
+from .estimators.reversible import Estimate, from_symmetric, reversible_weights
 
 _DENSE = 3000
 _WARM_UP = 15

@@ -11,13 +11,15 @@ from matplotlib.figure import Figure
 
 from .._base import checks
 from .._base.types import Preset
+from ..analysis.anchors import anchor_populations, anchor_structures, near_anchor
+from ..analysis.representatives import representatives_for
+from ..analysis.steps.pathways import MAX_PATHS, Fraction
 from ..errors import InputError
 from ..lumping.comparison import Comparison
 from ..markov.milestone_graphs import KINDS, GraphKind
 from ..markov.milestoning import Milestoning
 from ..markov.timescales import ImpliedTimescales
 from ..markov.validation import ChapmanKolmogorov
-from ..pipeline.steps.pathways import MAX_PATHS, Fraction
 from ..scenes import milestones
 from ..scenes.comparison import comparison_scene, series_scene
 from ..scenes.molecule.sketch import sketch
@@ -31,8 +33,6 @@ from ..scenes.validation import overlaid_scene
 from ..tabs.assembly import open_workspace
 from ..tpt import FluxNetwork, Pathways
 from ..tpt.pathways import decompose
-from ..workspace.anchors import anchor_populations, anchor_structures, near_anchor
-from ..workspace.representatives import representatives_for
 from .chart_grids import draw_chart_grid
 from .figures import FIGURES, figure_named
 from .molecules import draw_gallery

@@ -9,6 +9,7 @@ from functools import cache, partial
 from matplotlib.figure import Figure
 
 from .._base import checks
+from ..diagnostics.checks import population_doubts
 from ..errors import InputError
 from ..scenes.molecule.sketch import Sketch, sketch
 from ..scenes.network.molecule_nodes import molecule_nodes_scene
@@ -16,7 +17,6 @@ from ..scenes.network.node_styles import shown_styles
 from ..tabs.assembly import TABS, tab_for
 from ..tabs.network import NetworkTab
 from ..tabs.tab import Tab
-from ..workspace.judgement import population_doubts
 from ..workspace.snapshot import Snapshot
 from .networks import draw_network
 from .page import Page

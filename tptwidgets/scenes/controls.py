@@ -8,8 +8,8 @@ from dataclasses import dataclass
 from typing import Any
 
 from .._base.results import percent
+from ..analysis.parameters import Number, OneOf, Parameter
 from ..errors import InputError
-from ..pipeline.parameters import Number, OneOf, Parameter
 from ..workspace.snapshot import Snapshot
 from .network.node_styles import macro_styles
 

@@ -7,8 +7,8 @@ import math
 import numpy as np
 
 from .._base.types import Floats
+from ..analysis.named_macrostates import NamedMacrostates
 from ..data.observables import Observable, Rule
-from ..workspace.named_macrostates import NamedMacrostates
 from .binning import Projector
 from .chart import Axis, Chart, Mark, linear_axis
 from .chart_grid import ChartGrid, Panel, named_marks

@@ -13,8 +13,8 @@ from .._base.matrices import group_sums, sum_blocks
 from .._base.results import percent
 from .._base.types import Floats, Ints
 from .._base.units import number, singular
+from ..analysis.named_macrostates import NamedMacrostates
 from ..lumping.levels import Hierarchy
-from ..workspace.named_macrostates import NamedMacrostates
 from .chart import Axis, Chart, Mark, linear_axis, log_axis, raster
 from .chart_grid import ChartGrid, ColourBar, Panel, named_marks
 from .style import SEQUENTIAL, colour, ramp, short_names

@@ -7,9 +7,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from .._base.types import Array, Floats, Ints, Sparse
+from ..analysis.named_macrostates import NamedMacrostates
 from ..data.observables import Observable
 from ..states.microstates import Microstates
-from ..workspace.named_macrostates import NamedMacrostates
 from .binning import Bins, Projector
 from .chart import Axis, Chart, Mark, linear_axis, raster
 from .chart_grid import ChartGrid, ColourBar, Panel, named_marks

@@ -10,7 +10,7 @@ from typing import Any
 
 from .._base.results import counted, percent
 from .._base.units import format_rate, format_time, number
-from ..markov.counted import Transitions, digits_for
+from ..markov.counted_transitions import Transitions, digits_for
 from ..markov.ligand_binding import Binding
 from ..markov.posterior import Interval
 from ..tpt.flux import FluxNetwork

@@ -8,9 +8,9 @@ import numpy as np
 
 from .._base.types import Floats
 from .._base.units import format_time, number
+from ..analysis.named_macrostates import NamedMacrostates
+from ..analysis.slow_process import SlowProcess
 from ..markov.posterior import Interval
-from ..workspace.named_macrostates import NamedMacrostates
-from ..workspace.slow_process import SlowProcess
 from .chart import Axis, Chart, Mark, linear_axis, time_axis
 from .chart_grid import ChartGrid, ColourBar, Panel, named_marks
 from .features import lying_bars, row_axis

@@ -10,7 +10,7 @@ import numpy as np
 from .._base.types import Array, Floats, Ints
 from .._base.units import number
 from ..lumping.rankings import Ranking
-from ..workspace.survey import Survey
+from ..suggest.survey import Survey
 from .chart import Axis, Chart, Lights, Mark, linear_axis, raster
 from .chart_grid import ChartGrid, ColourBar, Panel, named_marks
 from .features import lying_bars, row_axis

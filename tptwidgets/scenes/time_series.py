@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from .._base.types import Floats, Ints
-from ..workspace.named_macrostates import NamedMacrostates
+from ..analysis.named_macrostates import NamedMacrostates
 from .binning import Bins
 from .chart import Axis, Chart, Mark, raster, time_axis
 from .chart_grid import ChartGrid, Panel

@@ -8,9 +8,9 @@ from scipy.special import betaincinv
 from .._base.results import counted
 from .._base.types import Floats, Ints
 from .._base.units import format_time
-from ..markov.counted import OFTEN_CUT
-from ..workspace.named_macrostates import NamedMacrostates
-from ..workspace.transition_routes import TransitionRoutes
+from ..analysis.named_macrostates import NamedMacrostates
+from ..analysis.transition_routes import TransitionRoutes
+from ..markov.counted_transitions import OFTEN_CUT
 from .chart import Axis, Chart, Mark, linear_axis, time_axis
 from .chart_grid import ChartGrid, Listing, Panel, named_marks
 from .features import lying_bars, row_axis

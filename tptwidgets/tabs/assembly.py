@@ -5,14 +5,14 @@ from __future__ import annotations
 from collections.abc import Mapping
 from typing import Any
 
+from ..analysis.choices import ROLES
+from ..analysis.inputs import Inputs, inputs_of, with_observables
+from ..analysis.parameters import OneOf
+from ..analysis.pipeline import Pipeline
+from ..analysis.step import Report
+from ..analysis.steps import PARAMETERS, STEPS
 from ..data.observables import Rule
 from ..errors import InputError
-from ..pipeline.inputs import Inputs, inputs_of, with_observables
-from ..pipeline.parameters import OneOf
-from ..pipeline.run import Pipeline
-from ..pipeline.step import Report
-from ..pipeline.steps import PARAMETERS, STEPS
-from ..workspace.choices import ROLES
 from ..workspace.workspace import Workspace
 from .barriers import BarriersTab
 from .features import FeaturesTab

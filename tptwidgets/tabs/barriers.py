@@ -9,20 +9,20 @@ import numpy as np
 from .._base import checks
 from .._base.energy import ENERGY_UNITS
 from .._base.types import Floats
+from ..analysis.jobs import Job
+from ..analysis.named_macrostates import NamedMacrostates
+from ..analysis.parameters import Number, OneOf
+from ..analysis.pipeline import Run
+from ..diagnostics.checks import population_doubts
 from ..errors import InputError
 from ..landscape import Barriers, Disconnectivity
 from ..landscape.free_energy import Scale, macrostate_rows
 from ..landscape.pair_flux import pair_fluxes
 from ..landscape.tree import minimum_cuts
 from ..markov.validation import Steps
-from ..pipeline.jobs import Job
-from ..pipeline.parameters import Number, OneOf
-from ..pipeline.run import Run
 from ..scenes.barriers import BarrierLandscape, barrier_tops, graph_scene, picked_pair, tree_scene
 from ..scenes.chart_grid import ChartGrid
 from ..scenes.network.node_styles import macro_styles
-from ..workspace.judgement import population_doubts
-from ..workspace.named_macrostates import NamedMacrostates
 from ..workspace.snapshot import Snapshot
 from .tab import Click, Size, Tab
 

@@ -5,11 +5,11 @@ from functools import partial
 from typing import Any
 
 from .._base.types import Floats
+from ..analysis.inputs import Inputs
+from ..analysis.jobs import Job
+from ..analysis.steps.features import NAMES, choice_text, most_features, possible_kinds
 from ..features.featurizing import featurize
 from ..markov.validation import Steps
-from ..pipeline.inputs import Inputs
-from ..pipeline.jobs import Job
-from ..pipeline.steps.features import NAMES, choice_text, most_features, possible_kinds
 from ..reduction.coordinates import SlowCoordinates
 from ..reduction.scores import fold_scores
 from ..scenes.chart_grid import ChartGrid

@@ -6,11 +6,11 @@ from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
+from ..analysis.transition_routes import transition_along
 from ..errors import InputError
 from ..scenes.chart_grid import ChartGrid
 from ..scenes.molecule.panel import molecule_scene
 from ..workspace.snapshot import Snapshot
-from ..workspace.transition_routes import transition_along
 from .molecule import movie_of, passing_state, playing, reel_of
 from .states import StatesTab
 

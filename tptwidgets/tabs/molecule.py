@@ -11,15 +11,15 @@ from .._base.labels import label_array
 from .._base.results import counted, percent
 from .._base.types import Array
 from .._base.units import format_time
-from ..pipeline.parameters import OneOf, Switch
-from ..pipeline.steps.flux import seen_in
+from ..analysis.choices import Focus
+from ..analysis.parameters import OneOf, Switch
+from ..analysis.representatives import Representative
+from ..analysis.steps.flux import seen_in
+from ..analysis.transition_routes import rows_along, transition_routes
 from ..scenes.mechanism import NEAR
 from ..scenes.molecule.panel import STYLES, TINTS, Look, Reel, StateScene
 from ..scenes.style import colour
-from ..workspace.choices import Focus
-from ..workspace.representatives import Representative
 from ..workspace.snapshot import Snapshot
-from ..workspace.transition_routes import rows_along, transition_routes
 from .processes import shown_process
 from .projection import AXES
 

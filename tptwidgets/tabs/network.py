@@ -2,8 +2,8 @@ from __future__ import annotations
 
 from typing import Any
 
-from ..pipeline.parameters import OneOf
-from ..pipeline.run import Run
+from ..analysis.parameters import OneOf
+from ..analysis.pipeline import Run
 from ..scenes.network.arrows import quantity_names
 from ..scenes.network.cloud import flux_scene
 from ..scenes.network.node_styles import shown_styles

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from typing import Any
 
+from ..analysis.catalogue import Entry, catalogue
+from ..analysis.parameters import OneOf
+from ..analysis.pipeline import Run
 from ..data.observables import Observable
-from ..pipeline.catalogue import Entry, catalogue
-from ..pipeline.parameters import OneOf
-from ..pipeline.run import Run
 
 
 def entries(run: Run) -> dict[str, Entry]:

@@ -8,18 +8,18 @@ import numpy as np
 
 from .._base import checks
 from .._base.types import Floats
+from ..analysis.catalogue import Entry
+from ..analysis.jobs import Job
+from ..analysis.lag_scan import N_TIMESCALES
+from ..analysis.parameters import OneOf
+from ..analysis.pipeline import Run
+from ..analysis.slow_process import SlowProcess, slow_process
+from ..analysis.steps.error_bars import sampled
 from ..markov.model import Model
 from ..markov.msm import MSM
 from ..markov.validation import Steps
-from ..pipeline.catalogue import Entry
-from ..pipeline.jobs import Job
-from ..pipeline.lag_scan import N_TIMESCALES
-from ..pipeline.parameters import OneOf
-from ..pipeline.run import Run
-from ..pipeline.steps.error_bars import sampled
 from ..scenes.projection import with_unit
 from ..scenes.slow_processes import Relaxation
-from ..workspace.slow_process import SlowProcess, slow_process
 from ..workspace.snapshot import Snapshot
 from .observable_menu import ObservableMenu, entries
 

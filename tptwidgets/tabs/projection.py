@@ -5,13 +5,13 @@ from typing import Any
 import numpy as np
 
 from .._base import checks
+from ..analysis.inputs import Inputs
+from ..analysis.parameters import OneOf
+from ..analysis.pipeline import Run
 from ..data.angles import angle_pairs
 from ..data.observables import Observable
 from ..errors import InputError
 from ..markov.msm import MSM
-from ..pipeline.inputs import Inputs
-from ..pipeline.parameters import OneOf
-from ..pipeline.run import Run
 from ..scenes.binning import Projector, inside_polygon
 from ..scenes.chart_grid import ChartGrid
 from ..scenes.projection import COLOURINGS, COMMITTOR_BAR, MAP, ProjectedEnergy, landscape, projection_scene

@@ -6,16 +6,16 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from typing import Any
 
-from ..pipeline.jobs import Job
-from ..pipeline.steps import PARAMETERS
-from ..pipeline.steps.flux import counting
+from ..analysis.binding import binding_of
+from ..analysis.jobs import Job
+from ..analysis.steps import PARAMETERS
+from ..analysis.steps.flux import counting
+from ..diagnostics.checks import verdict_job
 from ..scenes import controls
 from ..scenes.molecule.panel import StateScene, state_scene
 from ..scenes.network.node_styles import macro_styles, shown_styles
 from ..scenes.readouts import binding_readouts, readouts, verdict_scene, without_readout
 from ..scenes.table import table_scene
-from ..workspace.judgement import verdict_job
-from ..workspace.ligand_study import binding_of
 from ..workspace.snapshot import Snapshot
 from .molecule import movie_of, passing_state, playing, reel_of
 from .tab import Size, Tab

@@ -7,14 +7,15 @@ import numpy as np
 
 from .._base import checks
 from .._base.types import Floats, Ints
+from ..analysis.catalogue import GYRATION, LIGAND_GAP, Entry
+from ..analysis.choices import rule_of
+from ..analysis.inputs import Inputs
+from ..analysis.parameters import OneOf
+from ..analysis.pipeline import Run
 from ..data.angles import angle_pairs
 from ..data.observables import Rule
 from ..errors import InputError
 from ..lumping.rankings import between_rows, committor_correlations
-from ..pipeline.catalogue import GYRATION, LIGAND_GAP, Entry
-from ..pipeline.inputs import Inputs
-from ..pipeline.parameters import OneOf
-from ..pipeline.run import Run
 from ..scenes.binning import Projector
 from ..scenes.chart import Chart, Mark
 from ..scenes.chart_grid import ChartGrid, Panel
@@ -30,7 +31,6 @@ from ..scenes.state_charts import (
     structure_scene,
 )
 from ..scenes.style import colour
-from ..workspace.choices import rule_of
 from ..workspace.snapshot import Snapshot
 from .observable_menu import ObservableMenu, entries
 from .tab import Size, Tab

@@ -5,11 +5,11 @@ from __future__ import annotations
 from dataclasses import dataclass, field
 from typing import Any
 
+from ..analysis.inputs import Inputs
+from ..analysis.jobs import Job
+from ..analysis.parameters import Parameter
 from ..data.observables import Rule
 from ..errors import InputError
-from ..pipeline.inputs import Inputs
-from ..pipeline.jobs import Job
-from ..pipeline.parameters import Parameter
 from ..workspace.snapshot import Snapshot
 
 Size = tuple[float, float]

@@ -9,15 +9,15 @@ import numpy as np
 
 from .._base.results import counted
 from .._base.units import lag_in_frames
+from ..analysis.jobs import Job
+from ..analysis.lag_scan import N_TIMESCALES, scan_point, scanned
+from ..analysis.parameters import Parameter
+from ..analysis.pipeline import Run
+from ..analysis.steps.error_bars import sampled
+from ..analysis.steps.model import Lag
 from ..markov.msm import MSM
 from ..markov.posterior import Interval
 from ..markov.timescales import LagPoint, lag_ladder
-from ..pipeline.jobs import Job
-from ..pipeline.lag_scan import N_TIMESCALES, scan_point, scanned
-from ..pipeline.parameters import Parameter
-from ..pipeline.run import Run
-from ..pipeline.steps.error_bars import sampled
-from ..pipeline.steps.model import Lag
 from ..scenes.chart_grid import ChartGrid
 from ..scenes.projection import shaded_map
 from ..scenes.slow_processes import with_process, with_relaxation

@@ -3,15 +3,15 @@ from __future__ import annotations
 from typing import Any
 
 from .._base import checks
-from ..pipeline.inputs import Inputs
-from ..pipeline.jobs import Job
-from ..pipeline.parameters import Parameter
-from ..pipeline.run import Run
-from ..pipeline.steps.flux import counting, seen_in
+from ..analysis.inputs import Inputs
+from ..analysis.jobs import Job
+from ..analysis.parameters import Parameter
+from ..analysis.pipeline import Run
+from ..analysis.steps.flux import counting, seen_in
+from ..analysis.transition_routes import transition_routes
 from ..scenes.chart_grid import ChartGrid
 from ..scenes.transitions import transitions_scene
 from ..workspace.snapshot import Snapshot
-from ..workspace.transition_routes import transition_routes
 from .tab import Size, Tab
 
 

@@ -7,19 +7,19 @@ from typing import Any
 import numpy as np
 
 from .._base.units import format_time
+from ..analysis.inputs import Inputs
+from ..analysis.jobs import Job
+from ..analysis.parameters import OneOf
+from ..analysis.pipeline import Run
+from ..diagnostics.checks import correlation_job, kolmogorov_job
 from ..errors import InputError
 from ..lumping.macrostates import Macrostates
 from ..lumping.methods import METHODS, lump
 from ..markov.msm import MSM, Recipe
 from ..markov.validation import ChapmanKolmogorov, Steps, kolmogorov_steps, lag_multiples
-from ..pipeline.inputs import Inputs
-from ..pipeline.jobs import Job
-from ..pipeline.parameters import OneOf
-from ..pipeline.run import Run
 from ..scenes.chart_grid import ChartGrid
 from ..scenes.network.node_styles import macro_styles
 from ..scenes.validation import overlaid_scene, panel_name, validation_scene
-from ..workspace.judgement import correlation_job, kolmogorov_job
 from ..workspace.snapshot import Snapshot
 from .observable_menu import ObservableMenu
 from .tab import Click, Size, Tab

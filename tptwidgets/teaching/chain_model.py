@@ -11,7 +11,7 @@ import numpy as np
 from .._base.energy import thermal_energy
 from ..errors import InputError
 from ..markov import RateModel
-from ..workspace.naming import checked_name
+from ..suggest.names import checked_name
 
 Energies = dict[str, float]
 Tops = dict[tuple[str, str], float]

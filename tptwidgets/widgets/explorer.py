@@ -12,16 +12,20 @@ from .._base.files import PathLike, write_text
 from .._base.parallel import silenced
 from .._base.threads import single_threaded
 from .._base.types import Array
+from ..analysis.binding import binding_of
+from ..analysis.methods_text import methods
+from ..analysis.records import record_of
+from ..analysis.representatives import Representative
+from ..analysis.script import script
+from ..analysis.steps.flux import seen_in
+from ..diagnostics.checks import Verdict, can_be_judged, verdict_job
 from ..errors import InputError
-from ..export.methods_text import methods
-from ..export.script import script
 from ..export.web_page import page
 from ..io import archive
-from ..markov.counted import Transitions
+from ..markov.counted_transitions import Transitions
 from ..markov.ligand_binding import Binding
 from ..markov.msm import MSM
 from ..markov.seeds import Seeds
-from ..pipeline.steps.flux import seen_in
 from ..scenes.molecule.panel import molecule_scene
 from ..scenes.network.placement import Memory
 from ..scenes.wire import encode
@@ -29,10 +33,6 @@ from ..tabs.assembly import TABS
 from ..tabs.for_page import described_states, one_movie
 from ..tabs.network import NetworkTab
 from ..tabs.screen import Screen
-from ..workspace.judgement import Verdict, can_be_judged, verdict_job
-from ..workspace.ligand_study import binding_of
-from ..workspace.records import record_of
-from ..workspace.representatives import Representative
 from ..workspace.workspace import Workspace
 from .trait_types import TraitTypes
 from .view import part, with_attributes

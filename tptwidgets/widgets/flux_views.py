@@ -8,8 +8,8 @@ import traitlets
 
 from .._base import checks
 from .._base.cache import Cache
+from ..analysis.steps.pathways import MAX_PATHS, Fraction
 from ..errors import InputError
-from ..pipeline.steps.pathways import MAX_PATHS, Fraction
 from ..scenes import controls
 from ..scenes.controls import Menu
 from ..scenes.network.arrows import QUANTITIES, quantity_names

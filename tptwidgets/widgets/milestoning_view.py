@@ -10,6 +10,7 @@ from .._base import checks
 from .._base.files import PathLike
 from .._base.labels import listing
 from .._base.results import percent
+from ..analysis.anchors import anchor_populations, anchor_structures, near_anchor
 from ..errors import InputError
 from ..io import archive
 from ..markov.milestone_graphs import KINDS, GraphKind
@@ -22,7 +23,6 @@ from ..scenes.molecule.panel import STYLES, TINTS, StateScene
 from ..scenes.style import colour
 from ..tabs.molecule import Showing
 from ..tpt import GraphPath
-from ..workspace.anchors import anchor_populations, anchor_structures, near_anchor
 from .molecule_panel import MoleculePanel, OwnLook
 from .view import STILL_SIZE, View, parameter, part
 

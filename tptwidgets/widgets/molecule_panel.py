@@ -14,13 +14,13 @@ from ipywidgets import widget_serialization
 from .._base import checks
 from .._base.files import PathLike, bundle
 from .._base.types import Array
+from ..analysis.representatives import Representative, Representatives
+from ..analysis.step import Report
 from ..data.movies import write_structures
 from ..errors import InputError
-from ..pipeline.step import Report
 from ..scenes.molecule.panel import Look, MoleculeScene, atoms_scene, molecule_scene
 from ..tabs.molecule import Ensemble, Hydrogens, MoleculeColor, MoleculeStyle, Showing
 from ..tabs.screen import Part
-from ..workspace.representatives import Representative, Representatives
 from .hosts.ngl import new_viewer, plain_viewer
 from .view import parameter, part
 

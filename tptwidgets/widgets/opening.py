@@ -10,11 +10,11 @@ from typing import Any, Unpack, overload
 
 from .._base.progress_line import progress_line
 from .._base.types import States
+from ..analysis.steps import PARAMETERS
 from ..data.conversion import StructuresLike
 from ..data.observables import Observable
 from ..errors import InputError
 from ..markov.milestoning import Milestoning
-from ..pipeline.steps import PARAMETERS
 from ..tabs.assembly import open_workspace
 from .explorer import Explorer
 from .milestoning_view import MilestoningView

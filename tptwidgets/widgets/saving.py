@@ -7,11 +7,11 @@ from typing import Any
 
 from .._base.files import PathLike
 from .._base.provenance import Call
+from ..analysis.records import saved_inputs, saved_snapshot
 from ..io import archive
 from ..io.formats.binary import damage_reported
 from ..io.formats.sniffing import existing
 from ..tabs.assembly import pipeline_for
-from ..workspace.records import saved_inputs, saved_snapshot
 from ..workspace.workspace import Workspace
 from .explorer import Explorer
 from .milestoning_view import MilestoningView

@@ -5,12 +5,12 @@ from __future__ import annotations
 from typing import Any
 
 from .._base import checks
+from ..analysis.representatives import representatives_for
 from ..lumping import Macrostates
 from ..scenes.controls import Menu
 from ..scenes.molecule.panel import STYLES, TINTS, state_scene
 from ..scenes.style import NodeStyle, colour
 from ..tabs.molecule import Showing
-from ..workspace.representatives import representatives_for
 from .molecule_panel import MoleculePanel, OwnLook
 from .view import View, parameter, part
 

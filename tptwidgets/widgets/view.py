@@ -20,12 +20,12 @@ import traitlets
 from .._base.files import bundle
 from .._base.parallel import silenced
 from .._base.threads import single_threaded
+from ..analysis.jobs import Job
 from ..errors import InputError
-from ..pipeline.jobs import Job
 from ..scenes.wire import encode
-from .background import Background
 from .downloads import exported
 from .hosts.still import Still
+from .scheduler import Background
 
 _MOMENT = 0.15
 #: The room that a figure of two columns has for a scene.

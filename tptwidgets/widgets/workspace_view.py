@@ -11,12 +11,15 @@ import traitlets
 
 from .._base import checks
 from .._base.types import Array, Preset
+from ..analysis.choices import OTHER_END, ROLES, Focus
+from ..analysis.jobs import Job
+from ..analysis.representatives import Representatives
+from ..analysis.steps import PARAMETERS
+from ..analysis.transition_routes import transition_along
 from ..data import Trajectories
 from ..errors import InputError
 from ..lumping import Macrostates
 from ..markov.model import Model
-from ..pipeline.jobs import Job
-from ..pipeline.steps import PARAMETERS
 from ..scenes.distribution import THRESHOLD
 from ..scenes.network.node_styles import micro_styles
 from ..tabs.assembly import TABS, OpenTab
@@ -24,10 +27,7 @@ from ..tabs.molecule import MOLECULE_PARAMETERS, showing
 from ..tabs.projection import lassoed
 from ..tabs.screen import Part, Screen
 from ..tpt import FluxNetwork, Pathways
-from ..workspace.choices import OTHER_END, ROLES, Focus
-from ..workspace.representatives import Representatives
 from ..workspace.snapshot import Snapshot
-from ..workspace.transition_routes import transition_along
 from ..workspace.workspace import Workspace
 from .molecule_panel import MoleculePanel, StructureAccess
 from .preparation import Preparation

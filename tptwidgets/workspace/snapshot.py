@@ -13,22 +13,8 @@ from .._base.cache import lazy
 from .._base.results import counted
 from .._base.types import Array, Ints
 from .._base.units import format_time
-from ..data.observables import Observable
-from ..errors import InputError
-from ..lumping.gaps import count_slower_than
-from ..lumping.methods import METHODS
-from ..lumping.routes import RouteLumping
-from ..markov.msm import MSM
-from ..pipeline.catalogue import ligand_gap
-from ..pipeline.lag_search import borne_out_lag
-from ..pipeline.run import Chosen, Pipeline, Run
-from ..pipeline.steps.features import moving_ligand
-from ..pipeline.steps.flux import cores_of, counting
-from ..pipeline.steps.lumping import FEW_STATES, routes_of
-from ..reduction.coordinates import SlowCoordinates
-from ..tpt.channels import BASIN
-from ..tpt.traps import rate_without
-from .choices import (
+from ..analysis.catalogue import ligand_gap
+from ..analysis.choices import (
     EVENT_ROLES,
     OTHER_END,
     ROLES,
@@ -41,16 +27,30 @@ from .choices import (
     rule_of,
     shrinking,
 )
-from .descriptions import Describer, describer_for
-from .ends import OpenEnds, held_ends, labels_of, with_stand_ins
-from .events import Event, suggest_events
-from .footprints import Footprints
-from .molecular_ends import binding_ends, towards_order
-from .named_macrostates import NamedMacrostates, fixed_ends, name_macrostates, rows_in
-from .representatives import Representative, representatives_of
-from .resolution import overlap_bias, what_the_lag_may_hide, why_unresolved
-from .survey import Survey
-from .tracking import Tracker
+from ..analysis.ends import OpenEnds, held_ends, labels_of, with_stand_ins
+from ..analysis.footprints import Footprints
+from ..analysis.named_macrostates import NamedMacrostates, fixed_ends, name_macrostates, rows_in
+from ..analysis.pipeline import Chosen, Pipeline, Run
+from ..analysis.representatives import Representative, representatives_of
+from ..analysis.steps.features import moving_ligand
+from ..analysis.steps.flux import cores_of, counting
+from ..analysis.steps.lumping import FEW_STATES, routes_of
+from ..analysis.tracking import Tracker
+from ..data.observables import Observable
+from ..diagnostics.resolution import overlap_bias, what_the_lag_may_hide, why_unresolved
+from ..errors import InputError
+from ..lumping.gaps import count_slower_than
+from ..lumping.methods import METHODS
+from ..lumping.routes import RouteLumping
+from ..markov.msm import MSM
+from ..reduction.coordinates import SlowCoordinates
+from ..suggest.descriptions import Describer, describer_for
+from ..suggest.ends import binding_ends, towards_order
+from ..suggest.events import Event, suggest_events
+from ..suggest.lag import borne_out_lag
+from ..suggest.survey import Survey
+from ..tpt.channels import BASIN
+from ..tpt.traps import rate_without
 
 NO_ENDS: dict[str, Picks] = {"source": (), "sink": ()}
 #: Named macrostates, after what they were made from.

@@ -10,11 +10,11 @@ import numpy as np
 
 from .._base.labels import label_array, refuse_overlap
 from .._base.threads import single_threaded
+from ..analysis.choices import OTHER_END, ROLES, Fixed, Focus, Picks, rule_of, shrinking
+from ..analysis.pipeline import Pipeline, Run
 from ..data.observables import Rule
 from ..errors import InputError, StateError
-from ..pipeline.run import Pipeline, Run
-from .choices import OTHER_END, ROLES, Fixed, Focus, Picks, rule_of, shrinking
-from .naming import checked_name, is_letter, set_name
+from ..suggest.names import checked_name, is_letter, set_name
 from .snapshot import NO_ENDS, Basis, Snapshot, blank
 
 

@@ -13,11 +13,11 @@ from ..._base.matrices import row_sums
 from ..._base.results import percent
 from ..._base.types import Array, Floats
 from ..._base.units import format_time
+from ...analysis.representatives import Representative, Representatives
 from ...lumping.macrostates import Macrostates
 from ...molecules.ensembles import Anatomy
 from ...tpt.flux import FluxNetwork
 from ...tpt.traps import trap_rows
-from ...workspace.representatives import Representative, Representatives
 from ..style import NodeStyle
 
 

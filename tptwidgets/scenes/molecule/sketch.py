@@ -10,7 +10,7 @@ from scipy.interpolate import CubicSpline
 from scipy.spatial import KDTree
 
 from ..._base.types import Floats
-from ...workspace.representatives import Representative
+from ...analysis.representatives import Representative
 from ..style import rgb
 from .cartoon import Mesh, cartoon, pieces_of
 

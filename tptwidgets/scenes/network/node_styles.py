@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from dataclasses import replace
 
+from ...analysis.named_macrostates import NamedMacrostates
 from ...tpt.network import Flux
-from ...workspace.named_macrostates import NamedMacrostates
 from ...workspace.snapshot import Snapshot
 from ..style import NodeStyle, colour
 from .scene import MOST_NODES

@@ -1,0 +1,1 @@
+"""What to use where the user leaves a setting open. Private."""
