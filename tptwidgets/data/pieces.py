@@ -16,7 +16,7 @@ from ..io.formats.sniffing import expand
 from ..io.frames.source import Frames, FrameSource, reading
 from ..io.frames.xtc import unpacked
 from ..io.time_steps import Clock, single_precision
-from ..molecules.bonding import Ruler
+from ..molecules.bonding import UsualDistances
 from ..molecules.universes import as_mdtraj, is_universe
 
 _FILES_TOGETHER, _SHORT = 50, 10_000
@@ -86,7 +86,7 @@ class Shapes:
     def _read(self, wanted: list[tuple[FrameSource, Ints]]) -> Floats:
         frames = read_together(wanted, self._atoms)
         with np.errstate(invalid="ignore"):
-            return np.sqrt(Ruler(frames).squares(*_all_pairs(len(self._atoms))))
+            return np.sqrt(UsualDistances(frames).squares(*_all_pairs(len(self._atoms))))
 
     def __call__(self, file: int, rows: Ints) -> Floats:
         """Every file is compared with its neighbours at its ends, so those are read once, for many files together."""

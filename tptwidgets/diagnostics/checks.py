@@ -21,8 +21,8 @@ from ..lumping.macrostates import Macrostates
 from ..markov.cores import SHARES
 from ..markov.correlation import CorrelationTest, correlation_steps
 from ..markov.counted_transitions import (
-    ENOUGH,
-    OFTEN_CUT,
+    MAX_UNFINISHED_SHARE,
+    MIN_TRANSITIONS,
     Transitions,
     between_states,
     expected_count_time,
@@ -135,13 +135,17 @@ def _flickers(seen: Transitions) -> bool:
 
 def _noise_explains(time: float, seen: Transitions) -> bool:
     """Whether the model is slower than the count only by those transitions that graze an end."""
-    return TOLERABLY <= time / seen.mean_time < 2 and 1 / WELL < time / seen.firm_time < WELL and seen.n_firm >= ENOUGH
+    return (
+        TOLERABLY <= time / seen.mean_time < 2
+        and 1 / WELL < time / seen.firm_time < WELL
+        and seen.n_firm >= MIN_TRANSITIONS
+    )
 
 
 def _sampling_problems(seen: Transitions) -> Iterator[_Problem]:
     if not seen.n:
         yield _Problem("No trajectory goes from the source to the sink, so nothing bears this time out.", _RUN_MORE)
-    elif seen.n < ENOUGH:
+    elif seen.n < MIN_TRANSITIONS:
         yield _Problem(f"Only {counted(seen.n, 'transition')} seen, so this time could be off severalfold.", _RUN_MORE)
     elif not seen.n_back:
         yield _Problem(
@@ -161,9 +165,9 @@ def _end_problems(
     ):
         text = f"The ends touch: of {seen.n:,} transitions, {deeper.n:,} go on into their deeper halves."
         yield remedies.smaller_cores(text, core)
-    elif seen.n >= ENOUGH and seen.mean_time / time < TOLERABLY and time < _FIRM * seen.firm_time:
+    elif seen.n >= MIN_TRANSITIONS and seen.mean_time / time < TOLERABLY and time < _FIRM * seen.firm_time:
         yield remedies.smaller_cores(_grazing(seen), core)
-    elif seen.n >= ENOUGH > seen.n_firm:
+    elif seen.n >= MIN_TRANSITIONS > seen.n_firm:
         yield _Problem(f"{_grazing(seen)} The rest are too few to bear this time out.", _RUN_MORE)
 
 
@@ -172,11 +176,11 @@ def _disagreement(
 ) -> Iterator[_Problem]:
     ratio = time / seen.mean_time if seen.n else 1
     apart = not 1 / TOLERABLY < ratio < TOLERABLY and not _noise_explains(time, seen)
-    if not apart or (seen.n < ENOUGH and seen.interval.low <= time <= seen.interval.high):
+    if not apart or (seen.n < MIN_TRANSITIONS and seen.interval.low <= time <= seen.interval.high):
         return
     factor, which = number(max(ratio, 1 / ratio), 2), "slower" if ratio > 1 else "faster"
     text = f"The model is {factor} times {which} than the trajectories."
-    if ratio > 1 and seen.n >= ENOUGH and seen.n_firm < _FIRM * seen.n:
+    if ratio > 1 and seen.n >= MIN_TRANSITIONS and seen.n_firm < _FIRM * seen.n:
         text, too_quick = f"{text} {_grazing(seen)}", time * WELL < seen.firm_time
         yield remedies.other_lag(text, longer=True) if too_quick else remedies.smaller_cores(text, core)
     elif ratio > 1 and (remedies.no_lag_will_do or (deeper.n < _LEVELLED * seen.n and seen.brief_share > 0.15)):
@@ -216,12 +220,12 @@ def _judged(now: Snapshot) -> Steps[Verdict]:
         deeper = between_states(micro, *cores.labels((shares[0] / 2, shares[1] / 2)))
         time = expected_count_time(model, flux.source, flux.sink)
         problems = list(_count_problems(time, seen, deeper, min(shares), model.lag_time, remedies))
-        if not problems and not 0.5 < 1 / (flux.rate * seen.mean_time) < 2 and seen.n < 4 * ENOUGH:
+        if not problems and not 0.5 < 1 / (flux.rate * seen.mean_time) < 2 and seen.n < 4 * MIN_TRANSITIONS:
             text = "The runs are too short to hold whole transitions often, so this time rests mostly on the model."
             problems.append(_Problem(text, "Run longer simulations."))
         if (
-            seen.n >= ENOUGH
-            and seen.unfinished_share > OFTEN_CUT
+            seen.n >= MIN_TRANSITIONS
+            and seen.unfinished_share > MAX_UNFINISHED_SHARE
             and seen.late_bound(seen.mean_time) * flux.rate > _STUCK
         ):
             text = "Some runs wait far longer than this and never arrive, as in a trap, so it is only a lower bound."
@@ -342,7 +346,7 @@ def _verdict(problems: list[_Problem], tests: list[Test], allowance: str) -> Ver
 def population_doubts(now: Snapshot) -> list[str]:
     """For pictures that show populations or free energies, which need transitions both ways."""
     with suppress(InputError):
-        if (seen := seen_in(now)) is not None and min(seen.n, seen.n_back) < ENOUGH:
+        if (seen := seen_in(now)) is not None and min(seen.n, seen.n_back) < MIN_TRANSITIONS:
             made = f"{counted(seen.n, 'transition')} from source to sink and {seen.n_back:,} back"
             return [f"The runs hold {made}, so populations and free energies could be far off."]
     return []

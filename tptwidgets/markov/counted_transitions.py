@@ -23,9 +23,9 @@ from ..io.tables import Table, Tabular
 from ..states.microstates import GivenStates, Microstates
 
 #: With fewer transitions than this, a time is known to little better than a factor of 2.
-ENOUGH = 10
+MIN_TRANSITIONS = 10
 #: The runs count as short if their ends cut off more than this share of the time spent waiting.
-OFTEN_CUT = 0.25
+MAX_UNFINISHED_SHARE = 0.25
 #: Runs of more lags than this count as long.
 _MOST_STEPS = 300
 _FIRM_FRAMES = 4
@@ -38,7 +38,7 @@ class Bounds(NamedTuple):
 
 def digits_for(n: float) -> int:
     """How many digits a time or rate deserves that rests on n transitions."""
-    return 3 if n >= ENOUGH else 1
+    return 3 if n >= MIN_TRANSITIONS else 1
 
 
 class Transitions(Result, Tabular, internal="brief_share data firm_time late_bound n_firm text unfinished_share"):

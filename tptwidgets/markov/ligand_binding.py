@@ -16,7 +16,7 @@ from ..data.structures import Structures
 from ..errors import InputError
 from ..features.ligands import ligands_of
 from ..molecules.bonding import has_box
-from .counted_transitions import ENOUGH, Bounds, between_states, digits_for
+from .counted_transitions import MIN_TRANSITIONS, Bounds, between_states, digits_for
 from .model import Model
 from .msm import MSM
 
@@ -62,7 +62,7 @@ class Binding(Result, internal="texts"):
             f"The trajectories hold {counted(n, event) if n else f'no {event}'}, so {name} and the free energy are "
             f"{'rough' if n > 2 else 'not worth quoting'}."
             for n, event, name in ((self.n_on, "binding", "k_on"), (self.n_off, "unbinding", "k_off"))
-            if n is not None and n < ENOUGH
+            if n is not None and n < MIN_TRANSITIONS
         ]
 
     def _constants(self, model: Model) -> tuple[float, float, float]:
@@ -100,7 +100,7 @@ class Binding(Result, internal="texts"):
         found = {
             "k_on": f"{number(self.k_on / (length or 1), min(digits_for(on), 2))} {per}",
             "k_off": format_rate(self.k_off, self.unit, min(digits_for(off), 2)),
-            "ΔG°": f"{self.free_energy:.{int(min(on, off) >= ENOUGH)}f} {self.energy_unit}".replace("-", "−"),
+            "ΔG°": f"{self.free_energy:.{int(min(on, off) >= MIN_TRANSITIONS)}f} {self.energy_unit}".replace("-", "−"),
         }
         support = {"k_on": on, "k_off": off, "ΔG°": min(on, off)}
         return {name: text if support[name] > 2 else "unknown" for name, text in found.items()}

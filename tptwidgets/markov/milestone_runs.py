@@ -14,7 +14,7 @@ from .._base.types import Floats, Ints
 from ..data.trajectories import Trajectories
 from ..errors import InputError
 from ..states.clustering import Clustering
-from .counted_transitions import ENOUGH, Transitions
+from .counted_transitions import MIN_TRANSITIONS, Transitions
 
 
 @dataclass(frozen=True)
@@ -113,7 +113,11 @@ def disagreement(cells: Clustering, ends: tuple[int, int], predicted: float) -> 
     for own, allowance in ((sides * (gaps <= np.where(sides == 1, near, far)), 1.5), (sides, 1.2)):
         seen = Transitions(cells.data, own)
         low, high = seen.interval
-        if seen.n >= ENOUGH and seen.unfinished_share < 0.3 and not low / allowance <= predicted <= allowance * high:
+        if (
+            seen.n >= MIN_TRANSITIONS
+            and seen.unfinished_share < 0.3
+            and not low / allowance <= predicted <= allowance * high
+        ):
             return seen
     return None
 

@@ -19,7 +19,7 @@ from .._base.parallel import progress
 from .._base.provenance import recorded
 from .._base.results import Summary, counted, percent
 from .._base.threads import single_threaded
-from .._base.types import Array, Counting, Estimator, Floats, Ints, Sparse
+from .._base.types import Array, Counting, EstimatorName, Floats, Ints, Sparse
 from .._base.units import checked_unit, format_time, lag_in_frames
 from ..data.conversion import Data
 from ..errors import InputError
@@ -126,7 +126,7 @@ class MSM(
         cls,
         data: Data | Microstates,
         lag: int | str = 10,
-        estimator: Estimator = "reversible",
+        estimator: EstimatorName = "reversible",
         counting: Counting = "sliding",
         min_counts: float = 0,
         dt: float | None = None,
@@ -214,7 +214,7 @@ class MSM(
     def from_counts(
         cls,
         counts: Any,
-        estimator: Estimator = "reversible",
+        estimator: EstimatorName = "reversible",
         min_counts: float = 0,
         lag_time: float = 1.0,
         unit: str = "steps",

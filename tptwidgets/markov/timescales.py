@@ -9,7 +9,7 @@ import numpy as np
 
 from .._base import checks
 from .._base.results import TABLE_ROWS, Result, Summary, counted
-from .._base.types import Array, Counting, Estimator, Floats
+from .._base.types import Array, Counting, EstimatorName, Floats
 from .._base.units import format_time, lag_in_frames
 from ..data.conversion import Data
 from ..data.trajectories import Trajectories
@@ -100,7 +100,7 @@ def implied_timescales(
     data: Data | Microstates,
     lags: Iterable[int | str] | None = None,
     k: int = 9,
-    estimator: Estimator = "reversible",
+    estimator: EstimatorName = "reversible",
     counting: Counting = "sliding",
     min_counts: float = 0,
 ) -> ImpliedTimescales:

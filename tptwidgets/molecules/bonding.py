@@ -32,7 +32,7 @@ def has_box(boxes: Array) -> Array:
         return (np.linalg.norm(boxes, axis=2) > 0.5).all(axis=1) & (np.abs(np.linalg.det(boxes)) > 0.05)
 
 
-class Ruler:
+class UsualDistances:
     """Distances between atoms of the sample, by the nearest image, that three quarters of its frames don't exceed."""
 
     def __init__(self, sample: Frames) -> None:
@@ -66,7 +66,7 @@ class Bonding:
     names_fit: bool
 
 
-def bonding(topology: mdtraj.Topology, atoms: Ints, heavy: Array, polymer: Array, ruler: Ruler) -> Bonding:
+def bonding(topology: mdtraj.Topology, atoms: Ints, heavy: Array, polymer: Array, ruler: UsualDistances) -> Bonding:
     """`heavy` and `ruler` are for `atoms`, and `polymer` says of each residue whether it may be part of a chain."""
     n = len(atoms)
     position = np.full(topology.n_atoms + 1, -1)
@@ -106,7 +106,7 @@ def bonding(topology: mdtraj.Topology, atoms: Ints, heavy: Array, polymer: Array
 
 
 def _link_limits(
-    topology: mdtraj.Topology, gaps: Floats, shortest: Floats, polymer: Array, named: Ints, ruler: Ruler
+    topology: mdtraj.Topology, gaps: Floats, shortest: Floats, polymer: Array, named: Ints, ruler: UsualDistances
 ) -> Floats:
     """How near each residue must be to the next to be linked. Beads are further apart than atoms."""
     chains = np.array([each.chain.index for each in topology.residues])

@@ -11,7 +11,7 @@ import numpy as np
 
 from .._base.types import Array, Ints
 from ..io.frames.source import Frames
-from .bonding import Ruler, bonding
+from .bonding import UsualDistances, bonding
 from .residues import BACKBONE_BEADS, atom_named, is_heavy, is_salt, kind_of, residue_title
 
 if TYPE_CHECKING:
@@ -54,7 +54,9 @@ class Composition:
         metals = np.array([ion for ion in self.ions.tolist() if not is_salt(topology.atom(ion).residue)], int)
         looked_at = np.union1d(atoms, metals)
         frames = sample(looked_at)
-        ruler = Ruler(Frames(frames.xyz[:, np.searchsorted(looked_at, np.append(atoms, metals))], frames.boxes))
+        ruler = UsualDistances(
+            Frames(frames.xyz[:, np.searchsorted(looked_at, np.append(atoms, metals))], frames.boxes)
+        )
         bonds = bonding(topology, atoms, self.heavy[atoms], polymer, ruler)
         self.linked, self.names_fit = bonds.linked, bonds.names_fit
 

@@ -20,17 +20,17 @@ _LINE = 19.0
 
 
 @dataclass(frozen=True)
-class Piece:
+class KeyPart:
     width: float
     draw: Callable[[Page, float, float], object]
 
 
 #: Pieces that stay on one line.
-Entry = list[Piece]
+KeyEntry = list[KeyPart]
 
 
-def words(text: str) -> Piece:
-    return Piece(0.94 * text_width(text, SMALL_FONT) + 6, lambda page, x, y: page.text(x, y, text, colour="muted"))
+def words(text: str) -> KeyPart:
+    return KeyPart(0.94 * text_width(text, SMALL_FONT) + 6, lambda page, x, y: page.text(x, y, text, colour="muted"))
 
 
 def _sample(mark: Mark, page: Page, x: float, y: float) -> None:
@@ -52,15 +52,15 @@ def _sample(mark: Mark, page: Page, x: float, y: float) -> None:
         )
 
 
-def mark_entries(marks: list[Mark]) -> list[Entry]:
-    return [[Piece(18, partial(_sample, mark)), words(mark.name)] for mark in marks]
+def mark_entries(marks: list[Mark]) -> list[KeyEntry]:
+    return [[KeyPart(18, partial(_sample, mark)), words(mark.name)] for mark in marks]
 
 
-def bottleneck_entry() -> Entry:
+def bottleneck_entry() -> KeyEntry:
     return mark_entries([Mark("rule", [], colour=ALERT, size=2.5, name="bottleneck")])[0]
 
 
-def grid_entries(grid: ChartGrid) -> list[Entry]:
+def grid_entries(grid: ChartGrid) -> list[KeyEntry]:
     entries = mark_entries(grid.legend)
     if bar := grid.colour_bar:
 
@@ -68,7 +68,7 @@ def grid_entries(grid: ChartGrid) -> list[Entry]:
             pixels = LinearSegmentedColormap.from_list("", bar.colours)(np.linspace(0, 1, 64))[None]
             page.ax.imshow(pixels, extent=(x, x + 70, y + 4, y - 4), aspect="auto", interpolation="none")
 
-        entries.insert(0, [words(bar.title), words(bar.low), Piece(75, gradient), words(bar.high)])
+        entries.insert(0, [words(bar.title), words(bar.low), KeyPart(75, gradient), words(bar.high)])
     return entries
 
 
@@ -81,17 +81,17 @@ def _disc(radius: float, page: Page, x: float, y: float) -> None:
     page.ax.add_patch(Circle((x + radius, y), radius, fill=False, edgecolor=paint("muted"), linewidth=0.8 * page.scale))
 
 
-def key_entries(widths: Key, areas: Key) -> list[Entry]:
-    strokes = [piece for size, text in widths.samples for piece in (Piece(22, partial(_stroke, size)), words(text))]
+def key_entries(widths: Key, areas: Key) -> list[KeyEntry]:
+    strokes = [piece for size, text in widths.samples for piece in (KeyPart(22, partial(_stroke, size)), words(text))]
     discs = [
-        piece for size, text in areas.samples for piece in (Piece(2 * size + 4, partial(_disc, size)), words(text))
+        piece for size, text in areas.samples for piece in (KeyPart(2 * size + 4, partial(_disc, size)), words(text))
     ]
     return [[words(key.title), *pieces] for key, pieces in ((widths, strokes), (areas, discs))]
 
 
 class Legend:
-    def __init__(self, entries: list[Entry], width: float, line: float = _LINE) -> None:
-        self._placed: list[tuple[Piece, float, float]] = []
+    def __init__(self, entries: list[KeyEntry], width: float, line: float = _LINE) -> None:
+        self._placed: list[tuple[KeyPart, float, float]] = []
         x, self.height = width, 0.0
         for entry in entries:
             whole = sum(piece.width for piece in entry)

@@ -21,7 +21,7 @@ from ..data.feature import Feature
 from ..data.streams import FeatureRun, by_run, chunks_together, each_batch
 from ..data.trajectories import Trajectories
 from ..errors import InputError
-from .moments import Basis, Moments, fold_moments, total
+from .moments import FeatureBasis, Moments, fold_moments, total
 from .solving import held_out_scores, solve
 
 MOST_SUGGESTED = 10
@@ -50,7 +50,7 @@ class Projection:
         return replace(self, **cut)
 
     def __call__(self, runs: list[FeatureRun], advance: Callable[[int], Any]) -> Array:
-        basis, parts = Basis(self.periods, self.mean), []
+        basis, parts = FeatureBasis(self.periods, self.mean), []
         for chunk in chunks_together(runs):
             parts.append(basis(chunk) @ self.vectors)
             advance(len(chunk))
@@ -163,7 +163,7 @@ class SlowCoordinates(Trajectories, internal="first projection"):
         return summary
 
 
-def _correlations(basis: Basis, covariance: Floats, vectors: Floats) -> Floats:
+def _correlations(basis: FeatureBasis, covariance: Floats, vectors: Floats) -> Floats:
     shared, variances, n = covariance @ vectors, covariance.diagonal(), len(basis.periods)
     found = shared[:n] / np.sqrt(np.where(variances[:n] > 0, variances[:n], np.inf))[:, None]
     for sine, cosine in enumerate(basis.owners[n:].tolist(), start=n):
@@ -187,7 +187,7 @@ def reduced(
     """Up to `n` coordinates, and a function that finds how many are worth keeping."""
     if executor is None or not data.n_features:
         data.feature_runs(method)
-    basis = Basis.of(data)
+    basis = FeatureBasis.of(data)
     folds = fold_moments(data, basis, lag, method == "TICA", executor)
     moments = total(folds)
     found = solve(moments, n)

@@ -26,14 +26,14 @@ Block = tuple[int, range]
 
 
 @dataclass(frozen=True)
-class Basis:
+class FeatureBasis:
     """Features as they enter the sums: angles as cosine and sine, less a rough mean to keep the digits."""
 
     periods: Floats
     shift: Floats
 
     @classmethod
-    def of(cls, data: Trajectories) -> Basis:
+    def of(cls, data: Trajectories) -> FeatureBasis:
         unshifted = cls(data.periods, np.zeros(data.n_features + np.count_nonzero(data.periods)))
         return cls(data.periods, unshifted(data.features_at(data.spread_frames(200))).mean(axis=0).astype(np.float32))
 
@@ -152,7 +152,12 @@ def _sum_blocks(
 
 
 def fold_moments(
-    data: Trajectories, basis: Basis, lag: int, symmetrized: bool, executor: Executor | None, most: int | None = None
+    data: Trajectories,
+    basis: FeatureBasis,
+    lag: int,
+    symmetrized: bool,
+    executor: Executor | None,
+    most: int | None = None,
 ) -> list[Moments]:
     """With an executor, features are computed where they are summed, and only the sums come back.
 

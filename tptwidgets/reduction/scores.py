@@ -19,7 +19,7 @@ from ..data.trajectories import Trajectories
 from ..errors import InputError
 from ..io.tables import Table, Tabular
 from ..states.microstates import GivenStates, Microstates
-from .moments import Basis, Moments, fold_moments, folds_of
+from .moments import FeatureBasis, Moments, fold_moments, folds_of
 from .solving import held_out_scores
 
 _MOST_STATES = 3000
@@ -94,7 +94,7 @@ def fold_scores(
 ) -> Floats:
     if isinstance(given, Microstates):
         return held_out_scores(_state_moments(given, lag), n)[:, -1]
-    return held_out_scores(fold_moments(given, Basis.of(given), lag, False, executor, most), n)[:, -1]
+    return held_out_scores(fold_moments(given, FeatureBasis.of(given), lag, False, executor, most), n)[:, -1]
 
 
 def score(candidates: Any, lag: int | str = 5, n_components: int = 5, *, executor: Executor | None = None) -> Scores:

@@ -42,7 +42,7 @@ def anchor_spots(*models: Milestoning) -> dict[Any, complex]:
     return dict(zip(positions, (points @ [1, 1j]).tolist(), strict=True))
 
 
-class _Canvas:
+class _AnchorMap:
     """Draws between the anchors. Offsets are in pixels of a chart of this size."""
 
     def __init__(self, stones: Milestoning, size: tuple[float, float], spots: dict[Any, complex]) -> None:
@@ -102,7 +102,7 @@ def _label(spot: complex, text: str, narrow: bool) -> Mark:
     return _mark("text", [spot + (0.085j if spot.imag > 0.5 else -0.085j)], style="centred", tips=[text])
 
 
-def _lanes(canvas: _Canvas, paths: list[tuple[Sequence[Any], Mark]]) -> list[Mark]:
+def _lanes(canvas: _AnchorMap, paths: list[tuple[Sequence[Any], Mark]]) -> list[Mark]:
     """Side by side, each in the style of its legend entry."""
     marks, gap = [], min(8, 26 / len(paths))
     for lane, (path, key) in enumerate(paths):
@@ -119,7 +119,7 @@ def _described(stones: Milestoning, title: str, path: GraphPath) -> tuple[str, s
     return "", f"{title}: {route_text(path.states)}; {neck}."
 
 
-def _dominant(canvas: _Canvas, source: Any, sink: Any, kind: str) -> Drawn:
+def _dominant(canvas: _AnchorMap, source: Any, sink: Any, kind: str) -> Drawn:
     stones, paths = canvas.stones, paths_of(canvas.stones, source, sink, kind)
     keys = [
         Mark("line", [], colour=colour(_STYLES[own][0]), style=_STYLES[own][1], size=2.6, name=KIND_NAMES[own])
@@ -133,7 +133,7 @@ def _dominant(canvas: _Canvas, source: Any, sink: Any, kind: str) -> Drawn:
     return _lanes(canvas, list(zip(paths.values(), keys, strict=True))), findings, [*keys, _NECK]
 
 
-def _next_best(canvas: _Canvas, source: Any, sink: Any, kind: GraphKind) -> Drawn:
+def _next_best(canvas: _AnchorMap, source: Any, sink: Any, kind: GraphKind) -> Drawn:
     # Paths that differ only in their milestones can pass the same anchors.
     found = list(dict.fromkeys(canvas.stones.paths(source, sink, kind, 12)))[:4]
     keys = [Mark("line", [], colour=colour(at), size=3.2 - 0.6 * at, name=f"path {at + 1}") for at in range(len(found))]
@@ -141,7 +141,7 @@ def _next_best(canvas: _Canvas, source: Any, sink: Any, kind: GraphKind) -> Draw
     return _lanes(canvas, list(zip(found, keys, strict=True))), findings, [*keys, _NECK]
 
 
-def _certainty(canvas: _Canvas, source: Any, sink: Any, kind: GraphKind) -> Drawn:
+def _certainty(canvas: _AnchorMap, source: Any, sink: Any, kind: GraphKind) -> Drawn:
     found = canvas.stones.support(source, sink, kind)
     shares, weak = list(found.paths.items())[:3], found.weak_edges[:3]
     keys = [
@@ -165,7 +165,7 @@ def _certainty(canvas: _Canvas, source: Any, sink: Any, kind: GraphKind) -> Draw
     return marks, [("good" if found.share >= 0.9 else "bad", verdict), ("", f"{advice} {edges}.")], [*keys, flag]
 
 
-def _milestones(canvas: _Canvas, source: Any, sink: Any, kind: GraphKind) -> Drawn:
+def _milestones(canvas: _AnchorMap, source: Any, sink: Any, kind: GraphKind) -> Drawn:
     """A milestone lies beside the middle of its edge. An arrow's flux is less that of the same steps backwards."""
     stones = canvas.stones
     pairs, kernel, flux = stones.milestones.tolist(), stones.kernel.tocoo(), stones.stationary_flux(source, sink)
@@ -233,7 +233,7 @@ def milestoning_scene(
     """Where only one graph can be shown, "all" means that of the anchors."""
     refuse_overlap([source] if source == sink else [])
     canvas, others = (
-        _Canvas(stones, size, spots),
+        _AnchorMap(stones, size, spots),
         {"next": _next_best, "certainty": _certainty, "milestones": _milestones},
     )
     if show == "paths":
@@ -252,7 +252,7 @@ def conditions_scene(
     down, panels, findings = -(-len(series) // across), [], []
     spots = anchor_spots(*series.values())
     for at, (name, stones) in enumerate(series.items()):
-        canvas = _Canvas(stones, (size[0] / across, size[1] / down), spots)
+        canvas = _AnchorMap(stones, (size[0] / across, size[1] / down), spots)
         marks, _, legend = _dominant(canvas, source, sink, kind)
         path, (row, column) = next(iter(paths_of(stones, source, sink, kind).values())), divmod(at, across)
         chart = canvas.chart(

@@ -10,7 +10,7 @@ from .._base.types import Floats, Ints
 from .._base.units import format_time
 from ..analysis.named_macrostates import NamedMacrostates
 from ..analysis.transition_routes import TransitionRoutes
-from ..markov.counted_transitions import OFTEN_CUT
+from ..markov.counted_transitions import MAX_UNFINISHED_SHARE
 from .chart import Axis, Chart, Mark, linear_axis, time_axis
 from .chart_grid import ChartGrid, Listing, Panel, named_marks
 from .features import lying_bars, row_axis
@@ -41,7 +41,7 @@ def _caveats(found: TransitionRoutes, lag_time: float | None) -> list[tuple[str,
             said.append(
                 f"Its lag of {format_time(lag_time, seen.unit)} can skip brief visits, and noise can feign them."
             )
-    if seen.unfinished_share > OFTEN_CUT:
+    if seen.unfinished_share > MAX_UNFINISHED_SHARE:
         said.append("Runs often end first, so long waits and slow routes are undercounted.")
     return [("", " ".join(said))] if said else []
 
