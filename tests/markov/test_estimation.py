@@ -7,7 +7,7 @@ from numpy.testing import assert_allclose
 import tptwidgets as tw
 from tests.cases import random_matrix, simulate
 from tptwidgets.markov import counts as counting_module
-from tptwidgets.markov.estimators import reversible
+from tptwidgets.markov.estimators import ESTIMATORS, estimator_named, reversible
 
 GAPPED = [0, 0, 2, 2, 5, 5, 2, 2, 0, 0, 7]
 
@@ -107,3 +107,17 @@ def test_a_scan_leaves_gaps():
     scan = tw.implied_timescales([0, 0, 1, 1, 1, 0, 0, 0, 1, 1], [1, 9, 20], k=2)
     assert np.isnan(scan.timescales).tolist() == [[False, True], [True, True], [True, True]]
     assert len(scan.notices) == 2 and "–" in scan._repr_html_()
+
+
+@pytest.mark.parametrize("name", ESTIMATORS)
+def test_a_model_refits_itself_at_another_lag(name):
+    runs = list(np.random.default_rng(0).integers(4, size=(3, 200)))
+    refitted = tw.MSM.estimate(runs, 1, name, "independent", 2, dt=2).at_lag("6 ps")
+    fresh = tw.MSM.estimate(runs, 3, name, "independent", 2, dt=2)
+    assert np.array_equal(refitted.transition_matrix.toarray(), fresh.transition_matrix.toarray())
+    with pytest.raises(tw.InputError, match="needs trajectories"):
+        tw.datasets.nine_states().at_lag(2)
+
+
+def test_estimators_are_values():
+    assert len({estimator_named(name, min_counts=least) for name in ESTIMATORS for least in (0, 0.0, 1)}) == 6

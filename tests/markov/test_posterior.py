@@ -6,7 +6,7 @@ from scipy import stats
 
 import tptwidgets as tw
 from tests.cases import DIAMOND, simulate, staying
-from tptwidgets.markov import sampler
+from tptwidgets.markov.estimators import sampler
 
 CHAIN = staying(np.array([[0, 0.02, 0], [0.04, 0, 0.03], [0, 0.01, 0]]))
 

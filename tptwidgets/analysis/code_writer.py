@@ -17,8 +17,9 @@ from ..data.observables import Observable, Rule
 from ..data.structures import Structures
 from ..data.trajectories import Trajectories
 from ..features.featurizing import Features
+from ..markov.estimators import estimator_named
 from ..markov.model import Model
-from ..markov.msm import MSM, Recipe
+from ..markov.msm import MSM
 from ..reduction.coordinates import SlowCoordinates
 from ..states.microstates import GivenStates, Microstates
 
@@ -177,12 +178,12 @@ def _identifier(name: str) -> str:
 def _call(value: Any) -> Call | None:
     """The call that made the value, or one that would."""
     call = call_of(value)
-    if isinstance(value, MSM) and value.micro is not None and value.recipe is not None:
-        data, usual = value.micro.data, vars(Recipe())
-        recipe = {
-            key: option for key, option in vars(value.recipe).items() if option != usual[key] or key == "estimator"
-        }
-        call = call or Call("tw.MSM.estimate", (value.micro,), {"lag": value.lag, **recipe})
+    if isinstance(value, MSM) and value.micro is not None and value.estimator is not None:
+        data = value.micro.data
+        arguments = value.estimator.arguments()
+        usual = estimator_named(value.estimator.name).arguments()
+        changed = {name: option for name, option in arguments.items() if option != usual[name] or name == "estimator"}
+        call = call or Call("tw.MSM.estimate", (value.micro,), {"lag": value.lag, **changed})
         if call.function == "tw.MSM.estimate" and data.retimed:
             return Call(call.function, call.args, call.options | {"dt": data.dt, "unit": data.unit})
     if call is None and isinstance(value, Structures) and len(value.files) == sum(map(len, value.runs)):

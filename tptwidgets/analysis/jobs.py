@@ -6,9 +6,9 @@ import threading
 from typing import Generic, TypeVar
 
 from .._base.parallel import silenced
+from .._base.steps import Steps
 from .._base.threads import single_threaded
 from ..errors import InputError
-from ..markov.validation import Steps
 
 _T = TypeVar("_T")
 

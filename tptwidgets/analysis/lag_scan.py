@@ -7,10 +7,10 @@ from itertools import pairwise
 
 import numpy as np
 
+from .._base.steps import Steps
 from .._base.types import Floats
-from ..markov.msm import Recipe
+from ..markov.estimators import Estimator, estimator_named
 from ..markov.timescales import LagPoint, lag_point
-from ..markov.validation import Steps
 from ..states.microstates import Microstates
 from .jobs import Job
 from .pipeline import Run
@@ -19,11 +19,11 @@ N_TIMESCALES = 9
 _PLATEAU = 0.15
 
 
-def scanned(run: Run) -> tuple[Microstates, Recipe]:
+def scanned(run: Run) -> tuple[Microstates, Estimator]:
     """All that the model depends on, but for its lag."""
     assert run.microstates is not None
     names = [each.name for each in run.pipeline.steps["model"].parameters if each.name != "lag"]
-    return run.microstates, Recipe(**{name: run[name] for name in names})
+    return run.microstates, estimator_named(**{name: run[name] for name in names})
 
 
 def scan_point(run: Run, lag: int) -> Job[LagPoint]:

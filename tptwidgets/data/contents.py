@@ -117,4 +117,5 @@ def from_contents(
         )
         data = Trajectories(features, states, **described)
     notices = [each for each in dict.fromkeys(notices + found) if not (unit and "what unit its time" in each)]
+    data.biases = tuple(dict.fromkeys(name for content in contents for name in content.biases))
     return data.with_notices(notices)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from dataclasses import astuple
 from pathlib import Path
 from typing import Any
@@ -104,8 +105,16 @@ def _trajectories_record(data: Trajectories) -> Record:
         "structures": data.structures or data.lost_structures,
         "about": [[feature.unit, list(feature.atoms), feature.where] for feature in data.feature_info],
         "automatic": data.automatic,
+        "biases": data.biases,
         "notices": notices,
     }
+
+
+def _biases(record: Record) -> tuple[str, ...]:
+    if "biases" in record:
+        return tuple(map(str, record["biases"]))
+    # In older files, only a notice recorded them.
+    return tuple(dict.fromkeys(re.findall(r"has the bias column '(.+?)'", " ".join(record["notices"]))))
 
 
 def _trajectories(record: Record) -> Trajectories:
@@ -121,6 +130,7 @@ def _trajectories(record: Record) -> Trajectories:
     states = placeholder or record["states"]
     data = Trajectories(record["features"], states, None, record["dt"], record["unit"], names, record["period"])
     data.automatic = bool(record.get("automatic"))
+    data.biases = _biases(record)
     problem = None if structures is None else why_unusable(structures, data.lengths)
     notices = [*map(str, record["notices"]), *filter(None, [problem])]
     return data.restored(structures, problem, not bare).with_notices(notices)

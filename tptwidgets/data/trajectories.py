@@ -25,6 +25,7 @@ from . import arrays
 from .continuation import fitted
 from .feature import Feature
 from .observables import Observable
+from .sampling import Sampling
 from .streams import FeatureRun, chunks_of
 from .structures import Structures
 
@@ -32,9 +33,9 @@ from .structures import Structures
 class Trajectories(
     Result,
     Saveable,
-    internal="automatic bounds changed derive description feature_names feature_runs features_at "
+    internal="automatic biases bounds changed derive description feature_names feature_runs features_at "
     "frames_with_structures lineage locate lost_structures n_features needs_features origin periods restored retimed "
-    "spread_frames streams through width_text with_structures_only",
+    "sampling spread_frames streams through width_text with_structures_only",
 ):
     """One or more trajectories of the same system.
 
@@ -64,6 +65,8 @@ class Trajectories(
     origin: Trajectories | None = None
     #: Whether the features are only the torsions that come with any structures, and nobody chose them.
     automatic = False
+    #: The columns of its files that show that the runs were biased.
+    biases: tuple[str, ...] = ()
 
     def __init__(
         self,
@@ -106,6 +109,7 @@ class Trajectories(
         self.feature_info, self.feature_names = tuple(info), tuple(feature.name for feature in info)
         self.periods = np.array([feature.period or 0.0 for feature in info])
         self._notices = origin.notices
+        self.biases = origin.biases
 
     def through(self, other: Trajectories, executor: Executor | None = None) -> Trajectories:
         """Other data, with its features computed as these were."""
@@ -191,6 +195,10 @@ class Trajectories(
         """Where each trajectory starts when all frames are numbered in one run, then the total."""
         return np.concatenate([[0], np.cumsum(self.lengths)])
 
+    @property
+    def sampling(self) -> Sampling:
+        return Sampling(self.bounds, self.biases)
+
     def locate(self, frames: Ints) -> tuple[Ints, Ints]:
         runs = np.searchsorted(self.bounds, frames, side="right") - 1
         return runs, frames - self.bounds[runs]
@@ -267,7 +275,9 @@ class Trajectories(
             for part in (self.features, self._states)
         )
         dt = self.dt * structures.stride
-        return Trajectories(features, states, structures.with_stride(1), dt, self.unit, self.feature_info or None)
+        thinned = Trajectories(features, states, structures.with_stride(1), dt, self.unit, self.feature_info or None)
+        thinned.biases = self.biases
+        return thinned
 
     def changed(self, **changes: Any) -> Trajectories:
         """A copy with another dt, unit or structures. None keeps the present one, and a unit alone converts dt."""

@@ -29,7 +29,6 @@ from ..markov.counted_transitions import (
     transitions,
 )
 from ..markov.msm import MSM
-from ..markov.overlap import ONLY_STRAYS
 from ..markov.validation import ChapmanKolmogorov, Steps, Test, kolmogorov_steps
 from ..suggest.lag import TOLERABLY, WELL
 from ..tpt.channels import BASIN
@@ -240,7 +239,7 @@ def _judged(now: Snapshot) -> Steps[Verdict]:
             problems.insert(
                 one_way, _Problem(text, "Run simulations that connect them. msm.seeds() gives frames to start from.")
             )
-        elif any(ONLY_STRAYS in notice for notice in model.notices):
+        elif model.lacks_touched_well:
             text = "Runs touch a well that the model lacks, and never stay. If it is a trap, the real time is longer."
             problems.append(_Problem(text, "Run longer simulations."))
         if driven := _imbalance(model, macro):

@@ -12,11 +12,10 @@ from .._base import checks
 from .._base.energy import thermal_energy
 from .._base.matrices import sum_blocks
 from .._base.types import EnergyUnit, Floats, States
-from .._base.units import lag_in_frames
 from ..errors import ConnectivityError, InputError
 from ..lumping.macrostates import Macrostates
 from ..markov.model import Model
-from ..markov.msm import MSM
+from ..markov.validation import require_estimated
 from .free_energy import Barriers, Scale, macrostate_rows
 
 
@@ -124,8 +123,5 @@ def disconnectivity(
     scale, flows = Scale.of(msm, temperature, unit, zero), msm
     own, _ = macrostate_rows(msm, macro)
     if lag is not None:
-        if not isinstance(msm, MSM) or msm.recipe is None:
-            raise InputError("Counting at another lag needs a model that was estimated from trajectories.")
-        micro = msm.needs_trajectories("Counting at another lag")
-        flows = MSM.from_microstates(micro, lag_in_frames(lag, micro.data.dt, micro.data.unit), msm.recipe)
+        flows = require_estimated(msm, "Counting at another lag").at_lag(lag)
     return Disconnectivity(tuple(own), own.populations, minimum_cuts(own, flows), scale)

@@ -8,13 +8,14 @@ from typing import Any
 import numpy as np
 from scipy.special import stdtrit
 
+from .._base.steps import Steps, finish
 from .._base.types import Floats, Ints
 from ..data import arrays
 from ..data.observables import Observable
 from ..errors import InputError
 from ..states.microstates import Microstates
 from .msm import MSM
-from .validation import Steps, Test, finish, lag_multiples, propagated, require_estimated
+from .validation import Test, lag_multiples, propagated, require_estimated
 
 _BLOCKS = 16
 
@@ -102,14 +103,13 @@ def correlation_steps(msm: MSM, observable: Any, multiples: Iterable[int] | None
         )
     centred, first, second = _signals(msm, micro, values, of_states)
     predicted = np.array([populations @ (centred * later).sum(axis=1) for later in propagated(msm, centred, ks)])
-    data = micro.data
-    left = np.repeat(data.bounds[1:], data.lengths) - np.arange(data.n_frames)
 
     estimated, errors = np.full((2, len(ks)), np.nan)
     predicted[0], estimated[0], errors[0] = 1, 1, 0
     for column, lag in list(enumerate((ks * (msm.lag or 1)).tolist()))[1:]:
         yield
-        if (n_pairs := int((valid := left[:-lag] > lag).sum())) < 2 * _BLOCKS:
+        valid = micro.data.sampling.starts_pair(lag)[:-lag]
+        if (n_pairs := int(valid.sum())) < 2 * _BLOCKS:
             continue
         products = np.einsum("ij,ij->i", first[:-lag, :-1], second[lag:, :-1])[valid]
         norms = (first[:-lag, -1] * second[lag:, -1])[valid]

@@ -20,6 +20,7 @@ from .._base.threads import single_threaded
 from .._base.types import Array, Counting, Floats, Ints, Sparse
 from .._base.units import format_time, lag_in_frames, number
 from ..data.conversion import Data
+from ..data.sampling import Sampling
 from ..errors import ConnectivityError, InputError
 from ..states.microstates import Microstates, ShareJob, as_microstates
 
@@ -86,7 +87,7 @@ def count_matrix(micro: Microstates, lag: int, counting: str, executor: Executor
             f"The lag of {counted(lag, 'frame')} is too long: the longest of the {len(micro.data):,} trajectories has "
             f"{counted(longest, 'frame')}. Choose a shorter lag."
         )
-    bounds, n = micro.data.bounds, len(micro.labels)
+    n = len(micro.labels)
     if jobs := micro.share_jobs(portable=executor is not None):
         work = partial(_count_shares, lag, step, micro.chunk_frames())
         total = sum(each(work, jobs, micro.data.lengths.tolist(), "Counting", executor))
@@ -96,7 +97,7 @@ def count_matrix(micro: Microstates, lag: int, counting: str, executor: Executor
     size = _CHUNK if executor is None else min(_CHUNK, int(micro.data.lengths.max()) - lag)
     batches = [
         (micro.codes[starts[0] : stops[-1] + lag], starts - starts[0], stops - starts[0])
-        for starts, stops in _stretches(bounds, lag, step, size)
+        for starts, stops in micro.data.sampling.batches(lag, step, size)
     ]
     sizes = [len(codes) for codes, _, _ in batches]
     return reduce(operator.add, each(partial(_count_batch, lag, step, n), batches, sizes, "Counting", executor))
@@ -122,17 +123,18 @@ def _count_batch(lag: int, step: int, n: int, batch: tuple[Ints, Ints, Ints], ad
 
 @single_threaded
 def _count_shares(lag: int, step: int, size: int, job: ShareJob, advance: Callable[[int], Any]) -> Any:
+    shares, span = job
     total: Any = 0
-    for before, after in _pairs(*job, lag, step, size):
+    for before, after in _pairs(shares, Sampling(np.array(span)), lag, step, size):
         total = total + before @ after.T
         advance(before.shape[1] * step)
     return total
 
 
 def _pairs(
-    shares: Callable[[int, int], Floats], span: Any, lag: int, step: int, size: int
+    shares: Callable[[int, int], Floats], sampling: Sampling, lag: int, step: int, size: int
 ) -> Iterator[tuple[Floats, Floats]]:
-    for starts, stops in _stretches(np.array(span), lag, step, size):
+    for starts, stops in sampling.batches(lag, step, size):
         for start, stop in zip(starts.tolist(), stops.tolist(), strict=True):
             if lag < stop - start:
                 both = shares(start, stop + lag)
@@ -143,23 +145,7 @@ def _pairs(
 
 def fuzzy_pairs(partition: Microstates, lag: int) -> Iterator[tuple[Floats, Floats]]:
     """In chunks, the memberships of the first and the second frame of each pair."""
-    return _pairs(partition.shares, partition.data.bounds, lag, 1, partition.chunk_frames())
-
-
-def _stretches(bounds: Ints, lag: int, step: int, size: int) -> Iterator[tuple[Ints, Ints]]:
-    """Batches of about `size` frames, as the ranges in which pairs start."""
-    size = max(size // step, 1) * step
-    pieces: list[tuple[int, int]] = []
-    held = 0
-    for first, end in zip(bounds[:-1].tolist(), (bounds[1:] - lag).tolist(), strict=True):
-        for start in range(first, end, size):
-            pieces.append((start, min(start + size, end)))
-            held += pieces[-1][1] - start
-            if held >= size:
-                yield tuple(np.array(pieces).T.copy())
-                pieces, held = [], 0
-    if pieces:
-        yield tuple(np.array(pieces).T.copy())
+    return _pairs(partition.shares, partition.data.sampling, lag, 1, partition.chunk_frames())
 
 
 def connected_rows(counts: Sparse, min_counts: float) -> Ints:

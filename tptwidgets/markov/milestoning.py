@@ -116,7 +116,7 @@ class Milestoning(Result, Saveable, internal="anchor_labels cells frames_near la
         6.0
         """
         found, names = listed_runs(runs)
-        return cls._counted(found, np.ones(len(found.starts)), names, unit, positions)
+        return cls._from_weighted_runs(found, np.ones(len(found.starts)), names, unit, positions)
 
     @classmethod
     def from_trajectories(cls, data: Any, anchors: Mapping[Any, Any]) -> Milestoning:
@@ -148,7 +148,9 @@ class Milestoning(Result, Saveable, internal="anchor_labels cells frames_near la
         data = as_trajectories(data)
         cells, names = cells_of(data, anchors), list(anchors)
         runs, milestones, notices = stays_in(cells, names)
-        result = cls._counted(runs, np.ones(len(runs.starts)), milestones, data.unit, anchor_positions(cells, names))
+        result = cls._from_weighted_runs(
+            runs, np.ones(len(runs.starts)), milestones, data.unit, anchor_positions(cells, names)
+        )
         first, *_, last = (name for name in names if any(name in pair for pair in milestones))
         result.cells, result.usual_ends = (cells, names), (first, last)
         with suppress(InputError):  # no passage leads from the one to the other
@@ -162,7 +164,7 @@ class Milestoning(Result, Saveable, internal="anchor_labels cells frames_near la
         return result.with_notices([*data.notices, *notices])
 
     @classmethod
-    def _counted(cls, runs: Runs, weights: Floats, names: Any, unit: str, positions: Any) -> Milestoning:
+    def _from_weighted_runs(cls, runs: Runs, weights: Floats, names: Any, unit: str, positions: Any) -> Milestoning:
         whole = runs.ends >= 0
         counts = sparse.csr_array((weights[whole], (runs.starts[whole], runs.ends[whole])), shape=(len(names),) * 2)
         inverse = 1 / np.where(row_sums(counts) > 0, row_sums(counts), np.inf)
@@ -221,12 +223,12 @@ class Milestoning(Result, Saveable, internal="anchor_labels cells frames_near la
         if (runs := self.runs) is None:
             raise InputError("Error bars need the runs themselves. Make the model with from_runs or from_trajectories.")
 
-        def draw(own_seed: np.random.SeedSequence) -> Milestoning:
-            weights = np.random.default_rng(own_seed).exponential(size=len(runs.starts))
-            return self._counted(runs, weights, self.milestones, self.unit, self.positions)
-
         seeds = np.random.SeedSequence(checks.whole(seed, "seed", 0)).spawn(checks.whole(n, "n", 1, 1_000_000))
-        return Samples(self, [partial(draw, each) for each in seeds])
+        return Samples(self, [partial(self._reweighted, runs, each) for each in seeds])
+
+    def _reweighted(self, runs: Runs, seed: np.random.SeedSequence) -> Milestoning:
+        weights = np.random.default_rng(seed).exponential(size=len(runs.starts))
+        return self._from_weighted_runs(runs, weights, self.milestones, self.unit, self.positions)
 
     @property
     def kernel(self) -> Sparse:

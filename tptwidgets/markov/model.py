@@ -26,6 +26,7 @@ from ..tpt.flux import FluxNetwork, reactive_flux
 from ..tpt.network import Equilibrium
 from . import relaxation
 from .cores import Cores
+from .estimators import Estimator
 from .relaxation import PerState, Start
 from .spectrum import Spectrum, block_size, spectrum
 from .stationary import stationary
@@ -39,14 +40,16 @@ class Model(
     Tabular,
     Graphical,
     Saveable,
-    internal="build labels metastable_spectrum micro named_sets own_notices process raw_counts recipe set_up "
+    internal="build estimator labels metastable_spectrum micro named_sets own_notices process raw_counts set_up "
     "temperature whole",
 ):
     """A connected Markov process on labelled states."""
 
-    #: What an estimated model came from: its microstates and counts, and the model before states were removed.
+    #: What an estimated model came from: its microstates, counts and estimator, and the model before states were
+    #: removed.
     micro: Microstates | None = None
     raw_counts: Sparse | None = None
+    estimator: Estimator | None = None
     whole: Any = None
 
     def set_up(

@@ -4,8 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Executor
-from dataclasses import dataclass
-from functools import cache, partial
+from functools import partial
 from itertools import islice
 from typing import Any, Literal
 
@@ -13,8 +12,8 @@ import numpy as np
 from scipy import sparse
 
 from .._base import checks
-from .._base.labels import Labels, listing
-from .._base.matrices import off_diagonal, row_sums, submatrix
+from .._base.labels import Labels
+from .._base.matrices import off_diagonal, submatrix
 from .._base.parallel import progress
 from .._base.provenance import recorded
 from .._base.results import Summary, counted, percent
@@ -24,15 +23,14 @@ from .._base.units import checked_unit, format_time, lag_in_frames
 from ..data.conversion import Data
 from ..errors import InputError
 from ..states.microstates import Microstates, as_microstates
-from .bootstrap import FEWEST_BLOCKS, blocks_of, resampled_estimates
+from .bootstrap import FEWEST_BLOCKS, resampled_estimates
 from .bridges import deeptime_parts
-from .counts import connected_rows, count_matrix
-from .estimators.reversible import ESTIMATORS, Estimate, estimate
+from .counts import connected_rows
+from .estimators import Estimate, Estimator, estimator_named
 from .given import given_labels, stochastic
 from .model import Model
-from .overlap import corrected_timescales, really_connected
+from .overlap import corrected_timescales
 from .posterior import Posterior
-from .sampler import sampled_estimates
 from .seeds import Seeds, seeds, variance_shares
 from .stationary import require_connected
 
@@ -42,23 +40,10 @@ _KEPT_TRANSITIONS = 2_000_000
 _SPARSE = 0.001
 
 
-@dataclass(frozen=True)
-class Recipe:
-    """How counts become a model."""
-
-    estimator: str = "reversible"
-    counting: str = "sliding"
-    min_counts: float = 0
-
-    def __post_init__(self) -> None:
-        checks.choice(self.estimator, "estimator", ESTIMATORS)
-        checks.positive(self.min_counts, "min_counts", or_zero=True)
-
-
 class MSM(
     Model,
-    internal="assumptions draws effective_counts from_microstates needs_trajectories note_counts "
-    "raw_matrix resamples seeds_among variant",
+    internal="assumptions draws effective_counts from_microstates lacks_touched_well needs_trajectories "
+    "note_counts raw_matrix resamples seeds_among variant",
 ):
     """A Markov state model.
 
@@ -85,6 +70,9 @@ class MSM(
         For a model estimated from trajectories: the lag in frames, and the share of frames in its states.
     """
 
+    #: Whether a well was left out because only stray frames join it to the rest.
+    lacks_touched_well = False
+
     @recorded("tw.MSM")
     def __init__(
         self, transition_matrix: Any, lag_time: float = 1.0, unit: str = "steps", states: Iterable[Any] | None = None
@@ -105,7 +93,7 @@ class MSM(
         notices: list[str],
         *,
         counts: Sparse | None = None,
-        recipe: Recipe | None = None,
+        estimator: Estimator | None = None,
         micro: Microstates | None = None,
         lag: int | None = None,
         coverage: float | None = None,
@@ -113,7 +101,7 @@ class MSM(
         self.lag_time = checks.positive(lag_time, "lag_time")
         self.converged = result.converged
         self.lag, self.coverage = lag, coverage
-        self.raw_matrix, self.raw_counts, self.recipe, self.micro = result.matrix, counts, recipe, micro
+        self.raw_matrix, self.raw_counts, self.estimator, self.micro = result.matrix, counts, estimator, micro
         if not result.converged:
             notices = [*notices, "The reversible estimate stopped before it converged."]
         rates = off_diagonal(result.matrix)
@@ -170,44 +158,50 @@ class MSM(
         """
         micro = as_microstates(data, dt, unit)
         frames = lag_in_frames(lag, micro.data.dt, micro.data.unit)
-        return cls.from_microstates(micro, frames, Recipe(estimator, counting, min_counts), executor)
+        return cls.from_microstates(micro, frames, estimator_named(estimator, counting, min_counts), executor)
 
     @classmethod
-    def from_microstates(cls, micro: Microstates, lag: int, recipe: Recipe, executor: Executor | None = None) -> MSM:
-        data, counts = micro.data, count_matrix(micro, lag, recipe.counting, executor)
-        rows: Ints = np.arange(len(micro.labels))
-        notices = [*data.notices, *micro.notices]
-        if micro.width is not None:
-            rows, remarks = really_connected(micro, lag)
-            notices += remarks
-        rows = rows[
-            connected_rows(submatrix(counts, rows) if len(rows) < counts.shape[0] else counts, recipe.min_counts)
-        ]
-        counts, coverage = submatrix(counts, rows), _coverage(micro, rows, lag)
-        if coverage < 1 - 1e-9:
-            brief = ", in runs that are too short," * bool((data.lengths <= lag).any())
-            notices.append(f"{percent(1 - coverage)} of the frames are unassigned{brief} or in trimmed states.")
-        else:
-            coverage = 1.0
-        if short := int((data.lengths <= lag).sum()):
-            notices.append(f"{counted(short, 'trajectory', 'trajectories')} no longer than the lag gave no counts.")
-        result, labels = estimate(counts, recipe.estimator), Labels(micro.labels, frames=micro).keeping(rows)
-        if micro.width is not None and result.populations is not None:
-            notices += _inflation_notices(result.populations, row_sums(counts + counts.T) / (2 * counts.sum()), labels)
+    def from_microstates(
+        cls, micro: Microstates, lag: int, estimator: Estimator, executor: Executor | None = None
+    ) -> MSM:
+        fit = estimator.fit(micro, lag, executor)
         model = cls.__new__(cls)
         model.build(
-            result,
-            labels,
-            lag * data.dt,
-            data.unit,
-            notices,
-            counts=counts,
-            recipe=recipe,
+            fit.estimate,
+            fit.labels,
+            lag * micro.data.dt,
+            micro.data.unit,
+            fit.notices,
+            counts=fit.counts,
+            estimator=estimator,
             micro=micro,
             lag=lag,
-            coverage=coverage,
+            coverage=fit.coverage,
         )
+        model.lacks_touched_well = fit.lacks_touched_well
         return model
+
+    def at_lag(self, lag: int | str) -> MSM:
+        """The model that the same microstates and the same estimator give at another lag.
+
+        Parameters
+        ----------
+        lag
+            In frames, or as a time such as "2 ns".
+
+        Returns
+        -------
+        MSM
+            Its `states` can differ from this model's, since the lag decides which are connected.
+
+        Examples
+        --------
+        >>> tw.MSM.estimate([0, 0, 1, 1, 0, 1, 0, 0, 1], lag=1, dt=2, unit="ns").at_lag("4 ns").lag
+        2
+        """
+        micro = self.needs_trajectories("A model at another lag")
+        assert self.estimator is not None
+        return MSM.from_microstates(micro, lag_in_frames(lag, micro.data.dt, micro.data.unit), self.estimator)
 
     @classmethod
     @recorded("tw.MSM.from_counts")
@@ -242,13 +236,13 @@ class MSM(
         >>> tw.MSM.from_counts([[90, 10], [10, 290]]).stationary_distribution.round(2).tolist()
         [0.25, 0.75]
         """
-        recipe = Recipe(estimator, "independent", min_counts)
+        chosen = estimator_named(estimator, "independent", min_counts)
         matrix = checks.square_matrix(counts, "count matrix")
         rows = connected_rows(matrix, min_counts)
         labels = given_labels(counts, states, matrix.shape[0]).keeping(rows)
         matrix = submatrix(matrix, rows)
         model = cls.__new__(cls)
-        model.build(estimate(matrix, estimator), labels, lag_time, unit, [], counts=matrix, recipe=recipe)
+        model.build(chosen.estimate(matrix), labels, lag_time, unit, [], counts=matrix, estimator=chosen)
         return model
 
     @classmethod
@@ -278,12 +272,12 @@ class MSM(
         if counter is not None:
             counts = result.raw_counts if theirs is None else checks.square_matrix(counter.count_matrix, "count matrix")
             counting = "sliding" if counter.counting_mode == "sliding" else "independent"
-            recipe = Recipe("reversible" if result.reversible else "nonreversible", counting)
-            result.note_counts(counts, recipe, lag)
+            estimator = estimator_named("reversible" if result.reversible else "nonreversible", counting)
+            result.note_counts(counts, estimator, lag)
         return result
 
-    def note_counts(self, counts: Sparse, recipe: Recipe, lag: int) -> None:
-        self.__dict__.update(raw_counts=counts, recipe=recipe, lag=lag)
+    def note_counts(self, counts: Sparse, estimator: Estimator, lag: int) -> None:
+        self.__dict__.update(raw_counts=counts, estimator=estimator, lag=lag)
 
     def to_deeptime(self) -> Any:
         """The same model for deeptime, which must be installed.
@@ -345,7 +339,7 @@ class MSM(
         """
         if self.micro is None or self.micro.width is None or self.lag is None:
             return self.timescales(k)
-        symmetrized = self.recipe is not None and self.recipe.estimator == "symmetrized"
+        symmetrized = self.estimator is not None and self.estimator.name == "symmetrized"
         return corrected_timescales(self.micro, self.lag, 10 if k is None else checks.whole(k, "k"), symmetrized)
 
     def sample(self, n: int = 100, seed: int = 0) -> Posterior[MSM]:
@@ -403,23 +397,21 @@ class MSM(
     def _sampled(self, n: int, seed: int, resampled: bool) -> Posterior[MSM]:
         n, seed = checks.whole(n, "n", 1, 1_000_000), checks.whole(seed, "seed", 0)
         makers = list(progress(islice(self.draws(seed, resampled), n), "Sampling", n, "models"))
-        if n * self.raw_matrix.nnz <= _KEPT_TRANSITIONS:
-            makers = [cache(make) for make in makers]
-        return Posterior(self, makers, self.assumptions(resampled))
+        return Posterior(self, makers, self.assumptions(resampled), keep=n * self.raw_matrix.nnz <= _KEPT_TRANSITIONS)
 
     @property
     def _step(self) -> int:
-        return (self.lag or 1) if self.recipe is not None and self.recipe.counting == "independent" else 1
+        return (self.lag or 1) if self.estimator is not None and self.estimator.counting == "independent" else 1
 
     def _n_blocks(self) -> int:
         lag = self.lag or getattr(self.whole, "lag", None)
-        return len(blocks_of(self.micro.data.bounds, lag, 1)) if self.micro and lag else 0
+        return len(self.micro.data.sampling.blocks(lag)) if self.micro and lag else 0
 
     def resamples(self) -> bool:
         """Whether error bars come from the bootstrap, because the posterior would not cover."""
         if self.whole is not None:
             return bool(self.whole.resamples())
-        if self.recipe is None or self._n_blocks() < FEWEST_BLOCKS:
+        if self.estimator is None or self._n_blocks() < FEWEST_BLOCKS:
             return False
         moves = off_diagonal(self.effective_counts())
         both = (moves + moves.T).data
@@ -429,18 +421,23 @@ class MSM(
         """Functions that each give one sampled model, without end."""
         if self.whole is not None:
             removed = np.delete(self.whole.states, self.whole.labels.find(self.states))
-            return (partial(lambda draw: draw().without(removed), draw) for draw in self.whole.draws(seed, resampled))
-        if self.recipe is None:
+            return (partial(_drawn_without, draw, removed) for draw in self.whole.draws(seed, resampled))
+        if self.estimator is None:
             raise InputError(
                 "Error bars need counts, and this model is a given matrix. Use MSM.estimate or from_counts."
             )
         if self.resamples() if resampled is None else resampled:
             assert self.micro is not None and self.lag is not None
-            rows, estimator = np.searchsorted(self.micro.labels, self.states), self.recipe.estimator
-            estimates = resampled_estimates(self.micro, rows, self.raw_counts, self.lag, self._step, estimator, seed)
+            rows = np.searchsorted(self.micro.labels, self.states)
+            estimates = resampled_estimates(
+                self.micro, rows, self.raw_counts, self.lag, self._step, self.estimator, seed
+            )
         else:
-            estimates = sampled_estimates(self.effective_counts(), self.recipe.estimator, seed)
-        return (partial(lambda draw: self.variant(draw()), draw) for draw in estimates)
+            estimates = self.estimator.posterior(self.effective_counts(), seed)
+        return (partial(self._drawn, draw) for draw in estimates)
+
+    def _drawn(self, draw: Callable[[], Estimate]) -> MSM:
+        return self.variant(draw())
 
     def assumptions(self, resampled: bool | None = None) -> list[str]:
         """Those of the error bars, as notices."""
@@ -448,14 +445,14 @@ class MSM(
         if self.resamples() if resampled is None else resampled:
             blocks = self._n_blocks()
             notices.append(f"The error bars are a bootstrap over {blocks} runs or blocks of runs.")
-        elif self.recipe is not None and self.recipe.counting == "sliding" and (self.lag or 1) > 1:
+        elif self.estimator is not None and self.estimator.counting == "sliding" and (self.lag or 1) > 1:
             notices.append(
                 f"Sliding counts overlap, so the error bars use the counts divided by the lag of {self.lag} frames."
             )
         if fuzzy:
             notices.append("The error bars leave out the uncertainty of the mixture, and the bias from its overlap.")
-        if self.micro is None and self.recipe is not None:
-            own = estimate(self.raw_counts, self.recipe.estimator).matrix
+        if self.micro is None and self.estimator is not None:
+            own = self.estimator.estimate(self.raw_counts).matrix
             if abs(own - self.raw_matrix).max() > 1e-4:
                 notices.append(
                     "This model is not the plain estimate from its counts: it may have had fixed populations. The "
@@ -496,8 +493,8 @@ class MSM(
         return self.micro
 
     def effective_counts(self) -> Sparse:
-        assert self.raw_counts is not None and self.recipe is not None
-        return self.raw_counts / (self.lag or 1) if self.recipe.counting == "sliding" else self.raw_counts
+        assert self.raw_counts is not None and self.estimator is not None
+        return self.raw_counts / (self.lag or 1) if self.estimator.counting == "sliding" else self.raw_counts
 
     def _restricted(self, rows: Ints, balanced: Floats | None) -> MSM:
         folded = self.raw_matrix @ (1.0 - np.isin(np.arange(self.n_states), rows))
@@ -515,29 +512,12 @@ class MSM(
 
     def _summary(self) -> Summary:
         facts = {"lag time": format_time(self.lag_time, self.unit), **self._kinetic_facts()}
-        if self.recipe is not None:
-            facts["estimator"] = self.recipe.estimator
+        if self.estimator is not None:
+            facts["estimator"] = self.estimator.name
         if self.coverage is not None:
             facts["frames in the model"] = percent(self.coverage)
         return Summary(f"MSM: {counted(self.n_states, 'state')}", facts)
 
 
-def _coverage(micro: Microstates, rows: Ints, lag: int) -> float:
-    data = micro.data
-    whole = micro.width is not None and len(rows) == len(micro.labels)
-    frames = data.n_frames if whole else micro.visits[rows].sum()
-    if (short := data.lengths <= lag).any():
-        frames -= np.isin(micro.codes[np.repeat(short, data.lengths)], rows).sum()
-    return float(np.clip(frames / data.n_frames, 0, 1))
-
-
-def _inflation_notices(populations: Floats, loads: Floats, labels: Labels) -> list[str]:
-    """Overlap connects a fuzzy state that the data enters and never leaves, so trimming doesn't catch it."""
-    inflated = populations > 3 * loads
-    if not inflated.any():
-        return []
-    return [
-        f"Components {listing(labels.values[inflated])} hold {percent(loads[inflated].sum())} of the frames but "
-        f"{percent(populations[inflated].sum())} of the equilibrium population: the data seldom or never leaves "
-        "them. For long runs at equilibrium, the symmetrized estimator is steadier."
-    ]
+def _drawn_without(draw: Callable[[], MSM], removed: Array) -> MSM:
+    return draw().without(removed)

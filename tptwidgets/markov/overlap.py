@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from dataclasses import dataclass
+
 import numpy as np
 from scipy.sparse.csgraph import connected_components
 
@@ -17,7 +19,6 @@ _TOLERATED = 0.05
 #: Parts with no more than this many moves between any two of their components may be joined by noise alone. A visit
 #: of up to this many frames may be noise.
 _FEW_MOVES, _STRAY_FRAMES = 30, 2
-ONLY_STRAYS = "Only stray frames go"
 #: The runs have drifted if they did so by this many standard errors.
 _DRIFT, _MOST_RUNS = 2.5, 3000
 
@@ -61,13 +62,13 @@ def has_drifted(partition: Microstates) -> bool:
 
 def _moves(partition: Microstates, lag: int) -> Ints:
     """Between components, with each frame counting for its own alone."""
-    n, codes, bounds = len(partition.labels), partition.codes, partition.data.bounds
+    n = len(partition.labels)
+    starts_pair = partition.data.sampling.starts_pair(lag)
     moves = np.zeros(n * n, np.int64)
     for start, stop in partition.stretches():
-        own = codes[start : stop + lag]
-        pairs = own[:-lag] * np.int64(n) + own[lag:]
-        crossing = (bounds[(bounds > start) & (bounds < stop + lag), None] - start - np.arange(1, lag + 1)).ravel()
-        pairs[crossing[(crossing >= 0) & (crossing < len(pairs))]] = n * n
+        codes = partition.codes[start : stop + lag]
+        pairs = codes[:-lag] * np.int64(n) + codes[lag:]
+        pairs[~starts_pair[start : start + len(pairs)]] = n * n
         moves += np.bincount(pairs, minlength=n * n + 1)[:-1]
     return moves.reshape(n, n)
 
@@ -91,8 +92,18 @@ def _only_strayed_into(partition: Microstates, moves: Ints, frames: Floats) -> A
     return np.asarray(((joined != together.argmax()) & (together[joined] > _TOLERATED))[parts])
 
 
-def really_connected(partition: Microstates, lag: int) -> tuple[Ints, list[str]]:
-    """The components that frames went to and from, each frame counting for its own component alone; and notices."""
+@dataclass(frozen=True)
+class Connection:
+    rows: Ints
+    notices: tuple[str, ...] = ()
+    #: Whether a well was left out because only stray frames join it to the rest.
+    lacks_touched_well: bool = False
+
+
+def really_connected(partition: Microstates, lag: int) -> Connection:
+    """The components that frames went to and from, each frame counting for its own component alone."""
+    if partition.width is None:
+        return Connection(np.arange(len(partition.labels)))
     n, codes, moves = len(partition.labels), partition.codes, _moves(partition, lag)
     frames = np.sum([np.bincount(codes[slice(*own)], minlength=n) for own in partition.stretches()], 0) / len(codes)
     remote = _only_strayed_into(partition, moves, frames)
@@ -104,17 +115,19 @@ def really_connected(partition: Microstates, lag: int) -> tuple[Ints, list[str]]
     # One that is no frame's own is only a blend of its neighbours.
     apart = ~main & (frames > 0)
     if not apart.any() or not held.any():
-        return np.arange(n), []
+        return Connection(np.arange(n))
     entered, left = moves[main][:, apart].any(), moves[apart][:, main].any()
     how = {
         (True, False): "Frames enter them but never leave",
         (False, True): "Frames leave them but never enter",
-        (False, False): f"{ONLY_STRAYS if strays else 'No frame goes'} between them and the rest",
+        (False, False): f"{'Only stray frames go' if strays else 'No frame goes'} between them and the rest",
     }.get((bool(entered), bool(left)), "Frames enter or leave each of them, but never do both")
     share, several = percent(float(frames[apart].sum())), apart.sum() > 1
     which = listing(partition.labels[apart])
     these = (f"Components {which} hold" if several else f"Component {which} holds") + f" {share} of the frames."
     how = how if several else how.replace("them", "it")
     if frames[apart].sum() <= _TOLERATED and (entered or left):
-        return np.arange(n), [f"{these} {how}, so any rate the other way is only the Gaussians' overlap."]
-    return np.flatnonzero(~apart), [f"{these} {how}, so {'they were' if several else 'it was'} left out of the model."]
+        notice = f"{these} {how}, so any rate the other way is only the Gaussians' overlap."
+        return Connection(np.arange(n), (notice,))
+    notice = f"{these} {how}, so {'they were' if several else 'it was'} left out of the model."
+    return Connection(np.flatnonzero(~apart), (notice,), lacks_touched_well=bool(strays and not entered and not left))

@@ -63,8 +63,17 @@ class Interval(Result):
 class Samples(Result, Sequence[_ModelT], Generic[_ModelT], internal="model"):
     """A sequence of sampled models. Made by `Milestoning.sample`. Sets of states are held fixed across them."""
 
-    def __init__(self, model: Any, makers: Sequence[Callable[[], _ModelT]], notices: Sequence[str] = ()) -> None:
+    def __init__(
+        self, model: Any, makers: Sequence[Callable[[], _ModelT]], notices: Sequence[str] = (), keep: bool = False
+    ) -> None:
+        """Each model is made again whenever it is needed, unless there is room to `keep` them all."""
         self.model, self._makers, self._notices = model, makers, notices
+        self._keep = keep
+        self._kept: dict[int, _ModelT] = {}
+
+    def _sample(self, index: int) -> _ModelT:
+        sample = self._kept[index] if index in self._kept else self._makers[index]()
+        return self._kept.setdefault(index, sample) if self._keep else sample
 
     def __len__(self) -> int:
         return len(self._makers)
@@ -74,7 +83,8 @@ class Samples(Result, Sequence[_ModelT], Generic[_ModelT], internal="model"):
     @overload
     def __getitem__(self, index: slice) -> list[_ModelT]: ...
     def __getitem__(self, index: int | slice) -> _ModelT | list[_ModelT]:
-        return [make() for make in self._makers[index]] if isinstance(index, slice) else self._makers[index]()
+        indices = range(len(self))[index]
+        return [*map(self._sample, indices)] if isinstance(indices, range) else self._sample(indices)
 
     @single_threaded
     def interval(self, quantity: Callable[[Any], Any], level: float = 0.95, unit: str = "") -> Interval:

@@ -11,11 +11,11 @@ from .._base.labels import Labels
 from ..io.archive import CODECS, Codec, Record
 from ..tpt.flux import FluxNetwork
 from ..tpt.grouping import Groups
-from .estimators.reversible import Estimate
+from .estimators import Estimate, estimator_named
 from .milestone_runs import Runs
 from .milestoning import Milestoning
 from .model import Model
-from .msm import MSM, Recipe
+from .msm import MSM
 from .rate_model import RateModel
 from .stationary import require_connected
 
@@ -44,15 +44,14 @@ def _checked(record: Record) -> tuple[Any, Labels]:
 
 
 def _msm_record(msm: MSM) -> Record:
-    own = {name: getattr(msm, name) for name in ("lag_time", "lag", "coverage", "converged")}
-    recipe = msm.recipe and vars(msm.recipe)
+    own = {name: getattr(msm, name) for name in ("lag_time", "lag", "coverage", "converged", "lacks_touched_well")}
     return (
         _common_record(msm)
         | own
         | {
             "matrix": msm.raw_matrix,
             "counts": msm.raw_counts,
-            "recipe": recipe,
+            "recipe": msm.estimator and msm.estimator.arguments(),
             "microstates": msm.micro,
             "whole": msm.whole,
         }
@@ -69,12 +68,15 @@ def _msm(record: Record) -> MSM:
         record["unit"],
         list(map(str, record["notices"])),
         counts=record["counts"],
-        recipe=record["recipe"] and Recipe(**record["recipe"]),
+        estimator=record["recipe"] and estimator_named(**record["recipe"]),
         micro=record["microstates"],
         lag=record["lag"] and checks.whole(record["lag"], "The saved lag"),
         coverage=record["coverage"],
     )
     msm.whole, msm.named_sets, msm.temperature = record["whole"], record["sets"], record["temperature"]
+    # In older files, only a notice recorded it.
+    noticed = any("Only stray frames go" in notice for notice in msm.notices)
+    msm.lacks_touched_well = bool(record.get("lacks_touched_well", noticed))
     return msm
 
 

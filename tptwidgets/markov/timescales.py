@@ -16,8 +16,8 @@ from ..data.trajectories import Trajectories
 from ..errors import InputError
 from ..io.tables import Table, Tabular
 from ..states.microstates import Microstates, as_microstates
-from .counts import COUNTINGS
-from .msm import MSM, Recipe
+from .estimators import Estimator, estimator_named
+from .msm import MSM
 
 
 @dataclass(frozen=True)
@@ -82,10 +82,10 @@ def lag_ladder(data: Trajectories, rungs: Sequence[float] = (1, 2, 3, 5, 7)) -> 
     return sorted(lag for lag in lags if lag <= top)
 
 
-def lag_point(micro: Microstates, lag: int, k: int, recipe: Recipe) -> LagPoint:
+def lag_point(micro: Microstates, lag: int, k: int, estimator: Estimator) -> LagPoint:
     timescales, oscillating, corrected = np.full(k, np.nan), np.zeros(k, dtype=bool), np.full(k, np.nan)
     try:
-        model = MSM.from_microstates(micro, lag, recipe)
+        model = MSM.from_microstates(micro, lag, estimator)
     except InputError as error:
         return LagPoint(lag, timescales, oscillating, corrected, str(error))
     found = model.timescales(k)
@@ -127,9 +127,9 @@ def implied_timescales(
     (3, 2)
     """
     micro, k = as_microstates(data), checks.whole(k, "k")
-    recipe = Recipe(estimator, checks.choice(counting, "counting", COUNTINGS), min_counts)
+    chosen = estimator_named(estimator, counting, min_counts)
     listed = lag_ladder(micro.data) if lags is None else np.atleast_1d(np.array(lags, dtype=object)).tolist()
     if not listed:
         raise InputError("lags is empty. Give at least one lag.")
     frames = [lag_in_frames(lag, micro.data.dt, micro.data.unit) for lag in listed]
-    return ImpliedTimescales([lag_point(micro, lag, k, recipe) for lag in frames], micro.data)
+    return ImpliedTimescales([lag_point(micro, lag, k, chosen) for lag in frames], micro.data)

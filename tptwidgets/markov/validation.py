@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Generator, Iterable, Mapping
-from typing import Any, TypeVar
+from collections.abc import Iterable, Mapping
+from typing import Any
 
 import numpy as np
 from scipy.special import ndtri
@@ -12,25 +12,15 @@ from .._base import checks
 from .._base.labels import listing
 from .._base.matrices import row_sums
 from .._base.results import Result, Summary
+from .._base.steps import Steps, finish
 from .._base.types import Array, Floats, Ints, States
 from .._base.units import format_time
 from ..errors import InputError
 from ..tpt.grouping import membership
 from .msm import MSM
 
-_T = TypeVar("_T")
-#: Work that yields between its steps, so that a caller can pause it, and returns its result.
-Steps = Generator[None, None, _T]
 #: A deviation this small can pass however much data there is: no model of real data is exact.
 TOLERANCE = 0.02
-
-
-def finish(steps: Steps[_T]) -> _T:
-    while True:
-        try:
-            next(steps)
-        except StopIteration as stop:
-            return stop.value
 
 
 class Test(Result, internal="allowed excess gross undecided"):
@@ -128,10 +118,11 @@ class ChapmanKolmogorov(Test):
         return f"for staying in {failed[0]!r}, {self._worst()}{others}"
 
 
-def require_estimated(msm: Any, purpose: str) -> None:
+def require_estimated(msm: Any, purpose: str) -> MSM:
     if not isinstance(msm, MSM):
         raise InputError(f"{purpose} needs an MSM from tw.MSM.estimate, not a {type(msm).__name__}.")
     msm.needs_trajectories(purpose)
+    return msm
 
 
 def lag_multiples(msm: MSM, multiples: Iterable[int] | None, count: int) -> Ints:
@@ -160,8 +151,9 @@ def propagated(msm: MSM, values: Floats, multiples: Ints) -> list[Floats]:
 def kolmogorov_steps(
     msm: MSM, macro: Mapping[Any, States], multiples: Iterable[int] | None
 ) -> Steps[ChapmanKolmogorov]:
-    micro, ks = msm.needs_trajectories(""), lag_multiples(msm, multiples, 5)
-    assert msm.lag is not None and msm.recipe is not None
+    msm.needs_trajectories("The Chapman–Kolmogorov test")
+    ks = lag_multiples(msm, multiples, 5)
+    assert msm.lag is not None
     names = [name for name in macro if len(msm.labels.listed(macro[name]))]
     inside = (membership(msm.labels, {name: macro[name] for name in names})[:, None] == np.arange(len(names))) * 1.0
     starts = inside * msm.stationary_distribution[:, None]
@@ -174,7 +166,7 @@ def kolmogorov_steps(
     for column, k in list(enumerate(ks.tolist()))[1:]:
         yield
         try:
-            later = msm if k == 1 else MSM.from_microstates(micro, k * msm.lag, msm.recipe)
+            later = msm if k == 1 else msm.at_lag(k * msm.lag)
         except InputError as error:
             notices.append(f"No model at {k} times the lag. {error}")
             continue

@@ -204,7 +204,7 @@ def _worth(folds: list[Moments], n: int) -> int:
 
 
 def overfitting_notices(data: Trajectories, lag: int) -> list[str]:
-    pairs = int(np.maximum(data.lengths - lag, 0).sum())
+    pairs = int(data.sampling.pairs_per_run(lag).sum())
     text = (
         f"There are only {pairs:,} pairs of frames for {counted(data.n_features, 'feature')}, so the slow coordinates"
     )

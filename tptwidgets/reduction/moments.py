@@ -11,18 +11,14 @@ from typing import Any
 import numpy as np
 
 from .._base.parallel import each
-from .._base.results import counted
 from .._base.types import Array, Floats, Ints
 from ..data.streams import FeatureRun, chunks_of
 from ..data.trajectories import Trajectories
-from ..errors import InputError
 
 N_FOLDS = 5
 _ROWS_AT_ONCE, _JOBS_PER_FOLD = 4096, 4
 #: From this many frames times features squared, single-precision features are multiplied as they are.
 _LARGE = 2e10
-#: A run, and the frames in it at which pairs start.
-Block = tuple[int, range]
 
 
 @dataclass(frozen=True)
@@ -79,25 +75,6 @@ class Moments:
 
 def total(parts: list[Moments]) -> Moments:
     return sum(parts[1:], parts[0])
-
-
-def folds_of(lengths: Ints, lag: int) -> list[list[Block]]:
-    """Whole runs take turns if there are many. Longer ones are cut into blocks first."""
-    pairs = np.maximum(lengths - lag, 0)
-    if pairs.sum() < 3:
-        raise InputError(
-            f"The lag of {counted(lag, 'frame')} is too long: the longest trajectory has {lengths.max():,}. "
-            "Choose a shorter lag."
-        )
-    size = max(-(-int(pairs.sum()) // (4 * N_FOLDS)), 1)
-    blocks = [
-        (run, range(count * part // parts, count * (part + 1) // parts))
-        for run, count in enumerate(pairs.tolist())
-        if count
-        for parts in [max(round(count / size), 1)]
-        for part in range(parts)
-    ]
-    return [blocks[fold::N_FOLDS] for fold in range(min(N_FOLDS, len(blocks)))]
 
 
 def _pairs(
@@ -167,7 +144,7 @@ def fold_moments(
     large = data.n_frames * len(basis.shift) ** 2 > _LARGE
     single = large and all(getattr(run, "dtype", np.float32) == np.float32 for run in runs)
     convert = partial(basis, dtype=np.float32 if single else float)
-    folds = folds_of(data.lengths, lag)
+    folds = data.sampling.folds(lag, N_FOLDS)
     if most is not None and data.n_frames > most:
         folds = [blocks[:: -(-len(blocks) * N_FOLDS * 100 // most)] for blocks in folds]
         folds = [[(run, starts[: most // (N_FOLDS * len(blocks))]) for run, starts in blocks] for blocks in folds]

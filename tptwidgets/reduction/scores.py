@@ -19,7 +19,7 @@ from ..data.trajectories import Trajectories
 from ..errors import InputError
 from ..io.tables import Table, Tabular
 from ..states.microstates import GivenStates, Microstates
-from .moments import FeatureBasis, Moments, fold_moments, folds_of
+from .moments import N_FOLDS, FeatureBasis, Moments, fold_moments
 from .solving import held_out_scores
 
 _MOST_STATES = 3000
@@ -74,7 +74,7 @@ class Scores(Result, Tabular, Mapping[str, float]):
 def _state_moments(micro: Microstates, lag: int) -> list[Moments]:
     n, found, size = len(micro.labels), [], micro.chunk_frames()
     require_at_most(n, _MOST_STATES, "The number of microstates to score", "Use fewer.")
-    for blocks in folds_of(micro.data.lengths, lag):
+    for blocks in micro.data.sampling.folds(lag, N_FOLDS):
         sums, pairs = np.zeros((3, n, n)), 0.0
         for run, starts in blocks:
             for start in range(starts.start, starts.stop, size):

@@ -6,6 +6,7 @@ import math
 from collections.abc import Mapping
 from typing import Any
 
+from .._base.steps import finish
 from .._base.types import Array
 from ..analysis.pipeline import Run
 from ..errors import InputError
@@ -13,7 +14,7 @@ from ..markov.correlation import correlation_steps
 from ..markov.counted_transitions import between_states, expected_count_time
 from ..markov.msm import MSM
 from ..markov.timescales import lag_ladder
-from ..markov.validation import finish, kolmogorov_steps
+from ..markov.validation import kolmogorov_steps
 
 #: The factors within which a model's time is well and tolerably near the counted one.
 WELL, TOLERABLY = 1.3, 1.5

@@ -8,6 +8,7 @@ import numpy as np
 
 from .._base import checks
 from .._base.energy import ENERGY_UNITS
+from .._base.steps import Steps
 from .._base.types import Floats
 from ..analysis.jobs import Job
 from ..analysis.named_macrostates import NamedMacrostates
@@ -19,7 +20,6 @@ from ..landscape import Barriers, Disconnectivity
 from ..landscape.free_energy import Scale, macrostate_rows
 from ..landscape.pair_flux import pair_fluxes
 from ..landscape.tree import minimum_cuts
-from ..markov.validation import Steps
 from ..scenes.barriers import BarrierLandscape, barrier_tops, graph_scene, picked_pair, tree_scene
 from ..scenes.chart_grid import ChartGrid
 from ..scenes.network.node_styles import macro_styles

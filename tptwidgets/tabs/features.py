@@ -4,12 +4,12 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any
 
+from .._base.steps import Steps
 from .._base.types import Floats
 from ..analysis.inputs import Inputs
 from ..analysis.jobs import Job
 from ..analysis.steps.features import NAMES, choice_text, most_features, possible_kinds
 from ..features.featurizing import featurize
-from ..markov.validation import Steps
 from ..reduction.coordinates import SlowCoordinates
 from ..reduction.scores import fold_scores
 from ..scenes.chart_grid import ChartGrid

@@ -4,13 +4,13 @@ from typing import Any
 
 import numpy as np
 
+from .._base.steps import Steps
 from ..analysis.inputs import Inputs
 from ..analysis.jobs import Job
 from ..analysis.parameters import OneOf
 from ..analysis.steps.lumping import hierarchy_of
 from ..lumping.levels import Hierarchy
 from ..lumping.methods import MERGING
-from ..markov.validation import Steps
 from ..scenes.chart_grid import ChartGrid
 from ..scenes.hierarchy import DETAILS, MATRIX, hierarchy_scene, matrix_order
 from ..workspace.snapshot import Snapshot

@@ -4,11 +4,11 @@ from typing import Any, cast
 
 import numpy as np
 
+from .._base.steps import Steps
 from ..analysis.jobs import Job
 from ..analysis.steps.error_bars import flux_interval
 from ..markov.msm import MSM
 from ..markov.posterior import Interval, cumulative_shares
-from ..markov.validation import Steps
 from ..scenes.chart_grid import ChartGrid
 from ..scenes.mechanism import ALONG, NEAR, TRAPS, MechanismBars, mechanism_scene, trap_points
 from ..scenes.network.node_styles import macro_styles

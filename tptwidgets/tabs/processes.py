@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from .._base import checks
+from .._base.steps import Steps
 from .._base.types import Floats
 from ..analysis.catalogue import Entry
 from ..analysis.jobs import Job
@@ -17,7 +18,6 @@ from ..analysis.slow_process import SlowProcess, slow_process
 from ..analysis.steps.error_bars import sampled
 from ..markov.model import Model
 from ..markov.msm import MSM
-from ..markov.validation import Steps
 from ..scenes.projection import with_unit
 from ..scenes.slow_processes import Relaxation
 from ..workspace.snapshot import Snapshot

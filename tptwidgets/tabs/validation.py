@@ -15,7 +15,7 @@ from ..diagnostics.checks import correlation_job, kolmogorov_job
 from ..errors import InputError
 from ..lumping.macrostates import Macrostates
 from ..lumping.methods import METHODS, lump
-from ..markov.msm import MSM, Recipe
+from ..markov.msm import MSM
 from ..markov.validation import ChapmanKolmogorov, Steps, kolmogorov_steps, lag_multiples
 from ..scenes.chart_grid import ChartGrid
 from ..scenes.network.node_styles import macro_styles
@@ -45,13 +45,13 @@ class Overlay(OneOf):
 
 
 def _across_lags(model: MSM, macro: Macrostates) -> Steps[dict[str, ChapmanKolmogorov]]:
-    micro, lag, found = model.needs_trajectories(""), model.lag or 1, {}
+    lag, found = model.lag or 1, {}
     reach = int(lag_multiples(model, None, 5)[-1]) * lag
     for other in sorted(
         {each for each in (lag // 4, lag // 2, lag, 2 * lag, 4 * lag) if 0 < each <= max(reach // 2, lag)}
     ):
         with suppress(InputError):
-            own = MSM.from_microstates(micro, other, model.recipe or Recipe())
+            own = model.at_lag(other)
             sets = {name: states[own.labels.find(states) >= 0] for name, states in macro.items()}
             multiples = np.linspace(0, reach // other, 6).round().astype(int)
             found[f"lag {format_time(own.lag_time, own.unit)}"] = yield from kolmogorov_steps(own, sets, multiples)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping
+from functools import partial
 from itertools import combinations
 from typing import Any
 
@@ -122,65 +123,73 @@ class EventOrder(Result, Tabular):
 
 
 def along_pathways(routes: Routes, weights: Floats) -> Orderer:
+    return partial(_order_on_routes, routes, weights)
+
+
+def _order_on_routes(routes: Routes, weights: Floats, first: Array, second: Array) -> tuple[float, float, float]:
+    lead = _final_entries(routes, second) - _final_entries(routes, first)
+    return float(weights @ (lead > 0)), float(weights @ (lead < 0)), float(weights @ (lead == 0))
+
+
+def _final_entries(routes: Routes, inside: Array) -> Floats:
+    """For each path, the first step of its final stay in the set."""
     steps = np.arange(len(routes.nodes))
-
-    def moments(inside: Array) -> Floats:
-        """For each path, the first step of its final stay in the set."""
-        last_outside = np.maximum.reduceat(np.where(inside[routes.nodes], -1, steps), routes.offsets[:-1])
-        return np.where(
-            last_outside == routes.offsets[1:] - 1, np.nan, np.maximum(last_outside + 1, routes.offsets[:-1])
-        )
-
-    def orderer(first: Array, second: Array) -> tuple[float, float, float]:
-        lead = moments(second) - moments(first)
-        return float(weights @ (lead > 0)), float(weights @ (lead < 0)), float(weights @ (lead == 0))
-
-    return orderer
+    last_outside = np.maximum.reduceat(np.where(inside[routes.nodes], -1, steps), routes.offsets[:-1])
+    return np.where(last_outside == routes.offsets[1:] - 1, np.nan, np.maximum(last_outside + 1, routes.offsets[:-1]))
 
 
-def _walked(flux: Sparse, source: Array, staying: Callable[[Array], Floats]) -> Orderer:
-    """Of a walk that takes each edge `flux` times. `staying` is the chance of ending without leaving a set."""
-
-    def orderer(first: Array, second: Array) -> tuple[float, float, float]:
-        # The order is settled by where the walk is just before its last entry into the states of both events.
-        entering = flux @ staying(first & second)
-        together = entering[~first & ~second].sum() + entering[source & first & second].sum()
-        return float(entering[first & ~second].sum()), float(entering[second & ~first].sum()), float(together)
-
-    return orderer
+def _order_of_walk(
+    flux: Sparse, source: Array, staying: Floats, first: Array, second: Array
+) -> tuple[float, float, float]:
+    """Of a walk that takes each edge `flux` times. `staying` is the chance of ending without leaving either event."""
+    # The order is settled by where the walk is just before its last entry into the states of both events.
+    entering = flux @ staying
+    together = entering[~first & ~second].sum() + entering[source & first & second].sum()
+    return float(entering[first & ~second].sum()), float(entering[second & ~first].sum()), float(together)
 
 
-def along_flux(network: Flux) -> Orderer:
+class AlongFlux:
     """The walk leaves each state in proportion to its outgoing net flux, so it takes each edge net/F times."""
-    net, n = network.net / network.total_flux, len(network.states)
-    leaving, (source, sink) = row_sums(net), (np.isin(np.arange(n), end) for end in network.ends)
-    visited = np.isfinite(csgraph.dijkstra(net, indices=network.ends[0], unweighted=True, min_only=True))
 
-    def staying(inside: Array) -> Floats:
-        stays, rows = (inside & sink) * 1.0, np.flatnonzero(inside & visited & (leaving > 0))
+    def __init__(self, network: Flux) -> None:
+        self._net = network.net / network.total_flux
+        self._committor = network.forward_committor
+        self._source, self._sink = (np.isin(np.arange(len(network.states)), end) for end in network.ends)
+        distances = csgraph.dijkstra(self._net, indices=network.ends[0], unweighted=True, min_only=True)
+        self._visited = np.isfinite(distances)
+
+    def _staying(self, inside: Array) -> Floats:
+        leaving = row_sums(self._net)
+        stays = (inside & self._sink) * 1.0
+        rows = np.flatnonzero(inside & self._visited & (leaving > 0))
         if len(rows):
-            system = sparse.diags_array(leaving[rows]) - submatrix(net, rows)
-            order = np.argsort(network.forward_committor[rows], kind="stable")
+            system = sparse.diags_array(leaving[rows]) - submatrix(self._net, rows)
+            order = np.argsort(self._committor[rows], kind="stable")
             triangular = system.tocsr()[order][:, order].tocsc()
-            stays[rows[order]] = linalg.spsolve(triangular, (net @ stays)[rows[order]], permc_spec="NATURAL")
+            stays[rows[order]] = linalg.spsolve(triangular, (self._net @ stays)[rows[order]], permc_spec="NATURAL")
         return stays
 
-    return _walked(scale_rows(net, 1.0 * visited), source, staying)
+    def __call__(self, first: Array, second: Array) -> tuple[float, float, float]:
+        walked = scale_rows(self._net, 1.0 * self._visited)
+        return _order_of_walk(walked, self._source, self._staying(first & second), first, second)
 
 
-def along_transitions(network: Flux) -> Orderer:
+class AlongTransitions:
     """The model's own transitions, which take each edge between microstates gross/F times."""
-    finest, of_state = network.finest()
-    process, q = finest.process, finest.forward_committor
-    source, sink = (np.isin(np.arange(len(q)), end) for end in finest.ends)
-    gross = finest.gross / finest.total_flux
 
-    def staying(inside: Array) -> Floats:
-        if not (inside & sink).any():
+    def __init__(self, network: Flux) -> None:
+        self._finest, self._of_state = network.finest()
+        self._source, self._sink = (np.isin(np.arange(len(self._finest.states)), end) for end in self._finest.ends)
+        self._gross = self._finest.gross / self._finest.total_flux
+
+    def _staying(self, inside: Array) -> Floats:
+        process, q = self._finest.process, self._finest.forward_committor
+        if not (inside & self._sink).any():
             return np.zeros(len(q))
-        lost, arrived = np.flatnonzero(source | ~inside), np.flatnonzero(inside & sink)
+        lost, arrived = np.flatnonzero(self._source | ~inside), np.flatnonzero(inside & self._sink)
         hit = committor(process.traffic, lost, arrived, symmetric=process.reversible).hit
         return np.asarray(np.divide(hit, q, out=np.zeros(len(q)), where=q > 0).clip(0, 1))
 
-    walked = _walked(gross, source, staying)
-    return lambda first, second: walked(first[of_state], second[of_state])
+    def __call__(self, first: Array, second: Array) -> tuple[float, float, float]:
+        first, second = first[self._of_state], second[self._of_state]
+        return _order_of_walk(self._gross, self._source, self._staying(first & second), first, second)

@@ -28,7 +28,7 @@ from ..io.graphs import Graphical
 from ..io.tables import Table, Tabular
 from .channels import Channels
 from .committors import committor
-from .events import EventOrder, along_flux, along_transitions
+from .events import AlongFlux, AlongTransitions, EventOrder
 from .grouping import GroupFrames, Groups, split_at_ends
 from .network import Equilibrium, Flux
 from .pathways import Pathways, decompose
@@ -200,7 +200,7 @@ class FluxNetwork(Flux, Tabular, Graphical, Saveable):
         >>> model.flux("U", "abc").event_order(events).before("a", "c") > 0.7
         True
         """
-        return EventOrder(self.process.labels, events, (along_transitions if recrossings else along_flux)(self))
+        return EventOrder(self.process.labels, events, (AlongTransitions if recrossings else AlongFlux)(self))
 
     def traps(
         self,

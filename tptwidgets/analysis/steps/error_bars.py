@@ -7,9 +7,9 @@ from dataclasses import dataclass
 from itertools import islice
 from typing import Any
 
+from ..._base.steps import Steps
 from ...markov.msm import MSM
 from ...markov.posterior import Interval, route_shares, same_flux
-from ...markov.validation import Steps
 from ...tpt.flux import FluxNetwork
 from ...tpt.network import Flux
 from ...tpt.pathways import Pathways

@@ -6,11 +6,11 @@ from typing import Any
 
 from ..._base import checks
 from ..._base.labels import refuse_overlap
+from ..._base.steps import Steps
 from ..._base.units import format_rate
 from ...data.observables import Rule
 from ...markov.cores import SHARES, Cores
 from ...markov.counted_transitions import Transitions, between_states
-from ...markov.validation import Steps
 from ...tpt.flux import FluxNetwork
 from ..code_writer import Writer, joined
 from ..jobs import Job

@@ -11,9 +11,9 @@ from ..._base.types import Floats
 from ..._base.units import format_time, lag_in_frames
 from ...errors import InputError
 from ...markov.counts import COUNTINGS
-from ...markov.estimators.reversible import ESTIMATORS
+from ...markov.estimators import ESTIMATORS, estimator_named
 from ...markov.model import Model
-from ...markov.msm import MSM, Recipe
+from ...markov.msm import MSM
 from ...markov.overlap import has_drifted
 from ...markov.timescales import lag_ladder
 from ...states.microstates import Microstates
@@ -112,7 +112,7 @@ class Estimate(Step):
 
     def compute(self, micro: Microstates, report: Report, lag: int, **recipe: Any) -> MSM:
         report("Estimating the model")
-        return MSM.from_microstates(micro, lag, Recipe(**recipe))
+        return MSM.from_microstates(micro, lag, estimator_named(**recipe))
 
     def save_memory(self, cache: Cache[Kept], latest: MSM) -> None:
         cache.capacity = int(min(max(_MEMORY // (latest.process.traffic.nnz * _BYTES_PER_TRANSITION), 2), 100))
@@ -126,11 +126,11 @@ class Estimate(Step):
         if not isinstance(model, MSM):
             return [f"The kinetics were described by a rate matrix on {model.n_states:,} states."]
         size = f"A Markov state model of {model.n_states:,} states"
-        lag, recipe = f"a lag time of {format_time(model.lag_time, model.unit, 6)}", model.recipe
+        lag, recipe = f"a lag time of {format_time(model.lag_time, model.unit, 6)}", model.estimator
         if recipe is None:
             return [f"{size} with {lag} was used."]
         window = "sliding-window" if recipe.counting == "sliding" else "independent"
-        how = f"{f' from {window} counts' * (model.micro is not None)}, {_ESTIMATORS[recipe.estimator]}"
+        how = f"{f' from {window} counts' * (model.micro is not None)}, {recipe.description}"
         sentences = [f"{size} was estimated at {lag}{how} (Prinz et al., J. Chem. Phys. 2011)."]
         if recipe.min_counts:
             sentences.append(f"States with fewer than {recipe.min_counts:g} transitions in or out were dropped.")

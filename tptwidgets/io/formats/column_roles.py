@@ -169,10 +169,18 @@ class Roles:
         return found | ({"error": False} if header.has_errors and "error" in names else {})
 
     def _warn_of_bias(self, content: Content) -> None:
-        if biases := [name for name in self.names if self._extras.get(name) or re.search(r"(^|_)r?bias$", name)]:
+        biases = [name for name in self.names if self._extras.get(name) or re.search(r"(^|_)r?bias$", name)]
+        acting = [name for name in biases if self._sheet.column(self.names.index(name)).any()]
+        content.biases += acting
+        if acting:
             content.warnings.append(
-                f"{self._where} has the bias column {listing(biases)}, so the run was biased. A Markov model of it "
+                f"{self._where} has the bias column {listing(acting)}, so the run was biased. A Markov model of it "
                 "has the wrong kinetics and populations."
+            )
+        elif biases:
+            content.warnings.append(
+                f"The bias {listing(biases)} in {self._where} is 0 in every frame, as for a wall that was never "
+                "touched. So the run is taken as a plain one."
             )
 
     def _unchosen(self, content: Content) -> list[int]:

@@ -18,6 +18,8 @@ class Content:
     #: If it holds one run, and has times by which another file may continue it.
     clock: Clock | None = None
     unit: str | None = None
+    #: The columns that show that the run was biased.
+    biases: list[str] = field(default_factory=list)
     #: `warnings` are also raised as Python warnings.
     notices: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)

@@ -1,4 +1,4 @@
-"""Transition matrices from connected counts (Bowman, in An Introduction to Markov State Models, 2014)."""
+"""The likeliest matrix under detailed balance (Bowman, in An Introduction to Markov State Models, 2014)."""
 
 from __future__ import annotations
 
@@ -15,12 +15,10 @@ from ..._base.matrices import (
     row_sums,
     scale_rows,
     short_columns,
-    transposed,
     with_values,
 )
 from ..._base.types import Floats, Sparse
 
-ESTIMATORS = ("reversible", "symmetrized", "nonreversible")
 _MOST_STEPS = 200
 
 
@@ -30,14 +28,6 @@ class Estimate:
     #: Known only where the estimate obeys detailed balance by construction.
     populations: Floats | None = None
     converged: bool = True
-
-
-def estimate(counts: Sparse, estimator: str) -> Estimate:
-    if estimator == "nonreversible":
-        return Estimate(scale_rows(counts, 1 / row_sums(counts)))
-    if estimator == "symmetrized":
-        return from_symmetric(counts + transposed(counts))
-    return from_symmetric(*reversible_weights(counts))
 
 
 def from_symmetric(weights: Sparse, converged: bool = True) -> Estimate:

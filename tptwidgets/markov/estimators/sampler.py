@@ -16,10 +16,10 @@ import numpy as np
 import scipy.linalg
 from scipy import sparse
 
-from .._base.iterative import Iteration
-from .._base.matrices import entry_rows, off_diagonal, paired, row_sums, scale_rows, transposed, with_values
-from .._base.types import Floats, Sparse
-from .estimators.reversible import Estimate, from_symmetric, reversible_weights
+from ..._base.iterative import Iteration
+from ..._base.matrices import entry_rows, off_diagonal, paired, row_sums, scale_rows, with_values
+from ..._base.types import Floats, Sparse
+from .reversible import Estimate, from_symmetric, reversible_weights
 
 _DENSE = 3000
 _WARM_UP = 15
@@ -111,22 +111,26 @@ class ReversibleSampler:
         return with_values(self._pattern, draws.take(self._slots))
 
 
-def sampled_estimates(counts: Sparse, estimator: str, seed: int) -> Iterator[Callable[[], Estimate]]:
+def reversible_draws(counts: Sparse, seed: int) -> Iterator[Callable[[], Estimate]]:
     """Functions that each give one draw from the posterior, without end."""
-    if estimator == "symmetrized":
-        counts = (counts + transposed(counts)) / 2
     rng = np.random.default_rng(seed)
+    sampler = ReversibleSampler(counts)
+    for y in sampler.chain(rng):
+        yield partial(_reversible_draw, sampler, y, int(rng.integers(2**63)))
 
-    def draw(y: Floats | None, own_seed: int) -> Estimate:
-        own = np.random.default_rng(own_seed)
-        if y is not None:
-            return from_symmetric(sampler.weights(y, own))
-        weights = with_values(counts, np.maximum(own.standard_gamma(counts.data), _SMALLEST_DRAW))
-        return Estimate(scale_rows(weights, 1 / row_sums(weights)))
 
-    chain = None
-    if estimator != "nonreversible":
-        sampler = ReversibleSampler(counts)
-        chain = sampler.chain(rng)
+def _reversible_draw(sampler: ReversibleSampler, y: Floats, seed: int) -> Estimate:
+    return from_symmetric(sampler.weights(y, np.random.default_rng(seed)))
+
+
+def nonreversible_draws(counts: Sparse, seed: int) -> Iterator[Callable[[], Estimate]]:
+    """Likewise without detailed balance, where each row has a Dirichlet distribution."""
+    rng = np.random.default_rng(seed)
     while True:
-        yield partial(draw, None if chain is None else next(chain), int(rng.integers(2**63)))
+        yield partial(_nonreversible_draw, counts, int(rng.integers(2**63)))
+
+
+def _nonreversible_draw(counts: Sparse, seed: int) -> Estimate:
+    draws = np.random.default_rng(seed).standard_gamma(counts.data)
+    weights = with_values(counts, np.maximum(draws, _SMALLEST_DRAW))
+    return Estimate(scale_rows(weights, 1 / row_sums(weights)))
