@@ -1,3 +1,5 @@
+import pickle
+
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
@@ -58,6 +60,28 @@ def test_the_way_to_a_width_does_not_matter(triserine, partition):
     assert np.array_equal(direct.centers, partition.with_sigma(60).with_sigma(30).centers)
     assert np.array_equal(direct.with_sigma(partition.sigma).centers, partition.centers)
     assert all(map(np.array_equal, direct.dtrajs, direct.assign(triserine)))
+
+
+def test_codes_of_a_sample_are_remembered_by_the_values_of_its_frames():
+    part = tw.FuzzyPartition.fit(blobs([[0, 0], [5, 0], [0, 7]], 0.5), 3)
+    frames = np.arange(0, 3000, 7)
+    codes = part.codes_at(frames)
+    assert np.array_equal(codes, part.codes[frames])
+    assert not codes.flags.writeable
+    assert part.codes_at(frames.astype(np.int32)) is codes
+
+    frames += 1
+    assert np.array_equal(part.codes_at(frames), part.codes[frames])
+
+
+def test_remembered_codes_are_left_out_of_a_pickle():
+    part = tw.FuzzyPartition.fit(blobs([[0, 0], [5, 0], [0, 7]], 0.5), 3)
+    frames = np.arange(3000)
+    size_before = len(pickle.dumps(part))
+    codes = part.codes_at(frames)
+    pickled = pickle.dumps(part)
+    assert len(pickled) == size_before
+    assert np.array_equal(pickle.loads(pickled).codes_at(frames), codes)
 
 
 def test_overlap_shortens_timescales(partition):

@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 
 from .._base import checks
+from .._base.cache import Cache
 from .._base.parallel import each
 from .._base.provenance import recorded
 from .._base.results import Summary, counted, percent, read_only
@@ -29,6 +30,8 @@ _FRAMES_PER_COMPONENT = 400
 _FEWEST_FIT_FRAMES = 10_000
 #: Arrays of up to this many numbers are kept; larger ones are recomputed in chunks.
 _KEPT = 4_000_000
+#: The same few samples of frames are asked for again and again, whenever macrostates are named or followed.
+_REMEMBERED_SAMPLES = 8
 
 
 @dataclass(frozen=True)
@@ -210,7 +213,21 @@ class FuzzyPartition(Microstates, internal="family mixture"):
             codes[start:stop] = self._nearest(self._points(start, stop))
         return codes
 
+    @cached_property
+    def _recent_codes(self) -> Cache[Ints]:
+        return Cache(_REMEMBERED_SAMPLES)
+
+    def __getstate__(self) -> dict[str, Any]:
+        state = super().__getstate__()
+        state.pop("_recent_codes", None)
+        return state
+
     def codes_at(self, frames: Ints) -> Ints:
+        """The last few answers are remembered and shared between callers, so they are read-only."""
+        key = np.asarray(frames, dtype=np.int64).tobytes()
+        return self._recent_codes.get(key, lambda: read_only(self._compute_codes_at(frames)))
+
+    def _compute_codes_at(self, frames: Ints) -> Ints:
         family = self.family
         if family.points is not None:
             return self._nearest(family.points[:, frames])
