@@ -11,18 +11,26 @@ from ..markov.milestoning import Milestoning
 from .representatives import ENSEMBLE, Representatives
 
 
-def anchor_structures(stones: Milestoning) -> Representatives | None:
-    data = None if stones.cells is None else stones.cells[0].data
-    return None if data is None or data.structures is None else Representatives(data.structures, data)
+def anchor_structures(milestoning: Milestoning) -> Representatives | None:
+    """The structures to choose from. None unless the model was made from trajectories that have structures."""
+    if milestoning.cells is None:
+        return None
+    cells, _ = milestoning.cells
+    data = cells.data
+    if data.structures is None:
+        return None
+    return Representatives(data.structures, data)
 
 
-def anchor_populations(stones: Milestoning) -> dict[Any, float]:
-    """The share of the frames in each cell."""
-    if stones.cells is None:
+def anchor_populations(milestoning: Milestoning) -> dict[Any, float]:
+    """For each anchor, the share of the frames in its cell. Empty unless the model was made from trajectories."""
+    if milestoning.cells is None:
         return {}
-    cells, names = stones.cells
-    return dict(zip(names, (cells.visits / cells.data.n_frames).tolist(), strict=True))
+    cells, anchors = milestoning.cells
+    shares = cells.visits / cells.data.n_frames
+    return dict(zip(anchors, shares.tolist(), strict=True))
 
 
-def near_anchor(found: Representatives, stones: Milestoning, anchor: Any) -> Array:
-    return np.isin(found.numbers, stones.frames_near(anchor, ENSEMBLE))
+def near_anchor(representatives: Representatives, milestoning: Milestoning, anchor: Any) -> Array:
+    """A mask of the structures that are nearest to the anchor, for `Representatives.of`."""
+    return np.isin(representatives.numbers, milestoning.frames_near(anchor, ENSEMBLE))
