@@ -60,6 +60,19 @@ def four_state_signal(seed=0, length=50_000):
     return np.array([0.0, 1, 3, 4])[hidden] + np.random.default_rng(seed + 1).normal(0, 0.33, length)
 
 
+def hopping(moves, n_runs, length, seed, start=0):
+    """Runs of a chain that makes these moves per frame, and otherwise stays."""
+    matrix = staying(np.array(moves, dtype=float))
+    return [simulate(matrix, length, [seed, run], start) for run in range(n_runs)]
+
+
+def noisy(places, runs, noise, seed):
+    """Features for runs of states. `places` has a row for each state."""
+    rng = np.random.default_rng(seed)
+    exact = [np.array(places, dtype=float)[run] for run in runs]
+    return [run + rng.normal(0, noise, run.shape) for run in exact]
+
+
 def alpha_beta_labels(data):
     letters = [np.where((run[:, 1::2] > -120) & (run[:, 1::2] < 60), "α", "β") for run in data.features]
     return [np.char.add(np.char.add(run[:, 0], run[:, 1]), run[:, 2]) for run in letters]

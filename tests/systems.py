@@ -6,6 +6,7 @@ from pathlib import Path
 
 import mdtraj
 import numpy as np
+from scipy.spatial.transform import Rotation
 
 import tptwidgets as tw
 
@@ -31,6 +32,27 @@ def rhodopsin():
     """The 349-residue protein that nglview installs: 51 frames, with residues ASH, LRT and YPL."""
     folder = Path(importlib.util.find_spec("nglview").origin).parent / "datafiles"
     return mdtraj.load(folder / "md_1u19.xtc", top=folder / "md_1u19.pdb")
+
+
+def beads(xyz, mutated=None):
+    """A chain of α carbons, 100 ps per frame. The residue at the position `mutated` is TRP, and the others ALA."""
+    topology = mdtraj.Topology()
+    chain = topology.add_chain()
+    for at in range(xyz.shape[1]):
+        residue = topology.add_residue("TRP" if at == mutated else "ALA", chain, at + 1)
+        topology.add_atom("CA", mdtraj.element.carbon, residue)
+    return mdtraj.Trajectory(xyz, topology, 100.0 * np.arange(len(xyz)))
+
+
+def hinge(degrees, seed, mutated=None):
+    """Two rigid domains of 12 residues, at these angles and with thermal noise."""
+    layer = [(0, 0), (0, 1), (1, 1), (1, 0)]
+    corners = [(x, y, z) for x in range(3) for y, z in (layer[::-1] if x % 2 else layer)]
+    domain = 0.38 * (np.array(corners) - corners[-1]) - [0.19, 0, 0]
+    mirrored = domain[::-1] * [-1, 1, 1]
+    turns = Rotation.from_rotvec(np.outer(180 - degrees, [0, 0, 1]), degrees=True).as_matrix()
+    xyz = np.hstack([np.tile(domain, (len(turns), 1, 1)), np.einsum("nij,aj->nai", turns, mirrored)])
+    return beads(xyz + np.random.default_rng(seed).normal(0, 0.02, xyz.shape), mutated)
 
 
 def wrapped(system, groups=None, seed=0):
