@@ -25,11 +25,13 @@ from ..molecules.matching import matching_atoms, require_all
 from ..tpt.grouping import unused_name
 from .kinds import KINDS, Kind, Request, of_function
 from .ligands import the_ligand
-from .measures import LigandContacts, Measure, OwnFunction
+from .measures import LigandContacts, Measure, OwnFunction, Positions
 
 #: A kind's name, or a function from an MDTraj trajectory to a row of numbers for each of its frames.
 FeatureChoice = Kind | Callable[[Any], Any]
 MOST_FEATURES = 1000
+#: In nm: the rounding of a trajectory file.
+_SAME_POSITION = 0.002
 _GONE = "These features can't be computed, because the trajectory files are gone. Read them again."
 
 
@@ -76,7 +78,7 @@ class MeasuredRun:
         return measured_chunks(self.structures, self._run, own.atoms, own, own.with_partners, frames)
 
 
-class Features(Trajectories, internal="measures"):
+class Features(Trajectories, internal="is_measured_like measures"):
     """Trajectories whose features are measured on their structures. Made by `featurize`.
 
     The values are computed when they are first needed, and kept if they take under 700 MB. Beyond that, `tica`, `vamp`,
@@ -131,9 +133,31 @@ class Features(Trajectories, internal="measures"):
 
     def through(self, other: Trajectories, executor: Executor | None = None) -> Trajectories:
         if isinstance(other, Features):  # which pairs `featurize` keeps depends on the data
-            return other if other.feature_names == self.feature_names else self.transform(other, executor=executor)
+            ready = other.feature_names == self.feature_names and self.is_measured_like(other)
+            return other if ready else self.transform(other, executor=executor)
         plain = other.structures is None or (other.n_features == self.n_features and not other.automatic)
         return other if plain else self.transform(other, executor=executor)
+
+    def is_measured_like(self, other: Features) -> bool:
+        """Whether each column means the same in both, as far as can be told."""
+        if self.n_features != other.n_features:
+            return False
+        measures = [*self.measures, *other.measures]
+        if any(type(measure) in (OwnFunction, Measure) for measure in measures):
+            return True  # nothing is known of what a user's function does
+        if len(self.measures) != len(other.measures):
+            return False
+        pairs = list(zip(self.measures, other.measures, strict=True))
+        if not all(_same_formula(ours, theirs) for ours, theirs in pairs):
+            return False
+        if self.feature_names == other.feature_names or self.structures is None or other.structures is None:
+            return True
+        # The names hold those of the residues, which a mutation changes.
+        for ours, theirs in pairs:
+            matched = matching_atoms(self.structures.topology, ours.atoms.ravel(), other.structures.topology)
+            if not np.array_equal(matched, theirs.atoms.ravel()):
+                return False
+        return True
 
     def description(self) -> list[str]:
         return [f"Each frame was described by {', and by '.join(measure.text for measure in self.measures)}."]
@@ -152,6 +176,15 @@ class _Gone:
         raise InputError(_GONE)
 
     chunks = __getitem__
+
+
+def _same_formula(ours: Measure, theirs: Measure) -> bool:
+    """Whether two measures do the same with their atoms."""
+    if type(ours) is not type(theirs) or ours.atoms.shape != theirs.atoms.shape:
+        return False
+    if isinstance(ours, Positions) and isinstance(theirs, Positions):
+        return bool(np.allclose(ours.reference, theirs.reference, atol=_SAME_POSITION))
+    return getattr(ours, "cutoff", None) == getattr(theirs, "cutoff", None)
 
 
 def _moved(measure: Measure, ours: Structures, theirs: Structures) -> Measure:

@@ -18,6 +18,7 @@ from ..io.tables import Table, Tabular
 from ..markov.model import Model
 from ..tpt.flux import FluxNetwork
 from .macrostates import require_model
+from .shared_microstates import require_shared_microstates
 
 
 class Comparison(Result, Tabular):
@@ -141,8 +142,8 @@ def compare(
 ) -> Comparison:
     """Set the populations, timescales, rates and pathways of several models side by side.
 
-    They must share their microstates: `Clustering.on` puts a second system on the same centres. `tw.plots.comparison`,
-    `tw.plots.series` and `tw.widgets.SeriesView` show the result.
+    They must share their microstates: cluster the runs of all the systems together, and put each system on those
+    centres with `Clustering.on`. `tw.plots.comparison`, `tw.plots.series` and `tw.widgets.SeriesView` show the result.
 
     Parameters
     ----------
@@ -159,6 +160,12 @@ def compare(
     -------
     Comparison
 
+    Raises
+    ------
+    InputError
+        If the microstates have different centres, features or slow coordinates. Labels that you gave, and those of
+        bare matrices, are taken to mean the same in all the models.
+
     Examples
     --------
     >>> found = tw.compare({"cold": tw.datasets.folding(280), "hot": tw.datasets.folding(340)}, source="U", sink="abc")
@@ -169,6 +176,7 @@ def compare(
         raise InputError("Give two or more models by name, such as {'wild type': first, 'mutant': second}.")
     for model in models.values():
         require_model(model)
+    require_shared_microstates(models)
     if (source is None) != (sink is None):
         raise InputError("Give both source and sink, or neither.")
     known = Labels(dict.fromkeys(label for model in models.values() for label in model.states.tolist()))
