@@ -20,4 +20,4 @@ class LimitError(InputError):
 
 
 class DataWarning(UserWarning):
-    """A file was read, but something about it needs a look."""
+    """The data was used, but something about it needs a look."""

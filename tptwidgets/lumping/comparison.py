@@ -16,6 +16,7 @@ from .._base.units import seconds, singular
 from ..errors import InputError
 from ..io.tables import Table, Tabular
 from ..markov.model import Model
+from ..states.coverage import about_coverage
 from ..tpt.flux import FluxNetwork
 from .macrostates import require_model
 from .shared_microstates import require_shared_microstates
@@ -44,6 +45,7 @@ class Comparison(Result, Tabular):
         populations, notices = np.zeros((len(models), len(sets))), []
         for row, (name, model) in enumerate(models.items()):
             factor, index = _conversion(model.unit, self.unit, name), model.labels.index
+            notices += [f"In {name!r}: {notice}" for notice in about_coverage(model.notices)]
             for column, labels in enumerate(sets.values()):
                 populations[row, column] = model.stationary_distribution[
                     [index[at] for at in labels if at in index]
@@ -159,6 +161,7 @@ def compare(
     Returns
     -------
     Comparison
+        Its `notices` name any system that has many frames where the microstates describe it poorly.
 
     Raises
     ------

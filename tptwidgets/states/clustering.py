@@ -20,6 +20,7 @@ from ..data.streams import each_batch
 from ..data.trajectories import Trajectories
 from ..errors import InputError
 from .centres import MAX_CLUSTERS, move_medoids, spread_centres
+from .coverage import Assignment, about_coverage, coverage_notices, warn_of_coverage
 from .grid import occupied_cells
 from .kmeans import mean_centres
 from .metrics import FeatureMetric, Metric, RmsdMetric
@@ -90,8 +91,10 @@ class Clustering(Microstates, internal="core_radii gaps measure method nearest")
         Returns
         -------
         Clustering
+            If `centers` is a `Clustering` or a `FuzzyPartition`, it has the same notice as the result of `on`.
         """
         data = as_trajectories(data)
+        given = centers
         for name in ("cluster_centers_", "cluster_centers", "clustercenters", "centers"):
             centers = getattr(centers, name, centers)
         try:
@@ -103,7 +106,10 @@ class Clustering(Microstates, internal="core_radii gaps measure method nearest")
         if rows.ndim != 2 or rows.shape[1] != n_features or not len(rows) or not np.isfinite(rows).all():
             raise InputError(f"centers must be finite, with the shape (centres, {n_features}), not {rows.shape}.")
         metric = FeatureMetric(data.periods)
-        return cls(data, metric, rows, _assigned(metric, rows, data, executor))
+        result = cls(data, metric, rows, _assigned(metric, rows, data, executor))
+        if isinstance(given, Microstates):
+            result.with_notices(coverage_notices(_assignment(given), _assignment(result)))
+        return result
 
     @classmethod
     @recorded("tw.Clustering.from_grid")
@@ -145,10 +151,13 @@ class Clustering(Microstates, internal="core_radii gaps measure method nearest")
         Returns
         -------
         Clustering
+            It has a notice if many frames are where the data of these microstates has few or none. Then cluster the
+            runs of both systems together, and put each system on those microstates.
         """
         data = _frames_for(self.measure, self.data.through(as_trajectories(other_data), executor))
         assigned = _assigned(self.measure, self.centers, data, executor)
-        return Clustering(data, self.measure, self.centers, assigned, self.center_frames, self.method, self.core_radii)
+        moved = Clustering(data, self.measure, self.centers, assigned, self.center_frames, self.method, self.core_radii)
+        return moved.with_notices([*moved.notices, *coverage_notices(_assignment(self), _assignment(moved))])
 
     def assign(self, other_data: Any, *, executor: Executor | None = None) -> list[Ints]:
         """The nearest centre of each frame of other data.
@@ -164,8 +173,15 @@ class Clustering(Microstates, internal="core_radii gaps measure method nearest")
         -------
         list of array
             The microstates' labels, for each trajectory.
+
+        Warns
+        -----
+        DataWarning
+            If many frames are where the data of these microstates has few or none.
         """
-        return self.on(other_data, executor=executor).dtrajs
+        moved = self.on(other_data, executor=executor)
+        warn_of_coverage(moved.notices)
+        return moved.dtrajs
 
     @recorded(".cores")
     def cores(self, radius: float | None = None, fraction: float = 0.5) -> Clustering:
@@ -191,7 +207,8 @@ class Clustering(Microstates, internal="core_radii gaps measure method nearest")
         else:
             radii = np.full(len(self.centers), checks.positive(radius, "radius"))
         assigned = (self.nearest, self.gaps)
-        return Clustering(self.data, self.measure, self.centers, assigned, self.center_frames, self.method, radii)
+        result = Clustering(self.data, self.measure, self.centers, assigned, self.center_frames, self.method, radii)
+        return result.with_notices([*result.notices, *about_coverage(self.notices)])
 
     def description(self) -> str:
         method = f"{METHODS[self.method]} clustering" if self.method in METHODS else self.method
@@ -206,6 +223,12 @@ class Clustering(Microstates, internal="core_radii gaps measure method nearest")
             "frames per cluster": f"{self.visits.min():,} to {self.visits.max():,}",
         }
         return Summary(f"Clustering: {counted(len(self.centers), 'microstate')}", facts)
+
+
+def _assignment(micro: Microstates) -> Assignment:
+    if isinstance(micro, Clustering):
+        return Assignment(micro.data, micro.nearest, micro.gaps, by_features=isinstance(micro.measure, FeatureMetric))
+    return Assignment(micro.data, micro.codes)
 
 
 def _last_assigned(codes: Ints) -> Ints:

@@ -21,6 +21,7 @@ from .._base.units import number
 from ..data.conversion import Data, as_trajectories
 from ..data.trajectories import Trajectories
 from ..errors import InputError, LimitError
+from .coverage import Assignment, coverage_notices, warn_of_coverage
 from .embedding import Embedding
 from .microstates import Microstates, ShareJob
 from .mixture import Fit, Mixture, memberships, nearest_components
@@ -242,11 +243,15 @@ class FuzzyPartition(Microstates, internal="family mixture"):
         """The share of the data in each component. A very small one marks a rare region."""
         return read_only(self.visits / self.data.n_frames)
 
-    def _runs_of(self, data: Any) -> list[Array]:
-        runs = self.data.through(as_trajectories(data)).needs_features("Assigning to a fuzzy partition")
+    def _with_same_features(self, given: Any) -> Trajectories:
+        data = self.data.through(as_trajectories(given))
+        runs = data.needs_features("Assigning to a fuzzy partition")
         if runs[0].shape[1] != self.centers.shape[1]:
             raise InputError(f"The partition has {self.centers.shape[1]} features and this data {runs[0].shape[1]}.")
-        return runs
+        return data
+
+    def _coverage_notices(self, other: Trajectories, codes: list[Ints]) -> list[str]:
+        return coverage_notices(Assignment(self.data, self.codes), Assignment(other, np.concatenate(codes)))
 
     def memberships(self, data: Any = None) -> list[Floats]:
         """How much each frame belongs to each component, P(r|x).
@@ -260,9 +265,18 @@ class FuzzyPartition(Microstates, internal="family mixture"):
         -------
         list of array
             For each trajectory, a row per frame and a column per component.
+
+        Warns
+        -----
+        DataWarning
+            If many frames are where the fitted data has few or none.
         """
-        runs = self._runs_of(self.data if data is None else data)
-        return [memberships(self.family.space.points(run), self.mixture).T for run in runs]
+        frames = self._with_same_features(self.data if data is None else data)
+        found = [memberships(self.family.space.points(run), self.mixture).T for run in frames.needs_features("")]
+        if frames is not self.data:
+            codes = [run.argmax(axis=1) for run in found]
+            warn_of_coverage(self._coverage_notices(frames, codes))
+        return found
 
     def assign(self, other_data: Any, *, executor: Executor | None = None) -> list[Ints]:
         """The component of largest membership for each frame of other data.
@@ -278,12 +292,17 @@ class FuzzyPartition(Microstates, internal="family mixture"):
         -------
         list of array
             The components' labels, for each trajectory.
+
+        Warns
+        -----
+        DataWarning
+            If many frames are where the fitted data has few or none.
         """
-        runs, work = (
-            self._runs_of(other_data),
-            partial(_assign_run, self.family.space, self.mixture, self.chunk_frames()),
-        )
-        return list(each(work, runs, [len(run) for run in runs], "Assigning", executor))
+        other = self._with_same_features(other_data)
+        work = partial(_assign_run, self.family.space, self.mixture, self.chunk_frames())
+        codes = list(each(work, other.needs_features(""), other.lengths.tolist(), "Assigning", executor))
+        warn_of_coverage(self._coverage_notices(other, codes))
+        return codes
 
     def _summary(self) -> Summary:
         likeliest = (
