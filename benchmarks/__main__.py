@@ -8,7 +8,18 @@ from tptwidgets._base.parallel import silenced
 from .report import table
 from .timing import yardstick
 
-PARTS = ("versus", "raw_files", "scale", "methods", "paths", "latency", "endurance", "verdicts", "suggestions")
+PARTS = (
+    "versus",
+    "raw_files",
+    "scale",
+    "methods",
+    "paths",
+    "latency",
+    "endurance",
+    "verdicts",
+    "new_states",
+    "suggestions",
+)
 
 
 def main() -> None:
