@@ -18,6 +18,7 @@ from ..errors import InputError, StateError
 from ..io.archive import Saveable
 from . import arrays
 from .feature import Feature
+from .fingerprints import Fingerprint, FrameData, fingerprint_of
 
 _SIGNS = {"<": "<", "<=": "≤", ">": ">", ">=": "≥", "==": "=", "!=": "≠"}
 _TESTS: dict[str, Callable[[Any, Any], Any]] = {
@@ -30,10 +31,11 @@ _TESTS: dict[str, Callable[[Any, Any], Any]] = {
 }
 
 
-class Observable(Result, Saveable, internal="along feature flat whole_numbers"):
+class Observable(Result, Saveable, internal="along feature fingerprint flat of_lengths whole_numbers"):
     """A named number for each frame. Comparing it with a number gives a `Rule`, as in ``rmsd < 0.25``.
 
-    `tw.observe` measures the usual ones on structures.
+    `tw.observe` measures the usual ones on structures. Those, and the ones from `Trajectories.observable`, are
+    refused for other frames than they were measured on. One that you make goes with any runs of its lengths.
 
     Parameters
     ----------
@@ -58,6 +60,8 @@ class Observable(Result, Saveable, internal="along feature flat whole_numbers"):
 
     # NumPy's numbers would otherwise try to compare with it as an array.
     __array_ufunc__ = None
+    #: Of the data that it was measured on, if that is known.
+    fingerprint: Fingerprint | None = None
 
     def __init__(self, arrays: Any, name: str, unit: str | None = None) -> None:
         if not isinstance(name, str) or not name.strip() or not isinstance(unit, str | None):
@@ -75,7 +79,18 @@ class Observable(Result, Saveable, internal="along feature flat whole_numbers"):
     def values(self) -> list[Floats]:
         return np.split(self.flat, np.cumsum(self._lengths)[:-1])
 
-    def along(self, lengths: Ints) -> Floats:
+    def along(self, data: FrameData) -> Floats:
+        """The values of all frames in one array, if they belong to this data."""
+        values = self.of_lengths(data.lengths)
+        if self.fingerprint is not None and self.fingerprint.is_of_other_frames(fingerprint_of(data)):
+            raise InputError(
+                f"{self.name!r} was measured on other frames than these: on other runs of the same lengths, or on "
+                "these runs in another order. Measure it again on this data, and make any rules from that. If the "
+                f"frames are the same after all, use tw.Observable(observable.values, {self.name!r})."
+            )
+        return values
+
+    def of_lengths(self, lengths: Ints) -> Floats:
         """The values of all frames in one array, if they belong to trajectories of these lengths."""
         if not np.array_equal(self._lengths, lengths):
             raise InputError(
@@ -235,13 +250,14 @@ class Rule(
     def comparisons(self) -> list[Rule]:
         return [self] if self.sign in _SIGNS else [each for rule in self.operands for each in rule.comparisons()]
 
-    def on_frames(self, lengths: Ints) -> Array:
-        return self.holds(lambda observable: observable.along(lengths), means=False)
+    def on_frames(self, data: FrameData) -> Array:
+        return self.holds(lambda observable: observable.along(data), means=False)
 
     @property
     def values(self) -> list[Array]:
         lengths = np.array([len(run) for run in self.observables[0].values])
-        return np.split(self.on_frames(lengths), np.cumsum(lengths)[:-1])
+        met = self.holds(lambda observable: observable.of_lengths(lengths), means=False)
+        return np.split(met, np.cumsum(lengths)[:-1])
 
     def states_among(self, labels: Labels) -> Array:
         if labels.frames is None:

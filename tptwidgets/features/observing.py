@@ -12,6 +12,7 @@ import numpy as np
 from .._base.types import Array, Floats, Ints
 from ..data.continuation import fitted
 from ..data.conversion import as_trajectories
+from ..data.fingerprints import fingerprint_of
 from ..data.measuring import measured
 from ..data.observables import Observable
 from ..data.structures import Structures
@@ -74,7 +75,9 @@ class System:
         arrays = [np.full(length, np.nan, np.float32) for length in self.data.lengths.tolist()]
         for array, values in zip(arrays, found, strict=True):
             array[:: structures.stride][: len(values)] = values[: len(array[:: structures.stride])]
-        return Observable(arrays, name, unit)
+        observable = Observable(arrays, name, unit)
+        observable.fingerprint = fingerprint_of(self.data)
+        return observable
 
 
 def _of_frames(measure: Callable[..., Array], with_boxes: bool, frames: Frames) -> Array:
