@@ -89,7 +89,7 @@ def with_observables(inputs: Inputs, given: Any) -> Inputs:
             raise InputError(f"observables must be from tw.observe or tw.Observable, not a {type(each).__name__}.")
         if inputs.data is None:
             raise InputError("Observables need trajectories, and this model has none.")
-        each.along(inputs.data.lengths)
+        each.along(inputs.data)
     return replace(inputs, observables=tuple({id(each): each for each in (*listed, *inputs.observables)}.values()))
 
 

@@ -49,7 +49,7 @@ def _frame_values(msm: MSM, micro: Microstates, observable: Any) -> tuple[str, F
         return "the slowest process", msm.metastable_spectrum(2).vectors[:, 1:2], True
     observable = data.observable(observable) if isinstance(observable, str) else observable
     if isinstance(observable, Observable):
-        values, period = observable.along(data.lengths)[:, None], observable.feature.period
+        values, period = observable.along(data)[:, None], observable.feature.period
         return (
             observable.feature.title,
             np.cos(2 * np.pi * values / period - [0, np.pi / 2]) if period else values,

@@ -219,7 +219,7 @@ def transitions(data: Any, source: Any, sink: Any) -> Transitions:
     ends = []
     for role, end in (("source", source), ("sink", sink)):
         if isinstance(end, Rule):
-            ends.append(end.on_frames(frames.lengths))
+            ends.append(end.on_frames(frames))
         else:
             micro = micro or GivenStates(frames)
             ends.append(np.isin(micro.codes, Labels(micro.labels).rows(end, role)))

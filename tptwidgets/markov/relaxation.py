@@ -60,7 +60,9 @@ def state_values(observable: Any, labels: Labels, micro: Microstates | None) -> 
         if isinstance(observable, str):
             observable = micro.data.observable(observable)
         elif isinstance(observable, Rule):
-            observable = Observable(observable.values, observable.name)
+            observable = Observable(
+                np.split(observable.on_frames(micro.data), micro.data.bounds[1:-1]), observable.name
+            )
         elif not isinstance(observable, Observable):
             observable = Observable([run[:, 0] for run in arrays.feature_trajectories(observable)], "the observable")
         if observable.feature.period:

@@ -80,7 +80,7 @@ class Microstates(
         """For these microstates: the observable's sum over the frames that have a value, and their number."""
 
         def add_up() -> tuple[Observable, Floats]:
-            values, found = observable.along(self.data.lengths), np.zeros((len(self.labels), 2))
+            values, found = observable.along(self.data), np.zeros((len(self.labels), 2))
             for start, stop in self.stretches():
                 known = ~np.isnan(values[start:stop])
                 found += self.shares(start, stop) @ np.column_stack([np.where(known, values[start:stop], 0), known])
