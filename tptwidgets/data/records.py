@@ -13,6 +13,7 @@ from .._base.labels import listing
 from ..errors import InputError
 from ..io.archive import CODECS, Codec, Record
 from .feature import Feature
+from .fingerprints import fingerprint_record, saved_fingerprint
 from .observables import Observable, Rule
 from .pieces import Piece
 from .structures import Structures
@@ -136,20 +137,26 @@ def _trajectories(record: Record) -> Trajectories:
     return data.restored(structures, problem, not bare).with_notices(notices)
 
 
+def _observable_record(observable: Observable) -> Record:
+    return {
+        "values": observable.flat,
+        "lengths": np.array([len(run) for run in observable.values]),
+        "feature": astuple(observable.feature),
+        "fingerprint": fingerprint_record(observable.fingerprint),
+    }
+
+
 def _observable(record: Record) -> Observable:
     feature = Feature(*record["feature"])
     found = Observable(np.split(record["values"], np.cumsum(record["lengths"])[:-1]), feature.name, feature.unit)
     found.feature = feature
+    found.fingerprint = saved_fingerprint(record.get("fingerprint"))
     return found
 
 
 CODECS["Structures"] = Codec(Structures, _structures_record, _structures)
 CODECS["Trajectories"] = Codec(Trajectories, _trajectories_record, _trajectories)
-CODECS["Observable"] = Codec(
-    Observable,
-    lambda own: {"values": own.flat, "lengths": np.array([*map(len, own.values)]), "feature": astuple(own.feature)},
-    _observable,
-)
+CODECS["Observable"] = Codec(Observable, _observable_record, _observable)
 CODECS["Rule"] = Codec(
     Rule,
     lambda own: {"sign": own.sign, "operands": own.operands, "name": own.own_name},

@@ -24,6 +24,7 @@ from ..io.formats.tabular import is_frame
 from . import arrays
 from .continuation import fitted
 from .feature import Feature
+from .fingerprints import fingerprint_of
 from .observables import Observable
 from .sampling import Sampling
 from .streams import FeatureRun, chunks_of
@@ -240,6 +241,7 @@ class Trajectories(
         parts = ([chunk[:, at].copy() for chunk in chunks_of(run)] for run in runs)
         found = Observable([np.concatenate(own or [np.empty(0)]) for own in parts], name, owner.feature_info[at].unit)
         found.feature = owner.feature_info[at]
+        found.fingerprint = fingerprint_of(self)
         return found
 
     def features_at(self, frames: Ints) -> Floats:
