@@ -69,10 +69,10 @@ def checksum(labels: Any) -> int:
 def suggestions(data: Any) -> dict[str, Any]:
     """All that is said of the data when nothing is set."""
     try:
-        study = tw.explore(data)
+        study = tw.analyze(data)
         verdict = study.verdict
         return {
-            "settings": {name: getattr(study, name) for name in SETTINGS},
+            "settings": {name: study.settings[name] for name in SETTINGS},
             "macrostates": {name: checksum(study.macrostates[name]) for name in study.macrostates},
             "source": study.source,
             "sink": study.sink,

@@ -8,7 +8,6 @@ from importlib import import_module
 from typing import Any
 
 import tptwidgets as tw
-from tptwidgets.diagnostics.checks import Verdict
 from tptwidgets.io.tables import Table
 from tptwidgets.markov.posterior import Samples
 
@@ -23,13 +22,14 @@ TITLES = {
     "lumping": "Macrostates",
     "tpt": "Flux and paths",
     "landscape": "Barriers",
+    "analysis": "Analysis and verdict",
     "widgets": "Widgets",
     "plots": "Figures",
     "datasets": "Data sets",
     "errors": "Errors",
 }
 #: Users are handed these, but have no need to import them.
-_RETURNED: dict[str, list[Any]] = {"data": [Table], "markov": [Samples], "widgets": [Verdict, tw.doctor]}
+_RETURNED: dict[str, list[Any]] = {"data": [Table], "markov": [Samples], "widgets": [tw.doctor]}
 
 
 def public_names() -> dict[str, dict[str, Any]]:

@@ -1,48 +1,62 @@
-"""Writes tptwidgets/widgets/trait_types.py from the declared parameters. `make format` runs it."""
+"""Writes the types of the settings and traits, for editors, from their declarations. `make format` runs it."""
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from pathlib import Path
+from typing import Any
 
 from tptwidgets.analysis.choices import ROLES
-from tptwidgets.analysis.parameters import Parameter, Switch
-from tptwidgets.analysis.steps import PARAMETERS
+from tptwidgets.analysis.settings import DECLARATIONS
 from tptwidgets.tabs.assembly import TABS
-from tptwidgets.tabs.molecule import MOLECULE_PARAMETERS
+from tptwidgets.tabs.molecule import MoleculeOptions
+from tptwidgets.tabs.parameters import Parameter, Switch
+from tptwidgets.tabs.setting_controls import SettingControls
 
-FILE = Path(__file__).parents[1] / "tptwidgets" / "widgets" / "trait_types.py"
-_HEADER = '''"""The Explorer's traits, for editors to complete. Written by scripts/trait_types.py."""
-
-# fmt: off
-# ruff: noqa: E501
-from typing import Any, Literal, TypedDict
-'''
+_PACKAGE = Path(__file__).parents[1] / "tptwidgets"
+#: `analyze` and `explore` name these in their own signatures.
+_POSITIONAL = ("lag", "n_macrostates")
 
 
 def _choices(values: Iterable[str]) -> str:
     return "Literal" + repr(list(values)).replace("'", '"')
 
 
-def _annotation(parameter: Parameter) -> str:
+def _annotation(parameter: Parameter[Any]) -> str:
     if isinstance(parameter, Switch):
         return "bool | None"
     return f"{_choices(parameter.choices)} | None" if hasattr(parameter, "choices") else "Any"
 
 
-def source() -> str:
-    own = [*MOLECULE_PARAMETERS, *(each for tab in TABS.values() for each in tab.parameters if each.control)]
-    steps = {name: _annotation(each) for name, each in PARAMETERS.items()}
-    traits = (
-        steps | {each.name: _annotation(each) for each in own} | dict.fromkeys(ROLES, "Any") | {"tab": _choices(TABS)}
-    )
-    keywords = {name: text for name, text in steps.items() if name not in ("lag", "n_macrostates")}
-    classes = {"StartingValues(TypedDict, total=False)": keywords, "TraitTypes": traits}
-    return _HEADER + "".join(
-        f"\n\nclass {head}:\n" + "".join(f"    {name}: {text}\n" for name, text in names.items())
-        for head, names in classes.items()
-    )
+def _module(subject: str, imports: str, head: str, annotations: Mapping[str, str]) -> str:
+    lines = [
+        f'"""{subject}, for editors to complete. Written by scripts/trait_types.py."""',
+        "",
+        "# fmt: off",
+        "# ruff: noqa: E501, RUF100",
+        f"from typing import {imports}",
+        "",
+        "",
+        f"class {head}:",
+        *(f"    {name}: {annotation}" for name, annotation in annotations.items()),
+    ]
+    return "\n".join(lines) + "\n"
+
+
+def sources() -> dict[Path, str]:
+    of_tabs = [option for tab in TABS.values() for option in tab.options.declared() if option.control]
+    parameters = [*SettingControls.declared(), *MoleculeOptions.declared(), *of_tabs]
+    traits = {parameter.name: _annotation(parameter) for parameter in parameters}
+    keywords = {name: traits[name] for name in DECLARATIONS if name not in _POSITIONAL}
+    traits |= dict.fromkeys(ROLES, "Any") | {"tab": _choices(TABS)}
+    return {
+        _PACKAGE / "analysis" / "keyword_types.py": _module(
+            "The settings as keywords", "Any, Literal, TypedDict", "SettingKeywords(TypedDict, total=False)", keywords
+        ),
+        _PACKAGE / "widgets" / "trait_types.py": _module("The Explorer's traits", "Any, Literal", "TraitTypes", traits),
+    }
 
 
 if __name__ == "__main__":
-    FILE.write_text(source(), encoding="utf-8")
+    for file, source in sources().items():
+        file.write_text(source, encoding="utf-8")

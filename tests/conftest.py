@@ -52,7 +52,7 @@ def logged_errors():
     for widget in opened:
         widget.close()
     for widget in opened:
-        widget._background.join()
+        widget._scheduler.join()
     logger.removeHandler(handler)
     if records:
         pytest.fail("\n".join(map(logging.Formatter().format, records)), pytrace=False)

@@ -73,7 +73,8 @@ def test_each_trait_has_help(triserine):
 
 
 def test_editors_know_every_trait():
-    assert trait_types.FILE.read_text(encoding="utf-8") == trait_types.source(), "Run make format."
+    for file, source in trait_types.sources().items():
+        assert file.read_text(encoding="utf-8") == source, "Run make format."
 
 
 def test_editors_complete_the_explorer():

@@ -14,6 +14,7 @@ __version__ = "0.1.0"
 
 if _TYPE_CHECKING:
     from . import datasets, observe, plots, widgets
+    from .analysis import Analysis, analyze
     from .data import Feature, Observable, Rule, Structures, Trajectories, read, read_matrix
     from .features import featurize
     from .landscape import barriers, disconnectivity
@@ -37,6 +38,7 @@ if _TYPE_CHECKING:
 
 __all__ = [
     "MSM",
+    "Analysis",
     "Clustering",
     "Explorer",
     "Feature",
@@ -54,6 +56,7 @@ __all__ = [
     "Rule",
     "Structures",
     "Trajectories",
+    "analyze",
     "barriers",
     "binding",
     "chapman_kolmogorov",
@@ -87,7 +90,7 @@ __all__ = [
     "widgets",
 ]
 
-_LAYERS = ("data", "tpt", "features", "states", "reduction", "markov", "lumping", "landscape", "widgets")
+_LAYERS = ("data", "tpt", "features", "states", "reduction", "markov", "lumping", "landscape", "analysis", "widgets")
 
 
 def __getattr__(name: str) -> object:
@@ -96,7 +99,7 @@ def __getattr__(name: str) -> object:
         return _import_module(f".{name}", __name__)
     if name == "explore":  # it needs every layer, which takes seconds
         with _import_module("._base.progress_line", __name__).progress_line("Loading tptwidgets"):
-            _import_module(".widgets", __name__)
+            _import_module(".widgets.opening", __name__)
     for layer in _LAYERS if name in __all__ else ():
         module = _import_module(f".{layer}", __name__)
         if name in module.__all__:

@@ -61,7 +61,24 @@ def _open_in_lab(notebook: Path, lab_options: list[str]) -> None:
     )
 
 
+def _analyze(options: argparse.Namespace) -> None:
+    from ._batch import run
+
+    try:
+        run(options)
+    except (InputError, OSError) as error:
+        sys.exit(str(error).replace("top=", "--top"))
+
+
+def _add_file_options(command: argparse.ArgumentParser) -> None:
+    command.add_argument("files", nargs="+", help="trajectories or tables, as names or patterns; or a saved .tpt file")
+    command.add_argument("--top", help="the topology, such as a .pdb, .gro or .prmtop file")
+    command.add_argument("--dt", type=float, help="the time between frames, if the files don't say")
+    command.add_argument("--unit", help="the unit of time, such as ps or ns")
+
+
 def main(arguments: Sequence[str] | None = None) -> None:
+    arguments = sys.argv[1:] if arguments is None else list(arguments)
     parser = argparse.ArgumentParser(prog="tptwidgets", description="Live transition path theory in Jupyter.")
     parser.add_argument("--version", action="version", version=__version__)
     commands = parser.add_subparsers(dest="command", required=True)
@@ -79,18 +96,25 @@ def main(arguments: Sequence[str] | None = None) -> None:
         epilog=demo.epilog,
         allow_abbrev=False,
     )
-    explore.add_argument("files", nargs="+", help="trajectories or tables, as names or patterns; or a saved .tpt file")
-    explore.add_argument("--top", help="the topology, such as a .pdb, .gro or .prmtop file")
-    explore.add_argument("--dt", type=float, help="the time between frames, if the files don't say")
-    explore.add_argument("--unit", help="the unit of time, such as ps or ns")
+    _add_file_options(explore)
     explore.add_argument("--output", type=Path, help="the notebook to write; default: a new explore.ipynb")
     explore.add_argument("--write-only", action="store_true", help="don't start JupyterLab")
+    analyze = commands.add_parser(
+        "analyze", help="analyze your files without a browser, and print the result and the verdict", allow_abbrev=False
+    )
+    _add_file_options(analyze)
+    if arguments[:1] == ["analyze"]:  # its options are the settings, which take a second to import
+        from ._batch import add_options
+
+        add_options(analyze)
     commands.add_parser("doctor", help="find out why widgets don't show")
     options, rest = parser.parse_known_args(arguments)
     if options.command == "doctor":
         parser.parse_args(arguments)
         sys.exit(0 if doctor() else 1)
-    if options.command == "explore":
+    if options.command == "analyze":
+        _analyze(parser.parse_args(arguments))
+    elif options.command == "explore":
         if options.write_only:
             parser.parse_args(arguments)
         if stray := [each for each in rest if not each.startswith("-")]:

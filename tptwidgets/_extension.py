@@ -6,6 +6,7 @@ import shlex
 from pathlib import Path
 from typing import Any
 
+from .analysis import Analysis
 from .data import read, read_matrix
 from .errors import InputError
 from .io.formats.sniffing import expand, kind_of
@@ -45,7 +46,8 @@ def explore_line(line: str, namespace: dict[str, Any]) -> Any:
         raise InputError(f"There is no variable or file {targets[0]!r}. {_USAGE}")
     first = expand(targets)[0]
     if first.suffix == ".tpt":
-        return load(first)
+        saved = load(first)
+        return explore(saved, **options) if isinstance(saved, Analysis) else saved
     if kind_of(first) == ".mtx" or options.pop("matrix", False):
         return explore(read_matrix(first), **options)
     return explore(read(targets, **{name: options.pop(name) for name in _READ_OPTIONS if name in options}), **options)

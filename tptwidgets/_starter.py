@@ -14,7 +14,7 @@ from ._base import checks
 from ._base.units import checked_unit
 from .data.structures import Structures
 from .errors import InputError
-from .io.formats.sniffing import MOLECULAR, existing, expand, kind_of, natural
+from .io.formats.sniffing import MOLECULAR, existing, expand, in_run_order, kind_of, natural
 
 _READ = "# Explore\n\nChoose **Run → Run All Cells**. Check the time between frames, and read any notices."
 _EXPLORE = "Read the verdict under the picture before you quote a number."
@@ -66,10 +66,8 @@ def write_notebook(files: list[str], options: dict[str, Any], output: Path | Non
         raise InputError(f"{path} exists already. Choose another name with --output.")
     if not path.parent.is_dir():
         raise InputError(f"There is no folder {path.parent}.")
-    # A shell sorts run10 before run2. Any other order is the user's own.
-    files = sorted(files, key=natural) if files == sorted(files) else files
     given = {name: value for name, value in options.items() if value is not None}
-    read, explore = _opening_cells(expand(files), given, path.parent)
+    read, explore = _opening_cells(expand(in_run_order(files)), given, path.parent)
     cells = [
         new_markdown_cell(_READ),
         new_code_cell(f"import tptwidgets as tw\n\n{read}"),

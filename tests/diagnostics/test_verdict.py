@@ -50,7 +50,7 @@ def test_ends_that_touch_are_caught_and_the_advice_mends_it(diffusing):
     assert not app.verdict.good and "ends touch" in app.verdict
     app.try_advice()
     assert app.core < 1 and app.verdict.good
-    app._background.join()
+    app._scheduler.join()
     assert app._verdict["text"] == app.verdict
 
 

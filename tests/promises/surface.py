@@ -24,7 +24,10 @@ MODULES = (
     "tpt",
     "landscape",
     "observe",
+    "analysis",
 )
+#: Users are handed objects of these classes, and don't make them.
+NEVER_CALLED = ("Analysis", "Explorer", "Finding", "InputError", "Verdict")
 
 
 def arguments(function):
@@ -43,6 +46,7 @@ def _examples():
     msm = tw.MSM.estimate(clusters, 10)
     macro = tw.lump(msm, 3)
     flux, barriers, tree = msm.flux(macro["A"], macro["B"]), tw.barriers(msm, macro), tw.disconnectivity(msm, macro)
+    study = tw.analyze(msm)
     tabs = ("Timescales", "Projection", "Hierarchy", "Validation", "Mechanism", "Barriers")
     return [
         data, data.structures, partition, clusters, msm, macro, flux, barriers, tree, barriers.compare(tree), stones,
@@ -56,6 +60,7 @@ def _examples():
         data.feature_info[0], tw.transitions(msm, macro["A"], macro["B"]),
         tw.binding(msm, macro["A"], macro["B"], 0.01),
         flux.channels(), flux.channels()[0], tw.differences(macro, "A", "B"), tw.datasets.ww_domain(),
+        study, study.verdict, study.settings, tw.analysis.Finding("code", "text", 1, 2, "advice"),
         tw.explore(partition), views.ChainEditor(), views.PathwayStepper(), views.Walkers(flux),
         views.NetworkView(flux), views.PathwayTable(flux), views.StructureView(macro), views.MilestoningView(stones),
         *(getattr(views, f"{tab}View")(clusters, lag=10) for tab in tabs),
@@ -64,7 +69,7 @@ def _examples():
 
 def _members(example):
     kind, is_widget = type(example), isinstance(example, anywidget.AnyWidget)
-    inherited = {*dir(anywidget.AnyWidget), "comm"} if is_widget else ()
+    inherited = {*dir(anywidget.AnyWidget), "comm"} if is_widget else dir(str) if isinstance(example, str) else ()
     for name in dir(example):
         if name[0] != "_" and name not in inherited:
             member = getattr(kind, name, None)
@@ -85,12 +90,11 @@ def _flags(*command):
 
 
 def surface():
-    found = _flags() | _flags("demo") | _flags("doctor")
+    found = _flags() | _flags("demo") | _flags("doctor") | _flags("analyze")
     for module in (import_module(f"tptwidgets.{name}".rstrip(".")) for name in MODULES):
         for name in module.__all__:
             value = getattr(module, name)
-            # Only `explore` and `load` make an Explorer.
-            plain = not callable(value) or name == "Explorer" or module is tw.errors or name == "InputError"
+            plain = not callable(value) or name in NEVER_CALLED or module is tw.errors
             found[f"{module.__name__}.{name}"] = "name" if plain else arguments(value)
     for example in _examples():
         found.update(_members(example))

@@ -10,6 +10,7 @@ from scipy import sparse
 
 import tptwidgets as tw
 from tests.cases import DIAMOND, alpha_beta_labels, four_state_signal, nine_counts, simulate, walk
+from tptwidgets.analysis.events import events_of
 from tptwidgets.lumping import levels
 from tptwidgets.tabs.projection import projected
 
@@ -125,7 +126,7 @@ def test_threads_leave_it_consistent(app):
     for action in ("start", "join"):
         for thread in threads:
             getattr(thread, action)()
-    app._background.join()
+    app._scheduler.join()
     assert (app.msm.lag, len(app.macrostates), app._status["error"], app._view["pending"]) == (11, 8, None, False)
 
 
@@ -190,7 +191,7 @@ def test_microstates_as_ends(peptide):
 def test_every_method_has_a_hierarchy(app, method):
     app.method, app.tab = method, "hierarchy"
     for app.n_macrostates in (2, 9, 25):
-        app._background.join()
+        app._scheduler.join()
         assert app._status["error"] is None and len(app._view["scene"]["panels"]) == 3
 
 
@@ -209,10 +210,10 @@ def test_every_method_has_a_hierarchy(app, method):
 )
 def test_every_tab_draws(make, tabs):
     app = tw.explore(make())
-    assert len(app._tabs) >= tabs
-    for tab in app._tabs:
+    assert len(app._screen.tabs) >= tabs
+    for tab in app._screen.tabs:
         app.tab = tab
-        app._background.join()
+        app._scheduler.join()
         assert app._status["error"] is None and app._view["scene"], app.tab
         json.dumps(_remove_buffers(app.get_state())[0], allow_nan=False)
 
@@ -230,7 +231,7 @@ def test_merging_by_hand(app):
 
 def test_error_bars_are_the_posteriors(app):
     app.error_bars = True
-    app._background.join()
+    app._scheduler.join()
     shares = app.msm.sample(100).pathway_shares(app.pathways)
     assert np.array_equal(np.transpose(app._table["intervals"]), tuple(shares))
 
@@ -241,7 +242,7 @@ def test_a_projection_sends_bins_not_frames():
     view = tw.widgets.ProjectionView(tw.Trajectories(features, (features[:, 0] > 0).astype(int)), lag=1)
     state, _, buffers = _remove_buffers(view._view)
     assert len(json.dumps(state)) + sum(map(len, buffers)) < 200_000
-    land = projected(view._now)
+    land = projected(view._snapshot)
     x, y = land.points()
     near = x**2 + y**2 < 4
     assert np.ptp(land.energies[near] - (x**2 + y**2)[near] / 2) < 0.9
@@ -256,9 +257,9 @@ def test_routes_through_a_state_and_the_order_of_events(app, level):
     assert 0 < len(app.pathways) < everything and all(wanted & set(path) for path in app.pathways)
     app.through = "Lαα"
     for app.tab in ("network", "mechanism"):
-        app._background.join()
+        app._scheduler.join()
         assert len(app.pathways) == 0 and app._status["error"] is None
-    assert app._now.events[0][:2] == ("SER2 turns α", [name for name in app.macrostates if name[0] == "α"])
+    assert events_of(app._pipeline)[0][:2] == ("SER2 turns α", [name for name in app.macrostates if name[0] == "α"])
 
 
 def test_an_interrupt_leaves_it_usable(app, monkeypatch):

@@ -126,9 +126,9 @@ def test_graph_files_read_back(chain, kind, tmp_path):
 
 def test_html_leaves_the_explorer_as_it_was(partition, tmp_path):
     app = tw.explore(partition)
-    before = (app.to_code(), app._view, len(app._now.named.tracker.footprints))
+    before = (app.to_code(), app._view, len(app._pipeline.named.tracker.footprints))
     app.to_html(tmp_path / "page.html")
-    assert (app.to_code(), app._view, len(app._now.named.tracker.footprints)) == before
+    assert (app.to_code(), app._view, len(app._pipeline.named.tracker.footprints)) == before
     assert (tmp_path / "page.html").stat().st_size < 15e6
     with pytest.raises(tw.InputError, match="fixed lag"):
         tw.explore(tw.datasets.folding()).to_html(tmp_path / "page.html", lags=[1])

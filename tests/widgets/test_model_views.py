@@ -32,7 +32,7 @@ def test_a_timescale_of_interest_sets_the_macrostates(app):
 
 def test_a_click_on_a_timescale_shows_its_two_extremes(app):
     app.tab = "timescales"
-    app._background.join()
+    app._scheduler.join()
     act(app, ["pick", ["Implied timescales", app.msm.lag_time, app.msm.timescales(2)[1]]])
     vector, (run, frame) = app.msm.eigenvectors(3)[:, 2], app.structure_frames()[0]
     assert app.process == 2 and vector[app.microstates.dtrajs[run][frame]] > 0.5 and app._molecule["beside"]
@@ -41,7 +41,7 @@ def test_a_click_on_a_timescale_shows_its_two_extremes(app):
 
 def test_relaxation_starts_in_the_source_and_ends_at_equilibrium(app):
     app.tab, app.process, app.relaxing, app.error_bars = "timescales", 1, "share in the sink", True
-    found = relaxation_job(app._now).finish()
+    found = relaxation_job(app._snapshot).finish()
     share = app.macrostates.populations[list(app.macrostates).index(app.sink[0])]
     assert app.process is None and found.means[0] < 0.05 and found.means[-1] == pytest.approx(share, abs=1e-3)
     assert found.interval.low[60] < share < found.interval.high[60]

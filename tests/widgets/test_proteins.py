@@ -24,8 +24,8 @@ def mean(app, observable, states):
 
 def act(app, *actions):
     app._receive(None, {"id": "test", "actions": actions}, [])
-    if thread := app._preparation.thread:
-        thread.join()
+    if app._waiting:
+        app._scheduler.join()
 
 
 @pytest.mark.parametrize("seed", range(5))
@@ -156,6 +156,6 @@ def test_no_more_slow_coordinates_are_claimed_than_there_are():
 
 
 def test_every_view_draws(ruled):
-    for tab in ruled._tabs:
+    for tab in ruled._screen.tabs:
         ruled.tab = tab
         assert ruled._status["error"] is None and ruled.figure().axes

@@ -84,9 +84,9 @@ def test_parts_match_the_schema(widgets, tmp_path, monkeypatch):
     app, states = widgets["app"], []
     app.error_bars, app.transition = True, 0
     app.take_snapshots()
-    for tab in app._tabs:
+    for tab in app._screen.tabs:
         app.tab = tab
-        app._background.join()
+        app._scheduler.join()
         states.append(app.get_state())
     states += [widget.get_state() for widget in widgets.values()]
     monkeypatch.setitem(sys.modules, "marimo", None)

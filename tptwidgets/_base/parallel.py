@@ -23,8 +23,8 @@ _WORKER = "tptwidgets worker"
 
 #: Set while a widget computes. It shows progress itself, and a bar would land in some other cell.
 _watched = threading.local()
-#: Told a step's title and the share of it that is done. It may raise, to stop the work.
-Listener = Callable[[str, float], None]
+#: Told a step's title, and the share of it that is done or None as it starts. It may raise, to stop the work.
+Listener = Callable[[str, float | None], None]
 
 
 def progress(items: Iterable[_T] | None, title: str, total: int | None = None, unit: str = "", **style: Any) -> Any:
@@ -54,6 +54,12 @@ def silenced(listener: Listener | None = None) -> Iterator[None]:
         yield
     finally:
         _watched.quiet, _watched.listener = before
+
+
+def announce(title: str) -> None:
+    """Say that a step starts, to whoever listens on this thread."""
+    if listener := getattr(_watched, "listener", None):
+        listener(title, None)
 
 
 def n_threads() -> int:

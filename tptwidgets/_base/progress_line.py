@@ -4,40 +4,38 @@ from __future__ import annotations
 
 import sys
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
 from .parallel import silenced
 
+#: In seconds. More updates would only flood the page.
+_BETWEEN_UPDATES = 0.25
+
 
 @contextmanager
-def progress_line(first: str = "Starting") -> Iterator[Callable[[str], None]]:
+def progress_line(first: str = "Starting") -> Iterator[None]:
     """In a notebook, a line of text that names the present step and goes away at the end."""
     ipython = sys.modules.get("IPython")
     if ipython is None or not hasattr(ipython.get_ipython(), "kernel"):
-        yield lambda _: None
+        yield
         return
     from IPython.display import display
 
     handle: Any = display({"text/plain": f"{first}…"}, raw=True, display_id=True)
-    open_handles = [handle]
-
-    def report(step: str) -> None:
-        # Whoever was given this may still call it after the block.
-        for each in open_handles:
-            each.update({"text/plain": f"{step}…"}, raw=True)
-
     latest = 0.0
 
-    def listen(title: str, share: float) -> None:
+    def listen(title: str, share: float | None) -> None:
         nonlocal latest
-        if time.perf_counter() - latest > 0.25:
+        if share is None:
+            handle.update({"text/plain": f"{title}…"}, raw=True)
+        elif time.perf_counter() - latest > _BETWEEN_UPDATES:
             latest = time.perf_counter()
-            report(f"{title}: {share:.0%}")
+            handle.update({"text/plain": f"{title}: {share:.0%}…"}, raw=True)
 
     try:
         with silenced(listen):
-            yield report
+            yield
     finally:
-        open_handles.pop().update({"text/plain": ""}, raw=True)
+        handle.update({"text/plain": ""}, raw=True)

@@ -1,1 +1,6 @@
-"""The steps from data to pathways, each with its parameters. Private: the Explorer is its public face."""
+"""An analysis with no widget: from data to pathways, with whatever is left open suggested, and a verdict."""
+
+from ..diagnostics.verdict import Finding, Verdict
+from .analysis import Analysis, analyze
+
+__all__ = ["Analysis", "Finding", "Verdict", "analyze"]

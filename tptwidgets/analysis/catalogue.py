@@ -6,78 +6,72 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
 
-import numpy as np
-
 from ..data.feature import Feature
 from ..data.observables import Observable
 from ..data.trajectories import Trajectories
-from ..features.ligands import host_sites
-from ..features.shapes import distance, gyration
 from ..tpt.grouping import unused_name
-from .pipeline import Run
-from .steps.features import moving_ligand
+from .discretization import Discretization
+from .store import Key, Store
+from .subject import GYRATION, LIGAND_DISTANCE, Subject
 
 #: Of more features than this, a menu offers none.
-_MOST_LISTED = 700
-_SLOW_LISTED = 6
-LIGAND_GAP, GYRATION = "ligand distance", "radius of gyration"
+_MAX_LISTED_FEATURES = 700
+#: At least this many slow coordinates are offered, so that the user can see what the microstates leave out.
+_MIN_LISTED_COORDINATES = 6
 
 
 @dataclass(frozen=True)
-class Entry:
+class CatalogueEntry:
     feature: Feature
     get: Callable[[], Observable]
 
 
-def ligand_gap(run: Run) -> Observable | None:
-    """From the ligand that moves to the nearest α carbon."""
-    if (ligand := moving_ligand(run)) is None or (structures := run.inputs.structures) is None:
-        return None
-
-    def measure() -> Observable:
-        groups = ligand.atoms.tolist(), host_sites(structures, ligand.atoms).atoms.tolist()
-        return distance(_with_structures(run), *groups, closest=True, name=LIGAND_GAP)
-
-    return run.cache("structural", 4).get(LIGAND_GAP, measure)
-
-
-def _with_structures(run: Run) -> Trajectories:
-    data = run.inputs.trajectories
-    return data if data.structures is run.inputs.structures else data.changed(structures=run.inputs.structures)
-
-
-def _of_features(run: Run, data: Trajectories, most: int) -> list[Entry]:
-    columns = run.cache("columns", 12)
-
-    def entries() -> list[Entry]:
-        return [
-            Entry(each, partial(columns.get, (data, each.name), partial(data.observable, each.name)))
-            for each in data.feature_info[:most]
-        ]
-
-    return list(run.cache("entries", 4).get((data, most), entries))
-
-
-def catalogue(run: Run) -> dict[str, Entry]:
+def catalogue(discretization: Discretization, observables: list[Observable]) -> dict[str, CatalogueEntry]:
     """The coordinates that the microstates are in, the user's observables, some of structure, and the features."""
-    own, *sources = run.fitted.data.lineage()
-    if (found := run.result("reduction")) is not None:
-        entries = _of_features(run, found.slow, max(own.n_features, _SLOW_LISTED))
+    store = discretization.subject.store
+    coordinates, *sources = discretization.fitted.data.lineage()
+    key = discretization.reduction_key
+    if discretization.reduction is None:
+        entries = _columns(store, key, coordinates, 0)
     else:
-        entries = _of_features(run, own, own.n_features)
-    entries += [Entry(each.feature, partial(lambda same: same, each)) for each in run.observables]
-    if run.inputs.structures is not None:
-        measured = partial(run.cache("structural", 4).get, GYRATION, lambda: gyration(_with_structures(run)))
-        entries.append(Entry(Feature(GYRATION, "nm"), measured))
-        if moving_ligand(run):
-            entries.append(Entry(Feature(LIGAND_GAP, "nm"), partial(ligand_gap, run)))  # type: ignore[arg-type]
-    for data in sources:
-        entries += _of_features(run, data, data.n_features if data.n_features <= _MOST_LISTED else 0)
-    named: dict[str, Entry] = {}
+        entries = _columns(store, key, discretization.reduction.slow, 0)
+        entries = entries[: max(coordinates.n_features, _MIN_LISTED_COORDINATES)]
+    entries += [_entry_for(observable) for observable in observables]
+    entries += _of_structures(discretization.subject)
+    for depth, data in enumerate(sources, start=1):
+        if data.n_features <= _MAX_LISTED_FEATURES:
+            entries += _columns(store, discretization.features_key, data, depth)
+
+    by_name: dict[str, CatalogueEntry] = {}
     for entry in entries:
-        named.setdefault(entry.feature.name, entry)
-    for each in run.observables:
-        if named[each.name].get() is not each and not np.array_equal(named[each.name].get().flat, each.flat, True):
-            name = unused_name(each.name, named)
-            named[name] = Entry(replace(each.feature, name=name), partial(lambda same: same, each))
-    return named
+        by_name.setdefault(entry.feature.name, entry)
+    for observable in observables:
+        if by_name[observable.name].get().digest != observable.digest:
+            name = unused_name(observable.name, by_name)
+            by_name[name] = replace(_entry_for(observable), feature=replace(observable.feature, name=name))
+    return by_name
+
+
+def _entry_for(observable: Observable) -> CatalogueEntry:
+    return CatalogueEntry(observable.feature, lambda: observable)
+
+
+def _columns(store: Store, parent: Key, data: Trajectories, depth: int) -> list[CatalogueEntry]:
+    """`depth` is the data's place in the lineage of the microstates' coordinates."""
+    key = parent.then("columns", depth)
+
+    def column(name: str) -> Observable:
+        return store.get(key.then("column", name), lambda: data.observable(name))
+
+    return list(
+        store.get(key, lambda: [CatalogueEntry(each, partial(column, each.name)) for each in data.feature_info])
+    )
+
+
+def _of_structures(subject: Subject) -> list[CatalogueEntry]:
+    if subject.inputs.structures is None:
+        return []
+    entries = [CatalogueEntry(Feature(GYRATION, "nm"), lambda: subject.gyration)]
+    if subject.moving_ligand is not None and subject.ligand_distance is not None:
+        entries.append(replace(_entry_for(subject.ligand_distance), feature=Feature(LIGAND_DISTANCE, "nm")))
+    return entries

@@ -24,9 +24,7 @@ from ..reduction.coordinates import SlowCoordinates
 from ..states.microstates import GivenStates, Microstates
 
 _WIDTH = 100
-_RESERVED = re.findall(
-    r"\w+", "np tw print msm between lumped picked taken macrostates source sink flux pathways events order"
-)
+_RESERVED = re.findall(r"\w+", "np tw print study msm picked taken macrostates source sink flux pathways events order")
 #: Longer arrays are inputs, rather than written out.
 _MOST_ENTRIES = 150
 
@@ -197,9 +195,10 @@ def _call(value: Any) -> Call | None:
             "states": value.states,
             "dt": value.dt,
             "unit": value.unit,
+            "structures": value.structures,
         }
         if value.states is None:
             periods = [period if 0 < period < np.inf else None for period in value.periods.tolist()]
-            options |= {"structures": value.structures, "period": periods if any(periods) else None}
+            options["period"] = periods if any(periods) else None
         return Call("tw.Trajectories", (), {key: option for key, option in options.items() if option is not None})
     return call

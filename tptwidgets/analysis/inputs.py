@@ -24,6 +24,7 @@ from ..markov.model import Model
 from ..markov.msm import MSM
 from ..markov.posterior import Posterior
 from ..markov.rate_model import RateModel
+from ..reduction.coordinates import SlowCoordinates
 from ..states.microstates import GivenStates, Microstates
 from ..tpt.flux import FluxNetwork
 from ..tpt.pathways import Pathways
@@ -46,6 +47,8 @@ class Inputs:
     #: The ends that the model's author had in mind, as a name and states. Used if the user gives neither.
     usual_ends: dict[str, tuple[str, list[Any]]] = field(default_factory=dict)
 
+    #: Whether the structures were passed beside the data, so that a script must pass them too.
+    structures_are_apart: bool = False
     #: Structures of a saved file that are gone, and why.
     lost_structures: Structures | None = None
     notices: tuple[str, ...] = ()
@@ -55,6 +58,36 @@ class Inputs:
         """`data`, for a step that only applies where there is any."""
         assert self.data is not None
         return self.data
+
+    @property
+    def structures_are_gone(self) -> bool:
+        """Whether these come from a saved file whose trajectory files can't be found."""
+        lineage = [] if self.data is None else self.data.lineage()
+        return self.lost_structures is not None or any(data.lost_structures is not None for data in lineage)
+
+    # Passing a step's result fixes that step and those before it. Each of these gives the reason, or None.
+
+    def why_features_are_fixed(self) -> str | None:
+        data = self.data
+        if data is not None:
+            is_measurable = data.structures is not None and data.structures.stride == 1
+            if not is_measurable or (data.n_features and not data.automatic):
+                return "the features are given"
+        return self.why_coordinates_are_fixed()
+
+    def why_coordinates_are_fixed(self) -> str | None:
+        if isinstance(self.data, SlowCoordinates):
+            return "the slow coordinates are given"
+        return self.why_microstates_are_fixed()
+
+    def why_microstates_are_fixed(self) -> str | None:
+        return "the microstates are given" if self.micro is not None else self.why_model_is_fixed()
+
+    def why_model_is_fixed(self) -> str | None:
+        return "the model is given" if self.model is not None else None
+
+    def why_macrostates_are_fixed(self) -> str | None:
+        return "the macrostates are given" if self.sets is not None else None
 
 
 def inputs_of(given: Any, structures: Any = None, dt: float | None = None, unit: str | None = None) -> Inputs:
@@ -67,30 +100,45 @@ def inputs_of(given: Any, structures: Any = None, dt: float | None = None, unit:
     elif dt is not None or unit is not None:
         raise InputError("A model has its own time unit, so dt= and unit= don't apply. Set them when you make it.")
 
+    if inputs.micro is None and inputs.data is not None and inputs.data.states is not None:
+        inputs = replace(inputs, micro=GivenStates(inputs.data))
+    return replace(inputs, structures=_fitting(structures, inputs), structures_are_apart=structures is not None)
+
+
+def _fitting(given: Any, inputs: Inputs) -> Structures | None:
+    """The structures that are given, or else the data's own, if they fit the frames or the states."""
     data = inputs.data
-    found = Structures.of(structures) if structures is not None or data is None else data.structures
-    if found is not None and data is not None:
-        found = fitted(found, data.lengths)
-    elif found is not None and inputs.model is not None and sum(found.lengths) != inputs.model.n_states:
+    structures = Structures.of(given) if given is not None or data is None else data.structures
+    if structures is None:
+        return None
+    if data is not None:
+        return fitted(structures, data.lengths)
+    if inputs.model is not None and sum(structures.lengths) != inputs.model.n_states:
         raise InputError(
             f"A model without trajectories needs one structure per state, in the order of its states. "
-            f"It has {inputs.model.n_states:,} states, and there are {sum(found.lengths):,} structures."
+            f"It has {inputs.model.n_states:,} states, and there are {sum(structures.lengths):,} structures."
         )
-    if inputs.micro is None and data is not None and data.states is not None:
-        inputs = replace(inputs, micro=GivenStates(data))
-    return replace(inputs, structures=found)
+    return structures
 
 
 def with_observables(inputs: Inputs, given: Any) -> Inputs:
     """`given` is an observable or a list of them. They go before those that the inputs have."""
-    listed = [] if given is None else list(given) if isinstance(given, list | tuple) else [given]
-    for each in listed:
-        if not isinstance(each, Observable):
-            raise InputError(f"observables must be from tw.observe or tw.Observable, not a {type(each).__name__}.")
+    if given is None:
+        return inputs
+    observables = list(given) if isinstance(given, list | tuple) else [given]
+    for observable in observables:
+        if not isinstance(observable, Observable):
+            kind = type(observable).__name__
+            raise InputError(f"observables must be from tw.observe or tw.Observable, not a {kind}.")
         if inputs.data is None:
             raise InputError("Observables need trajectories, and this model has none.")
-        each.along(inputs.data)
-    return replace(inputs, observables=tuple({id(each): each for each in (*listed, *inputs.observables)}.values()))
+        observable.along(inputs.data)
+    return replace(inputs, observables=tuple(dict.fromkeys([*observables, *inputs.observables])))
+
+
+def usual_ends_of(model: Model) -> dict[str, tuple[str, list[Any]]]:
+    sets = [(name, labels.tolist()) for name, labels in model.sets.items() if len(labels)]
+    return dict(zip(("source", "sink"), sets, strict=False))
 
 
 def _model_of(given: Any, dt: float, unit: str) -> Model:
@@ -105,9 +153,8 @@ def _model_of(given: Any, dt: float, unit: str) -> Model:
 
 def _of_result(given: Any) -> Inputs | None:
     if isinstance(given, Model):
-        usual = [(name, labels.tolist()) for name, labels in given.sets.items() if len(labels)]
-        ends = dict(zip(("source", "sink"), usual, strict=False))
-        return Inputs(None if given.micro is None else given.micro.data, given.micro, given, usual_ends=ends)
+        data = None if given.micro is None else given.micro.data
+        return Inputs(data, given.micro, given, usual_ends=usual_ends_of(given))
     if isinstance(given, Macrostates):
         return _with(given.model, sets={str(name): given[name].tolist() for name in given})
     if isinstance(given, Hierarchy):

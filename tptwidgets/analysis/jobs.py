@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import threading
-from typing import Generic, TypeVar
+from collections.abc import Callable
+from typing import Generic, TypeVar, cast
 
 from .._base.parallel import silenced
 from .._base.steps import Steps
@@ -14,39 +15,62 @@ _T = TypeVar("_T")
 
 
 class Job(Generic[_T]):
-    def __init__(self, steps: Steps[_T], patient: bool = False) -> None:
-        #: Whether nobody is waiting for it, so that it starts only once the controls are at rest.
-        self.patient = patient
-        self._steps, self._lock = steps, threading.Lock()
-        self.done = False
+    """Work that is interrupted starts again from its beginning, the next time that it is advanced."""
+
+    def __init__(self, start: Callable[[], Steps[_T]]) -> None:
+        self._start: Callable[[], Steps[_T]] | None = start
+        self._under_way: Steps[_T] | None = None
+        self._lock = threading.Lock()
         self.result: _T | None = None
-        #: Why there is no result.
+        #: Why the data allow no result. It stands until `retry`.
         self.problem: str | None = None
 
-    def steps(self) -> Steps[_T | None]:
-        """To do it as a part of other work."""
-        while not self.done:
-            self.advance()
+    @classmethod
+    def in_one_step(cls, work: Callable[[], _T]) -> Job[_T]:
+        def steps() -> Steps[_T]:
             yield
-        return self.result
+            return work()
 
-    def finish(self) -> _T | None:
-        while not self.done:
-            self.advance()
-        return self.result
+        return cls(steps)
+
+    @property
+    def done(self) -> bool:
+        """Whether there is a result or a problem."""
+        return self._start is None or self.problem is not None
+
+    def retry(self) -> None:
+        self.problem = None
 
     @single_threaded
     @silenced()
     def advance(self) -> None:
         with self._lock:
-            if self.done:
+            if self._start is None or self.problem is not None:
                 return
+            # The steps are put back only after one has gone well, since a generator can't go on after an exception.
+            steps = self._under_way or self._start()
+            self._under_way = None
             try:
-                next(self._steps)
+                next(steps)
+                self._under_way = steps
             except StopIteration as stop:
-                self.result, self.done = stop.value, True
+                self.result = stop.value
+                self._start = None
             except InputError as error:
-                self.problem, self.done = str(error), True
-            except BaseException:
-                self.problem, self.done = "This was interrupted. Change a parameter to start again.", True
-                raise
+                self.problem = str(error)
+
+    def steps(self) -> Steps[_T | None]:
+        """To do it as a part of other work. The result is None if there is a problem."""
+        while not self.done:
+            self.advance()
+            yield
+        return self.result
+
+    def finish(self) -> _T:
+        """The result, or an `InputError`. Work that failed before is tried again."""
+        self.retry()
+        while not self.done:
+            self.advance()
+        if self.problem is not None:
+            raise InputError(self.problem)
+        return cast("_T", self.result)

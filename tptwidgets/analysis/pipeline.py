@@ -1,214 +1,354 @@
-"""The pipeline for one set of inputs, and its results at the values that the user has set."""
+"""An analysis at one set of settings and choices, with whatever they leave open filled in."""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
 from typing import Any
 
-from .._base.cache import Cache, lazy
-from .._base.types import Ints
+import numpy as np
+
+from .._base import checks
+from .._base.cache import lazy
+from .._base.parallel import announce
+from .._base.types import Array
 from ..data.observables import Observable, Rule
 from ..errors import InputError
 from ..lumping.macrostates import Macrostates
+from ..markov.counted_transitions import Transitions
 from ..markov.model import Model
-from ..states.microstates import Microstates
+from ..suggest.lumping import n_macrostates_for_timescale
 from ..tpt.flux import FluxNetwork
 from ..tpt.pathways import Pathways
+from ..tpt.traps import rate_without
+from .catalogue import CatalogueEntry, catalogue
+from .choices import ENDS, OTHER_END, SINGLE_ROLES, Choices
+from .coarse_graining import CoarseGraining
+from .discretization import Discretization
+from .ends import opposite_end, route_ends
 from .inputs import Inputs
-from .parameters import Parameter, Switch
-from .step import Kept, Report, Step
+from .jobs import Job
+from .kinetics import EndRows, Kinetics
+from .named_macrostates import NamedMacrostates
+from .picks import Picks, rule_of
+from .plan import Plan, make_plan
+from .representatives import Representative
+from .settings import DECLARATIONS, Settings, changed_settings
+from .store import Key
+from .subject import Subject
+from .tracking import Tracker
+
+MAX_PATHS = 50_000
+#: In K, where neither the user nor the model says.
+_USUAL_TEMPERATURE = 300.0
+#: The settings whose values in effect `Discretization` has.
+_OF_DISCRETIZATION = ("features", "tica_lag", "n_components", "partition", "n_microstates", "sigma")
 
 
+@dataclass(frozen=True, eq=False)
 class Pipeline:
-    """An ordered list of steps, with their caches. `others` are parameters of views, which no step reads."""
+    """It never changes, and computes each result when that is first asked for. Any thread may ask.
 
-    def __init__(self, inputs: Inputs, steps: Sequence[Step], others: Iterable[Parameter], report: Report) -> None:
-        self.inputs, self.report, self.kept = inputs, report, Kept(None)
-        self.steps = {step.name: step for step in steps}
-        self.parameters = {each.name: each for each in (*(own for step in steps for own in step.parameters), *others)}
-        self.pinned: dict[str, Kept] = {}
-        self.why_pinned: dict[str, str] = {}
-        reason = None
-        for step in reversed(steps):
-            given = step.given(inputs)
-            if reason := reason if given is None else step.when_given:
-                self.pinned[step.name] = Kept(given)
-                self.why_pinned |= {each.name: reason for each in step.parameters}
-        self.start = {name: value for name, value in inputs.start.items() if name in self.parameters}
-        self._bases: dict[Any, Run] = {}
-        #: From the lag at which timescales level off to one that the trajectories bear out. That needs ends.
-        self.confirm_lag: Callable[[Run, int], int] = lambda _, lag: lag
-        #: Whether the metastable sets of a base run hide the routes between its ends.
-        self.hides_routes: Callable[[Run], bool] = lambda _: False
+    An attribute with a setting's name is the value in effect: the user's, or else the suggested one.
+    """
 
-    def base(self, features: Any) -> Run:
-        """Suggestions rest on this run, in which only the features are set, so no order of settings can sway them."""
-        values = self.start if features is None else self.start | {"features": features}
-        return self._bases.setdefault(features, Run(self, values))
+    subject: Subject
+    settings: Settings
+    choices: Choices
+    #: Where the macrostates' names and colours carry over from. No number depends on it.
+    earlier: NamedMacrostates | Tracker = field(default_factory=Tracker)
+    #: The settings that the plan is made at, but for the features: none, unless they came with the inputs.
+    base_settings: Settings = field(default_factory=Settings)
+    #: By features, the plans of a saved file. They stay as they were, even if a later release would suggest otherwise.
+    saved_plans: Mapping[Any, Plan] = field(default_factory=dict)
 
+    def with_settings(self, values: Mapping[str, Any]) -> Pipeline:
+        """Each value is checked. None leaves a setting open again."""
+        pipeline = replace(
+            self, settings=changed_settings(self.settings, values, self.inputs), earlier=self._latest_names()
+        )
+        if values.get("n_macrostates") is not None:
+            checks.whole(values["n_macrostates"], "n_macrostates", 2, pipeline.discretization.n_states)
+        return pipeline
 
-@dataclass(frozen=True)
-class Chosen:
-    """The macrostates as the user has them, and the names of those that were chosen for something or made by hand."""
+    def with_choices(self, **changes: Any) -> Pipeline:
+        return replace(self, choices=replace(self.choices, **changes), earlier=self._latest_names())
 
-    macro: Macrostates
-    source: list[str]
-    sink: list[str]
-    through: list[str]
-    by_hand: list[str]
-    #: The rules behind macrostates that were cut out, by name; and behind the ends.
-    rules: dict[str, Rule]
-    end_rules: dict[str, Rule]
-    #: The events that the user has named: a rule or microstates for each.
-    events: dict[str, Any]
-    #: For the source and the sink: whether it shrinks to its core while `core` is left open. And the suggested share.
-    shrinking: tuple[bool, bool]
-    usual_core: float
+    def with_roles(self, **roles: Picks) -> Pipeline:
+        return self.with_choices(roles=self.choices.roles | roles)
 
-
-class Run:
-    """``run[name]`` is a parameter's value. Results are computed when asked for, and never change. Not thread-safe."""
-
-    #: The steps from the flux on need this, which a `Snapshot` has.
-    chosen: lazy[Chosen]
-    #: Lumping by routes needs the ends' microstates before there are macrostates: here, and in the base run.
-    route_ends: lazy[tuple[Ints, Ints]]
-    base_route_ends: lazy[tuple[Ints, Ints]]
-
-    def __init__(self, pipeline: Pipeline, values: dict[str, Any]) -> None:
-        self.pipeline, self.inputs, self.values = pipeline, pipeline.inputs, values
-        #: Of a base run, the suggestions made so far.
-        self.suggested: dict[str, Any] = {}
-        self._in_effect: dict[str, Any] = {}
-
-    def why_absent(self, name: str) -> str | None:
-        return self.pipeline.why_pinned.get(name) or self.pipeline.parameters[name].why_absent(self)
-
-    def checked(self, name: str, value: Any) -> Any:
-        parameter = self.pipeline.parameters[name]
-        if (reason := self.why_absent(name)) is None:
-            return None if value is None and parameter.follows else parameter.check(self, value)
-        if value is None or (value is False and isinstance(parameter, Switch)):
-            return None
-        raise InputError(f"{name} doesn't apply here, because {reason}. Explore the data itself to vary it.")
+    def _latest_names(self) -> NamedMacrostates | Tracker:
+        """Its own, if they have been worked out."""
+        return vars(self).get("named", self.earlier)
 
     @property
-    def base(self) -> Run:
-        return self.pipeline.base(self["features"])
+    def inputs(self) -> Inputs:
+        return self.subject.inputs
 
-    def is_set(self, name: str) -> bool:
-        return self.values.get(name) is not None
-
-    def __getitem__(self, name: str) -> Any:
-        if name not in self._in_effect:
-            self._in_effect[name] = self._value(name)
-        return self._in_effect[name]
-
-    def _value(self, name: str) -> Any:
-        parameter, value = self.pipeline.parameters[name], self.values.get(name)
-        if self.why_absent(name) or parameter.unused(self):
+    def value(self, name: str) -> Any:
+        """The value in effect of a setting that is known only by name. It is None if the setting doesn't apply."""
+        declared = DECLARATIONS[name]
+        if declared.why_absent(self.inputs):
             return None
-        return value if value is not None and parameter.fits(self, value) else self.suggestion(name)
+        if declared.default is not None:
+            return getattr(self.settings, name)
+        return getattr(self.discretization if name in _OF_DISCRETIZATION else self, name)
 
-    def suggestion(self, name: str, saved: Any = None) -> Any:
-        """One that was `saved` is kept from then on, in place of a new one."""
-        parameter = self.pipeline.parameters[name]
-        if parameter.default is not None:
-            return parameter.default
-        if parameter.follows:
-            cache = self.cache(f"suggested {name}", 32)
-            return cache.get(
-                parameter.suggested_from(self), lambda: parameter.suggest(self) if saved is None else saved
-            )
-        if name not in (base := self.base).suggested:
-            try:
-                base.suggested[name] = parameter.suggest(base)
-            except InputError:  # only the user's own values give a model
-                base.suggested[name] = parameter.suggest(self)
-        return parameter.adapted(self, base.suggested[name])
+    # What is suggested.
 
-    def cache(self, name: str, capacity: int, per_model: bool = False) -> Cache[Any]:
-        return (self._model if per_model else self.pipeline.kept).cache(name, capacity)
+    @lazy
+    def discretization(self) -> Discretization:
+        return Discretization(self.subject, self.settings)
 
-    def _kept(self, name: str, instead: dict[str, Any], saved: Any = None) -> Kept:
-        if name in self.pipeline.pinned:
-            return self.pipeline.pinned[name]
-        step = self.pipeline.steps[name]
-        given = step.input(self)
-        values = {each.name: self[each.name] for each in step.parameters if each.name not in instead} | instead
-        cache = self.cache(name, step.capacity, step.per_model)
+    @lazy
+    def base(self) -> Discretization:
+        """Only its features are set, so that no setting, and no order of settings, sways what is suggested."""
+        return Discretization(self.subject, replace(self.base_settings, features=self.discretization.features))
 
-        def make() -> Kept:
-            result = step.compute(given, self.pipeline.report, **values) if saved is None else saved
-            step.record_call(result, given, **values)
-            return Kept(result)
+    def _plan_key(self, discretization: Discretization) -> Key:
+        return discretization.features_key.then("plan", discretization.settings)
 
-        kept = cache.get((given, *(values[each.name] for each in step.parameters)), make)
-        step.save_memory(cache, kept.result)
-        return kept
-
-    def remember(self, step: str, saved: Any) -> None:
-        """Take a saved result as that of a step at these values."""
-        self._kept(step, {}, saved)
-
-    def result(self, step: str, **instead: Any) -> Any:
-        """That of a step, perhaps with other values of its own parameters."""
-        return self._kept(step, instead).result
+    @lazy
+    def _planned(self) -> tuple[Plan, Discretization]:
+        """The plan, and what it was made on: the base, unless only the user's own settings give a model."""
+        store, base, own = self.subject.store, self.base, self.discretization
+        if base.features in self.saved_plans:
+            return self.saved_plans[base.features], base
+        with suppress(InputError):
+            plan = store.get(self._plan_key(base), lambda: make_plan(base))
+            if plan.n_macrostates is not None:
+                return plan, base
+        return store.get(self._plan_key(own), lambda: make_plan(own)), own
 
     @property
-    def observables(self) -> list[Observable]:
-        """The user's."""
-        return list(self.inputs.observables)
+    def plan(self) -> Plan:
+        return self._planned[0]
 
     @property
-    def recipe(self) -> str | None:
-        """One line on how the microstates were made, unless they were given."""
-        if "microstates" in self.pipeline.pinned:
-            return None
-        steps = list(self.pipeline.steps.values())
-        return " → ".join(filter(None, (step.brief(self) for step in steps)))
+    def has_plan(self) -> bool:
+        """Whether `plan` is known already. It takes long, and is not needed if the user has set everything."""
+        return self.base.features in self.saved_plans or self._plan_key(self.base) in self.subject.store
 
     @lazy
-    def fitted(self) -> Microstates:
-        """The microstates, before any width is set."""
-        return self.result("microstates")
+    def _planned_kinetics(self) -> Kinetics:
+        plan, discretization = self._planned
+        return Kinetics(discretization, plan.lag)
+
+    # The model.
 
     @lazy
-    def microstates(self) -> Microstates | None:
-        return self.result("width")
+    def lag(self) -> int | None:
+        return None if self.inputs.model is not None else self.settings.lag or self.plan.lag
+
+    @property
+    def estimator(self) -> str | None:
+        return None if self.inputs.model is not None else self.discretization.estimator.name
+
+    @property
+    def temperature(self) -> float:
+        model = self.inputs.model
+        return self.settings.temperature or (_USUAL_TEMPERATURE if model is None else float(model.temperature))
 
     @lazy
-    def _model(self) -> Kept:
-        return self._kept("model", {})
+    def kinetics(self) -> Kinetics:
+        return Kinetics(self.discretization, self.lag)
 
     @property
     def model(self) -> Model:
-        return self._model.result
+        return self.kinetics.model
+
+    # The macrostates and the ends.
 
     @property
+    def timescale(self) -> float | None:
+        return self.settings.timescale
+
+    @lazy
+    def method(self) -> str | None:
+        if self.inputs.sets is not None:
+            return None
+        return self.settings.method or ("pcca+" if self.timescale else self.plan.method)
+
+    @lazy
+    def n_macrostates(self) -> int | None:
+        return None if self.inputs.sets is not None else self.settings.n_macrostates or self.suggested_n_macrostates
+
+    @lazy
+    def suggested_n_macrostates(self) -> int:
+        if self.timescale:
+            return n_macrostates_for_timescale(self.model, self.timescale)
+        if self.method == "routes":
+            with suppress(InputError):
+                planned = self._planned_kinetics
+                return max(planned.routes(self._route_ends(planned)).natural_count, 2)
+        return self.plan.n_macrostates or 2
+
+    def _with_open_ends(self, roles: dict[str, Picks]) -> dict[str, Picks]:
+        suggested = {
+            end: opposite_end(end, roles.get(OTHER_END[end], ()), self.plan.ends, self._planned_kinetics)
+            for end in ENDS
+            if end not in roles
+        }
+        return suggested | roles
+
+    @lazy
+    def picks(self) -> dict[str, Picks]:
+        """By role, with the open ends filled in."""
+        return self._with_open_ends(self.choices.roles)
+
+    def _route_ends(self, kinetics: Kinetics) -> EndRows:
+        """There must be ends before there are routes, so here an empty end is suggested too."""
+        return route_ends(self._with_open_ends({end: self.picks[end] for end in ENDS if self.picks[end]}), kinetics)
+
+    @lazy
     def lumping(self) -> Macrostates | None:
-        return self.result("lumping") if self.inputs.sets is None else None
+        """The macrostates as the method gives them. None if they are given."""
+        if self.method is None or self.n_macrostates is None:
+            return None
+        ends = self._route_ends(self.kinetics) if self.method == "routes" else None
+        return self.kinetics.lumping(self.method, self.n_macrostates, ends)
+
+    @lazy
+    def coarse(self) -> CoarseGraining:
+        return CoarseGraining(self.kinetics, self.lumping, self.choices, self.picks, self.earlier)
+
+    @lazy
+    def named(self) -> NamedMacrostates:
+        return self.coarse.named
+
+    @property
+    def ends(self) -> dict[str, list[str]]:
+        """The names of the source's macrostates, and of the sink's."""
+        _ = self.named  # so that the next pipeline's names carry over from these
+        return self.coarse.ends
+
+    def names_for(self, role: str) -> list[str]:
+        names = self.ends[role] if role in ENDS else self.named.names_of(self.picks.get(role, ()))
+        return names[:1] if role in SINGLE_ROLES else names
+
+    def is_suggested(self, role: str) -> bool:
+        if role not in ENDS:
+            return not self.names_for(role)
+        return role not in self.choices.roles and self.picks[role] not in self.subject.usual_ends.values()
+
+    @property
+    def made_by_user(self) -> list[str]:
+        """The macrostates that were given, merged, or cut out as an end."""
+        return [name for name in (*self.choices.custom, *self.named.cut_out) if name in self.named.macro]
+
+    @lazy
+    def end_rules(self) -> dict[str, Rule]:
+        """By end, the rule that gives exactly its microstates, if there is one."""
+        rules = {}
+        for end, rows in zip(ENDS, self.coarse.end_rows, strict=True):
+            rule = rule_of(self.picks[end])
+            if rule is not None and np.array_equal(self.named.states_of(self.picks[end]), self.model.states[rows]):
+                rules[end] = rule
+        return rules
+
+    # The flux.
+
+    @lazy
+    def core(self) -> float:
+        return self.settings.core or self.suggested_core
+
+    @property
+    def suggested_core(self) -> float:
+        if not any(self.coarse.shrinks):
+            return 1.0
+        return self.plan.route_core if self.method == "routes" else self.plan.core
+
+    @property
+    def core_shares(self) -> tuple[float, float]:
+        """For the source and the sink. A core that the user has set applies to both."""
+        return (self.core, self.core) if self.settings.core else self.coarse.core_shares(self.core)
+
+    @lazy
+    def core_rows(self) -> EndRows:
+        _ = self.named  # as in `ends`
+        return self.coarse.cores.rows(self.core_shares)
+
+    @lazy
+    def flux_key(self) -> Key:
+        return self.kinetics.flux_key(self.core_rows)
 
     @lazy
     def flux(self) -> FluxNetwork:
-        return self.result("flux")
+        return self.kinetics.flux(self.core_rows)
+
+    @lazy
+    def grouping_key(self) -> Key:
+        """For what depends on the flux and on the microstates of each macrostate and end, but not on their names."""
+        source, sink = self.coarse.end_rows
+        return self.flux_key.then("grouping", self.named.macro.of_state.tobytes(), source.tobytes(), sink.tobytes())
+
+    @lazy
+    def _macro_flux_key(self) -> Key:
+        return self.grouping_key.then("macro flux", *self.named.names)
 
     @lazy
     def macro_flux(self) -> FluxNetwork:
-        flux, macro = self.flux, self.chosen.macro
-        key = (flux, *macro, macro.of_state.tobytes())
-        return self.cache("macro_flux", 2, per_model=True).get(key, lambda: flux.coarse_grain(macro, split=False))
+        flux, macro = self.flux, self.named.macro
+        return self.subject.store.get(self._macro_flux_key, lambda: flux.coarse_grain(macro, split=False))
 
     @property
-    def shown_flux(self) -> FluxNetwork:
-        return self.macro_flux if self["level"] == "macro" else self.flux
+    def flux_at_level(self) -> FluxNetwork:
+        return self.macro_flux if self.settings.level == "macro" else self.flux
+
+    def _pathways_key(self, fraction: float) -> Key:
+        return (self._macro_flux_key if self.settings.level == "macro" else self.flux_key).then("pathways", fraction)
+
+    def pathways_covering(self, fraction: float) -> Pathways:
+        flux = self.flux_at_level
+
+        def decompose() -> Pathways:
+            announce("Finding pathways")
+            return flux.pathways(fraction, MAX_PATHS)
+
+        return self.subject.store.get(self._pathways_key(fraction), decompose)
 
     @lazy
     def pathways(self) -> Pathways:
-        """Those that pass `chosen.through`."""
-        found, through = self.result("pathways"), self.chosen.through
+        """Those that visit the macrostate `through`, if there is one."""
+        pathways = self.pathways_covering(self.settings.fraction)
+        through = self.names_for("through")
         if not through:
-            return found
-        states = through if self["level"] == "macro" else self.chosen.macro[through[0]].tolist()
-        return self.cache("through", 2, per_model=True).get((found, *states), lambda: found.through(states))
+            return pathways
+        states = through if self.settings.level == "macro" else self.named.macro[through[0]].tolist()
+        key = self._pathways_key(self.settings.fraction).then("through", *states)
+        return self.subject.store.get(key, lambda: pathways.through(states))
+
+    @lazy
+    def rate_without(self) -> float:
+        """The rate without the macrostates that are switched off, unless they are ends."""
+        flux = self.macro_flux
+        switched_off = flux.process.labels.rows(self.names_for("switched_off"), "", or_none=True)
+        rows = np.setdiff1d(switched_off, np.concatenate(flux.ends))
+        key = self.grouping_key.then("rate without", rows.tobytes())
+        return self.subject.store.get(key, lambda: rate_without(flux, rows))
+
+    # The trajectories.
+
+    @lazy
+    def counting(self) -> Job[Transitions] | None:
+        return self.kinetics.counting(self.core_rows)
+
+    @property
+    def transitions(self) -> Transitions | None:
+        """Those that the runs made between the ends of the flux."""
+        return None if self.counting is None else self.counting.finish()
+
+    @property
+    def observables(self) -> list[Observable]:
+        """The user's, and those of their rules."""
+        return list(dict.fromkeys([*self.inputs.observables, *self.choices.observables()]))
+
+    @lazy
+    def catalogue(self) -> dict[str, CatalogueEntry]:
+        return catalogue(self.discretization, self.observables)
+
+    def representative(self, labels: Array) -> Representative | None:
+        """Structures of these microstates."""
+        representatives = self.subject.representatives
+        return None if representatives is None else representatives.of(representatives.members(self.model, labels))

@@ -12,7 +12,6 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .._base.cache import Cache
 from .._base.types import Array, Floats, Ints
 from ..data.movies import movie, movie_frames
 from ..data.structures import Structures
@@ -24,6 +23,7 @@ from ..markov.model import Model
 from ..molecules.ensembles import Anatomy
 from ..molecules.superposition import superposed
 from .inputs import Inputs, inputs_of
+from .store import Key, Store
 
 if TYPE_CHECKING:
     import mdtraj
@@ -34,8 +34,6 @@ ENSEMBLE = 12
 _CANDIDATES = 36
 #: Limits the time and memory for finding the members of a state.
 _MAX_SLOTS = 2_000_000
-#: Enough for the states of several lumpings, so that going back to one reads no file.
-_CACHED_ENSEMBLES = 60
 #: Fewer atoms don't define a rotation.
 _MIN_ATOMS_TO_FIT = 3
 
@@ -72,11 +70,11 @@ class Representative:
 class Representatives:
     """Chooses structures for sets of microstates, and turns them all the same way."""
 
-    def __init__(self, structures: Structures, data: Trajectories | None) -> None:
+    def __init__(self, structures: Structures, data: Trajectories | None, store: Store | None = None) -> None:
         """Without `data`, there is one structure per state."""
         self.structures = structures
         self._data = data
-        self._cache: Cache[Representative] = Cache(_CACHED_ENSEMBLES)
+        self._store = store or Store()
 
     @cached_property
     def numbers(self) -> Ints:
@@ -151,7 +149,7 @@ class Representatives:
         if not len(slots):
             return None
         sample = np.random.default_rng(0).choice(slots, min(len(slots), _CANDIDATES), replace=False)
-        return self._cache.get(sample.tobytes(), lambda: self._ensemble(sample))
+        return self._store.get(Key(None, "ensemble", (sample.tobytes(),)), lambda: self._ensemble(sample))
 
     def _ensemble(self, slots: Ints) -> Representative:
         import mdtraj
@@ -263,12 +261,12 @@ def _no_secondary_structure(xyz: Array) -> Array:
     return np.zeros(xyz.shape[1], np.uint8)
 
 
-def representatives_of(inputs: Inputs) -> Representatives | None:
+def representatives_of(inputs: Inputs, store: Store | None = None) -> Representatives | None:
     """None if the inputs have no structures."""
     if inputs.structures is None:
         return None
     data = None if inputs.data is None else inputs.data.changed(structures=inputs.structures)
-    return Representatives(inputs.structures, data)
+    return Representatives(inputs.structures, data, store)
 
 
 def representatives_for(macro: Macrostates, structures: Any) -> Representatives | None:

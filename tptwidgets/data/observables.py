@@ -5,6 +5,8 @@ from __future__ import annotations
 import math
 import operator
 from collections.abc import Callable
+from functools import cached_property
+from hashlib import blake2b
 from numbers import Real
 from typing import Any, NoReturn
 
@@ -31,7 +33,7 @@ _TESTS: dict[str, Callable[[Any, Any], Any]] = {
 }
 
 
-class Observable(Result, Saveable, internal="along feature fingerprint flat of_lengths whole_numbers"):
+class Observable(Result, Saveable, internal="along digest feature fingerprint flat key of_lengths whole_numbers"):
     """A named number for each frame. Comparing it with a number gives a `Rule`, as in ``rmsd < 0.25``.
 
     `tw.observe` measures the usual ones on structures. Those, and the ones from `Trajectories.observable`, are
@@ -78,6 +80,16 @@ class Observable(Result, Saveable, internal="along feature fingerprint flat of_l
     @property
     def values(self) -> list[Floats]:
         return np.split(self.flat, np.cumsum(self._lengths)[:-1])
+
+    @cached_property
+    def digest(self) -> bytes:
+        """The same for observables that have the same values."""
+        return blake2b(self.flat.tobytes() + self._lengths.tobytes(), digest_size=16).digest()
+
+    @property
+    def key(self) -> tuple[Feature, bytes]:
+        """To remember results by."""
+        return self.feature, self.digest
 
     def along(self, data: FrameData) -> Floats:
         """The values of all frames in one array, if they belong to this data."""
@@ -156,7 +168,7 @@ def _checked_runs(given: Any, name: str) -> list[Array]:
 class Rule(
     Result,
     Saveable,
-    internal="comparisons holds observables on_frames operands own_name sign states_among text with_comparison",
+    internal="comparisons holds key observables on_frames operands own_name sign states_among text with_comparison",
 ):
     """A condition on observables. Made by comparing an `Observable`; rules combine with ``&``, ``|`` and ``~``.
 
@@ -224,6 +236,11 @@ class Rule(
     @property
     def observables(self) -> list[Observable]:
         return list({id(each.operands[0]): each.operands[0] for each in self.comparisons()}.values())
+
+    @property
+    def key(self) -> tuple[Any, ...]:
+        """The same for rules that make the same comparisons, whatever they are named."""
+        return self.sign, *(getattr(operand, "key", operand) for operand in self.operands)
 
     def holds(self, values_of: Callable[[Observable], Floats], means: bool) -> Array:
         if self.sign in _SIGNS:

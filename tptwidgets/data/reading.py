@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import glob
+import os
 import warnings
 from collections.abc import Callable
 from concurrent.futures import Executor
@@ -104,10 +106,18 @@ def read(
     given["join"] = None if join else False
     data.made_by = Call(
         "tw.read",
-        (runs if nested else files if len(files) > 1 else files[0],),
+        (_pattern(paths) or (runs if nested else files if len(files) > 1 else files[0]),),
         {key: value for key, value in given.items() if value is not None},
     )
     return data
+
+
+def _pattern(paths: Any) -> str | None:
+    """If the files were given as a pattern, one that finds them from any folder; and later runs with them."""
+    if not isinstance(paths, str | os.PathLike):
+        return None
+    pattern = os.path.expanduser(paths)
+    return None if os.path.exists(pattern) else os.path.join(glob.escape(os.getcwd()), pattern)
 
 
 def _is_molecular(path: Path) -> bool:

@@ -1,1 +1,1 @@
-"""An analysis as a script, a Methods paragraph or a web page. Private."""
+"""An Explorer as a web page. Private."""

@@ -12,6 +12,8 @@ from ..errors import InputError
 from ..molecules.geometry import ATOM_CONTACT, RESIDUE_CONTACT, nearest
 from ..molecules.sites import Sites, sites_of
 
+#: In nm. A ligand this far from the nearest α carbon is beyond the reach of the side chains.
+OUT_OF_CONTACT = 0.9
 _LOOKED_AT = 600
 #: A ligand has moved where it keeps less than this share of the contacts of its usual pose.
 _KEPT = 0.3

@@ -14,14 +14,15 @@ from .counted_transitions import between_states
 
 #: The shares that are tried, and the stops of the slider.
 SHARES = (1, 0.9, 0.75, 0.6, 0.5, 0.4, 0.3, 0.2, 0.1)
-#: The count has levelled off at a share if one of 0.6 times that keeps this much of it.
+#: The count has levelled off at a share if one that is smaller by the first factor keeps the second's share of it.
+SHRINKING_STEP = 0.6
 _LEVEL = 0.75
 #: Of the passage times in a large model. They only rank its states, and noise moves them far more.
 _ERROR = 1e-4
 
 
 class Cores:
-    """A state is the deeper, the longer it takes from there to the other end. The ends are rows of the model."""
+    """An end's microstates are ranked by their mean first passage time to the other end. The ends are rows."""
 
     def __init__(self, model: Any, source: Ints, sink: Ints) -> None:
         self.model, self._ends, self._ranked = model, (source, sink), dict[int, Ints]()
@@ -39,12 +40,16 @@ class Cores:
         held = np.cumsum(self.model.stationary_distribution[self._ranked[end]])
         return np.sort(self._ranked[end][: np.searchsorted(held, share * held[-1] * (1 - 1e-9)) + 1])
 
-    def labels(self, shares: tuple[float, float]) -> tuple[Array, Array]:
+    def rows(self, shares: tuple[float, float]) -> tuple[Ints, Ints]:
         """Of the deepest states that hold these shares of the source's and the sink's population."""
         new = [end for end in (0, 1) if shares[end] < 1 and len(self._ends[end]) > 1 and end not in self._ranked]
         ranked = each(self._rank, new, None, "Finding cores", None, threads=self.model.n_states > SMALL) if new else ()
         self._ranked.update(zip(new, ranked, strict=True))
-        return self.model.states[self._core(0, shares[0])], self.model.states[self._core(1, shares[1])]
+        return self._core(0, shares[0]), self._core(1, shares[1])
+
+    def labels(self, shares: tuple[float, float]) -> tuple[Array, Array]:
+        source, sink = self.rows(shares)
+        return self.model.states[source], self.model.states[sink]
 
     def levelling_share(self, shrinking: tuple[bool, bool] = (True, True)) -> float:
         """The largest share beyond which smaller cores hardly lower the count of transitions; or else the flattest."""
@@ -62,7 +67,7 @@ class Cores:
             # Recrossings go both ways. A core that loses most of the net transitions has lost real ones.
             if count(1)[1] >= 5 and count(share)[1] < count(1)[1] / 3:
                 break
-            kept[share] = (count(round(0.6 * share, 2))[0] + 2) / (count(share)[0] + 2)
+            kept[share] = (count(round(SHRINKING_STEP * share, 2))[0] + 2) / (count(share)[0] + 2)
             if kept[share] >= _LEVEL:
                 return share
         return max(kept, key=kept.__getitem__)

@@ -41,6 +41,14 @@ def digits_for(n: float) -> int:
     return 3 if n >= MIN_TRANSITIONS else 1
 
 
+def count_text(n: int, mean_time: float, interval: Bounds, unit: str) -> str:
+    if not n:
+        bound = f": over {format_time(interval.low, unit, 1)} each" if interval.low > 0 else ""
+        return f"no transition seen{bound}"
+    mean, low, high = (format_time(time, unit, min(digits_for(n), 2)) for time in (mean_time, *interval))
+    return f"{counted(n, 'transition')} seen, {mean} each ({low} to {high})"
+
+
 class Transitions(Result, Tabular, internal="brief_share data firm_time late_bound n_firm text unfinished_share"):
     """The transitions from source to sink that the trajectories made. Made by `transitions`.
 
@@ -104,11 +112,7 @@ class Transitions(Result, Tabular, internal="brief_share data firm_time late_bou
         return float((self._stays[late] - waited).sum() / gammaincinv((late & self._ended).sum() + 1, 0.99))
 
     def text(self) -> str:
-        digits, (low, high) = min(digits_for(self.n), 2), self.interval
-        if not self.n:
-            return "no transition seen" + f": over {format_time(low, self.unit, 1)} each" * (low > 0)
-        times = (format_time(time, self.unit, digits) for time in (self.mean_time, low, high))
-        return f"{counted(self.n, 'transition')} seen, " + "{} each ({} to {})".format(*times)
+        return count_text(self.n, self.mean_time, self.interval, self.unit)
 
     def structures(self, index: int, margin: int = 0) -> Any:
         """The structures of one transition, without solvent, and superposed.

@@ -51,6 +51,8 @@ class Model(
     raw_counts: Sparse | None = None
     estimator: Estimator | None = None
     whole: Any = None
+    #: In frames, for a model that was estimated from trajectories.
+    lag: int | None = None
 
     def set_up(
         self,
@@ -113,7 +115,7 @@ class Model(
     ) -> tuple[Array, Array]:
         """The deep parts of two ends, between which a rate doesn't count recrossings.
 
-        A state is the deeper, the longer its mean first passage time to the other end.
+        An end's states are ranked by their mean first passage time to the other end, the longest first.
 
         Parameters
         ----------

@@ -27,7 +27,7 @@ from .msm import MSM
 from .stationary import require_connected
 
 
-class RateModel(Model, internal="rates"):
+class RateModel(Model, internal="lag rates"):
     """A master equation. It has the flux, passage times, lumping and views of an `MSM`.
 
     Parameters

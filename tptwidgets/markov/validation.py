@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
+from copy import copy
 from typing import Any
 
 import numpy as np
@@ -94,7 +95,7 @@ class Test(Result, internal="allowed excess gross undecided"):
         return Summary(self._title, {"verdict": self.verdict, "largest deviation": f"{self._deviations.max():.3f}"})
 
 
-class ChapmanKolmogorov(Test):
+class ChapmanKolmogorov(Test, internal="renamed"):
     """The probability of being in each macrostate some time after starting in it. Made by `chapman_kolmogorov`.
 
     Attributes
@@ -111,6 +112,11 @@ class ChapmanKolmogorov(Test):
 
     _title = "Chapman–Kolmogorov test"
     names: tuple[Any, ...]
+
+    def renamed(self, names: Iterable[Any]) -> ChapmanKolmogorov:
+        result = copy(self)
+        vars(result)["names"] = tuple(names)
+        return result
 
     def _failure(self) -> str:
         failed = [self.names[row] for row in np.argsort(-self.excess.max(axis=1)) if self.excess[row].max() > 1]

@@ -11,9 +11,11 @@ from matplotlib.figure import Figure
 
 from .._base import checks
 from .._base.types import Preset
+from ..analysis.analysis import Analysis, pipeline_of
 from ..analysis.anchors import anchor_populations, anchor_structures, near_anchor
+from ..analysis.pipeline import MAX_PATHS
 from ..analysis.representatives import representatives_for
-from ..analysis.steps.pathways import MAX_PATHS, Fraction
+from ..analysis.settings import Settings
 from ..errors import InputError
 from ..lumping.comparison import Comparison
 from ..markov.milestone_graphs import KINDS, GraphKind
@@ -50,12 +52,12 @@ def _figure(
     name: str, data: Any, ax: Axes | None, preset: Preset, values: dict[str, Any], molecules: bool | None = None
 ) -> Figure:
     page = _page(preset, ax, values)
-    if hasattr(type(data), "macro_flux"):
+    if hasattr(type(data), "analysis"):
         if values:
             raise InputError(f"An Explorer is drawn as it stands. Set its {next(iter(values))} first.")
         return data.figure(name, preset, ax=ax, molecules=molecules, panel=page.panel, sentences=page.sentences)
-    now = open_workspace(data, values, tab=FIGURES[name], who=f"The {name} figure").now
-    return figure_named(name, now, {}, page, molecules, {})
+    snapshot = open_workspace(data, values, tab=FIGURES[name], who=f"The {name} figure").snapshot
+    return figure_named(name, snapshot, {}, page, molecules, {})
 
 
 def _all_of(data: Any, kind: type) -> bool:
@@ -65,7 +67,7 @@ def _all_of(data: Any, kind: type) -> bool:
 def _pathways_of(data: FluxNetwork | Pathways, fraction: float | None) -> Pathways:
     if isinstance(data, Pathways):
         return data if fraction is None else decompose(data.network, checks.share(fraction, "fraction"), MAX_PATHS)
-    return data.pathways(Fraction.default if fraction is None else fraction, MAX_PATHS)
+    return data.pathways(Settings().fraction if fraction is None else fraction, MAX_PATHS)
 
 
 def network(
@@ -391,8 +393,10 @@ def structures(
     matplotlib.figure.Figure
     """
     colours = None
-    if now := getattr(macro, "_now", None):
-        macro, colours, structures = now.named.macro, now.named.colours, structures or now.inputs.structures
+    if isinstance(analysis := getattr(macro, "analysis", macro), Analysis):
+        pipeline = pipeline_of(analysis)
+        macro, colours = pipeline.named.macro, pipeline.named.colours
+        structures = structures or pipeline.inputs.structures
     if isinstance(macro, Milestoning):
         representatives, states = anchor_structures(macro), anchor_populations(macro)
     else:

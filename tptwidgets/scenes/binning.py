@@ -62,7 +62,7 @@ class Projector:
         self._joint: Cache[Sparse] = Cache(8)
 
     def bins(self, observable: Observable) -> Bins:
-        return self._bins.get(id(observable), lambda: bins_of(observable, self._count))
+        return self._bins.get(observable.key, lambda: bins_of(observable, self._count))
 
     def joint(self, micro: Microstates, across: Bins, up: Bins) -> Sparse:
         """Frames in each cell (rows; y is the slower index) and microstate. If x is y, the cells are its bins."""

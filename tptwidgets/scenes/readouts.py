@@ -6,10 +6,10 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
-from typing import Any
 
 from .._base.results import counted, percent
 from .._base.units import format_rate, format_time, number
+from ..diagnostics.verdict import Verdict
 from ..markov.counted_transitions import Transitions, digits_for
 from ..markov.ligand_binding import Binding
 from ..markov.posterior import Interval
@@ -116,7 +116,10 @@ class VerdictScene:
     can_try: bool = False
 
 
-def verdict_scene(verdict: Any) -> VerdictScene:
+def verdict_scene(verdict: Verdict | None, problem: str | None) -> VerdictScene:
+    """With neither, it is still being worked out."""
+    if problem is not None:
+        return VerdictScene("bad", problem)
     if verdict is None:
         return VerdictScene("", "Checking against the trajectories…")
     return VerdictScene("good" if verdict.good else "bad", str(verdict), verdict.advice, bool(verdict.settings))

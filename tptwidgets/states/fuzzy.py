@@ -175,10 +175,6 @@ class FuzzyPartition(Microstates, internal="family mixture"):
         n_frames = self.data.n_frames
         return None if n_frames * len(self.centers) > _KEPT else memberships(self._points(0, n_frames), self.mixture)
 
-    def release(self) -> None:
-        self.__dict__.pop("_kept_memberships", None)
-        self.__dict__.pop("codes", None)
-
     def shares(self, start: int, stop: int) -> Floats:
         """P(r|x) for a stretch of all frames: a row per component."""
         kept = self._kept_memberships

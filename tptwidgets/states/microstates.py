@@ -29,7 +29,7 @@ ShareJob = tuple[Callable[[int, int], Floats], tuple[int, int]]
 class Microstates(
     Result,
     Saveable,
-    internal="at_width chunk_frames codes codes_at description kin labels likeliest_width rebased release share_jobs "
+    internal="at_width chunk_frames codes codes_at description kin labels likeliest_width rebased share_jobs "
     "shares stretches totals visits width",
 ):
     """A microstate for each frame of `data`."""
@@ -73,20 +73,20 @@ class Microstates(
         return sparse.csc_array(entries, shape=(len(self.labels), len(codes)))
 
     @cached_property
-    def _totals(self) -> Cache[tuple[Observable, Floats]]:
+    def _totals(self) -> Cache[Floats]:
         return Cache(64)
 
     def totals(self, observable: Observable, labels: Array) -> tuple[Floats, Floats]:
         """For these microstates: the observable's sum over the frames that have a value, and their number."""
 
-        def add_up() -> tuple[Observable, Floats]:
+        def add_up() -> Floats:
             values, found = observable.along(self.data), np.zeros((len(self.labels), 2))
             for start, stop in self.stretches():
                 known = ~np.isnan(values[start:stop])
                 found += self.shares(start, stop) @ np.column_stack([np.where(known, values[start:stop], 0), known])
-            return observable, found
+            return found
 
-        sums, counts = self._totals.get(id(observable), add_up)[1][np.searchsorted(self.labels, labels)].T
+        sums, counts = self._totals.get(observable.key, add_up)[np.searchsorted(self.labels, labels)].T
         return sums, counts
 
     def __getstate__(self) -> dict[str, Any]:
@@ -103,9 +103,6 @@ class Microstates(
 
     def at_width(self, width: float) -> Microstates:
         return self
-
-    def release(self) -> None:
-        """Free what can be recomputed."""
 
     def description(self) -> str:
         """How a Methods paragraph goes on after "The frames were"."""

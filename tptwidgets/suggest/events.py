@@ -1,18 +1,17 @@
-"""Events to compare when the user has chosen none."""
+"""Events whose order to show when the user has chosen none."""
 
 from __future__ import annotations
 
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from .._base.types import Array
-from ..analysis.named_macrostates import NamedMacrostates
 from ..data.angles import angle_pairs
+from ..lumping.macrostates import Macrostates
 from ..tpt.flux import FluxNetwork
-from ..tpt.pathways import Pathways
 from .conformations import is_short_peptide
-from .descriptions import Describer
 
 
 class Event(NamedTuple):
@@ -23,49 +22,65 @@ class Event(NamedTuple):
 
 
 def suggest_events(
-    named: NamedMacrostates, ends: dict[str, list[str]], flux: FluxNetwork, describer: Describer
+    macro: Macrostates, macro_flux: FluxNetwork, changes: Mapping[str, Array], spellings: Sequence[str]
 ) -> list[Event]:
-    """`flux` is between macrostates."""
-    macro, model = named.macro, named.macro.model
-    changes = {} if any(named.contents) else describer.changes(model, *flux.finest()[0].ends)
-    if len(changes) < 2:
-        among = _among(named, ends, flux.pathways(1, 2))
-        return [Event(title, names, model.states[macro.rows(names)]) for title, names in among]
+    """At least two: measured changes, or else changes of conformation, or else the two main ways to arrive.
+
+    `changes` has, by title, a mask of the model's states in which that change has happened. `spellings` has each
+    macrostate's main conformation, with a letter for each residue; or "".
+    """
+    if len(changes) >= 2:
+        return [_measured_event(macro, title, has_happened) for title, has_happened in changes.items()]
+    source, sink = macro_flux.source.tolist(), macro_flux.sink.tolist()
+    turns = _residue_turns(macro, dict(zip(macro, spellings, strict=True)), source, sink)
+    return turns[:2] if len(turns) >= 2 else _arrivals(macro, macro_flux)
+
+
+def _event(macro: Macrostates, title: str, names: list[str]) -> Event:
+    return Event(title, names, macro.model.states[macro.rows(names)])
+
+
+def _measured_event(macro: Macrostates, title: str, has_happened: Array) -> Event:
+    model = macro.model
+    mostly = np.bincount(macro.of_state, model.stationary_distribution * has_happened) > macro.populations / 2
+    names = [name for name, is_in in zip(macro, mostly, strict=True) if is_in]
+    return Event(title, names, model.states[has_happened])
+
+
+def _residue_turns(macro: Macrostates, spelling_of: dict[str, str], source: list[str], sink: list[str]) -> list[Event]:
+    """For each residue that has one letter throughout the sink, and never has it in the source."""
     events = []
-    for title, done in changes.items():
-        mostly = np.bincount(macro.of_state, model.stationary_distribution * done) > macro.populations / 2
-        events.append(Event(title, [name for name, own in zip(macro, mostly, strict=True) if own], model.states[done]))
+    for residue in range(min(len(spelling_of[name]) for name in (*source, *sink))):
+        letter, *others = {spelling_of[name][residue] for name in sink}
+        if not others and all(spelling_of[name][residue] != letter for name in source):
+            names = [name for name, spelling in spelling_of.items() if spelling[residue : residue + 1] == letter]
+            events.append(_event(macro, f"{_residue_title(macro, residue)} turns {letter}", names))
     return events
 
 
-def _among(named: NamedMacrostates, ends: dict[str, list[str]], pathways: Pathways) -> list[tuple[str, list[str]]]:
-    """Two events, each a title and macrostates. `pathways` are between macrostates.
+def _residue_title(macro: Macrostates, residue: int) -> str:
+    assert macro.model.micro is not None
+    peptide = next(filter(is_short_peptide, macro.model.micro.data.lineage()), None)
+    pairs = [] if peptide is None else angle_pairs(peptide)
+    if peptide is not None and residue < len(pairs):
+        phi, _ = pairs[residue]
+        if title := peptide.feature_info[phi].where:
+            return title
+    return f"residue {residue + 1}"
 
-    Where macrostates are spelled with a letter per residue or element, the events are two of the changes from source
-    to sink. Otherwise each is the end of one of the two strongest pathways, from its last macrostate before they
-    join. An event must last, so their order tells by which of the two a transition arrives.
+
+def _arrivals(macro: Macrostates, macro_flux: FluxNetwork) -> list[Event]:
+    """The end of each of the two strongest pathways, from its last macrostate before they join.
+
+    An event must last, so their order tells by which of the two a transition arrives.
     """
-    spelled = [contents[0][0] if contents else "" for contents in named.contents]
-    first, last = ([*zip(*(spelled[named.names.index(name)] for name in end), strict=False)] for end in ends.values())
-    changes = {
-        at: after[0]
-        for at, (before, after) in enumerate(zip(first, last, strict=False))
-        if len(set(after)) == 1 and after[0] not in before
-    }
-    if len(changes) >= 2:
-        data = next(filter(is_short_peptide, named.micro.data.lineage()), None) if named.micro else None
-        residues = dict(enumerate(data.feature_info[phi].where for phi, _ in angle_pairs(data))) if data else {}
-        return [
-            (
-                f"{residues.get(at) or f'residue {at + 1}'} turns {letter}",
-                [name for name, own in zip(named.names, spelled, strict=True) if own[at : at + 1] == letter],
-            )
-            for at, letter in list(changes.items())[:2]
-        ]
-    one, other = (list(pathways[at].states[1:-1]) for at in (0, -1))
-    shared = list(ends["sink"])
-    while one and one[-1:] == other[-1:]:
-        shared.insert(0, one.pop())
-        other.pop()
-    lasting = [one[-1:] + shared, other[-1:] + shared] if one or other else [shared, list(ends["sink"])]
-    return [(f"in {' or '.join(names)}", names) for names in lasting]
+    pathways = macro_flux.pathways(1, 2)
+    first = list(pathways[0].states[1:-1])
+    second = list(pathways[-1].states[1:-1])
+    sink = macro_flux.sink.tolist()
+    shared = list(sink)
+    while first and first[-1:] == second[-1:]:
+        shared.insert(0, first.pop())
+        second.pop()
+    lasting = [first[-1:] + shared, second[-1:] + shared] if first or second else [shared, sink]
+    return [_event(macro, f"in {' or '.join(names)}", names) for names in lasting]

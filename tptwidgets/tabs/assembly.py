@@ -1,25 +1,29 @@
-"""The one place where an analysis is put together: for the Explorer, a single view, a figure or a saved file."""
+"""The one place where a workspace is put together: for the Explorer, a single view, a figure or a saved file."""
 
 from __future__ import annotations
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
+from .._base import checks
+from .._base.threads import single_threaded
+from ..analysis.analysis import pipeline_for
 from ..analysis.choices import ROLES
-from ..analysis.inputs import Inputs, inputs_of, with_observables
-from ..analysis.parameters import OneOf
+from ..analysis.inputs import Inputs
+from ..analysis.opening import INPUT_ARGUMENTS
 from ..analysis.pipeline import Pipeline
-from ..analysis.step import Report
-from ..analysis.steps import PARAMETERS, STEPS
-from ..data.observables import Rule
+from ..analysis.settings import DECLARATIONS
 from ..errors import InputError
+from ..workspace.snapshot import Snapshot
 from ..workspace.workspace import Workspace
 from .barriers import BarriersTab
 from .features import FeaturesTab
 from .hierarchy import HierarchyTab
 from .mechanism import MechanismTab
-from .molecule import MOLECULE_PARAMETERS
+from .molecule import MoleculeOptions
 from .network import NetworkTab
+from .parameters import OneOf, Parameter, Parameters
 from .projection import ProjectionTab
 from .states import StatesTab
 from .tab import Tab
@@ -42,46 +46,66 @@ _KINDS = (
 TABS: dict[str, type[Tab]] = {kind.name: kind for kind in _KINDS}
 
 
-class OpenTab(OneOf):
+class OpenTab(OneOf[str]):
     """The name of the tab that is open."""
 
-    name, title = "tab", "View"
+    name = "tab"
+    title = "View"
 
-    def __init__(self, tabs: list[Tab]) -> None:
-        self.default, self.choices = tabs[0].name, {tab.name: tab.title for tab in tabs}
+    def __init__(self, tabs: Mapping[str, Tab]) -> None:
+        self.choices = {name: tab.title for name, tab in tabs.items()}
+
+    def value(self, snapshot: Snapshot) -> str:
+        return snapshot.tab
+
+    def set(self, workspace: Workspace, value: Any) -> None:
+        workspace.open_tab(self.check(workspace.snapshot, value))
+
+
+def tabs_for(inputs: Inputs) -> dict[str, Tab]:
+    tabs = (kind() for kind in TABS.values())
+    return {tab.name: tab for tab in tabs if not tab.lacks(inputs)}
 
 
 def tab_for(inputs: Inputs, name: str, who: str) -> Tab:
     """`who` needs it, and is named in the error."""
-    if lack := (tab := TABS[name]()).lacks(inputs):
+    tab = TABS[name]()
+    if lack := tab.lacks(inputs):
         raise InputError(f"{who} needs {lack}.")
     return tab
 
 
-def pipeline_for(inputs: Inputs, only: Tab | None = None, report: Report = lambda _: None) -> Pipeline:
-    """It has the parameters of every tab that applies, since any can be drawn as a figure."""
-    tabs = [tab for tab in (kind() for kind in TABS.values()) if not tab.lacks(inputs)]
-    own = [each for tab in tabs for each in tab.parameters]
-    return Pipeline(inputs, STEPS, [*own, OpenTab([only] if only else tabs), *MOLECULE_PARAMETERS], report)
+@single_threaded
+def open_workspace(data: Any, values: Mapping[str, Any], tab: str | None = None, who: str = "") -> Workspace:
+    """`values` has the other arguments of `explore`. With a `tab`, they may include its own, and it is the open one."""
+    of_analysis = {*DECLARATIONS, *ROLES, *INPUT_ARGUMENTS, "events"}
+    parameters: list[Parameter[Any]] = [MoleculeOptions.ensemble, *(TABS[tab].options.declared() if tab else ())]
+    options = {parameter.name: parameter for parameter in parameters if not parameter.is_setting}
+    for name in values:
+        if name not in of_analysis and name not in options:
+            raise InputError(f"{who} has no parameter {name!r}.")
+
+    pipeline = pipeline_for(data, {name: value for name, value in values.items() if name in of_analysis})
+    if tab is not None:
+        tab_for(pipeline.inputs, tab, who)
+    workspace = Workspace(Snapshot.first(pipeline, tab or "network"))
+    for name, option in options.items():
+        if values.get(name) is not None:
+            if option.replaces is not None and values.get(option.replaces) is not None:
+                raise InputError(f"Give {name} or {option.replaces}, not both.")
+            option.set(workspace, values[name])
+    return workspace
 
 
-def open_workspace(
-    data: Any, values: dict[str, Any], report: Report = lambda _: None, tab: str | None = None, who: str = ""
-) -> Workspace:
-    """`values` has the other arguments of `explore`. With a `tab`, they may include its own, and it is the only one."""
-    values = dict(values)
-    inputs = inputs_of(data, *(values.pop(name, None) for name in ("structures", "dt", "unit")))
-    events = values.get("events")
-    rules = [
-        each
-        for each in (*values.values(), *(events.values() if isinstance(events, Mapping) else ()))
-        if isinstance(each, Rule)
-    ]
-    if inputs.data is not None:
-        inputs = with_observables(inputs, [each for rule in rules for each in rule.observables])
-    inputs = with_observables(inputs, values.pop("observables", None))
-    only = None if tab is None else tab_for(inputs, tab, who)
-    known = {"events", "ensemble", *PARAMETERS, *ROLES, *(each.name for each in (only.parameters if only else ()))}
-    if unknown := [name for name in values if name not in known]:
-        raise InputError(f"{who} has no parameter {unknown[0]!r}.")
-    return Workspace.start(pipeline_for(inputs, only, report), values)
+def saved_snapshot(pipeline: Pipeline, values: Mapping[str, Any]) -> Snapshot:
+    """`values` are by trait. The options of tabs that no longer apply, as when files are gone, are left out."""
+    tabs = tabs_for(pipeline.inputs)
+    snapshot = Snapshot(pipeline)
+    if values.get("tab") is not None and checks.choice(values["tab"], "tab", TABS) in tabs:
+        snapshot = replace(snapshot, tab=values["tab"])
+    kinds: list[type[Parameters]] = [MoleculeOptions, *(tab.options for tab in tabs.values())]
+    for kind in kinds:
+        for option in kind.declared():
+            if not option.is_setting and values.get(option.name) is not None:
+                snapshot = snapshot.with_options(**{option.name: option.check_saved(snapshot, values[option.name])})
+    return snapshot

@@ -17,28 +17,34 @@ from .states import StatesTab
 _MOST_DESCRIBED = 20
 
 
-def described_states(now: Snapshot) -> dict[str, ChartGrid]:
-    tab, named, scenes = StatesTab(), now.named, {}
-    for name, key in zip(named.names[: _MOST_DESCRIBED * (not tab.lacks(now.inputs))], named.keys, strict=False):
-        roles = now.choices.roles | {"selected": named.followed([name]), "versus": ()}
-        scenes[str(key)] = replace(tab.scene(now.changed({"threshold_sets": None}, roles=roles), (0, 0)), hint=name)
+def described_states(snapshot: Snapshot) -> dict[str, ChartGrid]:
+    """By the macrostate's key, what the States tab shows of it alone."""
+    pipeline = snapshot.pipeline
+    tab, named = StatesTab(), pipeline.named
+    if tab.lacks(pipeline.inputs):
+        return {}
+    scenes = {}
+    for name, key in zip(named.names[:_MOST_DESCRIBED], named.keys, strict=False):
+        alone = replace(snapshot, pipeline=pipeline.with_roles(selected=named.followed([name]), versus=()))
+        scenes[str(key)] = replace(tab.scene(alone.with_options(threshold_sets=None), (0, 0)), hint=name)
     return scenes
 
 
-def one_movie(now: Snapshot) -> dict[str, Any] | None:
+def one_movie(snapshot: Snapshot) -> dict[str, Any] | None:
     """The one that is playing, or else one along the strongest pathway that any took."""
-    if (found := now.basis.representatives) is None or now.inputs.data is None:
+    pipeline = snapshot.pipeline
+    if (found := pipeline.subject.representatives) is None or pipeline.inputs.data is None:
         return None
-    index = playing(now)
-    for route in (*(path.states for path in now.pathways[:5]), ()) if index is None else ():
+    index = playing(snapshot)
+    for route in (*(path.states for path in pipeline.pathways[:5]), ()) if index is None else ():
         with suppress(InputError):
-            index = transition_along(now, list(route))
+            index = transition_along(pipeline, list(route))
             break
-    if index is None or (movie := movie_of(now, index)) is None:
+    if index is None or (movie := movie_of(pipeline, index)) is None:
         return None
-    now = now.changed({"transition": index, "tab": "network"})
+    snapshot = replace(snapshot.with_options(transition=index), tab="network")
     return {
         "_molecule": molecule_scene(found, movie, True),
-        "_reel": reel_of(now, index, movie),
-        "_state": passing_state(now),
+        "_reel": reel_of(snapshot, index, movie),
+        "_state": passing_state(snapshot),
     }

@@ -5,9 +5,11 @@ from typing import Any, cast
 import numpy as np
 
 from .._base.steps import Steps
+from .._base.types import Array
+from ..analysis.error_bars import sampled_flux
+from ..analysis.events import events_of
 from ..analysis.jobs import Job
-from ..analysis.steps.error_bars import flux_interval
-from ..markov.msm import MSM
+from ..analysis.pipeline import Pipeline
 from ..markov.posterior import Interval, cumulative_shares
 from ..scenes.chart_grid import ChartGrid
 from ..scenes.mechanism import ALONG, NEAR, TRAPS, MechanismBars, mechanism_scene, trap_points
@@ -21,71 +23,79 @@ from .tab import Click, Size, Tab
 _MOST_RANKS_WITH_BARS = 100
 
 
-def _curve(now: Snapshot) -> Pathways:
+def _curve(pipeline: Pipeline) -> Pathways:
     """Somewhat beyond the table, so that the curve shows what is left out."""
-    return now.result("pathways", fraction=max(now["fraction"], 0.99 if len(now.shown_flux.states) <= 100 else 0.5))
+    least = 0.99 if len(pipeline.flux_at_level.states) <= 100 else 0.5
+    return pipeline.pathways_covering(max(pipeline.settings.fraction, least))
 
 
-def _events(now: Snapshot) -> dict[str, Any]:
-    return {key: event.states for key, event in zip("ab", now.events, strict=False)}
+def _two_events(pipeline: Pipeline) -> dict[str, Array]:
+    return {key: event.states for key, event in zip("ab", events_of(pipeline), strict=False)}
 
 
-def _outcomes(flux: FluxNetwork, events: dict[str, Any]) -> dict[str, float]:
+def _outcomes(flux: FluxNetwork, events: dict[str, Array]) -> dict[str, float]:
     finest = cast("FluxNetwork", flux.finest()[0])
     return finest.event_order(events, recrossings=True).outcomes("a", "b")
 
 
-def _key(now: Snapshot) -> str:
-    return str([(event.title, event.states.tolist()) for event in now.events])
+def _bars_job(pipeline: Pipeline) -> Job[MechanismBars] | None:
+    if not pipeline.settings.error_bars:
+        return None
+    model = pipeline.kinetics.msm
+    flux = pipeline.flux_at_level
+    events = _two_events(pipeline)
+    n = min(len(_curve(pipeline)), _MOST_RANKS_WITH_BARS)
+    traps = trap_rows(pipeline.macro_flux)
+    if pipeline.settings.level == "micro":
+        traps = pipeline.named.macro.rows(pipeline.macro_flux.states[traps].tolist())
+
+    def measure(sample: FluxNetwork) -> list[float]:
+        return [*cumulative_shares(sample, n), *_outcomes(sample, events).values(), rate_without(sample, traps)]
+
+    def steps() -> Steps[MechanismBars]:
+        samples = (yield from sampled_flux(model, flux, measure)).samples
+        return MechanismBars(Interval(samples[:, :n]), Interval(samples[:, n:-1]), Interval(samples[:, -1]))
+
+    states = [tuple(event.tolist()) for event in events.values()]
+    key = pipeline.grouping_key.then("mechanism bars", pipeline.settings.level, n, *states)
+    return pipeline.subject.store.job(key, steps)
 
 
 class MechanismTab(Tab):
-    name, title = "mechanism", "Mechanism"
+    name = "mechanism"
+    title = "Mechanism"
 
-    def jobs(self, now: Snapshot) -> list[Job[Any]]:
-        model = now.model
-        if not now["error_bars"] or not isinstance(model, MSM):
-            return []
-        shown, events, macro = now.shown_flux, _events(now), now.macro_flux
-        n = min(len(_curve(now)), _MOST_RANKS_WITH_BARS)
-        rows = trap_rows(macro) if shown is macro else now.named.macro.rows(macro.states[trap_rows(macro)].tolist())
+    def jobs(self, snapshot: Snapshot) -> list[Job[Any]]:
+        job = _bars_job(snapshot.pipeline)
+        return [] if job is None else [job]
 
-        def measure(flux: FluxNetwork) -> list[float]:
-            return [
-                *cumulative_shares(flux, n),
-                *_outcomes(flux, events).values(),
-                rate_without(flux, rows),
-            ]
+    def depends_on(self, snapshot: Snapshot) -> Any:
+        pipeline = snapshot.pipeline
+        events = [(event.title, event.states.tolist()) for event in events_of(pipeline)]
+        switched_off = pipeline.names_for("switched_off")
+        return _curve(pipeline), pipeline.named, pipeline.settings.fraction, events, switched_off, snapshot.focus
 
-        def steps() -> Steps[MechanismBars]:
-            samples = (yield from flux_interval(model, shown, measure)).samples
-            return MechanismBars(Interval(samples[:, :n]), Interval(samples[:, n:-1]), Interval(samples[:, -1]))
-
-        return [now.cache("mechanism", 4).get((shown, macro, n, _key(now)), lambda: Job(steps()))]
-
-    def depends_on(self, now: Snapshot) -> Any:
-        return _curve(now), now.named, now["fraction"], _key(now), now.members("switched_off"), now.focus
-
-    def scene(self, now: Snapshot, size: Size) -> ChartGrid:
+    def scene(self, snapshot: Snapshot, size: Size) -> ChartGrid:
+        pipeline, job = snapshot.pipeline, _bars_job(snapshot.pipeline)
         return mechanism_scene(
-            _curve(now),
-            now["fraction"],
-            now.macro_flux,
-            macro_styles(now.named),
-            now.macro_flux.traps(),
-            now.members("switched_off"),
-            [(event.title, event.states) for event in now.events[:5]],
-            now.focus.committor,
-            _outcomes(now.flux, _events(now)),
-            next((job.result for job in self.jobs(now)), None),
+            _curve(pipeline),
+            pipeline.settings.fraction,
+            pipeline.macro_flux,
+            macro_styles(pipeline.named),
+            pipeline.macro_flux.traps(),
+            pipeline.names_for("switched_off"),
+            [(event.title, event.states) for event in events_of(pipeline)[:5]],
+            snapshot.focus.committor,
+            _outcomes(pipeline.flux, _two_events(pipeline)),
+            None if job is None else job.result,
         )
 
-    def click(self, now: Snapshot, panel: str, x: float, y: float) -> Click:
+    def click(self, snapshot: Snapshot, panel: str, x: float, y: float) -> Click:
         if panel == ALONG:
             return Click(committor=0.5 if abs(x - 0.5) <= NEAR else round(min(max(x, 0), 1), 1))
-        flux = now.macro_flux
+        flux = snapshot.pipeline.macro_flux
         across, up = trap_points(flux)
         row = int(np.hypot(40 * np.log10(np.array(across) / max(x, 1e-9)), np.array(up) - y).argmin())
         name = flux.states[row].item()
-        switchable = row in trap_rows(flux) or name in now.members("switched_off")
+        switchable = row in trap_rows(flux) or name in snapshot.pipeline.names_for("switched_off")
         return Click(name, switch=switchable) if panel == TRAPS else Click()

@@ -11,62 +11,62 @@ from .._base.labels import label_array
 from .._base.results import counted, percent
 from .._base.types import Array
 from .._base.units import format_time
-from ..analysis.choices import Focus
-from ..analysis.parameters import OneOf, Switch
+from ..analysis.pipeline import Pipeline
 from ..analysis.representatives import Representative
-from ..analysis.steps.flux import seen_in
+from ..analysis.slow_process import SlowProcess
 from ..analysis.transition_routes import rows_along, transition_routes
 from ..scenes.mechanism import NEAR
 from ..scenes.molecule.panel import STYLES, TINTS, Look, Reel, StateScene
 from ..scenes.style import colour
-from ..workspace.snapshot import Snapshot
-from .processes import shown_process
-from .projection import AXES
+from ..workspace.snapshot import Focus, Snapshot
+from .parameters import OneOf, Parameters, Switch
+from .processes import TimescaleOptions, process_of
+from .projection import AXES, ProjectionOptions
+from .transitions import TransitionOptions
 
 _NEUTRAL = "#A3ADB8"
 
 
-class _OfLook(OneOf):
-    follows = True
-
-    def suggested_from(self, run: Snapshot) -> None:
-        return None
-
-    def suggest(self, run: Snapshot) -> Any:
-        return (found := run.basis.representatives) and getattr(Look.usual(found.anatomy), self.name)
+class _OfLook(OneOf[Any]):
+    def suggest(self, snapshot: Snapshot) -> str | None:
+        representatives = snapshot.pipeline.subject.representatives
+        return None if representatives is None else getattr(Look.usual(representatives.anatomy), self.name)
 
 
 class MoleculeStyle(_OfLook):
     """How the molecule is drawn: "cartoon", "sticks", "surface" or "trace"."""
 
-    name, choices = "molecule_style", STYLES
+    choices = STYLES
 
 
 class MoleculeColor(_OfLook):
     """What its colours show: "sequence", "structure", "flexibility", "element", or the "difference" from `versus`."""
 
-    name, choices = "molecule_color", TINTS
+    choices = TINTS
 
 
 class Hydrogens(Switch):
     """Whether hydrogen atoms are drawn."""
 
-    name = "hydrogens"
-
 
 class Ensemble(Switch):
     """Whether more structures than the typical one are shown."""
-
-    name = "ensemble"
 
 
 class Average(Switch):
     """Whether the structure shown is the one nearest to the mean of the features, in place of the typical one."""
 
-    name = "average"
 
+class MoleculeOptions(Parameters):
+    ensemble = Ensemble()
+    average = Average()
+    molecule_style = MoleculeStyle()
+    molecule_color = MoleculeColor()
+    hydrogens = Hydrogens()
 
-MOLECULE_PARAMETERS = (Ensemble(), Average(), MoleculeStyle(), MoleculeColor(), Hydrogens())
+    @property
+    def look(self) -> Look:
+        return Look(self.molecule_style, self.molecule_color, self.hydrogens)
 
 
 @dataclass(frozen=True, eq=False)
@@ -82,93 +82,118 @@ class Showing:
     beside: tuple[str, str] | None = None
 
 
-def movie_of(now: Snapshot, index: int) -> Representative | None:
-    if (found := now.basis.representatives) is None or (seen := seen_in(now)) is None:
+def movie_of(pipeline: Pipeline, index: int) -> Representative | None:
+    subject, seen = pipeline.subject, pipeline.transitions
+    if (representatives := subject.representatives) is None or seen is None:
         return None
-    piece = tuple(seen.pieces[index].tolist())
-    return now.cache("movies", 3).get(piece, lambda: found.movie(*piece))
+    piece = seen.pieces[index].tolist()
+    return subject.store.get(subject.key.then("movie", *piece), lambda: representatives.movie(*piece))
 
 
-def playing(now: Snapshot) -> int | None:
-    return now["transition"] if now.is_set("transition") and now.basis.representatives is not None else None
+def playing(snapshot: Snapshot) -> int | None:
+    return None if snapshot.pipeline.subject.representatives is None else TransitionOptions(snapshot).transition
 
 
-def _near_committor(now: Snapshot, value: float) -> Array:
+def shown_process(snapshot: Snapshot) -> SlowProcess | None:
+    """The one whose extremes the molecule panel shows."""
+    on_map = snapshot.tab == "projection" and ProjectionOptions(snapshot).color_by == "process"
+    number = TimescaleOptions(snapshot).process if on_map or snapshot.tab == "timescales" else None
+    return None if number is None else process_of(snapshot.pipeline, number)
+
+
+def _near_committor(snapshot: Snapshot, value: float) -> Array:
     """The nearest microstate, if none is near."""
-    gaps = np.abs(now.flux.forward_committor - value)
-    return now.model.states[gaps <= max(NEAR, gaps.min())]
+    gaps = np.abs(snapshot.pipeline.flux.forward_committor - value)
+    return snapshot.pipeline.model.states[gaps <= max(NEAR, gaps.min())]
 
 
-def showing(now: Snapshot) -> Showing:
-    found, focus, name, macro = now.basis.representatives, now.focus, now.selected, now.named.macro
+def showing(snapshot: Snapshot) -> Showing:
+    pipeline = snapshot.pipeline
+    found = pipeline.subject.representatives
+    focus = snapshot.focus
+    name = snapshot.selected
+    macro = pipeline.named.macro
     assert found is not None
-    plain = Showing(Look(now["molecule_style"], now["molecule_color"], now["hydrogens"]), now["ensemble"])
-    if (index := playing(now)) is not None:
-        return replace(plain, movie=movie_of(now, index))
-    if (process := shown_process(now)) is not None:
+    options = MoleculeOptions(snapshot)
+    plain = Showing(options.look, options.ensemble)
+    if (index := playing(snapshot)) is not None:
+        return replace(plain, movie=movie_of(pipeline, index))
+    if (process := shown_process(snapshot)) is not None:
         (first, _), (second, at) = process.extremes
-        beside = f"− {now.named.names[at]}", colour(now.named.colours[at])
-        members = found.members(now.model, first)
-        return replace(plain, members=members, owner=process, other=now.representative(second), beside=beside)
+        beside = f"− {pipeline.named.names[at]}", colour(pipeline.named.colours[at])
+        members = found.members(pipeline.model, first)
+        return replace(plain, members=members, owner=process, other=pipeline.representative(second), beside=beside)
     if focus.committor is not None:
         return replace(
-            plain, members=found.members(now.model, _near_committor(now, focus.committor)), owner=focus, ensemble=True
+            plain,
+            members=found.members(pipeline.model, _near_committor(snapshot, focus.committor)),
+            owner=focus,
+            ensemble=True,
         )
     if name is None:
         return plain
     labels = macro[name] if focus.label is None else label_array([focus.label])
-    members = found.members(now.model, labels) if focus.frame is None else found.numbers == focus.frame
-    if now["average"] and focus == Focus():
-        members = now.cache("averages", 20, per_model=True).get(
-            labels.tobytes(), lambda: found.average(now.model, labels)
-        )
-    plain = replace(plain, members=members, owner=(now.named.keys[macro.position(name)], focus, now["average"]))
-    if (versus := now.trait("versus")) not in (None, name):
-        tint = colour(now.named.colours[macro.position(versus)])
-        return replace(plain, other=now.representative(macro[versus]), beside=(versus, tint))
+    members = found.members(pipeline.model, labels) if focus.frame is None else found.numbers == focus.frame
+    if options.average and focus == Focus():
+        key = pipeline.kinetics.key.then("average structure", macro.rows([name]).tobytes())
+        members = pipeline.subject.store.get(key, lambda: found.average(pipeline.model, labels))
+    plain = replace(plain, members=members, owner=(pipeline.named.keys[macro.position(name)], focus, options.average))
+    if (versus := snapshot.versus) not in (None, name):
+        tint = colour(pipeline.named.colours[macro.position(versus)])
+        return replace(plain, other=pipeline.representative(macro[versus]), beside=(versus, tint))
     if plain.look.molecule_color == "difference":
         return replace(
-            plain, other=now.representative(macro[now.ends["source" if name in now.ends["sink"] else "sink"][0]])
+            plain,
+            other=pipeline.representative(
+                macro[pipeline.ends["source" if name in pipeline.ends["sink"] else "sink"][0]]
+            ),
         )
     return plain
 
 
-def passing_state(now: Snapshot) -> StateScene | None:
+def passing_state(snapshot: Snapshot) -> StateScene | None:
     """The heading of a movie, of a slow process's extremes, or of the structures at one committor."""
-    if (index := playing(now)) is not None:
-        found = transition_routes(now)
-        (run, start, stop), time = (
-            found.seen.pieces[index].tolist(),
-            format_time(found.seen.durations[index], found.seen.unit),
-        )
+    pipeline = snapshot.pipeline
+    if (index := playing(snapshot)) is not None:
+        found = transition_routes(pipeline)
+        run, start, stop = found.seen.pieces[index].tolist()
+        time = format_time(found.seen.durations[index], found.seen.unit)
         route = [*found.names, "other"][found.channels[index]] if index < len(found.channels) else "not followed"
         facts = [("Run", str(run + 1)), ("Frames", f"{start} to {stop}"), ("Duration", time), ("Route", route)]
         return StateScene("", f"Transition {index + 1}", _NEUTRAL, time, facts)
-    if (process := shown_process(now)) is not None:
-        time, (first, second) = format_time(process.timescale, now.model.unit), (at for _, at in process.extremes)
-        facts = [("Timescale", time), ("Between", f"{now.named.names[first]} and {now.named.names[second]}")]
-        brief, tint = time, colour(now.named.colours[first])
-        return StateScene("", f"+ {now.named.names[first]}", tint, brief, facts)
-    if (value := now.focus.committor) is None:
+    if (process := shown_process(snapshot)) is not None:
+        time = format_time(process.timescale, pipeline.model.unit)
+        first, second = (at for _, at in process.extremes)
+        facts = [
+            ("Timescale", time),
+            ("Between", f"{pipeline.named.names[first]} and {pipeline.named.names[second]}"),
+        ]
+        brief, tint = time, colour(pipeline.named.colours[first])
+        return StateScene("", f"+ {pipeline.named.names[first]}", tint, brief, facts)
+    if (value := snapshot.focus.committor) is None:
         return None
-    labels = _near_committor(now, value)
-    share = percent(float(now.model.stationary_distribution[np.isin(now.model.states, labels)].sum()))
-    mean = np.average(now.flux.forward_committor, weights=np.isin(now.model.states, labels) * now.flux.populations)
+    labels = _near_committor(snapshot, value)
+    share = percent(float(pipeline.model.stationary_distribution[np.isin(pipeline.model.states, labels)].sum()))
+    mean = np.average(
+        pipeline.flux.forward_committor,
+        weights=np.isin(pipeline.model.states, labels) * pipeline.flux.populations,
+    )
     title = "Transition state" if abs(mean - 0.5) <= NEAR and value == 0.5 else f"Near q⁺ = {mean:.1f}"
     facts = [("Population", share), ("Committor q⁺", f"{mean:.2f}"), ("Holds", counted(len(labels), "microstate"))]
     return StateScene("", title, _NEUTRAL, share, facts)
 
 
-def reel_of(now: Snapshot, index: int, movie: Representative) -> Reel:
-    seen, data = seen_in(now), now.inputs.trajectories
+def reel_of(snapshot: Snapshot, index: int, movie: Representative) -> Reel:
+    pipeline = snapshot.pipeline
+    seen, data = pipeline.transitions, pipeline.inputs.trajectories
     assert seen is not None
     (run, start, stop), frames = seen.pieces[index].tolist(), movie.frames[:, 1]
-    keys = [*(str(now.named.keys[at]) for at in now.named.macro.of_state.tolist()), None]
+    keys = [*(str(pipeline.named.keys[at]) for at in pipeline.named.macro.of_state.tolist()), None]
     places = []
-    if now["tab"] == "projection":
-        x, y = (axis.observable(now) for axis in AXES)
+    if snapshot.tab == "projection":
+        x, y = (axis.observable(snapshot) for axis in AXES)
         places = list(zip(x.values[run][frames].tolist(), y.values[run][frames].tolist(), strict=True))
     first, last = np.searchsorted(frames, [start, stop]).clip(max=len(frames) - 1).tolist()
     times = [format_time(abs(frame - start) * data.dt, data.unit) for frame in frames.tolist()]
     times = [f"{'−' * (frame < start)}{text}" for frame, text in zip(frames.tolist(), times, strict=True)]
-    return Reel([keys[row] for row in rows_along(now, run, frames).tolist()], times, places, (first, last))
+    return Reel([keys[row] for row in rows_along(pipeline, run, frames).tolist()], times, places, (first, last))

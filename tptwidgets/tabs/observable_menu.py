@@ -1,35 +1,33 @@
-"""A parameter that names a feature or an observable."""
+"""An option that names a feature or an observable."""
 
 from __future__ import annotations
 
-from typing import Any
+from typing import Any, TypeVar
 
-from ..analysis.catalogue import Entry, catalogue
-from ..analysis.parameters import OneOf
-from ..analysis.pipeline import Run
+from ..analysis.catalogue import CatalogueEntry
 from ..data.observables import Observable
+from ..workspace.snapshot import Snapshot
+from .parameters import OneOf
+
+_T = TypeVar("_T", bound=str | None)
 
 
-def entries(run: Run) -> dict[str, Entry]:
-    key = (run.fitted, run.result("reduction"), *map(id, run.observables))
-    return run.cache("catalogue", 2).get(key, lambda: catalogue(run))
-
-
-class ObservableMenu(OneOf):
-    follows = names_observable = True
+class ObservableMenu(OneOf[_T]):
     prefix = ""
 
-    def offered(self, run: Run) -> dict[str, Entry]:
-        return entries(run)
+    def offered(self, snapshot: Snapshot) -> dict[str, CatalogueEntry]:
+        return snapshot.pipeline.catalogue
 
-    def options(self, run: Run) -> dict[Any, str]:
-        return {name: self.prefix + entry.feature.title for name, entry in self.offered(run).items()}
+    def options(self, snapshot: Snapshot) -> dict[Any, str]:
+        return {name: self.prefix + entry.feature.title for name, entry in self.offered(snapshot).items()}
 
-    def fits(self, run: Run, value: Any) -> bool:
-        return value in self.offered(run)
+    def check_saved(self, snapshot: Snapshot, value: Any) -> str:
+        return str(value)
 
-    def suggested_from(self, run: Run) -> Any:
-        return tuple(self.offered(run))[:40]
+    def fits(self, snapshot: Snapshot, value: Any) -> bool:
+        return value in self.offered(snapshot)
 
-    def observable(self, run: Run) -> Observable:
-        return entries(run)[run[self.name]].get()
+    def observable(self, snapshot: Snapshot) -> Observable:
+        name = self.value(snapshot)
+        assert name is not None
+        return snapshot.pipeline.catalogue[name].get()

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -9,91 +11,112 @@ import numpy as np
 from .._base import checks
 from .._base.steps import Steps
 from .._base.types import Floats
-from ..analysis.catalogue import Entry
+from .._base.units import lag_in_frames
+from ..analysis.catalogue import CatalogueEntry
+from ..analysis.discretization import N_TIMESCALES
+from ..analysis.error_bars import sampled
 from ..analysis.jobs import Job
-from ..analysis.lag_scan import N_TIMESCALES
-from ..analysis.parameters import OneOf
-from ..analysis.pipeline import Run
+from ..analysis.pipeline import Pipeline
 from ..analysis.slow_process import SlowProcess, slow_process
-from ..analysis.steps.error_bars import sampled
 from ..markov.model import Model
-from ..markov.msm import MSM
 from ..scenes.projection import with_unit
 from ..scenes.slow_processes import Relaxation
 from ..workspace.snapshot import Snapshot
-from .observable_menu import ObservableMenu, entries
+from .observable_menu import ObservableMenu
+from .parameters import OneOf, Parameter, Parameters
 
 _SINK = "share in the sink"
 
 
-class Process(OneOf):
+class Lags(Parameter[list[int] | None]):
+    """The lags to scan, in place of the usual ladder."""
+
+    def check(self, snapshot: Snapshot, value: Iterable[int | str]) -> list[int] | None:
+        data = snapshot.pipeline.inputs.data
+        return None if data is None else [lag_in_frames(lag, data.dt, data.unit) for lag in value]
+
+
+class Process(OneOf[int | None]):
     """The slow process, counted from 1, whose eigenvector the Timescales and Projection tabs show; or None."""
 
-    name, title, follows, replaces = "process", "Slow process", True, ("relaxing",)
+    title = "Slow process"
+    replaces = "relaxing"
 
-    def options(self, run: Run) -> dict[int | None, str]:
-        numbers = range(1, min(N_TIMESCALES + 1, run.model.n_states))
+    def options(self, snapshot: Snapshot) -> dict[int | None, str]:
+        numbers = range(1, min(N_TIMESCALES + 1, snapshot.pipeline.model.n_states))
         return {None: "Eigenvector…"} | {number: f"process {number}" for number in numbers}
 
-    def check(self, run: Run, value: Any) -> int:
+    def check(self, snapshot: Snapshot, value: Any) -> int:
         return checks.whole(value, self.name, 1, N_TIMESCALES)
 
-    def fits(self, run: Run, value: int) -> bool:
-        return value < run.model.n_states
-
-    def suggested_from(self, run: Run) -> None:
-        return None
+    def fits(self, snapshot: Snapshot, value: int) -> bool:
+        return value < snapshot.pipeline.model.n_states
 
 
-class Relaxing(ObservableMenu):
+class Relaxing(ObservableMenu[str | None]):
     """The observable whose relaxation from the source is predicted: a name, "share in the sink", or None."""
 
-    name, title, replaces = "relaxing", "Observable to relax", ("process",)
+    title = "Observable to relax"
+    replaces = "process"
 
-    def offered(self, run: Run) -> dict[str, Entry]:
-        own = {} if run.inputs.data is None else entries(run)
-        return {name: entry for name, entry in own.items() if not entry.feature.period}
+    def offered(self, snapshot: Snapshot) -> dict[str, CatalogueEntry]:
+        entries = {} if snapshot.pipeline.inputs.data is None else snapshot.pipeline.catalogue
+        return {name: entry for name, entry in entries.items() if not entry.feature.period}
 
-    def options(self, run: Run) -> dict[Any, str]:
-        return {None: "Relaxation…", _SINK: _SINK} | super().options(run)
+    def options(self, snapshot: Snapshot) -> dict[Any, str]:
+        return {None: "Relaxation…", _SINK: _SINK} | super().options(snapshot)
 
-    def fits(self, run: Run, value: Any) -> bool:
-        return value == _SINK or super().fits(run, value)
-
-
-def process_of(now: Snapshot, number: int) -> SlowProcess:
-    return now.cache("process", 3, per_model=True).get((now.named, number), lambda: slow_process(now.named, number))
+    def fits(self, snapshot: Snapshot, value: Any) -> bool:
+        return value == _SINK or super().fits(snapshot, value)
 
 
-def shown_process(now: Snapshot) -> SlowProcess | None:
-    """The one whose extremes the molecule panel shows."""
-    in_sight = now["tab"] == "timescales" or (now["tab"] == "projection" and now["color_by"] == "process")
-    return process_of(now, now["process"]) if in_sight and now["process"] else None
+class TimescaleOptions(Parameters):
+    lags = Lags()
+    process = Process()
+    relaxing = Relaxing()
 
 
-def relaxation_job(now: Snapshot) -> Job[Relaxation]:
-    model, macro, name, (source, sink) = now.model, now.named.macro, now["relaxing"], now.ends.values()
-    start, with_bars = model.states[macro.rows(source)].tolist(), now["error_bars"] and isinstance(model, MSM)
-    observable = None if name == _SINK else Relaxing().observable(now)
-    title = f"Share in {', '.join(sink)}" if observable is None else with_unit(observable.name, observable.unit)
+def process_of(pipeline: Pipeline, number: int) -> SlowProcess:
+    named = pipeline.named
+    key = pipeline.kinetics.key.then("slow process", named.macro.of_state.tobytes(), number)
+    return pipeline.subject.store.get(key, lambda: slow_process(named, number))
+
+
+def relaxation_job(snapshot: Snapshot) -> Job[Relaxation]:
+    """Its result has no titles yet, since those hold the macrostates' names."""
+    pipeline = snapshot.pipeline
+    model, with_bars = pipeline.model, pipeline.settings.error_bars
+    source, sink = (pipeline.named.macro.rows(names) for names in pipeline.ends.values())
+    start = model.states[source].tolist()
+    in_sink = TimescaleOptions(snapshot).relaxing == _SINK
+    observable = None if in_sink else TimescaleOptions.relaxing.observable(snapshot)
 
     def steps() -> Steps[Relaxation]:
         yield
-        values = model.state_means(
-            np.isin(np.arange(model.n_states), macro.rows(sink)) if observable is None else observable
-        )
+        values = model.state_means(np.isin(np.arange(model.n_states), sink) if observable is None else observable)
         timescales = model.timescales(N_TIMESCALES)
         timescales = timescales[timescales >= min(model.process.lag_time or 0, timescales[0])]
         times = np.geomspace(min(model.process.lag_time or np.inf, timescales[-1] / 3), 8 * timescales[0], 60)
 
-        def predicted(own: Model) -> Floats:
-            amplitudes = own.amplitudes(values, start, len(timescales)).real
-            return np.concatenate([own.relaxation(values, start, times), [own.mean(values)], amplitudes])
+        def predicted(sample: Model) -> Floats:
+            amplitudes = sample.amplitudes(values, start, len(timescales)).real
+            return np.concatenate([sample.relaxation(values, start, times), [sample.mean(values)], amplitudes])
 
-        bars = (yield from sampled(lambda: model, predicted)) if with_bars and isinstance(model, MSM) else None
+        bars = (yield from sampled(pipeline.kinetics.msm, predicted)) if with_bars else None
         means, (limit,), amplitudes = np.split(predicted(model), [len(times), len(times) + 1])
-        return Relaxation(title, ", ".join(source), model.unit, times, means, limit, timescales, amplitudes, bars)
+        return Relaxation("", "", model.unit, times, means, limit, timescales, amplitudes, bars)
 
-    return now.cache("relaxation", 3, per_model=True).get(
-        (now.named, *source, "", *sink, name, with_bars), lambda: Job(steps())
+    relaxing = sink.tobytes() if observable is None else observable.key
+    return pipeline.subject.store.job(
+        pipeline.kinetics.key.then("relaxation", source.tobytes(), relaxing, with_bars), steps
     )
+
+
+def with_titles(relaxation: Relaxation, snapshot: Snapshot) -> Relaxation:
+    source, sink = (", ".join(names) for names in snapshot.pipeline.ends.values())
+    if TimescaleOptions(snapshot).relaxing == _SINK:
+        title = f"Share in {sink}"
+    else:
+        observable = TimescaleOptions.relaxing.observable(snapshot)
+        title = with_unit(observable.name, observable.unit)
+    return replace(relaxation, title=title, start=source)

@@ -2,34 +2,42 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
+from .._base.cache import lazy
 from ..analysis.binding import binding_of
+from ..analysis.error_bars import error_bars_job
 from ..analysis.jobs import Job
-from ..analysis.steps import PARAMETERS
-from ..analysis.steps.flux import counting
-from ..diagnostics.checks import verdict_job
-from ..scenes import controls
+from ..analysis.methods_text import recipe
+from ..analysis.notices import notices_of
+from ..analysis.pipeline import Pipeline
+from ..analysis.verdicts import verdict_job
 from ..scenes.molecule.panel import StateScene, state_scene
 from ..scenes.network.node_styles import macro_styles, shown_styles
 from ..scenes.readouts import binding_readouts, readouts, verdict_scene, without_readout
 from ..scenes.table import table_scene
 from ..workspace.snapshot import Snapshot
-from .molecule import movie_of, passing_state, playing, reel_of
+from .assembly import OpenTab
+from .control_scenes import end_pickers, menus, sliders
+from .molecule import MoleculeOptions, movie_of, passing_state, playing, reel_of
+from .parameters import Parameter
+from .setting_controls import SettingControls
 from .tab import Size, Tab
 
 #: Its name, what it depends on, and a function that makes it; or its name and itself.
 Part = tuple[str, Any, Callable[[], Any]] | tuple[str, Any]
 
 
-def state_of(now: Snapshot, name: str) -> StateScene:
+def state_of(pipeline: Pipeline, name: str) -> StateScene:
     """The facts about a macrostate."""
-    named, (source, sink) = now.named, now.ends.values()
-    at, flux = named.macro.position(name), None if set(source) & set(sink) else now.macro_flux
-    custom, off = name in now.chosen.by_hand and now.inputs.sets is None, name in now.members("switched_off")
-    return state_scene(named.macro, at, macro_styles(named)[at], flux, custom, off)
+    named, position = pipeline.named, pipeline.named.macro.position(name)
+    ends_overlap = set(pipeline.ends["source"]) & set(pipeline.ends["sink"])
+    flux = None if ends_overlap else pipeline.macro_flux
+    can_be_dissolved = name in pipeline.made_by_user and pipeline.inputs.sets is None
+    is_off = name in pipeline.names_for("switched_off")
+    return state_scene(named.macro, position, macro_styles(named)[position], flux, can_be_dissolved, is_off)
 
 
 @dataclass(frozen=True)
@@ -38,75 +46,100 @@ class Screen:
     #: Whether it has the status line and the pathway table.
     with_table: bool
 
-    def controls(self, now: Snapshot, waiting: dict[str, Any]) -> Iterator[Part]:
-        """These need no result, so they can always lead away from values that have none. They show `waiting` values."""
-        own = [each for each in PARAMETERS.values() if each.control and not now.why_absent(each.name)]
-        ordered = sorted(own, key=lambda each: not each.leads)
-        yield "_controls", [(each.place, each.control, each.name, each.title) for each in ordered]
-        own += [*self.tabs[now["tab"]].parameters, now.pipeline.parameters["tab"]]
-        yield "_has_movies", "transitions" in self.tabs and now.basis.representatives is not None
-        yield "_checks", [name for name, tab in self.tabs.items() if tab.checks_model]
-        for name, found in (("_sliders", controls.sliders(now, own)), ("_menus", controls.menus(now, own))):
-            yield (
-                name,
-                found
-                | {
-                    key: replace(found[key], value=value)
-                    for key, value in waiting.items()
-                    if key in found and value is not None
-                },
-            )
+    @lazy
+    def parameters(self) -> dict[str, Parameter[Any]]:
+        """Those that have a trait."""
+        of_tabs = [option for tab in self.tabs.values() for option in tab.options.declared() if option.control]
+        parameters = [*SettingControls.declared(), *of_tabs, OpenTab(self.tabs), *MoleculeOptions.declared()]
+        return {parameter.name: parameter for parameter in parameters}
 
-    def results(self, now: Snapshot, size: Size) -> Iterator[Part]:
-        named, name = now.named, now.selected
-        yield "_recipe", now.recipe
-        yield "_ends", controls.ends(now)
-        group = None if name is None else str(named.keys[named.macro.position(name)])
-        yield "_selection", {"group": group, "node": now.focus.node, "route": []}
-        if passing := passing_state(now):
+    def controls(self, snapshot: Snapshot, waiting: Mapping[str, Any]) -> Iterator[Part]:
+        """These need no result, so they can always lead away from values that have none. They show `waiting` values."""
+        settings = [each for each in SettingControls.declared() if each.control and each.applies(snapshot)]
+        leading_first = sorted(settings, key=lambda each: not each.leads)
+        yield "_controls", [(each.place, each.control, each.name, each.title) for each in leading_first]
+        yield "_has_movies", "transitions" in self.tabs and snapshot.pipeline.subject.representatives is not None
+        yield "_checks", [name for name, tab in self.tabs.items() if tab.checks_model]
+        in_sight = [*settings, *self.tabs[snapshot.tab].options.declared(), self.parameters["tab"]]
+        yield "_sliders", _standing_at(waiting, sliders(snapshot, in_sight))
+        yield "_menus", _standing_at(waiting, menus(snapshot, in_sight))
+
+    def results(self, snapshot: Snapshot, size: Size) -> Iterator[Part]:
+        pipeline = snapshot.pipeline
+        named = snapshot.pipeline.named
+        selected = snapshot.selected
+        yield "_recipe", recipe(pipeline.discretization)
+        yield "_ends", end_pickers(pipeline)
+        group = None if selected is None else str(named.keys[named.macro.position(selected)])
+        yield "_selection", {"group": group, "node": snapshot.focus.node, "route": []}
+        if passing := passing_state(snapshot):
             yield "_state", passing
         else:
-            yield "_state", (named, name, now.ends, now.members("switched_off")), lambda: name and state_of(now, name)
-        movie = None if (index := playing(now)) is None else movie_of(now, index)
-        yield "_reel", None if index is None or movie is None else reel_of(now, index, movie)
+            depends_on = (named, selected, pipeline.ends, pipeline.names_for("switched_off"))
+            yield "_state", depends_on, lambda: selected and state_of(pipeline, selected)
+        index = playing(snapshot)
+        movie = None if index is None else movie_of(pipeline, index)
+        yield "_reel", None if index is None or movie is None else reel_of(snapshot, index, movie)
         if self.with_table:
-            yield from self._table(now)
-        tab = self.tabs[now["tab"]]
-        jobs = [(job, job.done) for job in tab.jobs(now)]
-        view: dict[str, Any] = {"tab": tab.name, "pending": not all(done for _, done in jobs)}
-        view |= {
-            f"{kind}s": [each.name for each in tab.parameters if each.control == kind] for kind in ("menu", "slider")
+            yield from self._table(pipeline)
+        yield self._view(snapshot, size)
+
+    def _view(self, snapshot: Snapshot, size: Size) -> Part:
+        tab = self.tabs[snapshot.tab]
+        options = tab.options.declared()
+        jobs = [(job, job.done) for job in tab.jobs(snapshot)]
+        menu_names = [option.name for option in options if option.control == "menu"]
+        view = {
+            "tab": tab.name,
+            "pending": not all(done for _, done in jobs),
+            "menus": [*menu_names[:1], *tab.role_menus, *menu_names[1:]],
+            "sliders": [option.name for option in options if option.control == "slider"],
         }
-        view["menus"][1:1] = tab.role_menus
-        depends_on = (tab, tab.depends_on(now), [now[each.name] for each in tab.parameters], jobs, size)
-        yield "_view", depends_on, lambda: view | {"scene": tab.scene(now, size)}
+        depends_on = (tab, tab.depends_on(snapshot), [option.value(snapshot) for option in options], jobs, size)
+        return "_view", depends_on, lambda: view | {"scene": tab.scene(snapshot, size)}
 
-    def _table(self, now: Snapshot) -> Iterator[Part]:
-        flux, pathways, job, off = now.flux, now.pathways, now.result("error_bars"), now.members("switched_off")
-        bars = job and job.result
-        without = [without_readout(flux, off, now.rate_without)] if off else []
-        seen, judging = count.result if (count := counting(now)) else None, verdict_job(now)
-        bound = [] if seen is None or (found := binding_of(now)) is None else binding_readouts(found)
-        yield "_readouts", readouts(flux, bars and bars.rate, job is not None and not job.done, seen) + bound + without
-        yield "_verdict", judging and verdict_scene(judging.result)
-        yield (
-            "_table",
-            (pathways, now.named, bars),
-            lambda: table_scene(pathways, shown_styles(now), bars and bars.shares),
-        )
+    def _table(self, pipeline: Pipeline) -> Iterator[Part]:
+        flux = pipeline.flux
+        pathways = pipeline.pathways
+        sampling = error_bars_job(pipeline)
+        bars = None if sampling is None else sampling.result
+        seen = None if pipeline.counting is None else pipeline.counting.result
+        numbers = readouts(flux, None if bars is None else bars.rate, sampling is not None and not sampling.done, seen)
+        if seen is not None and (binding := binding_of(pipeline)) is not None:
+            numbers += binding_readouts(binding)
+        if switched_off := pipeline.names_for("switched_off"):
+            numbers.append(without_readout(flux, switched_off, pipeline.rate_without))
+        yield "_readouts", numbers
+        judging = verdict_job(pipeline)
+        yield "_verdict", None if judging is None else verdict_scene(judging.result, judging.problem)
+        depends_on = (pathways, pipeline.named, bars)
+        shares = None if bars is None else bars.shares
+        yield "_table", depends_on, lambda: table_scene(pathways, shown_styles(pipeline), shares)
 
-    def jobs(self, now: Snapshot) -> list[Job[Any]]:
+    def jobs(self, snapshot: Snapshot) -> list[Job[Any]]:
+        """The work that the user is waiting to see."""
+        of_tab = self.tabs[snapshot.tab].jobs(snapshot)
         if not self.with_table:
-            return self.tabs[now["tab"]].jobs(now)
-        return [
-            *filter(None, [now.result("error_bars"), *self.tabs[now["tab"]].jobs(now), verdict_job(now), counting(now)])
-        ]
+            return of_tab
+        jobs = [snapshot.pipeline.counting, error_bars_job(snapshot.pipeline), *of_tab]
+        return [job for job in jobs if job is not None]
 
-    def notices(self, now: Snapshot) -> list[str]:
-        return [*(now.pathways.notices if self.with_table else ()), *now.notices]
+    def verdict_job(self, snapshot: Snapshot) -> Job[Any] | None:
+        return verdict_job(snapshot.pipeline) if self.with_table else None
 
-    def still(self, now: Snapshot, size: Size) -> tuple[Any, list[Any]]:
-        scene = self.tabs[now["tab"]].still_scene(now, size)
+    def notices(self, snapshot: Snapshot) -> list[str]:
+        of_pathways = snapshot.pipeline.pathways.notices if self.with_table else ()
+        return [*of_pathways, *notices_of(snapshot.pipeline)]
+
+    def still(self, snapshot: Snapshot, size: Size) -> tuple[Any, list[Any]]:
+        scene = self.tabs[snapshot.tab].still_scene(snapshot, size)
         if not self.with_table:
             return scene, []
-        return scene or self.tabs["network"].still_scene(now, size), [now.pathways]
+        return scene or self.tabs["network"].still_scene(snapshot, size), [snapshot.pipeline.pathways]
+
+
+def _standing_at(values: Mapping[str, Any], controls: Mapping[str, Any]) -> dict[str, Any]:
+    return {
+        name: control if values.get(name) is None else replace(control, value=values[name])
+        for name, control in controls.items()
+    }

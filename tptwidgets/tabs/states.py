@@ -7,16 +7,13 @@ import numpy as np
 
 from .._base import checks
 from .._base.types import Floats, Ints
-from ..analysis.catalogue import GYRATION, LIGAND_GAP, Entry
-from ..analysis.choices import rule_of
 from ..analysis.inputs import Inputs
-from ..analysis.parameters import OneOf
-from ..analysis.pipeline import Run
+from ..analysis.picks import rule_of
+from ..analysis.subject import GYRATION, LIGAND_DISTANCE
 from ..data.angles import angle_pairs
 from ..data.observables import Rule
 from ..errors import InputError
 from ..lumping.rankings import between_rows, committor_correlations
-from ..scenes.binning import Projector
 from ..scenes.chart import Chart, Mark
 from ..scenes.chart_grid import ChartGrid, Panel
 from ..scenes.distribution import distribution_scene
@@ -32,115 +29,124 @@ from ..scenes.state_charts import (
 )
 from ..scenes.style import colour
 from ..workspace.snapshot import Snapshot
-from .observable_menu import ObservableMenu, entries
+from .observable_menu import ObservableMenu
+from .parameters import OneOf, Parameters
+from .projection import projector_of
 from .tab import Size, Tab
 
 _ROLES = {"source": "source", "sink": "sink", "event_a": "event A", "event_b": "event B"}
 
 
-def _has_chain(now: Snapshot) -> bool:
-    survey = now.basis.survey
-    return survey is not None and survey.sites.per_residue and not now.basis.points.conformation_names
+def _has_chain(snapshot: Snapshot) -> bool:
+    survey = snapshot.pipeline.subject.survey
+    return (
+        survey is not None and survey.sites.per_residue and not snapshot.pipeline.subject.footprints.conformation_names
+    )
 
 
-def _angles(now: Snapshot) -> tuple[Ints, list[tuple[str, list[int], Floats]]] | None:
+def _angles(snapshot: Snapshot) -> tuple[Ints, list[tuple[str, list[int], Floats]]] | None:
     """Sampled frames, and each residue's φ and ψ in them: from the structures, or else from the features."""
-    survey = now.basis.survey
+    pipeline = snapshot.pipeline
+    survey = pipeline.subject.survey
 
     def measure() -> tuple[Ints, list[tuple[str, list[int], Floats]]] | None:
         if survey is not None and survey.composition.names_fit and survey.ramachandran:
             return survey.frames, survey.ramachandran
-        if not (pairs := angle_pairs(data := now.inputs.trajectories)):
+        if not (pairs := angle_pairs(data := pipeline.inputs.trajectories)):
             return None
         values = data.features_at(frames := data.spread_frames(4000))
         degrees = (values * 360 / np.where(data.periods > 0, data.periods, 1) + 180) % 360 - 180
         return frames, [(" and ".join(data.feature_names[at] for at in pair), [], degrees[:, pair]) for pair in pairs]
 
-    return now.cache("angles", 1).get(None, measure)
+    return pipeline.subject.store.get(pipeline.subject.key.then("angles"), measure)
 
 
-def _has_angles(now: Snapshot) -> bool:
-    return bool(angle_pairs(now.inputs.trajectories))
+def _has_angles(snapshot: Snapshot) -> bool:
+    return bool(angle_pairs(snapshot.pipeline.inputs.trajectories))
 
 
-def _has_features(now: Snapshot) -> bool:
-    return now.fitted.data.n_features > 0
+def _has_features(snapshot: Snapshot) -> bool:
+    return snapshot.pipeline.discretization.fitted.data.n_features > 0
 
 
-class StateView(OneOf):
+class StateView(OneOf[str]):
     """What the States tab shows: "structure", "torsions", "differences", "committor" or "distribution"."""
 
-    name, title, follows = "state_view", "What to show", True
+    title = "What to show"
 
-    def options(self, run: Snapshot) -> dict[str, str]:
+    def options(self, snapshot: Snapshot) -> dict[str, str]:
         possible = {
-            "structure": ("Contacts", _has_chain(run)),
-            "torsions": ("Ramachandran", _has_angles(run)),
-            "differences": ("Differences", _has_features(run)),
-            "committor": ("Committor", _has_features(run)),
+            "structure": ("Contacts", _has_chain(snapshot)),
+            "torsions": ("Ramachandran", _has_angles(snapshot)),
+            "differences": ("Differences", _has_features(snapshot)),
+            "committor": ("Committor", _has_features(snapshot)),
             "distribution": ("Distribution", True),
         }
         return {name: text for name, (text, found) in possible.items() if found}
 
-    def check(self, run: Run, value: Any) -> str:
+    def check(self, snapshot: Snapshot, value: Any) -> str:
         return checks.choice(value, self.name, ("structure", "torsions", "differences", "committor", "distribution"))
 
-    def fits(self, run: Snapshot, value: str) -> bool:
-        return value in self.options(run)
+    def fits(self, snapshot: Snapshot, value: str) -> bool:
+        return value in self.options(snapshot)
 
-    def suggested_from(self, run: Snapshot) -> str:
-        return self.suggest(run)
-
-    def suggest(self, run: Snapshot) -> str:
-        asked = run.is_set("state_observable") or run.is_set("threshold_sets")
-        return next(
-            name
-            for name in self.options(run)
-            if name == "distribution" or (name in ("structure", "torsions") and not asked)
-        )
+    def suggest(self, snapshot: Snapshot) -> str:
+        if StateOptions.state_observable.is_set(snapshot) or StateOptions.threshold_sets.is_set(snapshot):
+            return "distribution"
+        return next(name for name in self.options(snapshot) if name in ("structure", "torsions", "distribution"))
 
 
-class Distributed(ObservableMenu):
+class Distributed(ObservableMenu[str]):
     """The name of the observable or feature whose distribution the States tab shows."""
 
-    name, title = "state_observable", "Observable to show"
+    title = "Observable to show"
 
-    def hidden(self, run: Run) -> bool:
-        return run["state_view"] != "distribution"
+    def hidden(self, snapshot: Snapshot) -> bool:
+        return StateOptions(snapshot).state_view != "distribution"
 
-    def suggest(self, run: Run) -> str:
-        names = self.offered(run)
-        structural = (LIGAND_GAP, GYRATION) if run.fitted.data.origin else ()
-        return next(name for name in (*(each.name for each in run.observables), *structural, *names) if name in names)
+    def suggest(self, snapshot: Snapshot) -> str:
+        offered = self.offered(snapshot)
+        of_user = [observable.name for observable in snapshot.pipeline.observables]
+        structural = (LIGAND_DISTANCE, GYRATION) if snapshot.pipeline.discretization.fitted.data.origin else ()
+        return next(name for name in (*of_user, *structural, *offered) if name in offered)
 
 
-class Threshold(OneOf):
+class Threshold(OneOf[str | None]):
     """What dragging on that distribution sets, and on which side: such as "source >" or "event_a <"."""
 
-    name, title, default = "threshold_sets", "Dragging sets", "nothing"
+    title = "Dragging sets"
+    default = "nothing"
     choices = {"nothing": "Drag to set…"} | {
         f"{role} {sign}": f"{text}: {side}"
         for role, text in _ROLES.items()
         for sign, side in (("<", "below"), (">", "above"))
     }
 
-    def hidden(self, run: Run) -> bool:
-        return run["state_view"] != "distribution"
+    def hidden(self, snapshot: Snapshot) -> bool:
+        return StateOptions(snapshot).state_view != "distribution" or self.value(snapshot) is None
 
-    def unused(self, run: Run) -> bool:
-        """The mean of an angle says little."""
-        entry: Entry = entries(run)[run["state_observable"]]
-        return entry.feature.period is not None
+    def value(self, snapshot: Snapshot) -> str | None:
+        """None for an angle, whose mean says little."""
+        feature = snapshot.pipeline.catalogue[StateOptions(snapshot).state_observable].feature
+        return None if feature.period is not None else super().value(snapshot)
 
 
-def _compared(now: Snapshot) -> tuple[str, str | None]:
-    first, second = now.selected or now.ends["sink"][0], now.trait("versus")
+class StateOptions(Parameters):
+    state_view = StateView()
+    state_observable = Distributed()
+    threshold_sets = Threshold()
+
+
+def _compared(snapshot: Snapshot) -> tuple[str, str | None]:
+    first = snapshot.selected or snapshot.pipeline.ends["sink"][0]
+    second = snapshot.versus
     return first, None if second == first else second
 
 
-def _samples(now: Snapshot, frames: Ints, with_rest: bool) -> list[Sample]:
-    named, micro, (first, second) = now.named, now.microstates, _compared(now)
-    assert micro is not None
+def _samples(snapshot: Snapshot, frames: Ints, with_rest: bool) -> list[Sample]:
+    named = snapshot.pipeline.named
+    micro = snapshot.pipeline.discretization.microstates
+    first, second = _compared(snapshot)
     groups = np.append(named.macro.of_labels(micro.labels), -1)[micro.codes[frames]]
     found = [
         Sample(name, colour(named.colours[at]), np.flatnonzero(groups == at))
@@ -157,64 +163,74 @@ def _samples(now: Snapshot, frames: Ints, with_rest: bool) -> list[Sample]:
     return found
 
 
-def _differences(now: Snapshot, most: int) -> tuple[Chart, list[Mark]]:
-    macro, (first, second) = now.named.macro, _compared(now)
+def _differences(snapshot: Snapshot, most: int) -> tuple[Chart, list[Mark]]:
+    pipeline = snapshot.pipeline
+    macro, (first, second) = pipeline.named.macro, _compared(snapshot)
     own = macro.rows([first])
-    others = np.setdiff1d(np.arange(now.model.n_states), own) if second is None else macro.rows([second])
-    tints = {name: colour(tint) for name, tint in zip(macro, now.named.colours, strict=True)}
+    others = np.setdiff1d(np.arange(pipeline.model.n_states), own) if second is None else macro.rows([second])
+    tints = {name: colour(tint) for name, tint in zip(macro, pipeline.named.colours, strict=True)}
     sides = [Sample(second or "the rest", tints.get(second, "#A9AFB7"), others), Sample(first, tints[first], own)]
-    ranking = now.cache("differences", 8, per_model=True).get(
-        (others.tobytes(), own.tobytes()), lambda: between_rows(now.model, (others, own), [each.name for each in sides])
-    )
-    return ranking_chart(ranking, "Differences", sides, _kept(now), most), side_keys(sides)
+    names = [side.name for side in sides]
+    key = pipeline.kinetics.key.then("differences", others.tobytes(), own.tobytes())
+    ranking = pipeline.subject.store.get(key, lambda: between_rows(pipeline.model, (others, own), names))
+    return ranking_chart(ranking, "Differences", sides, _kept(snapshot), most), side_keys(sides)
 
 
-def _kept(now: Snapshot) -> Ints | None:
-    return None if now.inputs.structures is None else now.inputs.structures.composition.kept
+def _kept(snapshot: Snapshot) -> Ints | None:
+    return None if snapshot.pipeline.inputs.structures is None else snapshot.pipeline.inputs.structures.composition.kept
 
 
-def _structure(now: Snapshot) -> ChartGrid:
-    survey = now.basis.survey
+def _structure(snapshot: Snapshot) -> ChartGrid:
+    survey = snapshot.pipeline.subject.survey
     assert survey is not None
-    samples, touching = _samples(now, survey.frames, False), now.basis.describer(now).touching
+    samples = _samples(snapshot, survey.frames, False)
+    touching = snapshot.pipeline.discretization.describer.touching
     main, bar = contact_map(survey, samples) if touching is None else (ligand_profile(survey, touching, samples), None)
-    ranked, keys = _differences(now, 12) if _has_features(now) else (None, [])
+    ranked, keys = _differences(snapshot, 12) if _has_features(snapshot) else (None, [])
     return structure_scene(main, bar, secondary_profile(survey, samples), ranked, keys)
 
 
-def _torsions(now: Snapshot) -> ChartGrid:
-    if (found := _angles(now)) is None:
+def _torsions(snapshot: Snapshot) -> ChartGrid:
+    if (found := _angles(snapshot)) is None:
         raise InputError("No residue has both φ and ψ.")
-    return replace(ramachandran_scene(found[1], _samples(now, found[0], True)), findings=_merges(now))
+    return replace(ramachandran_scene(found[1], _samples(snapshot, found[0], True)), findings=_merges(snapshot))
 
 
-def _merges(now: Snapshot) -> list[tuple[str, str]]:
-    macro, data = now.named.macro, now.inputs.trajectories
+def _merges(snapshot: Snapshot) -> list[tuple[str, str]]:
     # The states of a longer chain can differ in their contacts, and yet hardly in any one residue's angles.
-    telling = _has_angles(now) and bool(now.named.points.conformation_names)
-    merges = now.cache("merges", 2).get(now.named, lambda: macro.suggested_merges(features=data) if telling else [])
+    if not _has_angles(snapshot) or not snapshot.pipeline.named.points.conformation_names:
+        return []
+    pipeline, macro = snapshot.pipeline, snapshot.pipeline.named.macro
+    merges = pipeline.subject.store.get(
+        pipeline.kinetics.key.then("merges", macro.of_state.tobytes(), *macro),
+        lambda: macro.suggested_merges(features=pipeline.inputs.trajectories),
+    )
     pairs = "; ".join(f"{first} and {second} ({overlap:.0%})" for first, second, overlap in merges[:3])
     return [("", f"These overlap in every residue, and could be merged: {pairs}.")] if merges else []
 
 
-def _ranked(now: Snapshot) -> ChartGrid:
-    if now["state_view"] == "differences":
-        chart, keys = _differences(now, 16)
+def _ranked(snapshot: Snapshot) -> ChartGrid:
+    pipeline = snapshot.pipeline
+    if StateOptions(snapshot).state_view == "differences":
+        chart, keys = _differences(snapshot, 16)
         return ChartGrid([Panel("Differences", chart)], "±1 tells them apart in every frame.", legend=keys)
-    ranking = now.cache("followers", 2, per_model=True).get(now.flux, lambda: committor_correlations(now.flux))
+    key = pipeline.flux_key.then("committor correlations")
+    ranking = pipeline.subject.store.get(key, lambda: committor_correlations(pipeline.flux))
     sides = [Sample("", tint, np.empty(0, int)) for tint in ("muted", "accent")]
     return ChartGrid(
         [
             Panel(
                 "What follows the committor",
-                ranking_chart(ranking, "What follows the committor", sides, _kept(now), 16),
+                ranking_chart(ranking, "What follows the committor", sides, _kept(snapshot), 16),
             )
         ]
     )
 
 
 class StatesTab(Tab):
-    name, title, parameters = "states", "States", (StateView(), Distributed(), Threshold())
+    name = "states"
+    title = "States"
+    options = StateOptions
     role_menus = ("versus",)
 
     def lacks(self, inputs: Inputs) -> str | None:
@@ -222,31 +238,38 @@ class StatesTab(Tab):
         shown = data is not None and (data.n_features or inputs.observables or inputs.structures is not None)
         return None if shown else "trajectories with features or structures"
 
-    def depends_on(self, now: Snapshot) -> Any:
-        return now.named, now.selected, now.picks, now.choices.events, now["state_view"] == "committor" and now.flux
+    def depends_on(self, snapshot: Snapshot) -> Any:
+        pipeline = snapshot.pipeline
+        flux = pipeline.flux if StateOptions(snapshot).state_view == "committor" else None
+        return pipeline.named, snapshot.selected, pipeline.picks, pipeline.choices.events, flux
 
-    def scene(self, now: Snapshot, size: Size) -> ChartGrid:
+    def scene(self, snapshot: Snapshot, size: Size) -> ChartGrid:
         views = {"structure": _structure, "torsions": _torsions, "distribution": self._distribution}
         try:
-            return views.get(now["state_view"], _ranked)(now)
+            return views.get(StateOptions(snapshot).state_view, _ranked)(snapshot)
         except InputError as error:
             return ChartGrid([], findings=[("", str(error))])
 
-    def _distribution(self, now: Snapshot) -> ChartGrid:
-        observable, (role, _, sign) = Distributed().observable(now), (now["threshold_sets"] or "").partition(" ")
-        rules = {text: rule_of(now.picks.get(own, ())) for own, text in _ROLES.items()}
-        rules |= {name: rule_of(picks) for name, picks in now.choices.events.items()}
+    def _distribution(self, snapshot: Snapshot) -> ChartGrid:
+        pipeline = snapshot.pipeline
+        observable = StateOptions.state_observable.observable(snapshot)
+        role, _, sign = (StateOptions(snapshot).threshold_sets or "").partition(" ")
+        rules = {text: rule_of(pipeline.picks.get(own, ())) for own, text in _ROLES.items()}
+        rules |= {name: rule_of(picks) for name, picks in pipeline.choices.events.items()}
         thresholds = [
             (text, each)
             for text, rule in rules.items()
             for each in (() if rule is None else rule.comparisons())
             if each.operands[0] is observable
         ]
-        projector = now.cache("projector", 1).get(None, lambda: Projector(now.inputs.trajectories.n_frames))
-        return distribution_scene(projector, now.named, observable, now.selected, thresholds, _ROLES.get(role), sign)
+        projector = projector_of(pipeline)
+        return distribution_scene(
+            projector, pipeline.named, observable, snapshot.selected, thresholds, _ROLES.get(role), sign
+        )
 
-    def threshold(self, now: Snapshot, value: float) -> tuple[str, Rule]:
-        if " " not in (now["threshold_sets"] or ""):
-            return super().threshold(now, value)
-        (role, sign), observable = now["threshold_sets"].split(), Distributed().observable(now)
+    def threshold(self, snapshot: Snapshot, value: float) -> tuple[str, Rule]:
+        role, _, sign = (StateOptions(snapshot).threshold_sets or "").partition(" ")
+        if not sign:
+            return super().threshold(snapshot, value)
+        observable = StateOptions.state_observable.observable(snapshot)
         return role, observable < value if sign == "<" else observable > value

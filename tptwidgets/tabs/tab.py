@@ -7,10 +7,10 @@ from typing import Any
 
 from ..analysis.inputs import Inputs
 from ..analysis.jobs import Job
-from ..analysis.parameters import Parameter
 from ..data.observables import Rule
 from ..errors import InputError
 from ..workspace.snapshot import Snapshot
+from .parameters import Parameters
 
 Size = tuple[float, float]
 
@@ -32,11 +32,12 @@ class Click:
 
 
 class Tab:
-    """Turns a snapshot into a scene. The values of its parameters are in the snapshot too."""
+    """Turns a snapshot into a scene."""
 
     name: str
     title: str
-    parameters: tuple[Parameter, ...] = ()
+    #: Its own parameters.
+    options: type[Parameters] = Parameters
     #: Whether it checks the model, where others give results.
     checks_model = False
     #: The roles whose menus it shows.
@@ -46,30 +47,30 @@ class Tab:
         """What the inputs would need for this tab to apply."""
         return None
 
-    def jobs(self, now: Snapshot) -> list[Job[Any]]:
+    def jobs(self, snapshot: Snapshot) -> list[Job[Any]]:
         """The slow work that the scene waits for."""
         return []
 
-    def depends_on(self, now: Snapshot) -> Any:
+    def depends_on(self, snapshot: Snapshot) -> Any:
         """The scene is made again when this changes; or one of the tab's parameters or jobs, or the size."""
-        return now.named, now.selected
+        return snapshot.pipeline.named, snapshot.selected
 
-    def scene(self, now: Snapshot, size: Size) -> Any:
+    def scene(self, snapshot: Snapshot, size: Size) -> Any:
         raise NotImplementedError
 
-    def click(self, now: Snapshot, panel: str, x: float, y: float) -> Click:
+    def click(self, snapshot: Snapshot, panel: str, x: float, y: float) -> Click:
         return Click()
 
-    def threshold(self, now: Snapshot, value: float) -> tuple[str, Rule]:
+    def threshold(self, snapshot: Snapshot, value: float) -> tuple[str, Rule]:
         """The role and the comparison that dragging a threshold there means."""
         raise InputError("This view has no threshold.")
 
-    def still_scene(self, now: Snapshot, size: Size) -> Any:
+    def still_scene(self, snapshot: Snapshot, size: Size) -> Any:
         """The scene at another size, leaving the one on screen as it is. None if there is nothing to draw yet."""
-        scene = self.scene(now, size)
+        scene = self.scene(snapshot, size)
         return scene if getattr(scene, "panels", True) else None
 
-    def finished_scene(self, now: Snapshot, size: Size) -> Any:
-        while waiting := [job for job in self.jobs(now) if not job.done]:
+    def finished_scene(self, snapshot: Snapshot, size: Size) -> Any:
+        while waiting := [job for job in self.jobs(snapshot) if not job.done]:
             waiting[0].advance()
-        return self.still_scene(now, size) or self.scene(now, size)
+        return self.still_scene(snapshot, size) or self.scene(snapshot, size)

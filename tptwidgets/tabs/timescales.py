@@ -1,20 +1,16 @@
 from __future__ import annotations
 
-from collections.abc import Iterable
 from dataclasses import replace
-from functools import partial
 from typing import Any
 
 import numpy as np
 
 from .._base.results import counted
-from .._base.units import lag_in_frames
+from .._base.steps import Steps
+from ..analysis.discretization import N_TIMESCALES
+from ..analysis.error_bars import sampled
 from ..analysis.jobs import Job
-from ..analysis.lag_scan import N_TIMESCALES, scan_point, scanned
-from ..analysis.parameters import Parameter
-from ..analysis.pipeline import Run
-from ..analysis.steps.error_bars import sampled
-from ..analysis.steps.model import Lag
+from ..analysis.pipeline import Pipeline
 from ..markov.msm import MSM
 from ..markov.posterior import Interval
 from ..markov.timescales import LagPoint, lag_ladder
@@ -22,89 +18,102 @@ from ..scenes.chart_grid import ChartGrid
 from ..scenes.projection import shaded_map
 from ..scenes.slow_processes import with_process, with_relaxation
 from ..scenes.timescales import scan_scene, spectrum_scene
+from ..suggest.lag import offered_lags
 from ..workspace.snapshot import Snapshot
-from .processes import Process, Relaxing, process_of, relaxation_job
+from .processes import TimescaleOptions, process_of, relaxation_job, with_titles
 from .projection import AXES, ProjectionTab, projected
 from .tab import Click, Size, Tab
 
 
-class Lags(Parameter):
-    """The lags to scan, in place of the usual ladder."""
-
-    name = "lags"
-
-    def check(self, run: Run, value: Iterable[int | str]) -> list[int] | None:
-        data = run.inputs.data
-        return None if data is None else [lag_in_frames(lag, data.dt, data.unit) for lag in value]
+def _points(snapshot: Snapshot) -> dict[int, Job[LagPoint]]:
+    pipeline = snapshot.pipeline
+    if pipeline.lag is None:
+        return {}
+    lags = TimescaleOptions(snapshot).lags or lag_ladder(pipeline.inputs.trajectories)
+    return {lag: pipeline.discretization.timescales_at(lag) for lag in sorted({*lags, pipeline.lag})}
 
 
-def _points(now: Snapshot) -> dict[int, Job[LagPoint]]:
-    lags = () if now["lag"] is None else {*(now["lags"] or lag_ladder(now.inputs.trajectories)), now["lag"]}
-    return {lag: scan_point(now, lag) for lag in sorted(lags)}
+def _bars_job(pipeline: Pipeline, lag: int | None) -> Job[Interval]:
+    """`lag` is None for a model that is given."""
+    discretization = pipeline.discretization
+    estimator = None if lag is None else discretization.estimator
+
+    def steps() -> Steps[Interval]:
+        if lag is None or estimator is None:
+            model = pipeline.kinetics.msm
+        else:
+            model = MSM.from_microstates(discretization.microstates, lag, estimator)
+        return sampled(model, lambda sample: sample.timescales(N_TIMESCALES))
+
+    return pipeline.subject.store.job(discretization.key.then("timescale bars", lag, estimator), steps)
 
 
-def _bars(now: Snapshot) -> dict[Any, Job[Interval]]:
+def _bars(snapshot: Snapshot) -> dict[Any, Job[Interval]]:
     """For the present lag first."""
-
-    def job(lag: int | None) -> Job[Interval]:
-        given: Any = now.inputs.model or scanned(now)
-        model = (lambda: given) if lag is None else partial(MSM.from_microstates, given[0], lag, given[1])
-        steps = sampled(model, lambda sample: sample.timescales(N_TIMESCALES))
-        return now.cache("timescale_bars", 200).get((given, lag), lambda: Job(steps))
-
-    return {lag: job(lag) for lag in [now["lag"], *_points(now)]} if now["error_bars"] else {}
+    pipeline = snapshot.pipeline
+    lags = [pipeline.lag, *_points(snapshot)] if pipeline.settings.error_bars else []
+    return {lag: _bars_job(pipeline, lag) for lag in lags}
 
 
 class TimescalesTab(Tab):
-    name, title, parameters = "timescales", "Timescales", (Lags(), Process(), Relaxing())
+    name = "timescales"
+    title = "Timescales"
+    options = TimescaleOptions
     checks_model = True
 
-    def jobs(self, now: Snapshot) -> list[Job[Any]]:
-        return [*([relaxation_job(now)] if now["relaxing"] else ()), *_points(now).values(), *_bars(now).values()]
+    def jobs(self, snapshot: Snapshot) -> list[Job[Any]]:
+        relaxation = [relaxation_job(snapshot)] if TimescaleOptions(snapshot).relaxing else []
+        return [*relaxation, *_points(snapshot).values(), *_bars(snapshot).values()]
 
-    def depends_on(self, now: Snapshot) -> Any:
-        return now["lag"], now["process"] and (now.named, [now.values.get(axis.name) for axis in AXES])
+    def depends_on(self, snapshot: Snapshot) -> Any:
+        pipeline, options = snapshot.pipeline, TimescaleOptions(snapshot)
+        of_process = options.process and (pipeline.named, [snapshot.options.get(axis.name) for axis in AXES])
+        return pipeline.lag, of_process, options.relaxing and pipeline.ends
 
-    def scene(self, now: Snapshot, size: Size) -> ChartGrid:
-        grid = self._timescales(now)
-        if now["relaxing"]:
-            job = relaxation_job(now)
-            return (
-                with_relaxation(grid, job.result) if job.result else replace(grid, findings=[("", job.problem or "")])
-            )
-        if not now["process"]:
+    def scene(self, snapshot: Snapshot, size: Size) -> ChartGrid:
+        pipeline = snapshot.pipeline
+        options = TimescaleOptions(snapshot)
+        grid = self._timescales(snapshot)
+        if options.relaxing:
+            job = relaxation_job(snapshot)
+            if job.result is None:
+                return replace(grid, findings=[("", job.problem or "")])
+            return with_relaxation(grid, with_titles(job.result, snapshot))
+        if not options.process:
             return grid
-        process = process_of(now, now["process"])
-        on_map = None if ProjectionTab().lacks(now.inputs) else shaded_map(projected(now), process.shades)
-        return with_process(grid, process, now.named, on_map)
+        process = process_of(pipeline, options.process)
+        on_map = None if ProjectionTab().lacks(pipeline.inputs) else shaded_map(projected(snapshot), process.shades)
+        return with_process(grid, process, pipeline.named, on_map)
 
-    def _timescales(self, now: Snapshot) -> ChartGrid:
-        bars = {lag: job.result for lag, job in _bars(now).items() if job.result is not None}
-        if now.inputs.model is not None:
-            return spectrum_scene(now.model, N_TIMESCALES, bars.get(None))
-        data, points, waiting = now.inputs.trajectories, _points(now), sum(not job.done for job in self.jobs(now))
+    def _timescales(self, snapshot: Snapshot) -> ChartGrid:
+        pipeline = snapshot.pipeline
+        bars = {lag: job.result for lag, job in _bars(snapshot).items() if job.result is not None}
+        if pipeline.inputs.model is not None:
+            return spectrum_scene(pipeline.model, N_TIMESCALES, bars.get(None))
+        data, points = pipeline.inputs.trajectories, _points(snapshot)
+        n_waiting = sum(not job.done for job in self.jobs(snapshot))
         hint = "Click to set the lag where the timescales level off. A dot shows its process."
         return scan_scene(
             [job.result for job in points.values() if job.result is not None],
-            sorted({*(now["lags"] or Lag().stops(now)), *points}),
-            now["lag"],
+            sorted({*(TimescaleOptions(snapshot).lags or offered_lags(data)), *points}),
+            pipeline.lag,
             data.dt,
             data.unit,
             bars,
-            f"Computing: {counted(waiting, 'step')} to go…" if waiting else hint,
+            f"Computing: {counted(n_waiting, 'step')} to go…" if n_waiting else hint,
         )
 
-    def click(self, now: Snapshot, panel: str, x: float, y: float) -> Click:
+    def click(self, snapshot: Snapshot, panel: str, x: float, y: float) -> Click:
         """On a dot."""
-        chart = self._timescales(now).panels[0].chart
-        if now.inputs.model is not None:
-            dots = [
-                (number, float(number), time) for number, time in enumerate(now.model.timescales(N_TIMESCALES), start=1)
-            ]
+        pipeline = snapshot.pipeline
+        chart = self._timescales(snapshot).panels[0].chart
+        if pipeline.inputs.model is not None:
+            timescales = pipeline.model.timescales(N_TIMESCALES)
+            dots = [(number, float(number), time) for number, time in enumerate(timescales, start=1)]
         else:
-            points = (job.result for job in _points(now).values() if job.result is not None)
-            dt = now.inputs.trajectories.dt
-            dots = [(at + 1, each.lag * dt, time) for each in points for at, time in enumerate(each.timescales)]
+            points = (job.result for job in _points(snapshot).values() if job.result is not None)
+            dt = pipeline.inputs.trajectories.dt
+            dots = [(at + 1, point.lag * dt, time) for point in points for at, time in enumerate(point.timescales)]
         gaps = [
             (np.hypot(chart.x.share(across) - chart.x.share(x), chart.y.share(time) - chart.y.share(y)), number)
             for number, across, time in dots

@@ -5,44 +5,54 @@ from typing import Any
 from .._base import checks
 from ..analysis.inputs import Inputs
 from ..analysis.jobs import Job
-from ..analysis.parameters import Parameter
-from ..analysis.pipeline import Run
-from ..analysis.steps.flux import counting, seen_in
 from ..analysis.transition_routes import transition_routes
 from ..scenes.chart_grid import ChartGrid
 from ..scenes.transitions import transitions_scene
 from ..workspace.snapshot import Snapshot
+from .parameters import Parameter, Parameters
 from .tab import Size, Tab
 
 
-class Played(Parameter):
+class Played(Parameter[int | None]):
     """The row of `transitions.pieces` that plays as a movie, or None. Selecting a macrostate or an end stops it."""
 
-    name, control = "transition", "list"
+    control = "list"
 
-    def check(self, run: Run, value: Any) -> int | None:
-        seen = seen_in(run) if isinstance(run, Snapshot) and value is not None else None
-        return None if value is None else checks.whole(value, self.name, 0, None if seen is None else seen.n - 1)
+    def check(self, snapshot: Snapshot, value: Any) -> int:
+        seen = snapshot.pipeline.transitions
+        return checks.whole(value, self.name, 0, None if seen is None else seen.n - 1)
 
-    def fits(self, run: Run, value: int) -> bool:
-        return (seen := seen_in(run)) is not None and value < seen.n
+    def check_saved(self, snapshot: Snapshot, value: Any) -> int:
+        return checks.whole(value, self.name, 0)
+
+    def fits(self, snapshot: Snapshot, value: int) -> bool:
+        seen = snapshot.pipeline.transitions
+        return seen is not None and value < seen.n
+
+
+class TransitionOptions(Parameters):
+    transition = Played()
 
 
 class TransitionsTab(Tab):
-    name, title, parameters = "transitions", "Transitions", (Played(),)
+    name = "transitions"
+    title = "Transitions"
+    options = TransitionOptions
 
     def lacks(self, inputs: Inputs) -> str | None:
         return "trajectories" if inputs.data is None else None
 
-    def jobs(self, now: Snapshot) -> list[Job[Any]]:
-        return [job] if (job := counting(now)) else []
+    def jobs(self, snapshot: Snapshot) -> list[Job[Any]]:
+        job = snapshot.pipeline.counting
+        return [] if job is None else [job]
 
-    def depends_on(self, now: Snapshot) -> Any:
-        return now.flux, now.named
+    def depends_on(self, snapshot: Snapshot) -> Any:
+        return snapshot.pipeline.flux, snapshot.pipeline.named
 
-    def scene(self, now: Snapshot, size: Size) -> ChartGrid | None:
-        if not all(job.done for job in self.jobs(now)):
+    def scene(self, snapshot: Snapshot, size: Size) -> ChartGrid | None:
+        if not all(job.done for job in self.jobs(snapshot)):
             return None
-        return transitions_scene(
-            transition_routes(now), now.named, now["transition"], now.basis.representatives is not None
-        )
+        pipeline = snapshot.pipeline
+        has_movies = pipeline.subject.representatives is not None
+        played = TransitionOptions(snapshot).transition
+        return transitions_scene(transition_routes(pipeline), pipeline.named, played, has_movies)

@@ -1,47 +1,52 @@
 from __future__ import annotations
 
 from contextlib import suppress
-from functools import partial
 from typing import Any
 
 import numpy as np
 
+from .._base.steps import Steps
 from .._base.units import format_time
 from ..analysis.inputs import Inputs
 from ..analysis.jobs import Job
-from ..analysis.parameters import OneOf
-from ..analysis.pipeline import Run
-from ..diagnostics.checks import correlation_job, kolmogorov_job
+from ..analysis.named_macrostates import NamedMacrostates
 from ..errors import InputError
 from ..lumping.macrostates import Macrostates
 from ..lumping.methods import METHODS, lump
 from ..markov.msm import MSM
-from ..markov.validation import ChapmanKolmogorov, Steps, kolmogorov_steps, lag_multiples
+from ..markov.validation import ChapmanKolmogorov, kolmogorov_steps, lag_multiples
 from ..scenes.chart_grid import ChartGrid
 from ..scenes.network.node_styles import macro_styles
 from ..scenes.validation import overlaid_scene, panel_name, validation_scene
 from ..workspace.snapshot import Snapshot
 from .observable_menu import ObservableMenu
+from .parameters import OneOf, Parameters
 from .tab import Click, Size, Tab
 
 
-class Observable(ObservableMenu):
+class Correlated(ObservableMenu[str | None]):
     """The feature or observable of the correlation test, or None for the slowest process."""
 
-    name, title = "observable", "Observable to correlate"
+    title = "Observable to correlate"
 
-    def options(self, run: Run) -> dict[Any, str]:
-        return {None: "slowest process"} | super().options(run)
+    def options(self, snapshot: Snapshot) -> dict[Any, str]:
+        return {None: "slowest process"} | super().options(snapshot)
 
-    def hidden(self, run: Run) -> bool:
-        return run["overlay"] != "nothing"
+    def hidden(self, snapshot: Snapshot) -> bool:
+        return ValidationOptions(snapshot).overlay != "nothing"
 
 
-class Overlay(OneOf):
+class Overlay(OneOf[str]):
     """What the Chapman–Kolmogorov curves are overlaid across: "nothing", "lags" or "lumpings"."""
 
-    name, title, default = "overlay", "Overlay", "nothing"
+    title = "Overlay"
+    default = "nothing"
     choices = {"nothing": "Overlay…", "lags": "across lags", "lumpings": "across lumpings"}
+
+
+class ValidationOptions(Parameters):
+    overlay = Overlay()
+    observable = Correlated()
 
 
 def _across_lags(model: MSM, macro: Macrostates) -> Steps[dict[str, ChapmanKolmogorov]]:
@@ -65,7 +70,8 @@ def _across_lumpings(model: MSM, macro: Macrostates) -> Steps[dict[str, ChapmanK
     found = {"these": (yield from kolmogorov_steps(model, macro, None))}
     for method in ("pcca+", "bace", "unify"):
         with suppress(InputError):
-            other, shared = lump(model, len(macro), method), np.zeros((len(macro), len(macro)))
+            other = lump(model, len(macro), method)
+            shared = np.zeros((len(macro), len(macro)))
             np.add.at(shared, (macro.of_state, other.of_state), model.stationary_distribution)
             likeness = shared / np.maximum(np.add.outer(shared.sum(axis=1), shared.sum(axis=0)), 1e-300)
             pairs = zip(macro, linear_sum_assignment(-likeness)[1], strict=True)
@@ -80,28 +86,47 @@ def _across_lumpings(model: MSM, macro: Macrostates) -> Steps[dict[str, ChapmanK
     return found
 
 
+def _with_names(test: ChapmanKolmogorov, named: NamedMacrostates) -> ChapmanKolmogorov:
+    """Tests are made on the macrostates' positions, so that they outlast a change of names."""
+    return test.renamed(named.names[position] for position in test.names)
+
+
 class ValidationTab(Tab):
-    name, title, parameters = "validation", "Validation", (Overlay(), Observable())
+    name = "validation"
+    title = "Validation"
+    options = ValidationOptions
     checks_model = True
 
     def lacks(self, inputs: Inputs) -> str | None:
         return "trajectories" if inputs.data is None or (inputs.model and inputs.model.whole) else None
 
-    def jobs(self, now: Snapshot) -> list[Job[Any]]:
-        if (overlay := now["overlay"]) != "nothing" and isinstance(model := now.model, MSM):
-            steps = partial(_across_lags if overlay == "lags" else _across_lumpings, model, now.named.macro)
-            return [now.cache("overlays", 4).get((now.named, overlay), lambda: Job(steps()))]
-        observable = None if now["observable"] is None else Observable().observable(now)
-        return [kolmogorov_job(now), correlation_job(now, observable)]
+    def jobs(self, snapshot: Snapshot) -> list[Job[Any]]:
+        pipeline, options = snapshot.pipeline, ValidationOptions(snapshot)
+        kinetics, macro = pipeline.kinetics, pipeline.named.macro
+        if options.overlay != "nothing":
+            across = _across_lags if options.overlay == "lags" else _across_lumpings
+            by_position = Macrostates.from_positions(macro.model, macro.of_state, list(range(len(macro))))
+            key = kinetics.key.then("overlay", macro.of_state.tobytes(), options.overlay)
+            return [pipeline.subject.store.job(key, lambda: across(kinetics.msm, by_position))]
+        observable = None if options.observable is None else ValidationOptions.observable.observable(snapshot)
+        return [kinetics.kolmogorov_test(macro.of_state), kinetics.correlation_test(observable)]
 
-    def scene(self, now: Snapshot, size: Size) -> ChartGrid | None:
-        if not all(job.done for job in self.jobs(now)):
+    def scene(self, snapshot: Snapshot, size: Size) -> ChartGrid | None:
+        jobs, named = self.jobs(snapshot), snapshot.pipeline.named
+        if not all(job.done for job in jobs):
             return None
-        if now["overlay"] != "nothing":
-            (job,) = self.jobs(now)
-            return overlaid_scene(job.result) if job.result else ChartGrid([], findings=[("", job.problem or "")])
-        kolmogorov, correlation = (job.result or job.problem or "" for job in self.jobs(now))
-        return validation_scene(kolmogorov, correlation, macro_styles(now.named), now.selected)
+        if ValidationOptions(snapshot).overlay != "nothing":
+            (job,) = jobs
+            if not job.result:
+                return ChartGrid([], findings=[("", job.problem or "")])
+            return overlaid_scene({title: _with_names(test, named) for title, test in job.result.items()})
+        kolmogorov, correlation = jobs
+        return validation_scene(
+            kolmogorov.problem or _with_names(kolmogorov.finish(), named),
+            correlation.problem or correlation.finish(),
+            macro_styles(named),
+            snapshot.selected,
+        )
 
-    def click(self, now: Snapshot, panel: str, x: float, y: float) -> Click:
-        return Click({panel_name(name): name for name in now.named.names}.get(panel))
+    def click(self, snapshot: Snapshot, panel: str, x: float, y: float) -> Click:
+        return Click({panel_name(name): name for name in snapshot.pipeline.named.names}.get(panel))

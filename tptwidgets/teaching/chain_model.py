@@ -9,9 +9,9 @@ from typing import Any
 import numpy as np
 
 from .._base.energy import thermal_energy
+from ..analysis.picks import checked_name
 from ..errors import InputError
 from ..markov import RateModel
-from ..suggest.names import checked_name
 
 Energies = dict[str, float]
 Tops = dict[tuple[str, str], float]

@@ -12,24 +12,20 @@ from .._base.files import PathLike, write_text
 from .._base.parallel import silenced
 from .._base.threads import single_threaded
 from .._base.types import Array
-from ..analysis.binding import binding_of
-from ..analysis.methods_text import methods
+from ..analysis.analysis import Analysis
 from ..analysis.records import record_of
 from ..analysis.representatives import Representative
-from ..analysis.script import script
-from ..analysis.steps.flux import seen_in
-from ..diagnostics.checks import Verdict, can_be_judged, verdict_job
+from ..diagnostics.verdict import Verdict
 from ..errors import InputError
 from ..export.web_page import page
 from ..io import archive
 from ..markov.counted_transitions import Transitions
 from ..markov.ligand_binding import Binding
-from ..markov.msm import MSM
 from ..markov.seeds import Seeds
 from ..scenes.molecule.panel import molecule_scene
 from ..scenes.network.placement import Memory
 from ..scenes.wire import encode
-from ..tabs.assembly import TABS
+from ..tabs.assembly import TABS, tabs_for
 from ..tabs.for_page import described_states, one_movie
 from ..tabs.network import NetworkTab
 from ..tabs.screen import Screen
@@ -53,9 +49,14 @@ class Explorer(WorkspaceView, TraitTypes):
     def __init__(self, workspace: Workspace, _heights: dict[str, dict[str, float]] | None = None) -> None:
         self._network = NetworkTab()
         self._network.memories |= {level: Memory(own) for level, own in (_heights or {}).items()}
-        tabs = {name: tab for name, kind in TABS.items() if not (tab := kind()).lacks(workspace.now.inputs)}
-        super().__init__("explorer", workspace, Screen(tabs | {"network": self._network}, with_table=True))
-        self._has_seeds = self._has_molecule and can_be_judged(workspace.now)
+        tabs = tabs_for(workspace.pipeline.inputs) | {"network": self._network}
+        super().__init__("explorer", workspace, Screen(tabs, with_table=True))
+        self._has_seeds = self._has_molecule and workspace.pipeline.kinetics.can_be_tested
+
+    @property
+    def analysis(self) -> Analysis:
+        """What is on screen, without the widget. It stays as it is when the Explorer moves on."""
+        return self._analysis
 
     def save(self, path: PathLike) -> None:
         """Write the data, parameters, names, positions and selection to a file that `tw.load` opens.
@@ -68,21 +69,25 @@ class Explorer(WorkspaceView, TraitTypes):
             The file to write, by convention ending in .tpt.
         """
         with self._lock:
-            layouts = {
-                level: {"heights": memory.heights, "dragged": self._now.choices.dragged.get(level, {})}
+            snapshot = self._snapshot
+            record = record_of(snapshot.pipeline)
+            record["settings"] |= {**snapshot.options, "tab": snapshot.tab}
+            record["layouts"] = {
+                level: {"heights": memory.heights, "dragged": snapshot.dragged.get(level, {})}
                 for level, memory in self._network.memories.items()
             }
-            archive.write(archive.Entry("Explorer", record_of(self._now) | {"layouts": layouts}), path)
+            archive.write(archive.Entry("Explorer", record), path)
 
     def to_code(self) -> str:
         """A script with no widgets that rebuilds `msm`, `macrostates`, `flux` and `pathways` as they are now.
+
+        It can be run again on more data, since it has rules and settings wherever you didn't pick states yourself.
 
         Returns
         -------
         str
         """
-        with self._lock:
-            return script(self._now)
+        return self._analysis.to_code()
 
     def methods(self) -> str:
         """A paragraph for a Methods section, with the present settings and the citations.
@@ -93,8 +98,7 @@ class Explorer(WorkspaceView, TraitTypes):
         -------
         str
         """
-        with self._lock:
-            return methods(self._now)
+        return self._analysis.methods()
 
     def to_html(self, path: PathLike, lags: Iterable[int | str] | None = None, title: str | None = None) -> None:
         """Write one web page that works offline, with the network, the table, the states, one movie and a lag slider.
@@ -110,9 +114,9 @@ class Explorer(WorkspaceView, TraitTypes):
             The page's heading. By default, it names the source and the sink.
         """
         with self._lock, silenced():
-            now = self._now.changed({"level": "macro"})
-            memory = self._network.memory(now).for_paper()
-            text = single_threaded(page)(now, memory, lags, title, described_states(now), one_movie(now))
+            snapshot = self._snapshot.with_settings(level="macro")
+            memory = self._network.memory(snapshot).for_paper()
+            text = single_threaded(page)(snapshot, memory, lags, title, described_states(snapshot), one_movie(snapshot))
         write_text(path, text)
 
     def save_seeds(self, path: PathLike, n: int = 10, by: Literal["counts", "uncertainty"] = "counts") -> Seeds:
@@ -130,14 +134,13 @@ class Explorer(WorkspaceView, TraitTypes):
         Seeds
             Where they came from.
         """
-        with self._lock:
-            model, data = self._now.model, self._now.inputs.data
-            if not isinstance(model, MSM) or data is None:
-                raise InputError("Seeding needs trajectories, and this model has none.")
-            micro = model.needs_trajectories("Seeding")
-            found = model.seeds_among(
-                micro.rebased(micro.data.changed(structures=self._now.inputs.structures)), n, by, 0
-            )
+        pipeline = self._pipeline
+        if not pipeline.kinetics.can_be_tested:
+            raise InputError("Seeding needs trajectories, and this model has none.")
+        model = pipeline.kinetics.msm
+        micro = model.needs_trajectories("Seeding")
+        with_structures = micro.rebased(micro.data.changed(structures=pipeline.inputs.structures))
+        found = model.seeds_among(with_structures, n, by, 0)
         found.save_structures(path)
         return found
 
@@ -147,7 +150,7 @@ class Explorer(WorkspaceView, TraitTypes):
             self._download(path.name, path.read_bytes())
 
     def _typical(self) -> dict[int, Representative]:
-        found = map(self._now.representative, self._now.named.macro.values())
+        found = map(self._pipeline.representative, self._pipeline.named.macro.values())
         return {int(each.slots[0]): each for each in found if each is not None}
 
     def take_snapshots(self) -> None:
@@ -164,12 +167,12 @@ class Explorer(WorkspaceView, TraitTypes):
     @property
     def recipe(self) -> str | None:
         """The line on how the microstates were made, such as "465 contacts → 3 slow coordinates → 110 microstates"."""
-        return self._result("recipe")
+        return self._analysis.recipe
 
     @property
     def events(self) -> dict[str, Array]:
         """The microstates of each event whose order is shown. It can be set as in `explore`."""
-        return {event.title: event.states for event in self._result("events")}
+        return self._analysis.events
 
     @events.setter
     def events(self, events: Mapping[str, Any]) -> None:
@@ -179,21 +182,17 @@ class Explorer(WorkspaceView, TraitTypes):
     @property
     def transitions(self) -> Transitions | None:
         """Those that the runs made between the microstates of the ends of `flux`; None without trajectories."""
-        with self._lock:
-            return seen_in(self._now)
+        return self._analysis.transitions
 
     @property
     def verdict(self) -> Verdict | None:
         """Whether the trajectories bear the rate out, as the widget says it; None without trajectories."""
-        with self._lock:
-            job = verdict_job(self._now)
-        return job.finish() if job else None
+        return self._analysis.verdict
 
     @property
     def binding(self) -> Binding | None:
         """The rate constants and free energy, if a ligand is unbound in one end and bound in the other; or None."""
-        with self._lock:
-            return binding_of(self._now)
+        return self._analysis.binding
 
     def try_advice(self) -> None:
         """Set the values that the verdict suggests, as its button does. Nothing changes if it suggests none."""
@@ -202,8 +201,9 @@ class Explorer(WorkspaceView, TraitTypes):
                 setattr(self, name, value)
 
     def _advised(self) -> dict[str, Any]:
-        settings = getattr(self.verdict, "settings", {})
-        return {name: value for name, value in settings.items() if not self._now.why_absent(name)}
+        verdict, parameters = self.verdict, self._screen.parameters
+        settings = {} if verdict is None else verdict.settings
+        return {name: value for name, value in settings.items() if parameters[name].applies(self._snapshot)}
 
     def _on_try_advice(self, _: None) -> None:
         for change in self._advised().items():
@@ -212,7 +212,7 @@ class Explorer(WorkspaceView, TraitTypes):
     @property
     def rate_without(self) -> float:
         """The rate with the macrostates of `switched_off` removed; NaN if no path would be left."""
-        return self._result("rate_without")
+        return self._analysis.rate_without
 
     def merge(self, names: Iterable[str], name: str | None = None) -> None:
         """Make several macrostates one. It keeps its microstates when parameters change, until it is dissolved.
@@ -267,17 +267,18 @@ class Explorer(WorkspaceView, TraitTypes):
         self.dissolve(self._name_of(node))
 
     def _on_drag(self, move: list[Any]) -> None:
-        self._workspace.drag(self._network.memory(self._now).dragged | {move[0]: float(move[1])})
+        self._workspace.drag(self._network.memory(self._snapshot).dragged | {move[0]: float(move[1])})
 
     def _on_tidy(self, _: None) -> None:
         self._workspace.drag({})
-        self._network.memories[self._now["level"]] = Memory()
+        self._network.memories[self._pipeline.settings.level] = Memory()
 
     def _export(self, what: str) -> Any:
         if what not in ("molecules", "pathways"):
             return super()._export(what)
-        drawn = self._now.basis.representatives is not None
-        taken = drawn and self._now["level"] == "macro" and self._typical().keys() <= self._molecule_panel.photos.keys()
+        drawn = self._has_molecule
+        is_macro = self._pipeline.settings.level == "macro"
+        taken = drawn and is_macro and self._typical().keys() <= self._molecule_panel.photos.keys()
         return self.figure("pathways" if what == "pathways" else "network", molecules="snapshots" if taken else drawn)
 
     def _on_take_snapshots(self, _: None) -> None:
@@ -290,5 +291,5 @@ class Explorer(WorkspaceView, TraitTypes):
 
 Explorer.__doc__ = with_attributes(
     Explorer.__doc__ or "",
-    TRAITS | {each.name: each.__doc__ for tab in TABS.values() for each in tab.parameters if each.control},
+    TRAITS | {each.name: each.help for tab in TABS.values() for each in tab.options.declared() if each.control},
 )

@@ -8,15 +8,16 @@ import traitlets
 
 from .._base import checks
 from .._base.cache import Cache
-from ..analysis.steps.pathways import MAX_PATHS, Fraction
+from ..analysis.pipeline import MAX_PATHS
+from ..analysis.settings import Settings
 from ..errors import InputError
-from ..scenes import controls
-from ..scenes.controls import Menu
+from ..scenes.controls import Menu, Slider
 from ..scenes.network.arrows import QUANTITIES, quantity_names
 from ..scenes.network.cloud import flux_scene
 from ..scenes.network.node_styles import plain_styles
 from ..scenes.network.placement import Memory
 from ..scenes.table import table_scene
+from ..tabs.setting_controls import FRACTIONS, Fraction, percent_text
 from ..tpt import FluxNetwork, Pathways
 from .downloads import flux_export
 from .network_base import NetworkBase
@@ -25,7 +26,7 @@ from .view import View, parameter, part
 
 class _FluxView(View):
     flux = traitlets.Any(help="The `FluxNetwork`. Set it to show another.").tag(parameter=True)
-    fraction = parameter(Fraction.default, "The share of the flux whose pathways are shown.")
+    fraction = parameter(Settings.fraction, "The share of the flux whose pathways are shown.")
     selected = parameter(help="A state's label, or None.")
     highlighted = parameter(help="The labels along one pathway, or None.")
     _selection = part()
@@ -36,7 +37,7 @@ class _FluxView(View):
             given, flux = flux, cast(FluxNetwork, flux.network)
             self._cache.get((flux, given.fraction), lambda: given)
             fraction = given.fraction if fraction is None else fraction
-        super().__init__(script, flux=flux, fraction=Fraction.default if fraction is None else fraction, **parameters)
+        super().__init__(script, flux=flux, fraction=Settings.fraction if fraction is None else fraction, **parameters)
 
     @property
     def pathways(self) -> Pathways:
@@ -128,8 +129,12 @@ class PathwayTable(_FluxView):
 
     def _draw(self) -> None:
         self._show("_table", self.pathways, lambda: table_scene(self.pathways, plain_styles(self.flux)))
-        self._show("_sliders", self.fraction, lambda: {"fraction": controls.slider(Fraction(), None, self.fraction)})
+        self._show("_sliders", self.fraction, lambda: {"fraction": self._fraction_slider()})
         super()._draw()
+
+    def _fraction_slider(self) -> Slider:
+        stops = sorted({*FRACTIONS, self.fraction})
+        return Slider(Fraction.title, stops, [percent_text(stop) for stop in stops], self.fraction)
 
     def _still(self) -> tuple[Any, list[Any]]:
         return None, [self.pathways]

@@ -140,7 +140,7 @@ class MilestoningView(View, OwnLook):
             self._show("_state", StateScene("", str(self.selected), tint, share, [("Frames in its cell", share)]))
             members = near_anchor(found, self._first, self.selected)
             wanted = Showing(self._look_on(found), self.ensemble, members, self.selected)
-            for each in self._molecule_panel.parts(wanted, self._report):
+            for each in self._molecule_panel.parts(wanted):
                 self._show(*each)
 
     def _still(self) -> tuple[Any, list[Any]]:

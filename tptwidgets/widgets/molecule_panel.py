@@ -13,9 +13,9 @@ from ipywidgets import widget_serialization
 
 from .._base import checks
 from .._base.files import PathLike, bundle
+from .._base.parallel import announce
 from .._base.types import Array
 from ..analysis.representatives import Representative, Representatives
-from ..analysis.step import Report
 from ..data.movies import write_structures
 from ..errors import InputError
 from ..scenes.molecule.panel import Look, MoleculeScene, atoms_scene, molecule_scene
@@ -57,14 +57,14 @@ class MoleculePanel:
             raise InputError("There are no structures. Pass structures= along with the data.")
         return self._representatives
 
-    def parts(self, wanted: Showing, report: Report) -> Iterator[Part]:
+    def parts(self, wanted: Showing) -> Iterator[Part]:
         found, shown, members = self.representatives, self._shown, wanted.members
         yield "_atoms", None, lambda: atoms_scene(found)
         yield "_look", wanted.look
         if members is None:
             shown = wanted.movie
         elif shown is None or wanted.owner != self._owner or not members[shown.slots].all():
-            report("Reading structures")
+            announce("Reading structures")
             shown = found.of(members)
         self._shown, self._owner = shown, wanted.owner
         whole, other, beside = wanted.ensemble or wanted.movie is not None, wanted.other, wanted.beside

@@ -2,15 +2,13 @@
 
 from __future__ import annotations
 
-import inspect
-import os
-import re
 from collections.abc import Mapping, Sequence
 from typing import Any, Unpack, overload
 
 from .._base.progress_line import progress_line
 from .._base.types import States
-from ..analysis.steps import PARAMETERS
+from ..analysis.keyword_types import SettingKeywords
+from ..analysis.settings import document_settings, require_settings
 from ..data.conversion import StructuresLike
 from ..data.observables import Observable
 from ..errors import InputError
@@ -18,8 +16,6 @@ from ..markov.milestoning import Milestoning
 from ..tabs.assembly import open_workspace
 from .explorer import Explorer
 from .milestoning_view import MilestoningView
-from .trait_types import StartingValues
-from .view import listed_helps
 
 
 @overload
@@ -37,8 +33,9 @@ def explore(
     *,
     events: Mapping[str, States] | None = ...,
     observables: Observable | Sequence[Observable] | None = ...,
-    **values: Unpack[StartingValues],
+    **values: Unpack[SettingKeywords],
 ) -> Explorer: ...
+@document_settings
 def explore(
     data: object,
     structures: StructuresLike | None = None,
@@ -59,7 +56,7 @@ def explore(
     ----------
     data
         Trajectories; arrays of state labels or of features; microstates; a transition matrix; a model; its
-        macrostates, hierarchy or posterior; or a flux network.
+        macrostates, hierarchy or posterior; a flux network; or an `Analysis`.
     structures
         `Structures` with one entry per trajectory. For a model without trajectories, one structure per state.
     dt, unit
@@ -78,39 +75,22 @@ def explore(
     Explorer
         Display it to see it. A milestoning model with anchors gives a `MilestoningView` instead.
 
+    See Also
+    --------
+    analyze : The same, without a widget.
+
     Examples
     --------
     >>> app = tw.explore(tw.datasets.ww_domain())
     >>> app.source, app.sink, app.verdict.good
     (['unfolded'], ['folded'], True)
     """
-    if unknown := [name for name in values if name not in PARAMETERS]:
-        raise TypeError(f"explore() got an unexpected keyword argument {unknown[0]!r}")
+    require_settings(values, "explore")
     values |= {"structures": structures, "dt": dt, "unit": unit, "lag": lag, "n_macrostates": n_macrostates}
     values |= {"events": events, "observables": observables}
-    if isinstance(data, str | os.PathLike):
-        raise InputError(
-            f"To explore a file, read it first: tw.explore(tw.read({str(data)!r})), or tw.read_matrix or tw.load."
-        )
-    if isinstance(data, Milestoning):
-        if data.anchors is not None:
-            if any(value is not None for value in values.values()):
-                raise InputError("Only source and sink apply to anchors. For the rest, explore stones.to_rate_model().")
-            return MilestoningView(data, source, sink)
-        data = data.to_rate_model()
-    with progress_line() as report:
-        return Explorer(open_workspace(data, values | {"source": source, "sink": sink}, report))
-
-
-def _document_parameters() -> None:
-    """Help and completion list every declared parameter."""
-    signature = inspect.signature(explore)
-    named = list(signature.parameters.values())[:-1]
-    keyword = inspect.Parameter("keyword", inspect.Parameter.KEYWORD_ONLY, default=None)
-    more = [keyword.replace(name=name) for name in PARAMETERS if name not in signature.parameters]
-    explore.__signature__ = signature.replace(parameters=[*named, *more])  # type: ignore[attr-defined]
-    listed = listed_helps({name: each.__doc__ for name, each in PARAMETERS.items()})
-    explore.__doc__ = re.sub(r"\*\*values\n.*\n", lambda _: listed, inspect.cleandoc(explore.__doc__ or ""))
-
-
-_document_parameters()
+    if isinstance(data, Milestoning) and data.anchors is not None:
+        if any(value is not None for value in values.values()):
+            raise InputError("Only source and sink apply to anchors. For the rest, explore stones.to_rate_model().")
+        return MilestoningView(data, source, sink)
+    with progress_line():
+        return Explorer(open_workspace(data, values | {"source": source, "sink": sink}))

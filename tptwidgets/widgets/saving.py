@@ -2,39 +2,51 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from .._base.files import PathLike
 from .._base.provenance import Call
-from ..analysis.records import saved_inputs, saved_snapshot
+from ..analysis import Analysis
+from ..analysis.records import as_version_2, saved_pipeline
 from ..io import archive
 from ..io.formats.binary import damage_reported
 from ..io.formats.sniffing import existing
-from ..tabs.assembly import pipeline_for
-from ..workspace.workspace import Workspace
-from .explorer import Explorer
-from .milestoning_view import MilestoningView
+
+if TYPE_CHECKING:
+    from .explorer import Explorer
+    from .milestoning_view import MilestoningView
+
+# The widgets are imported only for a file that holds one, so that a script can load the others without them.
 
 
-def _explorer(record: archive.Record, file: Path) -> Explorer:
-    if "analysis" in record:  # version 1 kept the tabs' values apart
-        record |= record["analysis"].fields
-        record["settings"] |= record["view"]
-    inputs = saved_inputs(record)
-    micro, sigma = inputs.micro, record["settings"].get("sigma")
-    back = f".with_sigma({micro.width!r})" if micro is not None and sigma not in (None, micro.width) else ""
-    for then, part in {".data": inputs.data, f".microstates{back}": micro, ".msm": inputs.model}.items():
-        if part is not None:
-            part.made_by = Call("tw.load", (file,), then=then)
-    heights, dragged = (
-        {level: {str(node): float(y) for node, y in own[kind].items()} for level, own in record["layouts"].items()}
-        for kind in ("heights", "dragged")
-    )
-    return Explorer(Workspace(saved_snapshot(pipeline_for(inputs), record).changed(dragged=dragged)), heights)
+def _explorer(record: archive.Record, file: Path) -> Explorer | Analysis:
+    record = as_version_2(record)
+    pipeline = saved_pipeline(record, file)
+    if not record.get("has_widget", True):
+        _ = pipeline.flux  # so that a damaged file is named now
+        return Analysis(pipeline)
+
+    from ..tabs.assembly import saved_snapshot
+    from ..workspace.workspace import Workspace
+    from .explorer import Explorer
+
+    snapshot = replace(saved_snapshot(pipeline, record["settings"]), dragged=_layouts(record, "dragged"))
+    return Explorer(Workspace(snapshot), _layouts(record, "heights"))
+
+
+def _layouts(record: archive.Record, kind: str) -> dict[str, dict[str, float]]:
+    """By level of the network, a height for each node."""
+    return {
+        level: {str(node): float(height) for node, height in layout[kind].items()}
+        for level, layout in record["layouts"].items()
+    }
 
 
 def _milestoning_view(record: archive.Record, _: Path) -> MilestoningView:
+    from .milestoning_view import MilestoningView
+
     model = dict(record["model"]) if isinstance(record["model"], list) else record["model"]
     view = MilestoningView(model, *(record[name] for name in ("source", "sink", "kind")))
     for name in ("condition", "show", "selected"):
@@ -43,7 +55,7 @@ def _milestoning_view(record: archive.Record, _: Path) -> MilestoningView:
 
 
 def load(path: PathLike) -> Any:
-    """Open what `save` wrote: an Explorer, or data, microstates, a model, macrostates, a hierarchy or a flux network.
+    """Open what `save` wrote: an Explorer, an analysis, data, microstates, a model, macrostates or a flux network.
 
     If the trajectory files that it refers to are gone, everything but the structures still opens.
 

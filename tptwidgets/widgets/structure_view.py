@@ -61,7 +61,7 @@ class StructureView(View, OwnLook):
         members = None if name is None else found.members(macro.model, macro[name])
         fullest = list(macro)[int(macro.populations.argmax())]
         other = found.of(found.members(macro.model, macro[fullest])) if look.molecule_color == "difference" else None
-        for each in self._molecule_panel.parts(Showing(look, self.ensemble, members, name, other=other), self._report):
+        for each in self._molecule_panel.parts(Showing(look, self.ensemble, members, name, other=other)):
             self._show(*each)
 
     def _still(self) -> tuple[Any, list[Any]]:

@@ -20,10 +20,8 @@ class _TabView(WorkspaceView):
     _script = "charts"
 
     def __init__(self, data: Any, structures: Any = None, **values: Any) -> None:
-        with progress_line() as report:
-            workspace = open_workspace(
-                data, values | {"structures": structures}, report, self._tab, type(self).__name__
-            )
+        with progress_line():
+            workspace = open_workspace(data, values | {"structures": structures}, self._tab, type(self).__name__)
         super().__init__(self._script, workspace, Screen({self._tab: TABS[self._tab]()}, with_table=False))
 
 

@@ -1,27 +1,8 @@
 """The Explorer's traits, for editors to complete. Written by scripts/trait_types.py."""
 
 # fmt: off
-# ruff: noqa: E501
-from typing import Any, Literal, TypedDict
-
-
-class StartingValues(TypedDict, total=False):
-    features: Any
-    tica_lag: Any
-    n_components: Any
-    partition: Literal["kmeans", "mixture", "grid"] | None
-    n_microstates: Any
-    seed: Any
-    sigma: Any
-    estimator: Literal["reversible", "symmetrized", "nonreversible"] | None
-    counting: Literal["sliding", "independent"] | None
-    min_counts: Any
-    method: Literal["pcca+", "pcca", "shc", "bace", "unify", "routes"] | None
-    timescale: Any
-    core: Any
-    fraction: Any
-    level: Literal["macro", "micro"] | None
-    error_bars: bool | None
+# ruff: noqa: E501, RUF100
+from typing import Any, Literal
 
 
 class TraitTypes:

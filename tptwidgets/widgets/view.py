@@ -6,7 +6,6 @@ import base64
 import inspect
 import logging
 import sys
-import textwrap
 import threading
 import time
 from collections.abc import Callable, Iterator, Mapping
@@ -21,13 +20,16 @@ from .._base.files import bundle
 from .._base.parallel import silenced
 from .._base.threads import single_threaded
 from ..analysis.jobs import Job
+from ..analysis.settings import listed_helps
 from ..errors import InputError
 from ..scenes.wire import encode
 from .downloads import exported
 from .hosts.still import Still
-from .scheduler import Background
+from .scheduler import Priority, Scheduler, Task
 
+#: In seconds. Work that takes less isn't reported.
 _MOMENT = 0.15
+_INTERRUPTED = "Interrupted. The picture is from before the last change; move any control to go on."
 #: The room that a figure of two columns has for a scene.
 STILL_SIZE = (705.6, 339.0)
 
@@ -40,10 +42,6 @@ def part() -> Any:
 def parameter(default: Any = None, help: str | None = None) -> Any:
     """A public trait. Its checks are the view's own, so that they raise the package's errors."""
     return traitlets.Any(default, help=help).tag(sync=True, parameter=True, to_json=_without_functions)
-
-
-def listed_helps(helps: Mapping[str, str | None]) -> str:
-    return "".join(f"{name}\n{textwrap.indent(inspect.cleandoc(text or ''), '    ')}\n" for name, text in helps.items())
 
 
 def with_attributes(docstring: str, helps: Mapping[str, str | None]) -> str:
@@ -75,12 +73,7 @@ class View(anywidget.AnyWidget):
         self._esm, self._css = bundle(f"{script}.js"), bundle("style.css")
         # JupyterLab may run callbacks on another thread than cells.
         self._lock = threading.RLock()
-        self._background = Background(
-            self._lock,
-            lambda: self._jobs() if self.comm and not self._problem else [],
-            self._after_job,
-            self._show_failure,
-        )
+        self._scheduler = Scheduler(self._lock, self._show_failure)
         self._picture = Still(self._lock, self._still)
         self._shown: dict[str, Any] = {}
         self._size = (560.0, 330.0)
@@ -106,16 +99,15 @@ class View(anywidget.AnyWidget):
     def _checked(self, name: str, value: Any) -> Any:
         return value
 
-    def _jobs(self) -> list[Job[Any]]:
-        """Slow work to do in the background. `_job_finished` is called after each."""
+    def _tasks(self) -> list[Task]:
+        """Slow work to do in the background."""
         return []
 
-    def _job_finished(self) -> None:
-        pass
-
-    def _after_job(self) -> None:
-        self._job_finished()
-        self._picture.refresh_soon()
+    def _schedule(self) -> None:
+        tasks = [] if self.comm is None else self._tasks()
+        if self.comm is not None and self._picture.is_displayed and not self._problem:
+            tasks.append(Task(Priority.STILL, Job.in_one_step(self._picture.refresh)))
+        self._scheduler.replace(tasks)
 
     def _still(self) -> tuple[Any, list[Any]]:
         """A scene or None, and results to show below it, for where the widget can't run."""
@@ -134,12 +126,13 @@ class View(anywidget.AnyWidget):
 
     def close(self) -> None:
         """Remove the widget from the notebook, and free its molecule viewer."""
-        for owned in ("_picture", "_molecule_panel"):
-            if owned in vars(self):
-                vars(self)[owned].close()
+        if "_molecule_panel" in vars(self):
+            vars(self)["_molecule_panel"].close()
         if self.comm is not None:
             self.layout.close()
         super().close()
+        if "_scheduler" in vars(self):
+            self._scheduler.replace([])
 
     def _notices(self) -> list[str]:
         return []
@@ -158,7 +151,7 @@ class View(anywidget.AnyWidget):
                 raise InputError(f"{type(self).__name__} has no parameter {name!r}. Did you mean {meant[0]!r}?")
             super().__setattr__(name, value)
             return
-        with self._lock:
+        with self._lock, self._watched():
             value = self._checked(name, value)
             with self._transaction():
                 super().__setattr__(name, value)
@@ -180,41 +173,55 @@ class View(anywidget.AnyWidget):
             self.send_state([name for name in names if getattr(self, name) != sync_data[name]])
 
     @contextmanager
-    def _transaction(self) -> Iterator[None]:
-        """Redraw once when the outermost block ends. A failure to draw is shown, and keeps the last picture."""
-        with self._lock, self.hold_sync():
-            if not self._depth:
-                self._problem, self._began = None, time.perf_counter()
-            self._depth += 1
-            try:
-                yield
-            finally:
-                self._stale = True
-                try:
-                    if self._depth == 1:
-                        self._redraw()
-                finally:
-                    self._depth -= 1
-
-    @single_threaded
-    @silenced()
-    def _redraw(self) -> None:
+    def _watched(self) -> Iterator[None]:
+        """The widget shows the progress of what is computed here, and says so if it is interrupted."""
+        if not self._depth:
+            self._began = time.perf_counter()
         try:
-            while self._stale:  # observers may set parameters while this draws
-                self._stale = False
-                with self._reporting():
-                    self._draw()
-        finally:
-            self._last_duration = time.perf_counter() - self._began
-            self._publish_status()
+            with silenced(self._report):
+                yield
+        except KeyboardInterrupt:
+            if not self._depth:
+                self._problem = _INTERRUPTED
+                self._publish_status()
+            raise
 
     @contextmanager
-    def _reporting(self) -> Iterator[None]:
+    def _transaction(self) -> Iterator[None]:
+        """Redraw once when the outermost block ends. A failure to draw is shown, and keeps the last picture."""
+        with self._lock, self.hold_sync(), self._watched():
+            depth = self._depth
+            if not depth:
+                self._problem = None
+            self._depth = depth + 1
+            try:
+                yield
+            except Exception:
+                self._end_transaction()
+                raise
+            else:
+                self._end_transaction()
+            finally:
+                self._depth = depth
+
+    def _end_transaction(self) -> None:
+        self._stale = True
+        if self._depth == 1:
+            self._redraw()
+
+    @single_threaded
+    def _redraw(self) -> None:
+        while self._stale:  # observers may set parameters while this draws
+            self._stale = False
+            with self._showing_errors():
+                self._draw()
+        self._last_duration = time.perf_counter() - self._began
+        self._publish_status()
+
+    @contextmanager
+    def _showing_errors(self) -> Iterator[None]:
         try:
             yield
-        except KeyboardInterrupt:
-            self._problem = "Interrupted. The picture is from before the last change; move any control to go on."
-            raise
         except Exception as error:
             self._problem = self._problem or _message(error)
 
@@ -223,22 +230,28 @@ class View(anywidget.AnyWidget):
 
     def _publish_status(self) -> None:
         self._revision += 1
-        panel = vars(self).get("_molecule_panel")
-        notices = self._status["notices"] if self._problem else [*self._notices(), *(panel.notices if panel else ())]
         self._status = {
             "revision": self._revision,
             "answers": self._answering,
             "error": self._problem,
-            "notices": notices,
+            "notices": self._status["notices"] if self._problem else self._all_notices(),
             "working": self._working(),
         }
-        self._background.wake()
-        if not self._problem:
-            self._picture.refresh_soon()
+        self._scheduler.note_change()
+        self._schedule()
 
-    def _report(self, step: str) -> None:
+    def _all_notices(self) -> list[str]:
+        panel = vars(self).get("_molecule_panel")
+        return [*self._notices(), *(panel.notices if panel else ())]
+
+    def _present_notices(self) -> list[str]:
+        """Those on screen, unless the picture is behind because of an interrupt."""
+        with self._lock:
+            return self._all_notices() if self._problem == _INTERRUPTED else list(self._status["notices"])
+
+    def _report(self, step: str, share: float | None) -> None:
         """Name the step in the widget, if the work is taking more than a moment or did so last time."""
-        if self._depth and max(time.perf_counter() - self._began, self._last_duration / 2) > _MOMENT:
+        if share is None and max(time.perf_counter() - self._began, self._last_duration / 2) > _MOMENT and self._depth:
             self.send({"progress": step})
 
     def _show(self, name: str, inputs: Any, make: Callable[[], Any] | None = None) -> None:
@@ -255,7 +268,7 @@ class View(anywidget.AnyWidget):
     def _act(self, actions: list[Any]) -> None:
         with self._transaction():
             for name, value in actions:
-                with self._reporting():
+                with self._showing_errors():
                     getattr(self, f"_on_{name}")(value)
 
     def _on_set(self, change: list[Any]) -> None:

@@ -2,19 +2,22 @@
 
 from __future__ import annotations
 
-import threading
+import time
 from collections.abc import Iterable
 from contextlib import suppress
+from functools import partial
 from typing import TYPE_CHECKING, Any, Literal
 
 import traitlets
 
 from .._base import checks
 from .._base.types import Array, Preset
-from ..analysis.choices import OTHER_END, ROLES, Focus
+from ..analysis.analysis import Analysis
+from ..analysis.choices import ENDS, ROLES, SINGLE_ROLES
 from ..analysis.jobs import Job
+from ..analysis.pipeline import Pipeline
 from ..analysis.representatives import Representatives
-from ..analysis.steps import PARAMETERS
+from ..analysis.settings import checked
 from ..analysis.transition_routes import transition_along
 from ..data import Trajectories
 from ..errors import InputError
@@ -23,24 +26,29 @@ from ..markov.model import Model
 from ..scenes.distribution import THRESHOLD
 from ..scenes.network.node_styles import micro_styles
 from ..tabs.assembly import TABS, OpenTab
-from ..tabs.molecule import MOLECULE_PARAMETERS, showing
+from ..tabs.barriers import BarrierOptions
+from ..tabs.molecule import MoleculeOptions, showing
 from ..tabs.projection import lassoed
 from ..tabs.screen import Part, Screen
+from ..tabs.setting_controls import SettingControls
+from ..tabs.transitions import TransitionOptions
 from ..tpt import FluxNetwork, Pathways
-from ..workspace.snapshot import Snapshot
+from ..workspace.snapshot import Focus, Snapshot
 from ..workspace.workspace import Workspace
 from .molecule_panel import MoleculePanel, StructureAccess
-from .preparation import Preparation
+from .scheduler import Priority, Task
 from .view import STILL_SIZE, View, parameter, part
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
+#: In seconds. More reports would only flood the page.
+_BETWEEN_REPORTS = 0.2
 #: The help of the traits that every such widget has. Its tabs add their own.
-TRAITS = {name: each.__doc__ for name, each in {**PARAMETERS, "tab": OpenTab}.items()}
-TRAITS |= {each.name: each.__doc__ for each in MOLECULE_PARAMETERS} | ROLES
-_TAB_OF = {each.name: tab.title for tab in TABS.values() for each in tab.parameters}
+TRAITS = {each.name: each.help for each in (*SettingControls.declared(), OpenTab({}), *MoleculeOptions.declared())}
+TRAITS |= ROLES
+_TAB_OF = {option.name: tab.title for tab in TABS.values() for option in tab.options.declared()}
 _Traits: Any = type("_Traits", (traitlets.HasTraits,), {name: parameter(help=text) for name, text in TRAITS.items()})
 
 
@@ -52,20 +60,19 @@ class WorkspaceView(View, StructureAccess, _Traits):  # type: ignore[misc]
 
     def __init__(self, script: str, workspace: Workspace, screen: Screen) -> None:
         """The script "charts" has no room for a molecule."""
-        now = workspace.now
-        self._workspace, self._tabs = workspace, screen.tabs
+        representatives = None if script == "charts" else workspace.pipeline.subject.representatives
+        self._workspace = workspace
         self._screen = screen
-        self._has_molecule = script != "charts" and now.basis.representatives is not None
-        self._molecule_panel = MoleculePanel(now.basis.representatives if self._has_molecule else None, self._members)
+        self._has_molecule = representatives is not None
+        self._molecule_panel = MoleculePanel(representatives, self._members)
         self._viewer = self._molecule_panel.viewer
-        own = [each for tab in self._tabs.values() for each in tab.parameters if each.control]
-        traitlets.HasTraits.add_traits(self, **{each.name: parameter(help=each.__doc__) for each in own})
-        self._preparation: Preparation | None = None
+        #: The values of slow controls that are being worked out in the background, and the task that does so.
+        self._waiting: dict[str, Any] = {}
+        self._slow_change: Task | None = None
+        self._last_report = 0.0
+        of_tabs = {name: parameter(help=each.help) for name, each in screen.parameters.items() if name not in TRAITS}
+        traitlets.HasTraits.add_traits(self, **of_tabs)
         super().__init__(script)
-        self._preparation = Preparation(
-            self._lock, self._prepare, self._apply, lambda text: self.send({"progress": text})
-        )
-        now.pipeline.report = self._report
 
     def __setattr__(self, name: str, value: Any) -> None:
         if name in _TAB_OF and not self.has_trait(name):
@@ -73,52 +80,57 @@ class WorkspaceView(View, StructureAccess, _Traits):  # type: ignore[misc]
         super().__setattr__(name, value)
 
     @property
-    def _now(self) -> Snapshot:
-        return self._workspace.now
+    def _snapshot(self) -> Snapshot:
+        return self._workspace.snapshot
 
-    def _result(self, name: str) -> Any:
-        with self._lock:
-            return getattr(self._now, name)
+    @property
+    def _pipeline(self) -> Pipeline:
+        return self._workspace.pipeline
+
+    @property
+    def _analysis(self) -> Analysis:
+        with self._lock:  # so that a change from the browser is either whole or not begun
+            return Analysis(self._pipeline)
 
     @property
     def data(self) -> Trajectories | None:
         """The trajectories, or None for a model without any."""
-        return self._now.inputs.data
+        return self._analysis.data
 
     @property
     def microstates(self) -> Any:
         """The clustering or the fuzzy partition at the present width; or what holds the given labels; or None."""
-        return self._result("microstates")
+        return self._analysis.microstates
 
     @property
     def msm(self) -> Model:
         """The model at the present parameters."""
-        return self._result("model")
+        return self._analysis.msm
 
     @property
     def macrostates(self) -> Macrostates:
         """The macrostates, under the names on screen."""
-        return self._result("named").macro
+        return self._analysis.macrostates
 
     @property
     def flux(self) -> FluxNetwork:
         """The flux from source to sink between microstates."""
-        return self._result("flux")
+        return self._analysis.flux
 
     @property
     def macro_flux(self) -> FluxNetwork:
         """That flux between macrostates."""
-        return self._result("macro_flux")
+        return self._analysis.macro_flux
 
     @property
     def pathways(self) -> Pathways:
         """The rows of the pathway table."""
-        return self._result("pathways")
+        return self._analysis.pathways
 
     @property
     def notices(self) -> list[str]:
         """What the widget shows as notices: whatever was dropped, repaired or left in doubt."""
-        return list(self._status["notices"])
+        return self._present_notices()
 
     def figure(
         self,
@@ -156,158 +168,176 @@ class WorkspaceView(View, StructureAccess, _Traits):  # type: ignore[misc]
         from ..plots.page import Page
 
         with self._lock:
-            now = self._now
+            snapshot = self._snapshot
             if name is None:
-                name = "disconnectivity" if now["tab"] == "barriers" and now["barrier_view"] == "tree" else now["tab"]
+                shows_tree = snapshot.tab == "barriers" and BarrierOptions(snapshot).barrier_view == "tree"
+                name = "disconnectivity" if shows_tree else snapshot.tab
             page = Page(preset, ax, panel, sentences)
-            return figure_named(name, now, self._tabs, page, molecules, self._molecule_panel.photos)
+            return figure_named(name, snapshot, self._screen.tabs, page, molecules, self._molecule_panel.photos)
 
     def _export(self, what: str) -> Any:
         from .. import plots
 
-        now = self._now
         if what == "structures":
             return plots.structures(self)
         if what in ("table", "flux"):
-            return now.pathways if what == "table" else now.shown_flux
-        return self.figure(None if what == now["tab"] else what)
+            return self._pipeline.pathways if what == "table" else self._pipeline.flux_at_level
+        return self.figure(None if what == self._snapshot.tab else what)
+
+    def _trait_value(self, name: str) -> Any:
+        if name not in ROLES:
+            value = self._screen.parameters[name].value(self._snapshot)
+            return list(value) if isinstance(value, tuple) else value
+        names = list(self._pipeline.names_for(name))
+        return next(iter(names), None) if name in SINGLE_ROLES else names
 
     def _checked(self, name: str, value: Any) -> Any:
-        if name not in ROLES:
-            self._workspace.set(name, value)
-            if name in self._waiting:
-                self._want({key: own for key, own in self._waiting.items() if key != name})
-            try:
-                return self._now.trait(name)
-            except InputError:  # the picture will say why
-                return value
-        elif not (self._depth and isinstance(value, list | str) and value == self._now.trait(name)):  # a link's echo
-            self._workspace.choose(name, value)
-        return self._now.trait(name)
+        if name in ROLES:
+            is_echo_of_link = self._depth and isinstance(value, list | str) and value == self._trait_value(name)
+            if not is_echo_of_link:
+                self._workspace.choose(name, value)
+            return self._trait_value(name)
+        self._screen.parameters[name].set(self._workspace, value)
+        if name in self._waiting:
+            self._change_slowly({other: waiting for other, waiting in self._waiting.items() if other != name})
+        try:
+            return self._trait_value(name)
+        except InputError:  # the picture will say why
+            return value
 
     def _draw(self) -> None:
+        if not self._problem:  # or else no job would be run
+            self._pipeline.subject.store.retry_failed_jobs()
         # An observer of one trait may set another, so each is copied from the latest snapshot.
-        for name in self._now.pipeline.parameters:
-            if self.has_trait(name):
-                with suppress(InputError):
-                    self._copy_to_trait(name, self._now.trait(name))
-        self._show_all(self._screen.controls(self._now, self._waiting))
+        for name in self._screen.parameters:
+            with suppress(InputError):
+                self._copy_to_trait(name, self._trait_value(name))
+        self._show_all(self._screen.controls(self._snapshot, self._waiting))
         for role in ROLES:
-            self._copy_to_trait(role, self._now.trait(role))
-        now = self._now
+            self._copy_to_trait(role, self._trait_value(role))
+        snapshot = self._snapshot
         if self._has_molecule:
-            self._show_all(self._molecule_panel.parts(showing(now), self._report))
-        self._show_all(self._screen.results(now, self._size))
+            self._show_all(self._molecule_panel.parts(showing(snapshot)))
+        self._show_all(self._screen.results(snapshot, self._size))
 
     def _show_all(self, parts: Iterable[Part]) -> None:
         for each in parts:
             self._show(*each)
 
     def _members(self, representatives: Representatives, name: Any) -> Array:
-        return representatives.members(self._now.model, self._now.named.macro[name])
+        return representatives.members(self._pipeline.model, self._pipeline.named.macro[name])
 
     def _notices(self) -> list[str]:
-        return self._screen.notices(self._now)
-
-    def _jobs(self) -> list[Job[Any]]:
-        """Nobody waits for the patient ones of a picture that is about to be replaced."""
-        return [job for job in self._screen.jobs(self._now) if not (job.patient and self._waiting)]
+        return self._screen.notices(self._snapshot)
 
     def _still(self) -> tuple[Any, list[Any]]:
-        return self._screen.still(self._now, STILL_SIZE)
+        return self._screen.still(self._snapshot, STILL_SIZE)
 
-    def _job_finished(self) -> None:
+    # Work in the background.
+
+    def _tasks(self) -> list[Task]:
+        tasks = [] if self._slow_change is None else [self._slow_change]
+        if self._problem:
+            return tasks
+        tasks += [Task(Priority.VISIBLE, job, self._fill_in) for job in self._screen.jobs(self._snapshot)]
+        if (judging := self._screen.verdict_job(self._snapshot)) is not None:
+            tasks.append(Task(Priority.VERDICT, judging, self._fill_in))
+        return tasks
+
+    def _fill_in(self) -> None:
+        """With the result of a job."""
+        if self.comm is None or self._problem:
+            return
         with self.hold_sync():
-            self._show_all(
-                [*self._screen.controls(self._now, self._waiting), *self._screen.results(self._now, self._size)]
-            )
+            self._show_all(self._screen.controls(self._snapshot, self._waiting))
+            self._show_all(self._screen.results(self._snapshot, self._size))
+        self._schedule()
+
+    def _change_slowly(self, values: dict[str, Any]) -> None:
+        """Set them once their results are there, in place of those that are waiting."""
+        job = Job.in_one_step(partial(self._work_out, values))
+        task = Task(Priority.CHANGE, job, partial(self._apply, values), self._report_slow_change)
+        self._waiting, self._slow_change = values, task if values else None
+
+    def _work_out(self, values: dict[str, Any]) -> None:
+        # Whatever goes wrong here goes wrong again when the values are applied, and is shown then.
+        with suppress(Exception):
+            _ = self._pipeline.with_settings(values).flux
+
+    def _apply(self, values: dict[str, Any]) -> None:
+        if self.comm is not None and self._waiting is values:
+            with self._transaction(), self._showing_errors():
+                self._change_slowly({})
+                self._workspace.set_settings(values)
+
+    def _report_slow_change(self, step: str, share: float | None) -> None:
+        if share is None:
+            self.send({"progress": step})
+        elif time.perf_counter() - self._last_report > _BETWEEN_REPORTS:
+            self._last_report = time.perf_counter()
+            self.send({"progress": f"{step}: {share:.0%}"})
+
+    def _working(self) -> str | None:
+        return "Making microstates" if self._waiting else None
+
+    # Actions from the browser.
 
     def _name_of(self, node: str) -> str:
-        named = self._now.named
+        named = self._pipeline.named
         if int(node) not in named.keys:
             raise InputError("That macrostate is not in the present model. Choose another.")
         return named.names[named.keys.index(int(node))]
 
     def _on_set(self, change: list[Any]) -> None:
         name, value = change
-        declared = self._now.pipeline.parameters.get(name)
-        cleared = dict.fromkeys(getattr(declared, "clears", ()))
         if name == THRESHOLD:
-            self._workspace.set_threshold(*self._tabs[self._now["tab"]].threshold(self._now, float(value)))
-        elif declared is not None and declared.slow:
-            # A width alone asks for the mixture, which must not go with it.
-            kept = (
-                {"partition": "mixture"}
-                if "sigma" in cleared and self._now.is_set("sigma") and name != "features"
-                else {}
-            )
-            self._want(self._waiting | kept | cleared | {name: self._now.checked(name, value)})
-        else:
+            tab = self._screen.tabs[self._snapshot.tab]
+            self._workspace.set_threshold(*tab.threshold(self._snapshot, float(value)))
+            return
+        declared = self._screen.parameters.get(name)
+        cleared = () if declared is None else declared.clears
+        if declared is None or not declared.slow:
             super()._on_set(change)
             for other in cleared:
-                self._workspace.set(other, None)
-
-    @property
-    def _waiting(self) -> dict[str, Any]:
-        return self._preparation.values if self._preparation else {}
-
-    def _want(self, values: dict[str, Any]) -> None:
-        assert self._preparation is not None
-        self._preparation.want(values)
-
-    def _working(self) -> str | None:
-        return "Making microstates" if self._waiting else None
-
-    def _prepare(self, values: dict[str, Any]) -> None:
-        _ = self._now.changed(values).flux
-
-    def _apply(self, values: dict[str, Any]) -> None:
-        if self.comm is not None:
-            with self._transaction():
-                self._workspace.set_checked(values)
-
-    def _report(self, step: str) -> None:
-        if self._preparation is not None and threading.current_thread() is self._preparation.thread:
-            self.send({"progress": step})
-        else:
-            super()._report(step)
-
-    def close(self) -> None:
-        if vars(self).get("_preparation"):
-            self._want({})
-        super().close()
+                self._screen.parameters[other].set(self._workspace, None)
+            return
+        values = dict(self._waiting)
+        # A width alone asks for the mixture, which must not go with it.
+        if "sigma" in cleared and self._pipeline.settings.sigma is not None and name != "features":
+            values["partition"] = "mixture"
+        self._change_slowly(values | dict.fromkeys(cleared) | {name: checked(name, value, self._pipeline.inputs)})
 
     def _on_select(self, node: str | None) -> None:
         if node is None or node.isdigit():
             self._workspace.choose_macrostates("selected", [] if node is None else [self._name_of(node)])
             return
-        for style, label in zip(micro_styles(self._now.named), self._now.model.states.tolist(), strict=True):
+        for style, label in zip(micro_styles(self._pipeline.named), self._pipeline.model.states.tolist(), strict=True):
             if style.id == node:
                 self._workspace.select(self._name_of(style.group), Focus(node, label))
 
     def _on_end(self, change: list[Any]) -> None:
-        self._workspace.choose_macrostates(
-            checks.choice(change[0], "role", ROLES), [*map(self._name_of, change[1])], on_screen=True
-        )
+        role = checks.choice(change[0], "role", ROLES)
+        self._workspace.choose_macrostates(role, [self._name_of(node) for node in change[1]], on_screen=True)
 
     def _on_switch(self, node: str) -> None:
         self._workspace.switch(self._name_of(node))
 
     def _on_pick(self, where: list[Any]) -> None:
-        click = self._tabs[self._now["tab"]].click(self._now, *where)
+        click = self._screen.tabs[self._snapshot.tab].click(self._snapshot, *where)
         if click.macrostate is not None:
             self._workspace.select(click.macrostate, Focus(frame=click.frame))
             if click.switch:
                 self._workspace.switch(click.macrostate)
         if click.committor is not None:
-            self._workspace.select_committor(click.committor)
-        for change in click.values.items():
-            self._workspace.set(*change)
+            self._workspace.select(None, Focus(committor=click.committor))
+        for name, value in click.values.items():
+            self._screen.parameters[name].set(self._workspace, value)
         if click.ends is not None:
             self._workspace.choose_ends(*click.ends)
 
     def _on_play(self, nodes: list[str]) -> None:
-        self._workspace.set("transition", transition_along(self._now, [*map(self._name_of, dict.fromkeys(nodes))]))
+        names = [self._name_of(node) for node in dict.fromkeys(nodes)]
+        TransitionOptions.transition.set(self._workspace, transition_along(self._pipeline, names))
 
     def _on_lasso(self, drawn: list[Any]) -> None:
-        self._workspace.choose_microstates(checks.choice(drawn[0], "end", OTHER_END), lassoed(self._now, drawn[1]))
+        self._workspace.choose_microstates(checks.choice(drawn[0], "end", ENDS), lassoed(self._snapshot, drawn[1]))

@@ -1,1 +1,1 @@
-"""What the user has set and chosen, and the results that follow. Private: the Explorer is its public face."""
+"""What the user changes as they work: the settings, the choices, the selection and the views' options. Private."""

@@ -58,6 +58,11 @@ def natural(name: object) -> list[tuple[int, str]]:
     ]
 
 
+def in_run_order(files: list[str]) -> list[str]:
+    """For names from a command line. A shell sorts run10 before run2; any other order is the user's own."""
+    return sorted(files, key=natural) if files == sorted(files) else files
+
+
 def expand(paths: Any) -> list[Path]:
     """A path, a pattern or a list of them. A list keeps its order, and a pattern's matches are sorted naturally."""
     several = isinstance(paths, Iterable) and not isinstance(paths, str | bytes)

@@ -5,8 +5,8 @@ from __future__ import annotations
 from dataclasses import replace
 
 from ...analysis.named_macrostates import NamedMacrostates
+from ...analysis.pipeline import Pipeline
 from ...tpt.network import Flux
-from ...workspace.snapshot import Snapshot
 from ..style import NodeStyle, colour
 from .scene import MOST_NODES
 
@@ -39,8 +39,8 @@ def micro_styles(named: NamedMacrostates) -> list[NodeStyle]:
     ]
 
 
-def shown_styles(now: Snapshot) -> list[NodeStyle]:
-    if now["level"] == "micro":
-        return micro_styles(now.named)
-    off = now.members("switched_off")
-    return [replace(style, off=style.name in off) for style in macro_styles(now.named)]
+def shown_styles(pipeline: Pipeline) -> list[NodeStyle]:
+    if pipeline.settings.level == "micro":
+        return micro_styles(pipeline.named)
+    off = pipeline.names_for("switched_off")
+    return [replace(style, off=style.name in off) for style in macro_styles(pipeline.named)]

@@ -7,10 +7,10 @@ from ...features.ligands import Ligand
 from ..survey import Survey
 from .by_features import ByFeatures
 from .by_fold import ByFold
-from .by_ligand import OUT_OF_CONTACT, ByLigand
+from .by_ligand import ByLigand
 from .describer import Describer, Description
 
-__all__ = ["OUT_OF_CONTACT", "Describer", "Description", "describer_for"]
+__all__ = ["Describer", "Description", "describer_for"]
 
 #: A shorter chain has no room for a helix or a hairpin.
 _MIN_RESIDUES_TO_FOLD = 7

@@ -14,9 +14,6 @@ from ..survey import Survey
 from .describer import MAX_NAME_LENGTH, Describer, Description
 from .sampling import MIN_FRAMES, GroupedFrames, flag_changes, most_distinct
 
-#: In nm. A ligand this far from the nearest α carbon is beyond the reach of the side chains.
-OUT_OF_CONTACT = 0.9
-
 #: Residues have about 8 heavy atoms on average. A model with no more than this many lacks its side chains.
 _MAX_ATOMS_WITHOUT_SIDE_CHAINS = 6
 #: In nm. Without side chains, a residue reaches further than its atoms.

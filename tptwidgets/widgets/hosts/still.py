@@ -14,15 +14,16 @@ _STYLE = (
     "<style>.jp-OutputArea-child:has(+ .jp-OutputArea-child .tpt-still):not(:has(.tpt)){display:none}"
     ".jp-OutputArea-child:has(.tpt) + .jp-OutputArea-child:has(.tpt-still){display:none}</style>"
 )
-#: The picture is redrawn once the controls have rested for this many seconds.
-_REST = 3.0
 
 
 class Still:
     def __init__(self, lock: threading.RLock, content: Callable[[], tuple[Any, list[Any]]]) -> None:
         self._lock, self._content = lock, content
         self._handle: Any = None
-        self._timer: threading.Timer | None = None
+
+    @property
+    def is_displayed(self) -> bool:
+        return self._handle is not None
 
     def html(self) -> str:
         from ...plots.scenes import figure_of
@@ -50,15 +51,5 @@ class Still:
             display_id=self._handle.display_id if self._handle else True,
         )
 
-    def refresh_soon(self) -> None:
-        self.close()
-        if self._handle is not None:
-            self._timer = threading.Timer(
-                _REST, lambda: self._handle.update({"text/html": self.html(), "text/plain": ""}, raw=True)
-            )
-            self._timer.daemon = True
-            self._timer.start()
-
-    def close(self) -> None:
-        if self._timer is not None:
-            self._timer.cancel()
+    def refresh(self) -> None:
+        self._handle.update({"text/html": self.html(), "text/plain": ""}, raw=True)

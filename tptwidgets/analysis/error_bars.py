@@ -1,0 +1,58 @@
+"""Intervals from the posterior, computed one sample at a time."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from itertools import islice
+from typing import Any
+
+from .._base.steps import Steps
+from ..markov.msm import MSM
+from ..markov.posterior import Interval, route_shares, same_flux
+from ..tpt.flux import FluxNetwork
+from ..tpt.network import Flux
+from .jobs import Job
+from .pipeline import Pipeline
+
+N_SAMPLES = 100
+#: Only so many rows of the table get an interval. Those further down are each a tiny share of the flux.
+_MAX_PATHWAYS = 100
+
+
+@dataclass(frozen=True)
+class FluxBars:
+    rate: Interval
+    shares: Interval
+
+
+def sampled(model: MSM, quantity: Callable[[MSM], Any]) -> Steps[Interval]:
+    """Over the same samples as ``model.sample(100)``."""
+    values = []
+    for draw in islice(model.draws(seed=0), N_SAMPLES):
+        values.append(quantity(draw()))
+        yield
+    return Interval(values)
+
+
+def sampled_flux(model: MSM, flux: Flux, quantity: Callable[[FluxNetwork], Any]) -> Steps[Interval]:
+    return sampled(model, lambda sample: quantity(same_flux(sample, flux)))
+
+
+def error_bars_job(pipeline: Pipeline) -> Job[FluxBars] | None:
+    """For the rate and the pathways. None unless error bars are on."""
+    settings = pipeline.settings
+    if not settings.error_bars:
+        return None
+    model, pathways = pipeline.kinetics.msm, pipeline.pathways
+
+    def measure(flux: FluxNetwork) -> list[float]:
+        return [flux.rate, *route_shares(flux, pathways, _MAX_PATHWAYS)]
+
+    def steps() -> Steps[FluxBars]:
+        interval = yield from sampled_flux(model, pathways.network, measure)
+        return FluxBars(Interval(interval.samples[:, 0]), Interval(interval.samples[:, 1:]))
+
+    through = [pipeline.named.macro.position(name) for name in pipeline.names_for("through")]
+    key = pipeline.grouping_key.then("error bars", settings.level, settings.fraction, *through)
+    return pipeline.subject.store.job(key, steps)

@@ -1,0 +1,89 @@
+"""Whatever was dropped, repaired or left in doubt on the way to a pipeline's results."""
+
+from __future__ import annotations
+
+from .._base.results import counted
+from .._base.units import format_time
+from ..diagnostics import resolution
+from ..errors import InputError
+from ..lumping.gaps import count_slower_than
+from .choices import ENDS
+from .picks import rule_of
+from .pipeline import Pipeline
+
+
+def notices_of(pipeline: Pipeline) -> list[str]:
+    """It doesn't wait for the count of transitions, if that is still going on."""
+    notices = [
+        *pipeline.inputs.notices,
+        *pipeline.model.notices,
+        *_on_macrostates(pipeline),
+        *_on_picks(pipeline),
+        *_on_model(pipeline),
+        *_on_resolution(pipeline),
+    ]
+    if pipeline.settings.error_bars:
+        notices += pipeline.kinetics.msm.assumptions()
+    return list(dict.fromkeys(notices))
+
+
+def population_doubts(pipeline: Pipeline) -> list[str]:
+    try:
+        seen = pipeline.transitions
+    except InputError:  # the ends overlap, which such a picture doesn't mind
+        return []
+    return [] if seen is None else resolution.population_doubts(seen)
+
+
+def _on_macrostates(pipeline: Pipeline) -> list[str]:
+    model, wanted = pipeline.model, pipeline.n_macrostates or 0
+    notices = []
+    if wanted > model.n_states and wanted != pipeline.plan.n_macrostates:
+        notices.append(f"This model has only {counted(model.n_states, 'state')}.")
+    if pipeline.timescale and not count_slower_than(model, pipeline.timescale, 1):
+        time = format_time(pipeline.timescale, model.unit)
+        notices.append(f"No process is slower than {time}. Two macrostates are shown.")
+    return [*notices, *pipeline.named.macro.notices]
+
+
+def _on_picks(pipeline: Pipeline) -> list[str]:
+    notices = []
+    for picks in (*pipeline.picks.values(), *pipeline.choices.events.values()):
+        if (rule := rule_of(picks)) is not None:
+            try:
+                pipeline.model.select(rule)
+            except InputError as error:
+                notices.append(str(error))
+    for end in ENDS:
+        if not pipeline.coarse.ends_without_stand_ins[end] and not pipeline.is_suggested(end):
+            notices.append(f"The {end} has no macrostate of its own here; {pipeline.ends[end][0]!r} stands in.")
+    return notices
+
+
+def _on_model(pipeline: Pipeline) -> list[str]:
+    if pipeline.inputs.model is not None:
+        return []
+    notices = []
+    if pipeline.settings.lag is None and pipeline.plan.no_lag_agrees:
+        notices.append(
+            "No lag time was found at which the model both agrees with the counted transitions and passes its "
+            "tests. The suggested lag is the nearest miss."
+        )
+    runs_have_drifted = pipeline.discretization.suggested_estimator == "reversible"
+    if runs_have_drifted and (bias := resolution.overlap_bias(pipeline.model)):
+        notices.append(bias)
+    return notices
+
+
+def _on_resolution(pipeline: Pipeline) -> list[str]:
+    try:
+        flux, macro_flux = pipeline.flux, pipeline.macro_flux
+    except InputError:  # the ends overlap
+        return []
+    seen = None if pipeline.counting is None else pipeline.counting.result
+    count_is_suggested = pipeline.inputs.sets is None and pipeline.settings.n_macrostates is None
+    notice = resolution.why_unresolved(flux, seen)
+    notice = notice or resolution.what_the_lag_may_hide(
+        pipeline.model, macro_flux, count_is_suggested=count_is_suggested
+    )
+    return [] if notice is None else [notice]

@@ -1,0 +1,102 @@
+"""What the checks found, and the sentences that sum it up."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+#: A verdict's text has this many of its findings, so that it fits a status line.
+_FINDINGS_IN_TEXT = 2
+
+
+@dataclass(frozen=True)
+class Finding:
+    """One reason to doubt the rate.
+
+    Attributes
+    ----------
+    code
+        The kind of problem, such as "few_transitions". Test this in a script: the text may be reworded.
+    text
+        The problem, as a sentence.
+    value, limit
+        What was measured, and the limit that it is beyond. The manual says what they are for each code.
+    advice
+        What to try, in words.
+    settings
+        Values that may mend it, for `Analysis.with_settings`. It is empty if no setting can.
+    """
+
+    code: str
+    text: str
+    value: float
+    limit: float
+    advice: str
+    settings: dict[str, Any] = field(default_factory=dict, hash=False)
+
+
+class Verdict(str):
+    """Whether the trajectories bear the rate out, in plain words. It is that text, with more to ask.
+
+    Attributes
+    ----------
+    good
+        Whether there are enough transitions, the model's time agrees with theirs, and no test misses grossly.
+    findings
+        A `Finding` for each thing that is wrong, the gravest first. A good verdict has none.
+    problems
+        Their texts.
+    advice
+        What to try, in words. Empty if the verdict is good.
+    settings
+        Values that may mend it, for `Analysis.with_settings`. `Explorer.try_advice` sets them.
+    """
+
+    _findings: tuple[Finding, ...] = ()
+
+    def __new__(cls, text: str, findings: Sequence[Finding] = ()) -> Verdict:
+        verdict = super().__new__(cls, text)
+        verdict._findings = tuple(findings)
+        return verdict
+
+    @property
+    def findings(self) -> tuple[Finding, ...]:
+        return self._findings
+
+    @property
+    def good(self) -> bool:
+        return not self.findings
+
+    @property
+    def problems(self) -> tuple[str, ...]:
+        return tuple(finding.text for finding in self.findings)
+
+    @property
+    def advice(self) -> str:
+        return self._finding_to_act_on().advice if self.findings else ""
+
+    @property
+    def settings(self) -> dict[str, Any]:
+        return dict(self._finding_to_act_on().settings) if self.findings else {}
+
+    def _finding_to_act_on(self) -> Finding:
+        """The gravest that a setting may mend, or else the gravest."""
+        return next((finding for finding in self.findings if finding.settings), self.findings[0])
+
+
+def bad_verdict(findings: Sequence[Finding]) -> Verdict:
+    texts = [finding.text for finding in findings[:_FINDINGS_IN_TEXT]]
+    return Verdict(" ".join(["Not borne out.", *texts]), findings)
+
+
+def good_verdict(allowances: Sequence[str], *, has_lesser_misses: bool, is_undecided: bool) -> Verdict:
+    """`allowances` are what had to be allowed for, to make the model and the count agree."""
+    allowing = f", allowing for {' and '.join(allowances)}" if allowances else ""
+    if has_lesser_misses:
+        remark = "For lesser misses, see Validation."
+    elif is_undecided:
+        remark = "More data would sharpen the tests."
+    else:
+        remark = "Both tests pass."
+    return Verdict(f"Agrees with the data{allowing}. {remark}")

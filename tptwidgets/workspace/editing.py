@@ -1,0 +1,80 @@
+"""Merging, dissolving and renaming macrostates. Each gives another pipeline, or raises."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import Any
+
+from .._base.labels import label_array
+from ..analysis.choices import ENDS
+from ..analysis.picks import Fixed, Picks, checked_name
+from ..analysis.pipeline import Pipeline
+from ..errors import InputError, StateError
+
+
+def merged(pipeline: Pipeline, names: list[str], name: str | None) -> Pipeline:
+    macro = pipeline.named.macro
+    names = [macro.own_name(each) for each in names]
+    if all(set(names) & set(pipeline.ends[end]) for end in ENDS):
+        raise InputError("That would merge the source with the sink. Choose other ends first.")
+    after = macro.merge(names, None if name is None else checked_name(name))
+    new_name = next(each for each in after if each not in macro or each in names)
+    return _with_own_macrostate(_with_ends_following(pipeline, names), new_name, after[new_name].tolist())
+
+
+def dissolved(pipeline: Pipeline, name: str) -> Pipeline:
+    custom = pipeline.choices.custom
+    if pipeline.inputs.sets is not None or (name not in custom and name not in pipeline.named.cut_out):
+        raise StateError(f"{name!r} was not made by hand, so there is nothing to undo.")
+    others = {other: pick for other, pick in custom.items() if other != name}
+    return _with_ends_following(pipeline, [name]).with_choices(custom=others)
+
+
+def renamed(pipeline: Pipeline, old: str, new: str) -> Pipeline:
+    named, choices = pipeline.named, pipeline.choices
+    old = named.macro.own_name(old)
+    key = named.keys[named.macro.position(old)]
+    if checked_name(new) != old and (new in named.names or new in choices.custom):
+        raise StateError(f"There already is a macrostate {new!r}. Choose another name.")
+    if old in choices.custom:
+        return pipeline.with_choices(
+            custom={new if name == old else name: pick for name, pick in choices.custom.items()}
+        )
+    if old in named.cut_out:
+        return _with_end_renamed(pipeline, named.cut_out[old], new)
+    if pipeline.inputs.sets is not None:
+        return _with_own_macrostate(pipeline, new, named.macro[old].tolist())
+    return pipeline.with_choices(renamed=choices.renamed | {key: new})
+
+
+def _with_end_renamed(pipeline: Pipeline, pick: Fixed, name: str) -> Pipeline:
+    """Labels that the user gave become a macrostate of their own, which stays when the end moves on."""
+    if pick.rule is None and not pick.shrinks:
+        return _with_own_macrostate(pipeline, name, pick.labels_in(pipeline.model))
+    new_pick = replace(pick, name=name) if pick.rule is None else Fixed.of_rule(pick.rule.named(name))
+    end = next(end for end in ENDS if pick in pipeline.picks[end])
+    return pipeline.with_roles(**{end: tuple(new_pick if each is pick else each for each in pipeline.picks[end])})
+
+
+def _with_ends_following(pipeline: Pipeline, names: list[str]) -> Pipeline:
+    """An end that was given as microstates, some of them in these macrostates, follows those macrostates from now."""
+    named = pipeline.named
+    ends: dict[str, Picks] = {}
+    for end, end_names in pipeline.coarse.ends_without_stand_ins.items():
+        if set(end_names) & set(names) and any(isinstance(pick, Fixed) for pick in pipeline.picks[end]):
+            ends[end] = tuple(
+                named.followed([name])[0] if name in names else named.as_end([name])[0] for name in end_names
+            )
+    return pipeline.with_roles(**ends) if ends else pipeline
+
+
+def _with_own_macrostate(pipeline: Pipeline, name: str, labels: list[Any]) -> Pipeline:
+    """These microstates are taken from any other macrostate of the user's."""
+    taken = set(labels)
+    sets = {}
+    for other, pick in pipeline.choices.custom.items():
+        if rest := [label for label in pick.labels_in(pipeline.model) if label not in taken]:
+            sets[other] = rest
+    sets[name] = labels
+    named = pipeline.named
+    return pipeline.with_choices(custom={each: named.fixed(label_array(states), each) for each, states in sets.items()})
