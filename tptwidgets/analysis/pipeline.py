@@ -31,7 +31,7 @@ from .inputs import Inputs
 from .jobs import Job
 from .kinetics import EndRows, Kinetics
 from .named_macrostates import NamedMacrostates
-from .picks import Picks, rule_of
+from .picks import Fixed, Picks, rule_of
 from .plan import Plan, make_plan
 from .representatives import Representative
 from .settings import DECLARATIONS, Settings, changed_settings
@@ -230,7 +230,9 @@ class Pipeline:
     def is_suggested(self, role: str) -> bool:
         if role not in ENDS:
             return not self.names_for(role)
-        return role not in self.choices.roles and self.picks[role] not in self.subject.usual_ends.values()
+        usual_names = [name for name, _ in self.inputs.usual_ends.values()] if self.subject.usual_ends else []
+        is_usual = any(isinstance(pick, Fixed) and pick.name in usual_names for pick in self.picks[role])
+        return role not in self.choices.roles and not is_usual
 
     @property
     def made_by_user(self) -> list[str]:

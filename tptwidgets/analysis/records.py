@@ -14,7 +14,7 @@ from .._base.provenance import Call
 from ..data.records import why_unusable
 from ..errors import InputError
 from ..features.records import recipe_only
-from ..io.archive import Record
+from ..io.archive import Entry, Record
 from ..lumping.macrostates import Macrostates, letters
 from .choices import NO_ENDS, Choices
 from .discretization import Discretization, Reduction
@@ -187,6 +187,8 @@ def _note_origin(inputs: Inputs, sigma: float | None, file: Path) -> None:
 def _remember_steps(subject: Subject, record: Record) -> None:
     values = {name: value for name, value in record["values"].items() if name in DECLARATIONS and value is not None}
     results = dict(record["results"])
+    if isinstance(results.get("features"), Entry):  # the record was pickled, and never went through a file
+        results["features"] = results["features"].stands_for
     if results.get("reduction") is not None:
         slow, n_worth_keeping = results["reduction"]
         results["reduction"] = Reduction(slow, partial(int, n_worth_keeping))

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
+import itertools
 import threading
-from collections import OrderedDict
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass
 from typing import Any, NamedTuple, TypeVar
@@ -40,6 +40,8 @@ class Key(NamedTuple):
 class CacheEntry:
     result: Any
     is_permanent: bool = False
+    #: By the store's own clock. A parent's is always later than its children's.
+    last_used: int = 0
     n_bytes: int = 0
     #: Of the objects that `n_bytes` counts, so that a result that refers to them doesn't count them again.
     addresses: frozenset[int] = frozenset()
@@ -55,8 +57,9 @@ class Store:
     def __init__(self, budget: int = BUDGET) -> None:
         self._budget = budget
         self._lock = threading.RLock()
-        #: The most recently used comes last, and a parent always comes after its children.
-        self._entries: OrderedDict[Key, CacheEntry] = OrderedDict()
+        # Not an OrderedDict, which an interrupt within a key's __hash__ leaves broken.
+        self._entries: dict[Key, CacheEntry] = {}
+        self._clock = itertools.count()
         self._room = budget
 
     def __contains__(self, key: Key) -> bool:
@@ -100,8 +103,8 @@ class Store:
 
     def _touch(self, key: Key) -> None:
         for each in key.lineage():
-            if each in self._entries:
-                self._entries.move_to_end(each)
+            if (entry := self._entries.get(each)) is not None:
+                entry.last_used = next(self._clock)
 
     def _add(self, key: Key, entry: CacheEntry) -> Any:
         with self._lock:
@@ -130,7 +133,7 @@ class Store:
         idle: set[Key] = set()
         dropped: set[Key] = set()
         idle_bytes = 0
-        for key, entry in reversed(self._entries.items()):
+        for key, entry in sorted(self._entries.items(), key=lambda item: -item[1].last_used):
             ancestors = key.lineage()[1:]
             if entry.is_permanent:
                 continue

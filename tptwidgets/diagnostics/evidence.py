@@ -79,8 +79,7 @@ class Evidence:
     model_time: float
     expected_time: float
     lag_time: float
-    #: The share of the ends that their cores hold; and a smaller one that would give other cores, if there is any.
-    core: float = 1.0
+    #: A share of the ends that would give smaller cores, if there is any.
     smaller_core: float | None = None
     #: Between the user's rules for the ends, applied frame by frame.
     count_by_rules: Count | None = None

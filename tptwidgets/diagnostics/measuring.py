@@ -64,7 +64,6 @@ def gather_evidence(
     yield
     evidence = replace(
         evidence,
-        core=min(core_shares),
         smaller_core=_smaller_core(cores, min(core_shares)),
         count_by_rules=_count_by_rules(model, flux, rules),
     )
