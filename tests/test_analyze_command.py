@@ -49,7 +49,7 @@ def test_flags_are_settings(labels, capsys):
         (["labels.txt", "--method=best"], "method"),
         (["labels.txt", "--output=nowhere/work.tpt"], "no folder"),
         (["labels.txt", "--output=."], "is a folder"),
-        (["labels.txt", "--output=labels.txt"], "exists already"),
+        (["labels.txt", "--output=labels.txt", "--overwrite"], "must end in .tpt"),
     ],
 )
 def test_bad_input_is_named_and_loses_nothing(labels, arguments, cause):
@@ -62,4 +62,12 @@ def test_bad_input_is_named_and_loses_nothing(labels, arguments, cause):
 def test_a_file_is_replaced_on_request(labels):
     for lag in (2, 3):
         main(["analyze", labels, f"--lag={lag}", "--output=work.tpt", "--overwrite"])
+    with pytest.raises(SystemExit, match="exists already"):
+        main(["analyze", labels, "--lag=4", "--output=work.tpt"])
     assert tw.load("work.tpt").settings.lag == 3
+
+
+def test_a_matrix_in_a_text_file(folder, capsys):
+    np.savetxt("counts.csv", [[90, 10], [10, 190]], delimiter=",")
+    main(["analyze", "counts.csv", "--matrix", "--dt=2", "--unit=ns", "--source=0", "--sink=1"])
+    assert "mean time: 20 ns" in capsys.readouterr().out

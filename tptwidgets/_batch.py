@@ -36,6 +36,7 @@ def add_options(parser: argparse.ArgumentParser) -> None:
     """Those besides the files, the topology and the time between frames."""
     parser.add_argument("--columns", nargs="+", type=_value, help="those of a table to use, by name or number")
     parser.add_argument("--period", type=float, help="that of a table's columns, such as 360 for angles")
+    parser.add_argument("--matrix", action="store_true", help="the file is a matrix of counts or probabilities")
     parser.add_argument("--output", type=Path, help="the .tpt file to write, for `tptwidgets explore` or tw.load")
     parser.add_argument("--overwrite", action="store_true", help="replace that file if it exists")
     settings = parser.add_argument_group("settings", "Those that are left out are suggested from the data.")
@@ -55,7 +56,7 @@ def run(options: argparse.Namespace) -> None:
     output = None if options.output is None else _writable(options.output, options.overwrite)
     with silenced(_logger()):
         reading = {name: getattr(options, name) for name in _READ_OPTIONS if getattr(options, name) is not None}
-        data, remaining = _opened(in_run_order(options.files), reading)
+        data, remaining = _opened(in_run_order(options.files), reading, is_matrix=options.matrix)
         study = analyze(data, **remaining, **{name: getattr(options, name) for name in (*ENDS, *DECLARATIONS)})
         if output is not None:  # before the verdict, so that a job that runs out of time keeps its long steps
             study.save(output)
@@ -70,6 +71,8 @@ def _writable(output: Path, overwrite: bool) -> Path:
     path = output.expanduser()
     if path.is_dir():
         raise InputError(f"{path} is a folder. Give --output a file's name, such as {path / 'work.tpt'}.")
+    if path.suffix != ".tpt":
+        raise InputError(f"--output must end in .tpt, unlike {path.name}.")
     if not path.absolute().parent.is_dir():
         raise InputError(f"There is no folder {path.absolute().parent}.")
     if path.exists() and not overwrite:
@@ -81,11 +84,11 @@ def _writable(output: Path, overwrite: bool) -> Path:
         raise InputError(f"Can't write in {path.absolute().parent}: {error.strerror}.") from error
 
 
-def _opened(files: list[str], reading: dict[str, Any]) -> tuple[Any, dict[str, Any]]:
+def _opened(files: list[str], reading: dict[str, Any], *, is_matrix: bool) -> tuple[Any, dict[str, Any]]:
     """What the files hold, and the options that are left for `analyze`."""
     paths = expand(files)
     is_saved = paths[0].suffix == ".tpt"
-    if not is_saved and kind_of(paths[0]) != ".mtx":
+    if not is_saved and not is_matrix and kind_of(paths[0]) != ".mtx":
         return read(files, **reading), {}
     if len(paths) > 1:
         raise InputError(f"{paths[0].name} holds a whole model or analysis. Give it alone.")

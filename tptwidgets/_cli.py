@@ -5,6 +5,7 @@ from __future__ import annotations
 import argparse
 import os
 import shutil
+import signal
 import sys
 from collections.abc import Sequence
 from pathlib import Path
@@ -66,6 +67,9 @@ def _analyze(options: argparse.Namespace) -> None:
 
     try:
         run(options)
+    except KeyboardInterrupt:
+        print("Interrupted.", file=sys.stderr)
+        sys.exit(128 + signal.SIGINT)
     except (InputError, OSError) as error:
         sys.exit(str(error).replace("top=", "--top"))
 

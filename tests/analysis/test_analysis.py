@@ -159,3 +159,18 @@ def test_wrong_settings_are_named(signal, values, error, cause):
 def test_a_mistyped_keyword_is_refused_before_any_work():
     with pytest.raises(TypeError, match="n_microstates"):
         tw.analyze(np.zeros(3), n_microstate=4)
+
+
+@pytest.mark.parametrize("kind", ["protein", "features"])
+def test_the_ends_can_be_swapped_and_a_suggested_one_gives_way(kind):
+    study = tw.analyze(DATA[kind]())
+    back = study.with_settings(source=study.sink, sink=study.source, core=study.settings.core)
+    assert (back.source, back.sink) == (study.sink, study.source)
+    assert back.flux.total_flux == pytest.approx(study.flux.total_flux, rel=0.05)
+    assert study.with_settings(source=study.sink).sink == study.source
+
+
+def test_the_notice_of_a_failed_search_for_a_lag_is_only_on_the_model_that_was_searched():
+    study = tw.analyze(hopping(0.02 * np.roll(np.eye(3), 1, axis=1), 1, 40_000, 0))
+    mended = study.with_settings(estimator="nonreversible")
+    assert ["No lag time" in " ".join(each.notices) for each in (study, mended)] == [True, False]

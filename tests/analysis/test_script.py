@@ -1,6 +1,7 @@
 """The script of an analysis can be run again on more data."""
 
 import re
+import warnings
 
 import numpy as np
 import pytest
@@ -55,3 +56,26 @@ def test_states_that_were_picked_by_number_are_refused_on_other_data(folder):
     write([3])
     with pytest.raises(ValueError, match="picked on other data"):
         run(picked.to_code())
+
+
+def test_letters_of_clusters_warn_on_other_data(folder):
+    write(range(3))
+    data = tw.read("run*.npy")
+    study = tw.analyze(tw.cluster(data, 30), n_macrostates=12)
+    script = study.with_settings(source=next(name for name in study.macrostates if len(name) == 1)).to_code()
+    with warnings.catch_warnings(action="error"):
+        run(script)
+    write([3])
+    with pytest.warns(UserWarning, match="Letters go by population"):
+        run(script)
+
+
+def test_letters_of_given_labels_keep_their_states_on_more_data(folder):
+    """The first run mostly stays in the lower well, and the second in the upper."""
+    for file, rates in enumerate([(0.002, 0.02), (0.02, 0.001)]):
+        (wells,) = hopping([[0, rates[0]], [rates[1], 0]], 1, 20_000 * (1 + 2 * file), file)
+        np.save(f"labels{file}.npy", 10 * wells + np.random.default_rng(0).integers(10, size=len(wells)))
+        if not file:
+            script = tw.analyze(tw.read("labels*.npy"), n_macrostates=2, source="A", sink="B").to_code()
+    again = run(script)
+    assert again["study"].data.n_frames == 80_000 and again["flux"].source.tolist() == list(range(10))

@@ -212,3 +212,10 @@ def test_hdf5(tmp_path, datasets):
         for name, values in datasets.items():
             file.create_dataset(name, data=values, **hdf5plugin.Blosc())
     assert listed(tw.read(tmp_path / "a.h5").states) == [[0, 1, 2], [2, 0]]
+
+
+def test_a_file_that_is_given_twice_is_remarked_on(folder):
+    for name in ("a.txt", "b.txt"):
+        np.savetxt(name, [0, 1, 0, 1], fmt="%d")
+    assert not tw.read("*.txt").notices
+    assert "more than once: 'a.txt'" in tw.read(["a.txt", "*.txt"]).notices[0]

@@ -209,7 +209,8 @@ class Analysis(Result):
         ----------
         **values
             Any settings of `analyze`, and `source`, `sink`, `events`, `through` and `switched_off`. None gives one
-            back to its suggestion. The others stay as they are.
+            back to its suggestion. The others stay as they are. An end that was named keeps its states, even where
+            other macrostates give them another name.
 
         Returns
         -------
@@ -369,6 +370,9 @@ def _facts(study: Analysis) -> dict[str, str]:
         facts["lag time"] = format_time(model.process.lag_time, model.unit, 6)
     populations = zip(study.macrostates, study.macrostates.populations.tolist(), strict=True)
     facts["macrostates"] = "; ".join(f"{name} {percent(population)}" for name, population in populations)
+    shares = zip(ENDS, pipeline_of(study).core_shares, strict=True)
+    if cores := [f"the deepest {share:.0%} of the {end}" for end, share in shares if share < 1]:
+        facts["cores"] = " and ".join(cores)
     digits = 3 if seen is None else digits_for(seen.n)
     about = "" if digits == 3 else "about "
     facts["rate"] = about + format_rate(rate, model.unit, digits)

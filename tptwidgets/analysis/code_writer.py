@@ -163,6 +163,8 @@ class Writer:
         arguments += [f"{key}={self.literal(option, key)}" for key, option in call.options.items()]
         function = arguments.pop(0) + call.function if call.function[0] == "." else call.function
         name = self._name(value, name)
+        if function == "tw.load" and call.then == ".data":
+            self.statements.append("# These are the runs as they were saved. For more runs, put tw.read in its place.")
         self.statements.append(wrapped(f"{name} = {function}(", arguments, f"){call.then}"))
         return name
 

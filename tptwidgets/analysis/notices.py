@@ -64,7 +64,7 @@ def _on_model(pipeline: Pipeline) -> list[str]:
     if pipeline.inputs.model is not None:
         return []
     notices = []
-    if pipeline.settings.lag is None and pipeline.plan.no_lag_agrees:
+    if pipeline.settings.lag is None and pipeline.plan.no_lag_agrees and pipeline.has_planned_model:
         notices.append(
             "No lag time was found at which the model both agrees with the counted transitions and passes its "
             "tests. The suggested lag is the nearest miss."

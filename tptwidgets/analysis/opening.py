@@ -13,8 +13,8 @@ from ..data.observables import Rule
 from ..errors import InputError, StateError
 from ..markov.milestoning import Milestoning
 from ..suggest.names import is_letter
-from .choices import ENDS, NO_ENDS, ROLES
-from .choosing import choose, with_events, with_picks
+from .choices import ENDS, NO_ENDS, OTHER_END, ROLES
+from .choosing import choose, names_given, with_events, with_picks
 from .inputs import Inputs, inputs_of, with_observables
 from .pipeline import Pipeline
 from .plan import given_choices
@@ -93,7 +93,18 @@ def changed_pipeline(pipeline: Pipeline, arguments: Mapping[str, Any]) -> Pipeli
     changed = pipeline.with_settings(settings).with_choices(roles=roles)
     if settings and not changed.choices.renamed and not changed.inputs.structures_are_gone:
         changed = _named_afresh(changed)
-    return _with_roles_and_events(changed, arguments)
+    changed, remaining = _with_named_ends(changed, arguments)
+    return _with_roles_and_events(changed, remaining)
+
+
+def _with_named_ends(pipeline: Pipeline, arguments: Mapping[str, Any]) -> tuple[Pipeline, dict[str, Any]]:
+    """And the other arguments. Both ends change at once, so they can be swapped, and a suggested one gives way."""
+    picks = {}
+    for end in ENDS:
+        other_stays = OTHER_END[end] in pipeline.choices.roles and arguments.get(OTHER_END[end]) is None
+        if arguments.get(end) is not None and not other_stays and (names := names_given(pipeline, end, arguments[end])):
+            picks[end] = pipeline.named.as_end(names)
+    return pipeline.with_roles(**picks), {name: value for name, value in arguments.items() if name not in picks}
 
 
 def _named_afresh(pipeline: Pipeline) -> Pipeline:

@@ -135,6 +135,11 @@ class Pipeline:
         plan, discretization = self._planned
         return Kinetics(discretization, plan.lag)
 
+    @property
+    def has_planned_model(self) -> bool:
+        """Whether the model is the one that the plan was made on."""
+        return self.kinetics.key == self._planned_kinetics.key
+
     # The model.
 
     @lazy

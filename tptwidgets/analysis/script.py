@@ -6,6 +6,7 @@ such as a state that was drawn by hand, is then built from its results.
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from contextlib import suppress
 from typing import Any
 
@@ -28,6 +29,7 @@ from .settings import DECLARATIONS, Settings, values_set
 
 #: These are written only if the user set them. The others are written even if they were suggested.
 _FOLLOWING_THE_DATA = ("sigma", "core", "temperature")
+_LETTERS_MAY_MOVE = "Letters go by population, so on these data they may name other states. Check, or use rules."
 
 
 def script(pipeline: Pipeline) -> str:
@@ -83,6 +85,9 @@ def _end_argument(pipeline: Pipeline, end: str, plain: Pipeline) -> Any:
     for name in pipeline.ends[end]:
         rows = pipeline.named.macro.rows([name])
         names.append(plain.named.names[np.bincount(plain.named.macro.of_state[rows], populations[rows]).argmax()])
+    # More data can change the letters, but not what the user's own labels mean.
+    if isinstance(pipeline.model.micro, GivenStates) and pipeline.inputs.sets is None and any(map(is_letter, names)):
+        return pipeline.model.states[pipeline.named.macro.rows(pipeline.ends[end])]
     return names[0] if len(set(names)) == 1 else list(dict.fromkeys(names))
 
 
@@ -96,6 +101,7 @@ class _Script:
         self._arguments, self._rerun = _rerun(pipeline)
         self._writer = Writer()
         self._lists_microstates = False
+        self._relies_on_letters = False
         ours, theirs = pipeline.named, self._rerun.named
         self._same_flux = _has_same_flux(pipeline, self._rerun)
         self._same_macrostates = ours.names == theirs.names and np.array_equal(
@@ -109,6 +115,8 @@ class _Script:
         header = ["import tptwidgets as tw", ""]
         if any("np.array(" in line for line in body):
             header.insert(0, "import numpy as np")
+        if any(_LETTERS_MAY_MOVE in line for line in body):
+            header[:0] = ["import warnings", ""]
         if self._writer.inputs:
             header += ["# INPUT: this was only in memory. Replace each ... with it.", *self._writer.inputs, ""]
         return "\n".join([*header, *body]).replace("\n\n\n", "\n\n") + "\n"
@@ -117,11 +125,21 @@ class _Script:
         self._lists_microstates = True
         return wrapped("[", map(repr, labels.tolist()), "]", "    ")
 
+    def _note_letters(self, names: Iterable[str]) -> None:
+        if self._pipeline.inputs.sets is None and any(map(is_letter, names)):
+            self._relies_on_letters = True
+
+    def _states_in(self, names: list[str]) -> str:
+        self._note_letters(names)
+        return joined([f"macrostates[{name!r}]" for name in names])
+
     def _analysis(self) -> list[str]:
         arguments = self._input_arguments()
         for name, value in self._arguments.items():
             text = self._listed(value) if isinstance(value, np.ndarray) else self._writer.literal(value)
             arguments.append(f"{name}={text}")
+            if name in ENDS and isinstance(value, str | list):
+                self._note_letters([value] if isinstance(value, str) else value)
         lines = [wrapped("study = tw.analyze(", arguments, ")")]
         suggested = [end for end in ENDS if end not in self._arguments and self._rerun.is_suggested(end)]
         if suggested and self._same_flux:
@@ -157,14 +175,17 @@ class _Script:
         return arguments
 
     def _guard(self) -> list[str]:
-        """Other frames give other clusters, and the numbers of the old ones would then pick states at random."""
+        """Other frames give other clusters and populations, so the old numbers and letters may pick other states."""
         micro = self._pipeline.model.micro
-        if not self._lists_microstates or micro is None or isinstance(micro, GivenStates):
+        if micro is None:
             return []
-        return [
-            f"if study.data.n_frames != {micro.data.n_frames}:",
-            '    raise ValueError("This script lists microstates that were picked on other data. Pick them again.")',
-        ]
+        if self._lists_microstates and not isinstance(micro, GivenStates):
+            alarm = 'raise ValueError("This script lists microstates that were picked on other data. Pick them again.")'
+        elif self._relies_on_letters:
+            alarm = f"warnings.warn({_LETTERS_MAY_MOVE!r})"
+        else:
+            return []
+        return [f"if study.data.n_frames != {micro.data.n_frames}:", f"    {alarm}"]
 
     def _macrostates(self) -> list[str]:
         if self._same_macrostates:
@@ -188,8 +209,8 @@ class _Script:
                 states = f"picked[{name!r}]"
             elif name in rests:
                 states = f"[state for state in {states} if state not in taken]"
-            if name not in picked and their_names != [name] and any(map(is_letter, their_names)):
-                lines = ["# Letters go by population. With other data, check that they stand for the same states."]
+            if name not in picked and their_names != [name]:
+                self._note_letters(their_names)
             entries.append(f"{name!r}: {states}")
         if picked:
             lines.append(wrapped("picked = {", (f"{name!r}: {self._picked(name)}" for name in picked), "}"))
@@ -211,7 +232,9 @@ class _Script:
         lines = []
         for end in ENDS:
             rule = pipeline.end_rules.get(end)
-            lines.append(f"{end} = {_states_in(pipeline.ends[end]) if rule is None else self._writer.literal(rule)}")
+            lines.append(
+                f"{end} = {self._states_in(pipeline.ends[end]) if rule is None else self._writer.literal(rule)}"
+            )
         source_share, sink_share = pipeline.core_shares
         if min(source_share, sink_share) < 1:
             core = source_share if source_share == sink_share else (source_share, sink_share)
@@ -227,6 +250,7 @@ class _Script:
             flux = "flux.coarse_grain(macrostates, split=False)" if between_macrostates else "flux"
             pathways = f"{flux}.pathways({settings.fraction!r}, max_paths={MAX_PATHS})"
         for name in self._pipeline.names_for("through"):
+            self._note_letters([name])
             pathways += f".through([{name!r}])" if between_macrostates else f".through(macrostates[{name!r}])"
         return [f"pathways = {pathways}"]
 
@@ -239,7 +263,7 @@ class _Script:
                 continue
             names = named.names_of((Fixed(event, title),))
             is_whole = len(named.macro.rows(names)) == len(event)
-            entries.append(f"{title!r}: {_states_in(names) if is_whole else self._listed(label_array(event))}")
+            entries.append(f"{title!r}: {self._states_in(names) if is_whole else self._listed(label_array(event))}")
         if not entries:
             return []
         return [wrapped("events = {", entries, "}"), "order = flux.event_order(events, recrossings=True)"]
@@ -249,7 +273,3 @@ class _Script:
             return ["print(study)", "print(pathways)"]
         has_verdict = self._same_flux and self._pipeline.kinetics.can_be_tested
         return ["print(flux)", "print(pathways)", *(["print(study.verdict)"] if has_verdict else [])]
-
-
-def _states_in(names: list[str]) -> str:
-    return joined([f"macrostates[{name!r}]" for name in names])

@@ -5,6 +5,7 @@ from __future__ import annotations
 import glob
 import os
 import warnings
+from collections import Counter
 from collections.abc import Callable
 from concurrent.futures import Executor
 from functools import partial
@@ -101,6 +102,11 @@ def read(
         data = from_contents(contents, files, dt, unit, period, None if find else list(map(len, runs)))
         for message in dict.fromkeys(message for content in contents for message in content.warnings):
             warnings.warn(message, DataWarning, stacklevel=2)
+    if repeated := [file.name for file, count in Counter(files).items() if count > 1]:
+        notice = (
+            f"Given more than once: {listing(repeated, 3)}. Each copy counts as a run, so the errors seem too small."
+        )
+        data = data.with_notices([notice])
     given = {"top": top, "dt": dt, "unit": unit, "columns": columns, "period": period, **vars(options)}
     given["top"] = data.structures.top if data.structures is not None else None
     given["join"] = None if join else False

@@ -185,7 +185,10 @@ class Roles:
 
     def _unchosen(self, content: Content) -> list[int]:
         if extras := [name for name in self.names if name in self._extras]:
-            content.notices.append(f"{listing(extras)} of {self._where} don't describe the system, and were left out.")
+            does_not, was = ("don't", "were") if len(extras) > 1 else ("doesn't", "was")
+            content.notices.append(
+                f"{listing(extras)} of {self._where} {does_not} describe the system, and {was} left out."
+            )
         skipped = {*self.counters, *self.runs, *self._blank()}
         return [at for at, name in enumerate(self.names) if at not in skipped and name not in self._extras]
 
