@@ -45,6 +45,17 @@ class CacheEntry:
     n_bytes: int = 0
     #: Of the objects that `n_bytes` counts, so that a result that refers to them doesn't count them again.
     addresses: frozenset[int] = frozenset()
+    #: How many the result had when it was counted.
+    n_attributes: int = 0
+
+    @property
+    def has_grown(self) -> bool:
+        """Results fill in parts of themselves when these are first needed."""
+        return not self.is_permanent and _n_attributes(self.result) > self.n_attributes
+
+
+def _n_attributes(result: Any) -> int:
+    return len(getattr(result, "__dict__", ()))
 
 
 class Store:
@@ -110,8 +121,7 @@ class Store:
         with self._lock:
             entry = self._entries.setdefault(key, entry)
             self._touch(key)
-            # Results fill in parts of themselves when these are first needed, so the parent may have grown.
-            if key.parent is not None and (parent := self._entries.get(key.parent)) and not parent.is_permanent:
+            if key.parent is not None and (parent := self._entries.get(key.parent)) and parent.has_grown:
                 self._count(key.parent, parent.result)
             self._count(key, entry.result)
             if self._room < 0:
@@ -127,6 +137,7 @@ class Store:
         self._room -= n_bytes - entry.n_bytes
         entry.n_bytes = n_bytes
         entry.addresses = frozenset(addresses)
+        entry.n_attributes = _n_attributes(result)
 
     def _make_room(self) -> None:
         steps_in_use: set[str] = set()

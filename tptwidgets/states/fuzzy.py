@@ -48,6 +48,14 @@ class _Family:
     #: All frames, embedded, if they are few enough.
     points: Floats | None
 
+    @cached_property
+    def latest_memberships(self) -> Cache[Floats]:
+        """They are large and quick to compute, so only those at one width are kept."""
+        return Cache(1)
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {name: value for name, value in vars(self).items() if name != "latest_memberships"}
+
 
 def family_of(data: Trajectories, frames: Ints, seed: int, likeliest: Callable[[Fit], Mixture]) -> _Family:
     sample = data.features_at(frames)
@@ -170,10 +178,13 @@ class FuzzyPartition(Microstates, internal="family mixture"):
             return family.points[:, start:stop]
         return family.space.points(self.data.features_at(np.arange(start, stop)))
 
-    @cached_property
+    @property
     def _kept_memberships(self) -> Floats | None:
-        n_frames = self.data.n_frames
-        return None if n_frames * len(self.centers) > _KEPT else memberships(self._points(0, n_frames), self.mixture)
+        n_frames, mixture = self.data.n_frames, self.mixture
+        if n_frames * len(mixture.centres) > _KEPT:
+            return None
+        key = mixture.sigma, mixture.centres.tobytes()
+        return self.family.latest_memberships.get(key, lambda: memberships(self._points(0, n_frames), mixture))
 
     def shares(self, start: int, stop: int) -> Floats:
         """P(r|x) for a stretch of all frames: a row per component."""
