@@ -24,7 +24,7 @@ _ASK = "import json, jupyter_core.paths as p; print(json.dumps([*map(p.jupyter_p
 
 
 @dataclass(frozen=True)
-class Finding:
+class Diagnosis:
     text: str
     #: What to do about it, if it is a problem.
     remedy: str | None = None
@@ -78,29 +78,29 @@ def _import_failure(package: str) -> str | None:
     return "it crashes Python" if printed is None else printed.partition("\0")[2].strip() or None
 
 
-def _packages() -> list[Finding]:
-    findings = []
+def _packages() -> list[Diagnosis]:
+    diagnoses = []
     for package, least in _LEAST_VERSIONS.items():
         version = _version(package)
         old = version is None or _numbers(version) < least
-        findings.append(
-            Finding(
+        diagnoses.append(
+            Diagnosis(
                 f"{package} {version or 'is missing'}",
                 f"{sys.executable} -m pip install --upgrade {package}" if old else None,
             )
         )
     if _version("nglview") and (failure := _import_failure("nglview")):
         remedy = f"{sys.executable} -m pip install --upgrade --force-reinstall --no-deps nglview"
-        findings.append(Finding(f"nglview is installed, but doesn't load ({failure})", remedy))
+        diagnoses.append(Diagnosis(f"nglview is installed, but doesn't load ({failure})", remedy))
     if not (Path(__file__).parent / "widgets" / "static" / "explorer.js").is_file():
-        findings.append(
-            Finding("The front end is not built", "Run `make build` in the checkout, or reinstall tptwidgets.")
+        diagnoses.append(
+            Diagnosis("The front end is not built", "Run `make build` in the checkout, or reinstall tptwidgets.")
         )
-    return findings
+    return diagnoses
 
 
-def _extensions(python: str, folders: list[str]) -> list[Finding]:
-    findings = []
+def _extensions(python: str, folders: list[str]) -> list[Diagnosis]:
+    diagnoses = []
     for package, extension in _EXTENSIONS.items():
         manifest = next(
             (path for folder in folders if (path := Path(folder, extension, "package.json")).is_file()), None
@@ -110,20 +110,20 @@ def _extensions(python: str, folders: list[str]) -> list[Finding]:
             f"{python} -m pip install {package}{'==' + own if own else ''}, then restart Jupyter and reload the page"
         )
         if manifest is None:
-            findings.append(Finding(f"The server lacks the browser extension {extension}", remedy))
+            diagnoses.append(Diagnosis(f"The server lacks the browser extension {extension}", remedy))
             continue
         served = json.loads(manifest.read_text(encoding="utf-8"))["version"]
         differs = package == "anywidget" and own is not None and _numbers(served) != _numbers(own)
-        findings.append(
-            Finding(
+        diagnoses.append(
+            Diagnosis(
                 f"The server has {extension} {served}" + f", but the kernel has {own}" * differs,
                 remedy if differs else None,
             )
         )
-    return findings
+    return diagnoses
 
 
-def _kernels(python: str, folders: list[str]) -> list[Finding]:
+def _kernels(python: str, folders: list[str]) -> list[Diagnosis]:
     programs = {"python3": python}
     for spec in (spec for folder in reversed(folders) for spec in sorted(Path(folder).glob("*/kernel.json"))):
         try:
@@ -138,38 +138,38 @@ def _kernels(python: str, folders: list[str]) -> list[Finding]:
         if _run(program, "import sys; sys.path.remove(''); import tptwidgets") is not None
     ]
     if able:
-        return [Finding(f"Kernels that have tptwidgets: {', '.join(able)}. Choose one of them in the notebook")]
+        return [Diagnosis(f"Kernels that have tptwidgets: {', '.join(able)}. Choose one of them in the notebook")]
     return [
-        Finding(
+        Diagnosis(
             "None of the server's kernels has tptwidgets",
             f"{sys.executable} -m ipykernel install --user --name tptwidgets",
         )
     ]
 
 
-def findings(python: str) -> list[Finding]:
+def diagnoses(python: str) -> list[Diagnosis]:
     """`python` is the server's."""
-    found = [Finding(f"tptwidgets {__version__} on {sys.executable}"), *_packages()]
+    found = [Diagnosis(f"tptwidgets {__version__} on {sys.executable}"), *_packages()]
     if Path(python).parent != Path(sys.executable).parent:
         found.append(
-            Finding(f"The server is in another environment, {python}, which needs the browser extensions itself")
+            Diagnosis(f"The server is in another environment, {python}, which needs the browser extensions itself")
         )
     if (answer := _run(python, _ASK)) is None:
-        return [*found, Finding(f"{python} can't run Jupyter", f"Start it from here: {sys.executable} -m jupyterlab")]
+        return [*found, Diagnosis(f"{python} can't run Jupyter", f"Start it from here: {sys.executable} -m jupyterlab")]
     extension_folders, kernel_folders = json.loads(answer)
     return found + _extensions(python, extension_folders) + _kernels(python, kernel_folders)
 
 
 def doctor() -> bool:
     """Check what widgets need in the kernel and the server, print what to do, and return whether all is well."""
-    found = findings(server_python())
-    for finding in found:
+    found = diagnoses(server_python())
+    for diagnosis in found:
         print(
-            f"PROBLEM  {finding.text}\n         To mend it: {finding.remedy}"
-            if finding.remedy
-            else f"ok       {finding.text}"
+            f"PROBLEM  {diagnosis.text}\n         To mend it: {diagnosis.remedy}"
+            if diagnosis.remedy
+            else f"ok       {diagnosis.text}"
         )
-    well = not any(finding.remedy for finding in found)
+    well = not any(diagnosis.remedy for diagnosis in found)
     if well:
         print(
             "No problem found. If a widget still doesn't show, reload the page, and check that the browser has WebGL."

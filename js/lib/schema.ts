@@ -87,7 +87,7 @@ export interface Edge {
   opacity: number;
 }
 
-export interface Key {
+export interface SizeLegend {
   title: string;
   samples: [number, string][];
 }
@@ -102,8 +102,8 @@ interface Canvas {
   width: number;
   height: number;
   ruler: Ruler;
-  widths: Key;
-  areas: Key;
+  widths: SizeLegend;
+  areas: SizeLegend;
 }
 
 export interface NetworkScene extends Canvas {

@@ -5,7 +5,7 @@ import { button, div, fill, html, onResize, svg } from "../lib/dom";
 import { exportMenu, exports, PICTURES } from "../lib/exports";
 import type { Link } from "../lib/link";
 import type { Command } from "../lib/popover";
-import type { FluxScene, Key, Ruler } from "../lib/schema";
+import type { FluxScene, Ruler, SizeLegend } from "../lib/schema";
 import type { LiveSelection } from "../lib/selection";
 import { viewport } from "../lib/viewport";
 import { cloud } from "./cloud";
@@ -23,13 +23,13 @@ function ruler({ title, y, ticks }: Ruler): Element[] {
   ];
 }
 
-function widthKey({ title, samples }: Key, scale = 1): HTMLElement {
+function widthKey({ title, samples }: SizeLegend, scale = 1): HTMLElement {
   const sample = ([width, text]: [number, string]) =>
     div("key", html("i", { class: "tpt-key-line", style: `height:${width * scale}px` }), text);
   return div("keys", title, ...samples.map(sample));
 }
 
-function areaKey({ title, samples }: Key, scale: number): HTMLElement {
+function areaKey({ title, samples }: SizeLegend, scale: number): HTMLElement {
   const sample = ([r, text]: [number, string]) =>
     div("key", html("i", { class: "tpt-key-disc", style: `width:${2 * r * scale}px;height:${2 * r * scale}px` }), text);
   return div("keys", title, ...samples.map(sample));

@@ -12,7 +12,7 @@ from matplotlib.patches import Circle, Rectangle
 
 from ..scenes.chart import Mark
 from ..scenes.chart_grid import ChartGrid
-from ..scenes.network.scene import Key
+from ..scenes.network.scene import SizeLegend
 from ..scenes.style import SMALL_FONT, text_width
 from .page import ALERT, DASHES, Page, paint
 
@@ -81,7 +81,7 @@ def _disc(radius: float, page: Page, x: float, y: float) -> None:
     page.ax.add_patch(Circle((x + radius, y), radius, fill=False, edgecolor=paint("muted"), linewidth=0.8 * page.scale))
 
 
-def key_entries(widths: Key, areas: Key) -> list[KeyEntry]:
+def key_entries(widths: SizeLegend, areas: SizeLegend) -> list[KeyEntry]:
     strokes = [piece for size, text in widths.samples for piece in (KeyPart(22, partial(_stroke, size)), words(text))]
     discs = [
         piece for size, text in areas.samples for piece in (KeyPart(2 * size + 4, partial(_disc, size)), words(text))

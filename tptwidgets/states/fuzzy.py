@@ -24,7 +24,7 @@ from ..errors import InputError, LimitError
 from .coverage import Assignment, coverage_notices, warn_of_coverage
 from .embedding import Embedding
 from .microstates import Microstates, ShareJob
-from .mixture import Fit, Mixture, memberships, nearest_components
+from .mixture import Mixture, MixtureFit, memberships, nearest_components
 
 MAX_COMPONENTS = 2000
 _FRAMES_PER_COMPONENT = 400
@@ -40,7 +40,7 @@ class _Family:
     """What the partitions of one data set at all widths share."""
 
     space: Embedding
-    fit: Fit
+    fit: MixtureFit
     likeliest: Mixture
     seed: int
     #: Those that the mixture is fitted on.
@@ -57,10 +57,10 @@ class _Family:
         return {name: value for name, value in vars(self).items() if name != "latest_memberships"}
 
 
-def family_of(data: Trajectories, frames: Ints, seed: int, likeliest: Callable[[Fit], Mixture]) -> _Family:
+def family_of(data: Trajectories, frames: Ints, seed: int, likeliest: Callable[[MixtureFit], Mixture]) -> _Family:
     sample = data.features_at(frames)
     space = Embedding(data.periods, sample)
-    fit = Fit(space.points(sample), space)
+    fit = MixtureFit(space.points(sample), space)
     mixture = likeliest(fit)
     small = data.n_frames * len(mixture.centres) <= _KEPT
     points = space.points(np.concatenate(data.needs_features(""), dtype=float)) if small else None

@@ -69,7 +69,7 @@ def memberships(points: Floats, mixture: Mixture) -> Floats:
     return result
 
 
-class Fit:
+class MixtureFit:
     """Maximum-likelihood fits to one set of points."""
 
     def __init__(self, points: Floats, space: Embedding) -> None:

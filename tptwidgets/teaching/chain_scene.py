@@ -11,7 +11,7 @@ from ..scenes.chart import Axis, Chart, linear_axis
 from ..scenes.network.arrows import share_arrows, share_text
 from ..scenes.network.node_styles import plain_styles
 from ..scenes.network.placement import Memory
-from ..scenes.network.scene import Edge, Key, NetworkScene, network_scene
+from ..scenes.network.scene import Edge, NetworkScene, SizeLegend, network_scene
 from ..scenes.style import colour, shortened
 from ..tpt.pathways import Pathways
 from .chain_model import Energies, Tops
@@ -102,5 +102,5 @@ def chain_scene(pathways: Pathways, circuit: bool, size: tuple[float, float], me
         scene,
         edges=[_resistor(edge) for edge in _bare_where_idle(scene.edges)],
         ruler=replace(scene.ruler, title=scene.ruler.title.replace("Committor q⁺", "Voltage (V) = committor")),
-        widths=Key("Current, % of total. Arrows follow the electrons.", []),
+        widths=SizeLegend("Current, % of total. Arrows follow the electrons.", []),
     )

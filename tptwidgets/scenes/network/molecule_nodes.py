@@ -13,9 +13,9 @@ from .arrows import arrows, share_text
 from .placement import AXIS_HEIGHT, Boxes, Links, Memory, place
 from .scene import (
     MOST_NODES,
-    Key,
     NetworkScene,
     Node,
+    SizeLegend,
     arrow_widths,
     committor_ruler,
     role_tags,
@@ -85,5 +85,5 @@ def molecule_nodes_scene(
     shown = arrows(pathways, quantity)
     widths, key = arrow_widths(shown, _THICKEST)
     edges = route_edges(nodes, shown, widths, spots.width, spots.height - AXIS_HEIGHT)
-    areas, band = Key("Below each state: its population", []), (top, top + depth) if depth else None
+    areas, band = SizeLegend("Below each state: its population", []), (top, top + depth) if depth else None
     return MoleculeNodesScene(spots.width, spots.height, nodes, edges, committor_ruler(spots), key, areas, band=band)

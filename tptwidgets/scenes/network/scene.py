@@ -61,7 +61,7 @@ class Edge:
 
 
 @dataclass(frozen=True)
-class Key:
+class SizeLegend:
     """A legend entry: sample sizes and what they stand for."""
 
     title: str
@@ -82,8 +82,8 @@ class NetworkScene:
     nodes: list[Node]
     edges: list[Edge]
     ruler: Ruler
-    widths: Key
-    areas: Key
+    widths: SizeLegend
+    areas: SizeLegend
     kind: str = "network"
 
 
@@ -95,10 +95,10 @@ def role_tags(flux: Flux, styles: list[NodeStyle]) -> list[str]:
     return tags
 
 
-def arrow_widths(shown: Arrows, thickest: float, top: float | None = None) -> tuple[Floats, Key]:
+def arrow_widths(shown: Arrows, thickest: float, top: float | None = None) -> tuple[Floats, SizeLegend]:
     """`top` is the value that gets the thickest arrow: by default, the largest."""
     top = top or (float(shown.values.max()) if len(shown.values) else 1.0)
-    key = Key(shown.legend, [(thickest * value / top, shown.short(value)) for value in round_samples(top)])
+    key = SizeLegend(shown.legend, [(thickest * value / top, shown.short(value)) for value in round_samples(top)])
     return np.maximum(thickest * shown.values / top, 0.9), key
 
 
@@ -146,7 +146,7 @@ def network_scene(
     key = (*nodes, steps, shown.legend, shown.bottleneck, flux.total_flux, flux.unit, room)
     edges = memory.routes.get(key, lambda: route_edges(nodes, shown, strokes, *room))
     peak = float(populations.max())
-    areas = Key(
+    areas = SizeLegend(
         "Population", [(largest * np.sqrt(value / peak), share_text(value)) for value in round_samples(peak / 5)[:1]]
     )
     return NetworkScene(spots.width, spots.height, nodes, edges, committor_ruler(spots), widths, areas)

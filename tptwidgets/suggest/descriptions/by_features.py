@@ -12,7 +12,7 @@ from ..._base.units import number
 from ...data.feature import Feature
 from ...data.trajectories import Trajectories
 from ...markov.model import Model
-from .describer import MAX_NAME_LENGTH, Describer, Description
+from .describer import MAX_DESCRIPTION_LENGTH, Describer, Description
 from .sampling import CANDIDATE_CHANGES, MIN_FRAMES, GroupedFrames, most_distinct, where_happened
 
 #: More frames would hardly change the means.
@@ -94,8 +94,8 @@ class ByFeatures(Describer):
         features = self._data.feature_info
         singles = [_value_in_words(features[column], means[column], places[column]) for column in columns]
         doubles = [f"{first}, {second}" for first, second in permutations(singles, 2)]
-        names = singles + [name for name in doubles if len(name) <= MAX_NAME_LENGTH]
-        if needs_two and len(doubles[0]) <= MAX_NAME_LENGTH:
+        names = singles + [name for name in doubles if len(name) <= MAX_DESCRIPTION_LENGTH]
+        if needs_two and len(doubles[0]) <= MAX_DESCRIPTION_LENGTH:
             names.insert(0, doubles[0])
 
         listed = [f"{features[column].title} {number(means[column], 2)}" for column in columns[:_FEATURES_IN_DETAIL]]

@@ -12,7 +12,7 @@ from ...markov.model import Model
 from ...molecules.geometry import between
 from ..folding_parts import folding_parts
 from ..survey import Survey
-from .describer import MAX_CHANGES, MAX_NAME_LENGTH, Describer, Description
+from .describer import MAX_CHANGES, MAX_DESCRIPTION_LENGTH, Describer, Description
 from .sampling import MIN_FRAMES, GroupedFrames, flag_changes
 
 # The progress of one part, from 0 (least formed) to 1 (as in the fold).
@@ -217,7 +217,7 @@ class ByFold(Describer):
             return []
         names = []
         all_formed = " + ".join(formed)
-        if len(all_formed) <= MAX_NAME_LENGTH:
+        if len(all_formed) <= MAX_DESCRIPTION_LENGTH:
             names.append(all_formed)
         if self._folds_and_unfolds and len(missing) == 1 and len(formed) > 1:
             names.append(f"all but {missing[0]}")

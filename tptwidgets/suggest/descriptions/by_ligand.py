@@ -11,7 +11,7 @@ from ...features.ligands import Ligand
 from ...markov.model import Model
 from ...molecules.geometry import ATOM_CONTACT, nearest
 from ..survey import Survey
-from .describer import MAX_NAME_LENGTH, Describer, Description
+from .describer import MAX_DESCRIPTION_LENGTH, Describer, Description
 from .sampling import MIN_FRAMES, GroupedFrames, flag_changes, most_distinct
 
 #: Residues have about 8 heavy atoms on average. A model with no more than this many lacks its side chains.
@@ -109,7 +109,7 @@ class ByLigand(Describer):
         names += [f"brushing {title}" for title in brushed]
         if _IN_AND_OUT[0] <= solute_share < _IN_AND_OUT[1]:
             names.append("in and out of touch")
-        return [name for name in names if len(name) <= MAX_NAME_LENGTH]
+        return [name for name in names if len(name) <= MAX_DESCRIPTION_LENGTH]
 
     def _titles_by_score(self, mask: Array, scores: Floats) -> list[str]:
         """The titles of the residues in the mask, the highest score first."""

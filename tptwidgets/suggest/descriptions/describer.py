@@ -8,7 +8,7 @@ from ..._base.types import Array, Ints
 from ...markov.model import Model
 
 #: In characters. A longer name doesn't fit beside its node in the network.
-MAX_NAME_LENGTH = 22
+MAX_DESCRIPTION_LENGTH = 22
 #: The order of more changes than this is too hard to read.
 MAX_CHANGES = 4
 
