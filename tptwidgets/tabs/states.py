@@ -171,7 +171,7 @@ def _differences(snapshot: Snapshot, most: int) -> tuple[Chart, list[Mark]]:
     tints = {name: colour(tint) for name, tint in zip(macro, pipeline.named.colours, strict=True)}
     sides = [Sample(second or "the rest", tints.get(second, "#A9AFB7"), others), Sample(first, tints[first], own)]
     names = [side.name for side in sides]
-    key = pipeline.kinetics.key.then("differences", others.tobytes(), own.tobytes())
+    key = pipeline.kinetics.key.then("differences", others.tobytes(), own.tobytes(), *names)
     ranking = pipeline.subject.store.get(key, lambda: between_rows(pipeline.model, (others, own), names))
     return ranking_chart(ranking, "Differences", sides, _kept(snapshot), most), side_keys(sides)
 
