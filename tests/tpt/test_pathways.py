@@ -56,3 +56,21 @@ def test_fraction_and_limit(peptide):
     assert flux.pathways(1, 10**6).covered == pytest.approx(1, abs=1e-9)
     with pytest.raises(tw.InputError, match="means 90%"):
         flux.pathways(90)
+
+
+@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("through", [[4], [3, 7]])
+def test_pathways_through_states_are_found_among_all_the_flux(seed, through):
+    flux = tw.MSM(random_matrix(seed)).flux(0, 11)
+    visiting = [path for path in flux.pathways(1, 10_000) if set(through) & set(path.states)]
+    whole = sum(path.fraction for path in visiting)
+    for fraction in (0.5, 0.9, 1):
+        found = flux.pathways(fraction, 10_000, through=through)
+        assert [path.states for path in found] == [path.states for path in visiting[: len(found)]]
+        assert found.covered >= fraction * whole - 1e-8
+        if len(through) == 1 and len(found) > 1:
+            assert found.cumulative[-2] < fraction * whole
+
+
+def test_a_search_through_a_state_that_is_cut_short_says_so():
+    assert "limit of 2 pathways" in tw.datasets.folding().flux("U", "abc").pathways(0.9, 2, through="c").notices[0]

@@ -258,7 +258,7 @@ def test_routes_through_a_state_and_the_order_of_events(app, level):
     app.through = "Lαα"
     for app.tab in ("network", "mechanism"):
         app._scheduler.join()
-        assert len(app.pathways) == 0 and app._status["error"] is None
+        assert app.pathways.covered < 1e-6 and app._status["error"] is None
     assert events_of(app._pipeline)[0][:2] == ("SER2 turns α", [name for name in app.macrostates if name[0] == "α"])
 
 

@@ -125,4 +125,4 @@ def test_the_cutoff_is_in_the_energy_unit_whichever_is_set_first():
     second.energy_unit, second.cutoff = "kJ/mol", 25
     assert first.cutoff == second.cutoff == 25
     first._act([("set", ["energy_unit", "kT"])])
-    assert (first.energy_unit, first.cutoff) == ("kT", None)
+    assert (first.energy_unit, first.cutoff) == ("kT", pytest.approx(25 / 2.49434, rel=1e-5))

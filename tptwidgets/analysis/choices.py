@@ -14,7 +14,8 @@ EVENT_ROLES = ("event_a", "event_b")
 SINGLE_ROLES = ("selected", "through", "versus")
 #: The help of each role's trait.
 ROLES = {
-    "source": "A list of macrostate names. It can be set to a rule or to microstate labels, which then stay the end.",
+    "source": "A list of macrostate names. It can be set to a rule or to microstate labels, which stay the end.\n\n"
+    "None gives it back to the suggestion.",
     "sink": "Likewise, the other end.",
     "selected": "A macrostate's name, or None.",
     "versus": "A macrostate to compare the selected one with, in the States tab and beside its molecule; or None.",

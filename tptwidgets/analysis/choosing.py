@@ -67,6 +67,10 @@ def with_picks(pipeline: Pipeline, role: str, picks: Picks) -> Pipeline:
     return changed
 
 
+def with_end_open(pipeline: Pipeline, end: str) -> Pipeline:
+    return pipeline.with_choices(roles={role: picks for role, picks in pipeline.choices.roles.items() if role != end})
+
+
 def pinned_end(pipeline: Pipeline, end: str) -> Picks:
     """Picks that keep an end where it is now, though it may be a stand-in."""
     picks = pipeline.picks[end]

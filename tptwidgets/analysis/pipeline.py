@@ -230,7 +230,15 @@ class Pipeline:
 
     def names_for(self, role: str) -> list[str]:
         names = self.ends[role] if role in ENDS else self.named.names_of(self.picks.get(role, ()))
+        if role == "switched_off":
+            return [name for name in names if name not in self.ends_switched_off]
         return names[:1] if role in SINGLE_ROLES else names
+
+    @property
+    def ends_switched_off(self) -> list[str]:
+        """There would be no rate without them, so they are on for as long as they are ends."""
+        names = self.named.names_of(self.picks.get("switched_off", ()))
+        return [name for name in names if any(name in end for end in self.ends.values())]
 
     def is_suggested(self, role: str) -> bool:
         if role not in ENDS:
@@ -303,35 +311,30 @@ class Pipeline:
     def flux_at_level(self) -> FluxNetwork:
         return self.macro_flux if self.settings.level == "macro" else self.flux
 
-    def _pathways_key(self, fraction: float) -> Key:
-        return (self._macro_flux_key if self.settings.level == "macro" else self.flux_key).then("pathways", fraction)
-
-    def pathways_covering(self, fraction: float) -> Pathways:
+    def pathways_covering(self, fraction: float, through: tuple[Any, ...] = ()) -> Pathways:
+        """`through` has states of the present level."""
         flux = self.flux_at_level
+        key = self._macro_flux_key if self.settings.level == "macro" else self.flux_key
 
         def decompose() -> Pathways:
             announce("Finding pathways")
-            return flux.pathways(fraction, MAX_PATHS)
+            return flux.pathways(fraction, MAX_PATHS, through=list(through) or None)
 
-        return self.subject.store.get(self._pathways_key(fraction), decompose)
+        return self.subject.store.get(key.then("pathways", fraction, *through), decompose)
 
     @lazy
     def pathways(self) -> Pathways:
         """Those that visit the macrostate `through`, if there is one."""
-        pathways = self.pathways_covering(self.settings.fraction)
         through = self.names_for("through")
-        if not through:
-            return pathways
-        states = through if self.settings.level == "macro" else self.named.macro[through[0]].tolist()
-        key = self._pathways_key(self.settings.fraction).then("through", *states)
-        return self.subject.store.get(key, lambda: pathways.through(states))
+        if through and self.settings.level == "micro":
+            through = self.named.macro[through[0]].tolist()
+        return self.pathways_covering(self.settings.fraction, tuple(through))
 
     @lazy
     def rate_without(self) -> float:
-        """The rate without the macrostates that are switched off, unless they are ends."""
+        """The rate without the macrostates that are switched off."""
         flux = self.macro_flux
-        switched_off = flux.process.labels.rows(self.names_for("switched_off"), "", or_none=True)
-        rows = np.setdiff1d(switched_off, np.concatenate(flux.ends))
+        rows = np.unique(flux.process.labels.rows(self.names_for("switched_off"), "", or_none=True))
         key = self.grouping_key.then("rate without", rows.tobytes())
         return self.subject.store.get(key, lambda: rate_without(flux, rows))
 

@@ -244,15 +244,15 @@ class _Script:
     def _pathways(self) -> list[str]:
         settings = self._pipeline.settings
         between_macrostates = settings.level == "macro"
-        if self._same_flux and (self._same_macrostates or not between_macrostates):
-            pathways = "study.pathways"
-        else:
-            flux = "flux.coarse_grain(macrostates, split=False)" if between_macrostates else "flux"
-            pathways = f"{flux}.pathways({settings.fraction!r}, max_paths={MAX_PATHS})"
-        for name in self._pipeline.names_for("through"):
-            self._note_letters([name])
-            pathways += f".through([{name!r}])" if between_macrostates else f".through(macrostates[{name!r}])"
-        return [f"pathways = {pathways}"]
+        through = self._pipeline.names_for("through")
+        if self._same_flux and (self._same_macrostates or not between_macrostates) and not through:
+            return ["pathways = study.pathways"]
+        flux = "flux.coarse_grain(macrostates, split=False)" if between_macrostates else "flux"
+        arguments = [repr(settings.fraction), f"max_paths={MAX_PATHS}"]
+        if through:
+            self._note_letters(through)
+            arguments.append(f"through={through!r}" if between_macrostates else f"through={self._states_in(through)}")
+        return [f"pathways = {flux}.pathways({', '.join(arguments)})"]
 
     def _events(self) -> list[str]:
         named = self._pipeline.named

@@ -85,7 +85,7 @@ def transitions_scene(
     seen = found.seen
     if not seen.n:
         return ChartGrid([], findings=[("", "No trajectory goes all the way from the source to the sink.")])
-    times = {"Wait in the source": seen.waits, "Duration": seen.durations}
+    times = {"First-passage time": seen.waits, "Duration": seen.durations}
     waits, durations = (_histogram(own, seen.data.dt, seen.unit, title, chosen) for title, own in times.items())
     charts = {"Routes": _shares(found, named), "Waiting times": waits, "Durations": durations}
     boxes = (0, 0, 1, 0.42), (0, 0.42, 1, 0.29), (0, 0.71, 1, 0.29)

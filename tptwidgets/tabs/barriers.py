@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from .._base.energy import ENERGY_UNITS
+from .._base.energy import ENERGY_UNITS, thermal_energy
 from .._base.steps import Steps
 from .._base.types import Floats
 from ..analysis.jobs import Job
@@ -84,8 +84,15 @@ class Temperature(OneOf[float]):
 
 class EnergyUnit(OneOf[str]):
     title = "Energy unit"
-    clears = ("cutoff",)
     choices = {unit: unit for unit in ENERGY_UNITS}
+
+    def set_along(self, snapshot: Snapshot, value: Any) -> dict[str, Any]:
+        """A cut-off that the user has set stays the same energy."""
+        options = BarrierOptions(snapshot)
+        if options.cutoff is None:
+            return {}
+        in_thermal_energies = options.cutoff / thermal_energy(options.temperature, options.energy_unit)
+        return {"cutoff": in_thermal_energies * thermal_energy(options.temperature, self.check(snapshot, value))}
 
 
 class Cutoff(Number[float | None]):

@@ -76,6 +76,10 @@ class Parameter(Generic[_T]):
             checked = None if value is None else self.check(workspace.snapshot, value)
             workspace.set_option(self.name, checked, self.replaces)
 
+    def set_along(self, snapshot: Snapshot, value: Any) -> dict[str, Any]:
+        """The values that other parameters get when its control is moved to this one."""
+        return dict.fromkeys(self.clears)
+
     def check(self, snapshot: Snapshot, value: Any) -> Any:
         """An option's value as it is kept, or an `InputError`."""
         return value

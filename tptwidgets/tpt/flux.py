@@ -31,7 +31,7 @@ from .committors import committor
 from .events import AlongFlux, AlongTransitions, EventOrder
 from .grouping import GroupFrames, Groups, split_at_ends
 from .network import Equilibrium, Flux
-from .pathways import Pathways, decompose
+from .pathways import Pathways, decompose, decompose_through
 from .traps import MAX_SHARE, MIN_POPULATION, Traps, trap_rows
 
 if TYPE_CHECKING:
@@ -112,7 +112,7 @@ class FluxNetwork(Flux, Tabular, Graphical, Saveable):
             (self, groups),
         )
 
-    def pathways(self, fraction: float = 0.9, max_paths: int = 1000) -> Pathways:
+    def pathways(self, fraction: float = 0.9, max_paths: int = 1000, *, through: States = None) -> Pathways:
         """The strongest pathways (Noé et al., PNAS 2009; Viswanath et al., J. Chem. Phys. 2013).
 
         Each is the dominant path of what is left of the net flux: the path whose every part has the largest possible
@@ -123,7 +123,10 @@ class FluxNetwork(Flux, Tabular, Graphical, Saveable):
         fraction
             Stop once they carry this share of the flux.
         max_paths
-            Or stop at this many, with a notice.
+            Or stop at this many, with a notice. Those that `through` leaves out count too.
+        through
+            One label, several, or a rule. Only pathways that visit any of these states are listed, and `fraction` is
+            of the flux that they carry. Each one's own `fraction` is still of the whole flux.
 
         Returns
         -------
@@ -134,7 +137,11 @@ class FluxNetwork(Flux, Tabular, Graphical, Saveable):
         >>> tw.datasets.folding().flux("U", "abc").pathways()[0].states
         ('U', 'a', 'ab', 'abc')
         """
-        return decompose(self, checks.share(fraction, "fraction"), checks.whole(max_paths, "max_paths"))
+        fraction = checks.share(fraction, "fraction")
+        max_paths = checks.whole(max_paths, "max_paths")
+        if through is None:
+            return decompose(self, fraction, max_paths)
+        return decompose_through(self, self.process.labels.rows(through, "through"), fraction, max_paths)
 
     def channels(self, min_share: float = 0.05, most: int = 6) -> Channels:
         """The flux as a few groups of like routes, strongest first (after Meng et al., J. Chem. Phys. 2017).

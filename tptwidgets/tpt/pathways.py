@@ -8,8 +8,9 @@ from typing import Any, overload
 
 import numpy as np
 
+from .._base.matrices import row_sums
 from .._base.results import TABLE_ROWS, Result, Summary, counted, percent
-from .._base.types import Floats, States
+from .._base.types import Array, Floats, Ints, States
 from .._base.units import format_rate, singular
 from ..errors import InputError
 from ..io.tables import Table, Tabular
@@ -135,7 +136,9 @@ class Pathways(Result, Tabular, Sequence[Pathway], internal="fraction network ro
         return EventOrder(self.network.process.labels, events, orderer, partial if self.covered < 1 - 1e-8 else ())
 
     def through(self, states: States) -> Pathways:
-        """Those that visit any of these states.
+        """Those of these pathways that visit any of these states.
+
+        Weaker ones that visit them are left out. ``flux.pathways(through=states)`` finds those too.
 
         Parameters
         ----------
@@ -146,13 +149,7 @@ class Pathways(Result, Tabular, Sequence[Pathway], internal="fraction network ro
         -------
         Pathways
         """
-        routes, rows = self.routes, self.network.process.labels.rows(states, "filter")
-        keep, lengths = (
-            np.logical_or.reduceat(np.isin(routes.nodes, rows), routes.offsets[:-1]),
-            np.diff(routes.offsets),
-        )
-        offsets = np.concatenate([[0], np.cumsum(lengths[keep])])
-        kept = Routes(routes.nodes[np.repeat(keep, lengths)], offsets, routes.fluxes[keep], routes.bottlenecks[keep])
+        kept = _selected(self.routes, _visit(self.routes, self.network.process.labels.rows(states, "filter")))
         return Pathways(self.network, kept, self.fraction).with_notices(self.notices)
 
     def table(self) -> Table:
@@ -176,6 +173,39 @@ class Pathways(Result, Tabular, Sequence[Pathway], internal="fraction network ro
         ]
         title = f"{counted(len(self), 'pathway')} with {percent(self.covered)} of the flux"
         return Summary(title, header=("pathway", "share", "cumulative", "bottleneck"), rows=rows, n_rows=len(self))
+
+
+def _visit(routes: Routes, rows: Ints) -> Array:
+    return np.logical_or.reduceat(np.isin(routes.nodes, rows), routes.offsets[:-1])
+
+
+def _selected(routes: Routes, keep: Array) -> Routes:
+    lengths = np.diff(routes.offsets)
+    offsets = np.concatenate([[0], np.cumsum(lengths[keep])])
+    return Routes(routes.nodes[np.repeat(keep, lengths)], offsets, routes.fluxes[keep], routes.bottlenecks[keep])
+
+
+def decompose_through(network: Flux, rows: Ints, fraction: float, max_paths: int) -> Pathways:
+    """The strongest pathways that visit any of these states, until they carry `fraction` of all that do.
+
+    They are those of the whole flux, which is taken apart until what is left could not change that.
+    """
+    # The busiest of the states gives a lower bound for the share that visits any.
+    inflows = np.bincount(network.net.indices, network.net.data, len(network.states))
+    least_share = min(np.maximum(inflows, row_sums(network.net))[rows].max() / network.total_flux, 1)
+    whole = decompose(network, 1 - (1 - fraction) * least_share if least_share else fraction, max_paths)
+    keep = _visit(whole.routes, rows)
+    shares = whole.routes.fluxes * keep / network.total_flux
+    largest_share = least_share if len(rows) == 1 else shares.sum() + 1 - whole.covered
+    share_before = np.cumsum(shares) - shares
+    keep &= share_before < fraction * largest_share * (1 - _NEGLIGIBLE)
+    result = Pathways(network, _selected(whole.routes, keep), fraction)
+    if len(whole) == max_paths and result.covered < fraction * largest_share - 1e-8:
+        unsearched = percent(1 - whole.covered)
+        result.with_notices(
+            [f"The limit of {max_paths:,} pathways was reached, with {unsearched} of the flux unsearched."]
+        )
+    return result
 
 
 def decompose(network: Flux, fraction: float, max_paths: int) -> Pathways:

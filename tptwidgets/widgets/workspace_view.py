@@ -295,17 +295,17 @@ class WorkspaceView(View, StructureAccess, _Traits):  # type: ignore[misc]
             self._workspace.set_threshold(*tab.threshold(self._snapshot, float(value)))
             return
         declared = self._screen.parameters.get(name)
-        cleared = () if declared is None else declared.clears
+        others = {} if declared is None else declared.set_along(self._snapshot, value)
         if declared is None or not declared.slow:
             super()._on_set(change)
-            for other in cleared:
-                self._screen.parameters[other].set(self._workspace, None)
+            for other, other_value in others.items():
+                self._screen.parameters[other].set(self._workspace, other_value)
             return
         values = dict(self._waiting)
         # A width alone asks for the mixture, which must not go with it.
-        if "sigma" in cleared and self._pipeline.settings.sigma is not None and name != "features":
+        if "sigma" in others and self._pipeline.settings.sigma is not None and name != "features":
             values["partition"] = "mixture"
-        self._change_slowly(values | dict.fromkeys(cleared) | {name: checked(name, value, self._pipeline.inputs)})
+        self._change_slowly(values | others | {name: checked(name, value, self._pipeline.inputs)})
 
     def _on_select(self, node: str | None) -> None:
         if node is None or node.isdigit():

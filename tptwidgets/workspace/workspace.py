@@ -41,8 +41,10 @@ class Workspace:
         self.snapshot = replace(self.snapshot, tab=name)
 
     def choose(self, role: str, given: Any) -> None:
-        """Macrostates by name, or microstates by label or by a rule."""
-        if role in ENDS and (former := self._former_ends(given)):
+        """Macrostates by name, or microstates by label or by a rule. None gives an end back to its suggestion."""
+        if role in ENDS and given is None:
+            self._set_role(role, choosing.with_end_open(self.pipeline, role))
+        elif role in ENDS and (former := self._former_ends(given)):
             self._set_role(role, choosing.with_picks(self.pipeline, role, former))
         elif (names := choosing.names_given(self.pipeline, role, given)) is not None:
             self.choose_macrostates(role, names)

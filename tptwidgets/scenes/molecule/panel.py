@@ -17,7 +17,6 @@ from ...analysis.representatives import Representative, Representatives
 from ...lumping.macrostates import Macrostates
 from ...molecules.ensembles import Anatomy
 from ...tpt.flux import FluxNetwork
-from ...tpt.traps import trap_rows
 from ..style import NodeStyle
 
 
@@ -118,7 +117,7 @@ def state_scene(
         facts.append(("Structure", style.detail))
     members = model.states[inside]
     facts.append(("Holds", f"{'microstate' if len(members) == 1 else 'microstates'} {listing(members, 12)}"))
-    switchable = off or (flux is not None and position in trap_rows(flux))
+    switchable = off or (flux is not None and position not in np.concatenate(flux.ends))
     return StateScene(style.id, style.name, style.colour, " · ".join(brief), facts, custom, off if switchable else None)
 
 
