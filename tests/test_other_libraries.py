@@ -77,7 +77,7 @@ def test_the_notebook_extension(counts, tmp_path):
 
 
 def test_doctor(tmp_path, monkeypatch):
-    assert not [finding for finding in _doctor.findings(sys.executable) if finding.remedy]
+    assert not [finding for finding in _doctor.diagnoses(sys.executable) if finding.remedy]
     (tmp_path / "anywidget").mkdir()
     (tmp_path / "anywidget" / "package.json").write_text('{"version": "0.1.0"}')
     server = tmp_path / "python"
@@ -88,7 +88,7 @@ def test_doctor(tmp_path, monkeypatch):
     (tmp_path / "jupyter").symlink_to(server)
     monkeypatch.setenv("PATH", str(tmp_path))
     monkeypatch.delenv("JPY_PARENT_PID", raising=False)
-    remedies = " ".join(finding.remedy or "" for finding in _doctor.findings(_doctor.server_python()))
+    remedies = " ".join(finding.remedy or "" for finding in _doctor.diagnoses(_doctor.server_python()))
     assert all(
         f"{server} -m pip install {name}" in remedies for name in ("anywidget==", "nglview", "jupyterlab_widgets")
     )
