@@ -3,7 +3,11 @@ import { button, div, fill, html, set } from "./dom";
 import { Link, type Model } from "./link";
 
 /** `build` gets the element that holds errors and notices, to place where it likes. By default it goes last. */
-export function widget(name: string, build: (link: Link, messages: HTMLElement) => Element[]) {
+export function widget(
+  name: string,
+  build: (link: Link, messages: HTMLElement) => Element[],
+  onKey?: (link: Link, event: KeyboardEvent) => void,
+) {
   return {
     render({ model, el }: { model: Model; el: HTMLElement }) {
       const life = new AbortController();
@@ -17,7 +21,12 @@ export function widget(name: string, build: (link: Link, messages: HTMLElement) 
         "aria-busy": false,
         "data-lm-suppress-shortcuts": true,
       });
-      root.addEventListener("keydown", (event) => event.stopPropagation());
+      root.addEventListener("pointerdown", () => link.beginGesture(), { capture: true });
+      root.addEventListener("keydown", (event) => event.repeat || link.beginGesture(), { capture: true });
+      root.addEventListener("keydown", (event) => {
+        event.stopPropagation();
+        onKey?.(link, event);
+      });
       // Notebook 7 matches its shortcuts before keys get here, and looks for this mark on the focused element itself.
       root.addEventListener("focusin", ({ target }) => set(target as Element, { "data-lm-suppress-shortcuts": true }));
       link.onBusy((busy, text) => {

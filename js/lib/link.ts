@@ -46,6 +46,8 @@ export class Link {
   private listeners: ((busy: boolean, step: string | null) => void)[] = [];
   private readonly prefix = Math.random().toString(36).slice(2);
   private count = 0;
+  private gesture: string | null = null;
+  private gestureOfWaiting: string | null = null;
   private readonly visited = new Visited();
   private recalled: Scenes | null = null;
   private overtaken = false;
@@ -133,12 +135,18 @@ export class Link {
     this.watch(name, (part) => part !== null && callback(part));
   }
 
+  /** The actions from now until the next press of a button or key are one step to undo. */
+  beginGesture(): void {
+    this.gesture = `${this.prefix}-${this.count++}`;
+  }
+
   /** Of waiting actions with the same key, only the latest is sent. Without a key, none is dropped. */
   act<K extends keyof Actions>(name: K, value: Actions[K], key = `${this.count++}`): void {
     this.unannounced ||= !["resize", "send_viewer", "export"].includes(name);
     if (key !== this.visited.slider) this.visited.follow(null);
     this.waiting.delete(key);
     this.waiting.set(key, [name, value]);
+    this.gestureOfWaiting = this.gesture;
     this.flush();
   }
 
@@ -183,7 +191,7 @@ export class Link {
       const actions = [...this.waiting.values()];
       this.waiting.clear();
       this.inFlight = `${this.prefix}-${this.count++}`;
-      this.model.send({ id: this.inFlight, actions });
+      this.model.send({ id: this.inFlight, actions, gesture: this.gestureOfWaiting });
     }
     this.announce();
   }

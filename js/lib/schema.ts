@@ -13,6 +13,13 @@ export interface Status {
   working: string | null;
 }
 
+/** A setting that the user has set, and whose control is folded away. */
+export interface Override {
+  name: string;
+  title: string;
+  value: string;
+}
+
 export interface Slider {
   title: string;
   values: number[];
@@ -37,6 +44,7 @@ export type Role = End | "event_a" | "event_b";
 export interface Ends extends Record<Role, string[]> {
   states: [id: string, name: string, colour: string, population: string][];
   suggested: Role[];
+  chosen: Role[];
   titles: Record<string, string>;
 }
 
@@ -330,6 +338,8 @@ export interface Parts {
   _changes: number;
   _controls: Control[];
   _recipe: string;
+  _overrides: Override[];
+  _history: { can_undo: boolean; can_redo: boolean };
   /** The tabs that check the model. */
   _checks: string[];
   _sliders: Record<string, Slider | null>;
@@ -366,6 +376,8 @@ export interface Actions {
   lasso: [End, Point[]];
   merge: string[];
   swap: null;
+  undo: null;
+  redo: null;
   try_advice: null;
   rename: [id: string, name: string];
   dissolve: string;

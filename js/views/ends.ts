@@ -33,7 +33,13 @@ export function picker(link: Link, end: Role): HTMLElement {
       );
       return div("option", boxes[at], only);
     });
-    const box = popover(opener, `Choose: ${WORDS[end]}`, [div("hint", "Click one name, or tick several."), ...rows]);
+    const reset = button("Back to the suggestion", () => {
+      box.hidePopover();
+      link.set(end, null);
+    });
+    reset.hidden = !ends.chosen.includes(end);
+    const help = div("hint", "Click one name, or tick several.");
+    const box = popover(opener, `Choose: ${WORDS[end]}`, [help, ...rows, reset]);
   }
 
   link.show("_ends", (ends) => {

@@ -7,6 +7,7 @@ import { LiveSelection } from "../lib/selection";
 import { chartGridView } from "./chart-grid";
 import { editor } from "./editor";
 import { endsView } from "./ends";
+import { overridesView, undoButtons } from "./history";
 import { networkView } from "./network";
 import type { StageMaker } from "./ngl-stage";
 import { readoutsView, verdictView } from "./readouts";
@@ -30,9 +31,11 @@ function statusLine(link: Link): HTMLElement[] {
   const more = set(div("controls tpt-more", ...declared(link, "more")), { hidden: true });
   const opener = button("⋯", () => set(opener, { "aria-expanded": !more.toggleAttribute("hidden") }), "More settings");
   set(opener, { "aria-expanded": false, hidden: !more.firstChild });
-  const [numbers, settings] = [readoutsView(link), div("settings", ...declared(link, "status"), opener)];
-  if (!link.get("_verdict")) return [div("status", numbers, settings), more];
-  return [div("status", numbers), div("status tpt-judged", verdictView(link), settings), more];
+  const numbers = readoutsView(link);
+  const settings = div("settings", ...declared(link, "status"), opener, undoButtons(link));
+  const below = [more, overridesView(link)];
+  if (!link.get("_verdict")) return [div("status", numbers, settings), ...below];
+  return [div("status", numbers), div("status tpt-judged", verdictView(link), settings), ...below];
 }
 
 export function explorer(link: Link, messages: HTMLElement, makeStage: StageMaker): Element[] {

@@ -78,6 +78,11 @@ class Pipeline:
     def with_roles(self, **roles: Picks) -> Pipeline:
         return self.with_choices(roles=self.choices.roles | roles)
 
+    def without_results(self) -> Pipeline:
+        """The same, with the same names, to keep for later. It holds on to no result that the store could drop."""
+        names = self._latest_names()
+        return replace(self, earlier=names.tracker if isinstance(names, NamedMacrostates) else names)
+
     def _latest_names(self) -> NamedMacrostates | Tracker:
         """Its own, if they have been worked out."""
         return vars(self).get("named", self.earlier)

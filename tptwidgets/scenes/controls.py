@@ -24,6 +24,15 @@ class Slider:
 
 
 @dataclass(frozen=True)
+class Override:
+    """A setting that the user has set, and whose control is folded away."""
+
+    name: str
+    title: str
+    value: str
+
+
+@dataclass(frozen=True)
 class Ends:
     #: All macrostates, as (id, name, colour, population).
     states: list[tuple[str, str, str, str]]
@@ -31,7 +40,9 @@ class Ends:
     sink: list[str]
     event_a: list[str]
     event_b: list[str]
+    #: The roles that are marked as suggested, and those that the user has chosen. A model's own ends are in neither.
     suggested: list[str]
+    chosen: list[str]
     #: What stands on a picker in place of its macrostates' names.
     titles: dict[str, str]
 

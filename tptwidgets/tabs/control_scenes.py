@@ -11,7 +11,7 @@ from ..analysis.choices import ENDS, EVENT_ROLES
 from ..analysis.events import events_of, given_events
 from ..analysis.pipeline import Pipeline
 from ..errors import InputError
-from ..scenes.controls import Ends, Menu, Slider
+from ..scenes.controls import Ends, Menu, Override, Slider
 from ..scenes.network.node_styles import macro_styles
 from ..workspace.snapshot import Snapshot
 from .parameters import Number, OneOf, Parameter
@@ -54,6 +54,17 @@ def menus(snapshot: Snapshot, parameters: Iterable[Parameter[Any]]) -> dict[str,
     return by_name
 
 
+def overrides(snapshot: Snapshot, parameters: Iterable[Parameter[Any]]) -> list[Override]:
+    shown = []
+    for parameter in parameters:
+        with suppress(InputError):
+            if parameter.place in ("more", "steps") and parameter.is_set(snapshot):
+                value = parameter.value(snapshot)
+                if value is not None:
+                    shown.append(Override(parameter.name, parameter.title, parameter.text(snapshot, value)))
+    return shown
+
+
 def end_pickers(pipeline: Pipeline) -> Ends:
     named, styles = pipeline.named, macro_styles(pipeline.named)
     states = [
@@ -73,4 +84,5 @@ def end_pickers(pipeline: Pipeline) -> Ends:
             role: event.title for role, event in events.items() if event.title in given or not any(named.contents)
         }
     suggested = [role for role in ids if pipeline.is_suggested(role) and titles.get(role) not in given]
-    return Ends(states, ids["source"], ids["sink"], ids["event_a"], ids["event_b"], suggested, titles)
+    chosen = [role for role in ids if pipeline.choices.roles.get(role)]
+    return Ends(states, ids["source"], ids["sink"], ids["event_a"], ids["event_b"], suggested, chosen, titles)

@@ -95,6 +95,9 @@ class Parameter(Generic[_T]):
     def suggest(self, snapshot: Snapshot) -> _T:
         return self.default
 
+    def text(self, snapshot: Snapshot, value: Any) -> str:
+        return str(value)
+
 
 class Switch(Parameter[bool]):
     control = "checkbox"
@@ -114,6 +117,9 @@ class OneOf(Parameter[_T]):
 
     def check(self, snapshot: Snapshot, value: Any) -> Any:
         return checks.choice(value, self.name, self.options(snapshot))
+
+    def text(self, snapshot: Snapshot, value: Any) -> str:
+        return self.options(snapshot)[value]
 
     def hidden(self, snapshot: Snapshot) -> bool:
         """Whether the menu is of no use in the present view."""

@@ -20,7 +20,7 @@ from ..scenes.readouts import binding_readouts, readouts, verdict_scene, without
 from ..scenes.table import table_scene
 from ..workspace.snapshot import Snapshot
 from .assembly import OpenTab
-from .control_scenes import end_pickers, menus, sliders
+from .control_scenes import end_pickers, menus, overrides, sliders
 from .molecule import MoleculeOptions, movie_of, passing_state, playing, reel_of
 from .parameters import Parameter
 from .setting_controls import SettingControls
@@ -58,6 +58,8 @@ class Screen:
         settings = [each for each in SettingControls.declared() if each.control and each.applies(snapshot)]
         leading_first = sorted(settings, key=lambda each: not each.leads)
         yield "_controls", [(each.place, each.control, each.name, each.title) for each in leading_first]
+        if self.with_table:
+            yield "_overrides", overrides(snapshot, SettingControls.declared())
         yield "_has_movies", "transitions" in self.tabs and snapshot.pipeline.subject.representatives is not None
         yield "_checks", [name for name, tab in self.tabs.items() if tab.checks_model]
         in_sight = [*settings, *self.tabs[snapshot.tab].options.declared(), self.parameters["tab"]]

@@ -47,6 +47,9 @@ class FeatureKind(_OfMicrostates, OneOf[Any]):
         kinds = {kind: FEATURE_TITLES[kind] for kind in (*snapshot.pipeline.subject.feature_kinds, "rmsd")}
         return kinds | {self.shown(snapshot): features_title(self.value(snapshot))}
 
+    def text(self, snapshot: Snapshot, value: Any) -> str:
+        return features_title(value)
+
     def shown(self, snapshot: Snapshot) -> str:
         choice = self.value(snapshot)
         return choice if isinstance(choice, str) else f"own: {features_title(choice)}"
@@ -115,6 +118,11 @@ class MicrostateCount(_OfMicrostates, Number[Any]):
 
     def text(self, snapshot: Snapshot, value: int) -> str:
         return f"{value:,}"
+
+
+class Seed(_OfMicrostates):
+    title = "Seed"
+    clears = ()
 
 
 class Width(Number[Any]):
@@ -249,7 +257,7 @@ class SettingControls(Parameters):
     n_components = Components()
     partition = Partition()
     n_microstates = MicrostateCount()
-    seed = Parameter[Any]()
+    seed = Seed()
     sigma = Width()
     lag = Lag()
     estimator = EstimatorKind()

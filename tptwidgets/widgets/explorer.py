@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import base64
 import tempfile
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Literal
 
@@ -29,10 +30,21 @@ from ..tabs.assembly import TABS, tabs_for
 from ..tabs.for_page import described_states, one_movie
 from ..tabs.network import NetworkTab
 from ..tabs.screen import Screen
+from ..workspace.history import History
+from ..workspace.snapshot import Snapshot
 from ..workspace.workspace import Workspace
 from .trait_types import TraitTypes
 from .view import part, with_attributes
 from .workspace_view import TRAITS, WorkspaceView
+
+
+@dataclass(frozen=True, eq=False)
+class _Moment:
+    """All that undo brings back: a snapshot, and the parts of its picture that depend on earlier pictures."""
+
+    snapshot: Snapshot
+    layouts: dict[str, Memory]
+    structures: tuple[Representative | None, object]
 
 
 class Explorer(WorkspaceView, TraitTypes):
@@ -44,7 +56,7 @@ class Explorer(WorkspaceView, TraitTypes):
     says why and keeps its last picture, and the results that can't be had raise that error.
     """
 
-    _to_photograph, _has_seeds = part(), part()
+    _to_photograph, _has_seeds, _history = part(), part(), part()
 
     def __init__(self, workspace: Workspace, _heights: dict[str, dict[str, float]] | None = None) -> None:
         self._network = NetworkTab()
@@ -52,6 +64,9 @@ class Explorer(WorkspaceView, TraitTypes):
         tabs = tabs_for(workspace.pipeline.inputs) | {"network": self._network}
         super().__init__("explorer", workspace, Screen(tabs, with_table=True))
         self._has_seeds = self._has_molecule and workspace.pipeline.kinetics.can_be_tested
+        self._moments = History(self._moment())
+        self._has_travelled = False
+        self._after_change()
 
     @property
     def analysis(self) -> Analysis:
@@ -227,13 +242,13 @@ class Explorer(WorkspaceView, TraitTypes):
         with self._transaction():
             self._workspace.merge(list(names), name)
 
-    def rename(self, old: str, new: str) -> None:
+    def rename(self, old: str, new: str | None) -> None:
         """Rename a macrostate. The name follows it when parameters change.
 
         Parameters
         ----------
         old, new
-            Its present name, and one line of text.
+            Its present name, and one line of text. None or "" gives the name back to the suggestion.
         """
         with self._transaction():
             self._workspace.rename(old, new)
@@ -253,6 +268,48 @@ class Explorer(WorkspaceView, TraitTypes):
         """Exchange source and sink."""
         with self._transaction():
             self._workspace.swap()
+
+    def undo(self) -> None:
+        """Take back the last change, whether it was made on screen or from Python. With none, nothing happens."""
+        with self._transaction():
+            if self._waiting:
+                self._change_slowly({})
+            else:
+                self._travel(self._moments.undo)
+
+    def redo(self) -> None:
+        """Make again the last change that `undo` took back, unless another has been made since."""
+        with self._transaction():
+            self._travel(self._moments.redo)
+
+    def _moment(self) -> _Moment:
+        layouts = {level: memory.copy() for level, memory in self._network.memories.items()}
+        return _Moment(self._snapshot.without_results(), layouts, self._molecule_panel.on_screen)
+
+    def _travel(self, move: Callable[[], _Moment]) -> None:
+        if not self._has_travelled and self._snapshot.differs_from(self._moments.present.snapshot):
+            self._moments.add(self._moment(), self._gesture)  # a change that was never drawn
+        moment = move()
+        self._has_travelled = True
+        self._workspace.snapshot = moment.snapshot.without_results()
+        self._network.memories = {level: memory.copy() for level, memory in moment.layouts.items()}
+        self._molecule_panel.on_screen = moment.structures
+
+    def _after_change(self) -> None:
+        moments = self._moments
+        # What observers set in answer to an undo is part of it, and must not cut off the way forward.
+        if self._snapshot.differs_from(moments.present.snapshot) and not self._has_travelled:
+            moments.add(self._moment(), self._gesture)
+        else:
+            moments.present = self._moment()
+        self._has_travelled = False
+        self._history = {"can_undo": moments.can_undo or bool(self._waiting), "can_redo": moments.can_redo}
+
+    def _on_undo(self, _: None) -> None:
+        self.undo()
+
+    def _on_redo(self, _: None) -> None:
+        self.redo()
 
     def _on_merge(self, nodes: list[str]) -> None:
         self.merge([self._name_of(node) for node in nodes])

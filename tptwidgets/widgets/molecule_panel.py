@@ -57,6 +57,15 @@ class MoleculePanel:
             raise InputError("There are no structures. Pass structures= along with the data.")
         return self._representatives
 
+    @property
+    def on_screen(self) -> tuple[Representative | None, object]:
+        """The structures that are shown and their owner. They stay while they fit, so they have a past."""
+        return self._shown, self._owner
+
+    @on_screen.setter
+    def on_screen(self, earlier: tuple[Representative | None, object]) -> None:
+        self._shown, self._owner = earlier
+
     def parts(self, wanted: Showing) -> Iterator[Part]:
         found, shown, members = self.representatives, self._shown, wanted.members
         yield "_atoms", None, lambda: atoms_scene(found)

@@ -79,6 +79,8 @@ class View(anywidget.AnyWidget):
         self._size = (560.0, 330.0)
         self._depth, self._revision, self._stale = 1, 0, False
         self._answering: str | None = None
+        #: While the browser's actions are taken: the press of a button or key that they belong to.
+        self._gesture: str | None = None
         self._problem: str | None = None
         self._began, self._last_duration = time.perf_counter(), 0.0
         super().__init__(_changes=0 if "marimo" in sys.modules else None)
@@ -98,6 +100,9 @@ class View(anywidget.AnyWidget):
 
     def _checked(self, name: str, value: Any) -> Any:
         return value
+
+    def _after_change(self) -> None:
+        """Once it has been drawn, or has failed to be."""
 
     def _tasks(self) -> list[Task]:
         """Slow work to do in the background."""
@@ -215,6 +220,7 @@ class View(anywidget.AnyWidget):
             self._stale = False
             with self._showing_errors():
                 self._draw()
+        self._after_change()
         self._last_duration = time.perf_counter() - self._began
         self._publish_status()
 
@@ -261,9 +267,17 @@ class View(anywidget.AnyWidget):
             self._shown[name] = inputs
 
     def _receive(self, _widget: object, content: dict[str, Any], _buffers: object) -> None:
-        with self._lock:
+        with self._lock, self._as_part_of(content.get("gesture")):
             self._answering = content["id"]
             self._act(content["actions"])
+
+    @contextmanager
+    def _as_part_of(self, gesture: str | None) -> Iterator[None]:
+        try:
+            self._gesture = gesture
+            yield
+        finally:
+            self._gesture = None
 
     def _act(self, actions: list[Any]) -> None:
         with self._transaction():

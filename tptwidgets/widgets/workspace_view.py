@@ -56,7 +56,7 @@ class WorkspaceView(View, StructureAccess, _Traits):  # type: ignore[misc]
     """Its traits are a copy of the workspace, and nothing reads them back."""
 
     _controls, _sliders, _menus, _ends, _view, _selection, _readouts, _table = (part() for _ in range(8))
-    _recipe, _checks, _verdict, _reel, _has_movies = (part() for _ in range(5))
+    _recipe, _checks, _verdict, _reel, _has_movies, _overrides = (part() for _ in range(6))
 
     def __init__(self, script: str, workspace: Workspace, screen: Screen) -> None:
         """The script "charts" has no room for a molecule."""
@@ -256,7 +256,7 @@ class WorkspaceView(View, StructureAccess, _Traits):  # type: ignore[misc]
     def _change_slowly(self, values: dict[str, Any]) -> None:
         """Set them once their results are there, in place of those that are waiting."""
         job = Job.in_one_step(partial(self._work_out, values))
-        task = Task(Priority.CHANGE, job, partial(self._apply, values), self._report_slow_change)
+        task = Task(Priority.CHANGE, job, partial(self._apply, values, self._gesture), self._report_slow_change)
         self._waiting, self._slow_change = values, task if values else None
 
     def _work_out(self, values: dict[str, Any]) -> None:
@@ -264,9 +264,9 @@ class WorkspaceView(View, StructureAccess, _Traits):  # type: ignore[misc]
         with suppress(Exception):
             _ = self._pipeline.with_settings(values).flux
 
-    def _apply(self, values: dict[str, Any]) -> None:
+    def _apply(self, values: dict[str, Any], gesture: str | None) -> None:
         if self.comm is not None and self._waiting is values:
-            with self._transaction(), self._showing_errors():
+            with self._as_part_of(gesture), self._transaction(), self._showing_errors():
                 self._change_slowly({})
                 self._workspace.set_settings(values)
 

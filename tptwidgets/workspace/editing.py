@@ -25,7 +25,7 @@ def merged(pipeline: Pipeline, names: list[str], name: str | None) -> Pipeline:
 def dissolved(pipeline: Pipeline, name: str) -> Pipeline:
     custom = pipeline.choices.custom
     if pipeline.inputs.sets is not None or (name not in custom and name not in pipeline.named.cut_out):
-        raise StateError(f"{name!r} was not made by hand, so there is nothing to undo.")
+        raise StateError(f"{name!r} was not made by hand, so it can't be dissolved.")
     others = {other: pick for other, pick in custom.items() if other != name}
     return _with_ends_following(pipeline, [name]).with_choices(custom=others)
 
@@ -45,6 +45,23 @@ def renamed(pipeline: Pipeline, old: str, new: str) -> Pipeline:
     if pipeline.inputs.sets is not None:
         return _with_own_macrostate(pipeline, new, named.macro[old].tolist())
     return pipeline.with_choices(renamed=choices.renamed | {key: new})
+
+
+def with_suggested_name(pipeline: Pipeline, name: str) -> Pipeline:
+    named = pipeline.named
+    name = named.macro.own_name(name)
+    if name in pipeline.made_by_user:
+        raise InputError(
+            f"No name is suggested for {name!r}, since it is a set of microstates of its own. Give it one."
+        )
+    key = named.keys[named.macro.position(name)]
+    if key not in pipeline.choices.renamed:
+        return pipeline
+    others = {other: own_name for other, own_name in pipeline.choices.renamed.items() if other != key}
+    tracker = named.tracker
+    if tracker.names[key] == name:  # a saved file has only the user's name for it
+        tracker = replace(tracker, names=tracker.names | {key: ""})
+    return replace(pipeline.with_choices(renamed=others), earlier=tracker)
 
 
 def _with_end_renamed(pipeline: Pipeline, pick: Fixed, name: str) -> Pipeline:

@@ -55,6 +55,15 @@ class Snapshot:
         options = {name: value for name, value in {**self.options, **values}.items() if value is not None}
         return replace(self, options=options)
 
+    def without_results(self) -> Snapshot:
+        return replace(self, pipeline=self.pipeline.without_results())
+
+    def differs_from(self, other: Snapshot) -> bool:
+        """In anything that the user sets, chooses or drags."""
+        ours = (self.pipeline.settings, self.pipeline.choices, self.tab, self.options, self.clicked)
+        theirs = (other.pipeline.settings, other.pipeline.choices, other.tab, other.options, other.clicked)
+        return ours != theirs or self.dragged is not other.dragged
+
     @lazy
     def selected(self) -> str | None:
         return next(iter(self.pipeline.names_for("selected")), None)

@@ -65,6 +65,9 @@ class Workspace:
     def choose_macrostates(self, role: str, names: list[str], on_screen: bool = False) -> None:
         """An end that is picked `on_screen` shrinks to its core, as a suggested one does."""
         pipeline = self.pipeline
+        if role == "selected" and names == pipeline.names_for(role):
+            self._set_role(role, pipeline)
+            return
         picks = None
         if role in ENDS:
             picks = shrinking(pipeline.named.as_end(names)) if on_screen else None
@@ -132,5 +135,8 @@ class Workspace:
     def dissolve(self, name: str) -> None:
         self._set_pipeline(editing.dissolved(self.pipeline, name))
 
-    def rename(self, old: str, new: str) -> None:
-        self._set_pipeline(editing.renamed(self.pipeline, old, new))
+    def rename(self, old: str, new: str | None) -> None:
+        if new is None or new == "":
+            self._set_pipeline(editing.with_suggested_name(self.pipeline, old))
+        else:
+            self._set_pipeline(editing.renamed(self.pipeline, old, new))

@@ -44,6 +44,9 @@ class Memory:
     #: The arrows of recent pictures, since routing them is most of the work of going back to one.
     routes: Cache[Any] = field(default_factory=lambda: Cache(60))
 
+    def copy(self) -> Memory:
+        return Memory(dict(self.heights), dict(self.dragged), self.ends, self.widens)
+
     def for_paper(self) -> Memory:
         return Memory(dict(self.heights), dict(self.dragged), self.ends, widens=False)
 
