@@ -338,6 +338,8 @@ export interface Parts {
   _changes: number;
   _controls: Control[];
   _recipe: string;
+  /** Whether the routes were lumped between other ends than the present ones. */
+  _can_regroup: boolean;
   _overrides: Override[];
   _history: { can_undo: boolean; can_redo: boolean };
   /** The tabs that check the model. */
@@ -376,6 +378,7 @@ export interface Actions {
   lasso: [End, Point[]];
   merge: string[];
   swap: null;
+  regroup: null;
   undo: null;
   redo: null;
   try_advice: null;

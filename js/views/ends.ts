@@ -52,6 +52,17 @@ export function picker(link: Link, end: Role): HTMLElement {
   return div("end", div("slider-text", html("span", { class: "tpt-muted" }, WORDS[end]), hint), opener);
 }
 
+export function regroupOffer(link: Link): HTMLElement {
+  const text = html("span", {}, "These macrostates follow the routes between the earlier ends.");
+  const offer = div(
+    "offer",
+    text,
+    button("Lump for these ends", () => link.act("regroup", null)),
+  );
+  link.watch("_can_regroup", (can) => set(offer, { hidden: !can }));
+  return offer;
+}
+
 export function endsView(link: Link): HTMLElement {
   const swap = button("⇄", () => link.act("swap", null), "Swap source and sink");
   return div("ends", picker(link, "source"), swap, picker(link, "sink"));

@@ -6,7 +6,7 @@ import type { Link } from "../lib/link";
 import { LiveSelection } from "../lib/selection";
 import { chartGridView } from "./chart-grid";
 import { editor } from "./editor";
-import { endsView } from "./ends";
+import { endsView, regroupOffer } from "./ends";
 import { overridesView, undoButtons } from "./history";
 import { networkView } from "./network";
 import type { StageMaker } from "./ngl-stage";
@@ -50,6 +50,7 @@ export function explorer(link: Link, messages: HTMLElement, makeStage: StageMake
     segments(link, "tab", true),
     div("main", div("panel", body), stateView(link, selection, makeStage, edit.name, [edit.actions])),
     ...statusLine(link),
+    regroupOffer(link),
     messages,
     tableView(link, selection, { stepper: steps.el, level: segments(link, "level"), onPin: steps.start }),
   ];

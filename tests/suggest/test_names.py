@@ -1,4 +1,4 @@
-"""Names for macrostates, which stay while they are fair."""
+"""Names for macrostates."""
 
 import numpy as np
 
@@ -12,21 +12,13 @@ def test_few_labels_are_joined():
     assert names.from_labels(macro) == ["0", "1+2", "3+9 more"]
 
 
-def test_a_conformation_s_name_stays_while_it_is_fair():
-    composition = np.array([[60.0, 40, 0], [30, 10, 5], [0, 0, 0]])
-    conformations = ["αα", "αβ", "ββ"]
-    assert names.from_conformations(["", "", ""], composition, conformations) == ["αα", "αα", None]
-    assert names.from_conformations(["αβ", "αβ", ""], composition, conformations) == ["αβ", "αα", None]
+def test_the_commonest_conformation_gives_the_name():
+    composition = np.array([[60.0, 40, 0], [10, 30, 5], [0, 0, 0]])
+    assert names.from_conformations(composition, ["αα", "αβ", "ββ"]) == ["αα", "αβ", ""]
 
 
 def test_descriptions_go_in_order_and_never_twice():
     fair = [["hairpin"], ["hairpin", "turn"], ["hairpin"], []]
-    nothing = [""] * 4
-    assert names.from_descriptions(nothing, fair, [0, 1, 2, 3], ()) == ["hairpin", "turn", "hairpin (b)", ""]
-    assert names.from_descriptions(nothing, fair, [1, 0], ()) == ["hairpin (b)", "hairpin", None, None]
-    assert names.from_descriptions(nothing, fair, [1], {"hairpin"})[1] == "turn"
-
-
-def test_a_description_stays_while_it_is_fair():
-    fair = [["hairpin", "turn"]] * 3
-    assert names.from_descriptions(["helix", "turn", "C"], fair, [0, 1, 2], ()) == ["hairpin", "turn", "C"]
+    assert names.from_descriptions(fair, [0, 1, 2, 3], ()) == ["hairpin", "turn", "hairpin (b)", ""]
+    assert names.from_descriptions(fair, [1, 0], ()) == ["hairpin (b)", "hairpin", "", ""]
+    assert names.from_descriptions(fair, [1], {"hairpin"})[1] == "turn"

@@ -20,6 +20,8 @@ def test_the_rest_of_a_macrostate_keeps_its_name(app, end):
     app.sink = end
     assert app.macrostates["folded"].tolist() == list(range(12, end[0]))
     app.selected, app.sink = app.sink[0], "B"
+    assert list(app.macrostates) == ["folded", "B", "C", "D", "set 1"]
+    app.dissolve("set 1")
     assert list(app.macrostates) == ["folded", "B", "C", "D"]
 
 

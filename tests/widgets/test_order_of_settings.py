@@ -75,6 +75,8 @@ def test_any_order_gives_what_a_fresh_explorer_has(system, seed, tmp_path):
             app = tw.load(tmp_path / "app.tpt")
         else:
             setattr(app, name, value)
+    for end in {"source", "sink"} - set(wanted):  # an open end stays where it was on screen, until it is handed back
+        setattr(app, end, None)
     expected = results(tw.explore(data, **wanted), options)
     assert results(app, options) == expected
     app.save(tmp_path / "app.tpt")

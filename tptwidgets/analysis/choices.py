@@ -38,9 +38,18 @@ class Choices:
     renamed: dict[int, str] = field(default_factory=dict)
     #: By name, the events that the user has given.
     events: dict[str, Picks] = field(default_factory=dict)
+    #: The ends that the routes were lumped between, as in `roles`, if the ends have moved on since.
+    lumped_between: dict[str, Picks] | None = None
+    #: The macrostates that were cut out for an end, and stay though it has moved on.
+    kept: tuple[Fixed, ...] = ()
+
+    @property
+    def ends(self) -> dict[str, Picks]:
+        """Those that are not left open."""
+        return {end: self.roles[end] for end in ENDS if end in self.roles}
 
     def observables(self) -> list[Observable]:
         """Those that its rules use."""
-        picks = [pick for picks in (*self.roles.values(), *self.events.values()) for pick in picks]
+        picks = [pick for picks in (*self.roles.values(), *self.events.values(), self.kept) for pick in picks]
         rules = [pick.rule for pick in picks if isinstance(pick, Fixed) and pick.rule is not None]
         return [observable for rule in rules for observable in rule.observables]

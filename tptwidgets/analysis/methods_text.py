@@ -114,6 +114,8 @@ def _on_macrostates(pipeline: Pipeline) -> list[str]:
     if pipeline.timescale:
         purpose = f", to keep the processes slower than {format_time(pipeline.timescale, pipeline.model.unit)},"
     sentences = [f"The states were lumped{purpose} into {len(lumping)} macrostates by {_LUMPINGS[pipeline.method]}."]
+    if pipeline.routes_are_for_other_ends:
+        sentences.append("Those routes were between other ends than the flux below.")
     if made := pipeline.made_by_user:
         by_rule = [name for name, pick in named.cut_out.items() if pick.rule is not None]
         how = "by rule" if set(made) <= set(by_rule) else "by hand"

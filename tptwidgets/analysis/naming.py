@@ -36,8 +36,9 @@ def name_macrostates(
     picks: dict[str, Picks],
     earlier: NamedMacrostates | Tracker,
 ) -> NamedMacrostates:
-    """`picks` are by role, with both ends. Names and colours carry over from the `earlier` macrostates."""
+    """`picks` are by role, with both ends. Colours, letters and the user's names carry over from `earlier` ones."""
     fixed_ends = [pick for end in ENDS for pick in picks[end] if isinstance(pick, Fixed)]
+    fixed_ends = list(dict.fromkeys([*choices.kept, *fixed_ends]))
     lumping_key = _lumping_key(lumping)
     made_from = (kinetics.key, lumping_key, *choices.custom.items(), *choices.renamed.items(), *fixed_ends)
     if isinstance(earlier, NamedMacrostates):
@@ -62,6 +63,9 @@ def name_macrostates(
     composition = points.composition(positions, n)
     descriptions = kinetics.descriptions(grouping.macrostate_of) if composition is None else [Description()] * n
     suggested = _suggested_names(kinetics, unnamed, grouping, tracker, choices.renamed, composition, descriptions)
+    # The names of a saved file stay until the macrostates change, even if this release would suggest others.
+    if earlier.is_unchanged(positions, n):
+        suggested = [tracker.names[key] or name for key, name in zip(tracker.alive, suggested, strict=True)]
     names = _distinct_names(tracker, choices.renamed, grouping.fixed_names, suggested)
     remembered = {
         key: names[position]
@@ -113,15 +117,15 @@ def _suggested_names(
     renamed: dict[int, str],
     composition: Floats | None,
     descriptions: list[Description],
-) -> list[str | None]:
+) -> list[str]:
+    """Each describes its macrostate as it is now. It is empty if there is nothing to say."""
     model, subject = kinetics.model, kinetics.subject
     labels_are_the_users = model.micro is None or isinstance(model.micro, GivenStates)
     if labels_are_the_users and (kinetics.discretization.n_states <= FEW_STATES or len(unnamed) == model.n_states):
         return suggest.from_labels(unnamed)
 
-    before = [tracker.names[key] for key in tracker.alive]
     if composition is not None:
-        by_conformation = suggest.from_conformations(before, composition, subject.footprints.conformation_names)
+        by_conformation = suggest.from_conformations(composition, subject.footprints.conformation_names)
         if any(by_conformation):
             return by_conformation
 
@@ -130,33 +134,23 @@ def _suggested_names(
         for position in np.argsort(-unnamed.populations, kind="stable").tolist()
         if tracker.alive[position] not in renamed and position not in grouping.fixed_names
     ]
-    if subject.inputs.structures_are_gone and all(before[position] for position in order):
-        return [None] * len(unnamed)  # the saved names were measured on those structures, and are the best there are
     taken = {*grouping.fixed_names.values(), *renamed.values()}
-    return suggest.from_descriptions(before, [description.names for description in descriptions], order, taken)
+    return suggest.from_descriptions([description.names for description in descriptions], order, taken)
 
 
 def _distinct_names(
-    tracker: Tracker, renamed: dict[int, str], fixed_names: dict[int, str], suggested: list[str | None]
+    tracker: Tracker, renamed: dict[int, str], fixed_names: dict[int, str], suggested: list[str]
 ) -> list[str]:
-    """The user's names have first claim, and then those that stay as they were."""
-    before = [tracker.names[key] for key in tracker.alive]
+    """The user's names have first claim. A macrostate with no other name keeps its letter, or gets a new one."""
     wanted = []
-    for key, name, suggestion in zip(tracker.alive, before, suggested, strict=True):
-        if key in renamed:
-            wanted.append(renamed[key])
-        elif suggestion is not None:
-            wanted.append(suggestion)
-        else:
-            wanted.append("" if name in fixed_names.values() else name)
-
-    def rank(position: int) -> tuple[bool, bool]:
-        return tracker.alive[position] not in renamed, wanted[position] != before[position]
+    for key, suggestion in zip(tracker.alive, suggested, strict=True):
+        letter = tracker.names[key] if suggest.is_letter(tracker.names[key]) else ""
+        wanted.append(renamed.get(key) or suggestion or letter)
 
     ever_used = {*tracker.names.values(), *renamed.values(), *fixed_names.values()}
     new_letters = (name for name in map(letters, count()) if name not in ever_used)
     names = dict(fixed_names)
-    for position in sorted(range(len(wanted)), key=rank):
+    for position in sorted(range(len(wanted)), key=lambda position: tracker.alive[position] not in renamed):
         if position not in names:
             names[position] = unused_name(wanted[position] or next(new_letters), names.values())
     return [names[position] for position in range(len(wanted))]

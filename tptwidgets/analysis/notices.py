@@ -8,7 +8,7 @@ from ..diagnostics import resolution
 from ..errors import InputError
 from ..lumping.gaps import count_slower_than
 from .choices import ENDS
-from .picks import rule_of
+from .picks import Followed, rule_of
 from .pipeline import Pipeline
 
 
@@ -43,7 +43,19 @@ def _on_macrostates(pipeline: Pipeline) -> list[str]:
     if pipeline.timescale and not count_slower_than(model, pipeline.timescale, 1):
         time = format_time(pipeline.timescale, model.unit)
         notices.append(f"No process is slower than {time}. Two macrostates are shown.")
-    return [*notices, *pipeline.named.macro.notices]
+    return [*_on_absorbed(pipeline), *notices, *pipeline.named.macro.notices]
+
+
+def _on_absorbed(pipeline: Pipeline) -> list[str]:
+    """Macrostates that the user has named, and that have no macrostate of their own at these settings."""
+    named = pipeline.named
+    notices = []
+    for key, name in pipeline.choices.renamed.items():
+        if key not in named.keys:
+            hosts = named.matches(Followed(named.tracker.footprints[key]))
+            where = f"is now part of {next(iter(hosts))!r}" if hosts else "is not in this model"
+            notices.append(f"Your macrostate {name!r} {where}. Its name comes back when it does.")
+    return notices
 
 
 def _on_picks(pipeline: Pipeline) -> list[str]:

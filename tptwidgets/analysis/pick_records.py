@@ -29,7 +29,10 @@ class PickRecords:
         return {"frames": frames[footprint[: len(frames)]], "states": self.points.states(footprint, self.model.micro)}
 
     def of_roles(self, roles: dict[str, Picks]) -> Record:
-        return {role: [self._of_pick(pick) for pick in picks] for role, picks in roles.items()}
+        return {role: self.of_picks(picks) for role, picks in roles.items()}
+
+    def of_picks(self, picks: Picks) -> list[Record]:
+        return [self._of_pick(pick) for pick in picks]
 
     def _of_pick(self, pick: Pick) -> Record:
         if isinstance(pick, Followed):
@@ -51,7 +54,10 @@ class PickRecords:
         return Fixed(labels, name, None if microstates_are_given else self.model.micro, rule, shrinks)
 
     def roles(self, record: Record) -> dict[str, Picks]:
-        return {role: tuple(self._pick(pick) for pick in picks) for role, picks in record.items()}
+        return {role: self.picks(picks) for role, picks in record.items()}
+
+    def picks(self, records: list[Record]) -> Picks:
+        return tuple(self._pick(record) for record in records)
 
     def _pick(self, record: Record) -> Pick:
         if "labels" in record:

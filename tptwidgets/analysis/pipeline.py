@@ -68,6 +68,8 @@ class Pipeline:
         pipeline = replace(
             self, settings=changed_settings(self.settings, values, self.inputs), earlier=self._latest_names()
         )
+        if "method" in values:  # a lumping that is asked for now is for the present ends
+            pipeline = pipeline.with_choices(lumped_between=None)
         if values.get("n_macrostates") is not None:
             checks.whole(values["n_macrostates"], "n_macrostates", 2, pipeline.discretization.n_states)
         return pipeline
@@ -208,8 +210,23 @@ class Pipeline:
         return self._with_open_ends(self.choices.roles)
 
     def _route_ends(self, kinetics: Kinetics) -> EndRows:
+        pinned = self.choices.lumped_between
+        return self._rows_between(self.picks if pinned is None else self._with_open_ends(pinned), kinetics)
+
+    def _rows_between(self, picks: dict[str, Picks], kinetics: Kinetics) -> EndRows:
         """There must be ends before there are routes, so here an empty end is suggested too."""
-        return route_ends(self._with_open_ends({end: self.picks[end] for end in ENDS if self.picks[end]}), kinetics)
+        return route_ends(self._with_open_ends({end: picks[end] for end in ENDS if picks[end]}), kinetics)
+
+    @property
+    def routes_are_for_other_ends(self) -> bool:
+        """Whether the macrostates were lumped by the routes between other ends than the present ones."""
+        if self.method != "routes" or self.choices.lumped_between is None:
+            return False
+        try:
+            present = self._rows_between(self.picks, self.kinetics)
+        except InputError:  # no routes lie between these
+            return False
+        return {rows.tobytes() for rows in present} != {rows.tobytes() for rows in self._route_ends(self.kinetics)}
 
     @lazy
     def lumping(self) -> Macrostates | None:

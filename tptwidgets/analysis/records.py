@@ -20,6 +20,7 @@ from .choices import NO_ENDS, Choices
 from .discretization import Discretization, Reduction
 from .inputs import Inputs, usual_ends_of
 from .pick_records import PickRecords, with_roles_of_version_1
+from .picks import Fixed
 from .pipeline import Pipeline
 from .plan import Plan, make_plan
 from .settings import DECLARATIONS, Settings, changed_settings, values_set
@@ -70,6 +71,8 @@ def record_of(pipeline: Pipeline) -> Record:
         "present": tracker.alive,
         "roles": picks.of_roles(choices.roles),
         "events": picks.of_roles(choices.events),
+        "lumped_between": None if choices.lumped_between is None else picks.of_roles(choices.lumped_between),
+        "kept": picks.of_picks(choices.kept),
     }
 
 
@@ -152,7 +155,14 @@ def saved_pipeline(record: Record, file: Path | None = None) -> Pipeline:
     if "roles" not in record:
         return with_roles_of_version_1(pipeline, record["chosen"], record["suggested_ends"])
     plan = replace(plan, ends=picks.roles(record["open_ends"]))
-    choices = Choices(picks.roles(record["roles"]), custom, renamed, picks.roles(record["events"]))
+    choices = Choices(
+        roles=picks.roles(record["roles"]),
+        custom=custom,
+        renamed=renamed,
+        events=picks.roles(record["events"]),
+        lumped_between=None if record.get("lumped_between") is None else picks.roles(record["lumped_between"]),
+        kept=tuple(pick for pick in picks.picks(record.get("kept", ())) if isinstance(pick, Fixed)),
+    )
     return replace(pipeline, choices=choices, saved_plans={pipeline.base.features: plan})
 
 

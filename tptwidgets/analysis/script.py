@@ -51,6 +51,14 @@ def _settings_to_write(pipeline: Pipeline) -> dict[str, Any]:
     return settings
 
 
+def _as_it_was_lumped(pipeline: Pipeline) -> Pipeline:
+    """With the ends that its routes were lumped between."""
+    ends = pipeline.choices.lumped_between
+    if ends is None or pipeline.method != "routes":
+        return pipeline
+    return pipeline.with_choices(roles=ends, lumped_between=None, kept=())
+
+
 def _rerun(pipeline: Pipeline) -> tuple[dict[str, Any], Pipeline]:
     """The arguments of `analyze` that come nearest, and what they give."""
     settings = _settings_to_write(pipeline)
@@ -98,7 +106,7 @@ def _has_same_flux(first: Pipeline, second: Pipeline) -> bool:
 class _Script:
     def __init__(self, pipeline: Pipeline) -> None:
         self._pipeline = pipeline
-        self._arguments, self._rerun = _rerun(pipeline)
+        self._arguments, self._rerun = _rerun(_as_it_was_lumped(pipeline))
         self._writer = Writer()
         self._lists_microstates = False
         self._relies_on_letters = False

@@ -106,7 +106,7 @@ class Tracker:
         self, points: Footprints, positions: Ints, cut_out: Array, chosen: list[tuple[Array, float]]
     ) -> dict[int, int]:
         """The key for the position of each new macrostate that matches an earlier one."""
-        if self._is_unchanged(positions, len(cut_out)):
+        if self.is_unchanged(positions, len(cut_out)):
             return dict(enumerate(self.alive))
         if not self.footprints:
             return {}
@@ -115,7 +115,8 @@ class Tracker:
         rows, columns = linear_sum_assignment(scores, maximize=True)
         return {int(column): keys[row] for row, column in zip(rows, columns, strict=True) if scores[row, column] > 0}
 
-    def _is_unchanged(self, positions: Ints, n_macrostates: int) -> bool:
+    def is_unchanged(self, positions: Ints, n_macrostates: int) -> bool:
+        """Whether these are its present macrostates."""
         if len(self.alive) != n_macrostates:
             return False
         return self.positions is None or np.array_equal(positions, self.positions)

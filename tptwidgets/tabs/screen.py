@@ -71,6 +71,7 @@ class Screen:
         named = snapshot.pipeline.named
         selected = snapshot.selected
         yield "_recipe", recipe(pipeline.discretization)
+        yield "_can_regroup", pipeline.routes_are_for_other_ends
         yield "_ends", end_pickers(pipeline)
         group = None if selected is None else str(named.keys[named.macro.position(selected)])
         yield "_selection", {"group": group, "node": snapshot.focus.node, "route": []}
@@ -131,7 +132,8 @@ class Screen:
 
     def notices(self, snapshot: Snapshot) -> list[str]:
         of_pathways = snapshot.pipeline.pathways.notices if self.with_table else ()
-        return [*of_pathways, *notices_of(snapshot.pipeline)]
+        remarks = [] if snapshot.remark is None else [snapshot.remark]
+        return [*remarks, *of_pathways, *notices_of(snapshot.pipeline)]
 
     def still(self, snapshot: Snapshot, size: Size) -> tuple[Any, list[Any]]:
         scene = self.tabs[snapshot.tab].still_scene(snapshot, size)

@@ -269,6 +269,14 @@ class Explorer(WorkspaceView, TraitTypes):
         with self._transaction():
             self._workspace.swap()
 
+    def regroup(self) -> None:
+        """Lump by the routes between the present ends. Until then, moving an end leaves the macrostates as they are."""
+        with self._transaction():
+            self._workspace.regroup()
+
+    def _on_regroup(self, _: None) -> None:
+        self.regroup()
+
     def undo(self) -> None:
         """Take back the last change, whether it was made on screen or from Python. With none, nothing happens."""
         with self._transaction():

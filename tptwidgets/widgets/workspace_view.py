@@ -56,7 +56,7 @@ class WorkspaceView(View, StructureAccess, _Traits):  # type: ignore[misc]
     """Its traits are a copy of the workspace, and nothing reads them back."""
 
     _controls, _sliders, _menus, _ends, _view, _selection, _readouts, _table = (part() for _ in range(8))
-    _recipe, _checks, _verdict, _reel, _has_movies, _overrides = (part() for _ in range(6))
+    _recipe, _checks, _verdict, _reel, _has_movies, _overrides, _can_regroup = (part() for _ in range(7))
 
     def __init__(self, script: str, workspace: Workspace, screen: Screen) -> None:
         """The script "charts" has no room for a molecule."""
@@ -262,7 +262,7 @@ class WorkspaceView(View, StructureAccess, _Traits):  # type: ignore[misc]
     def _work_out(self, values: dict[str, Any]) -> None:
         # Whatever goes wrong here goes wrong again when the values are applied, and is shown then.
         with suppress(Exception):
-            _ = self._pipeline.with_settings(values).flux
+            _ = self._workspace.pipeline_with(values).flux
 
     def _apply(self, values: dict[str, Any], gesture: str | None) -> None:
         if self.comm is not None and self._waiting is values:

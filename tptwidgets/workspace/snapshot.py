@@ -8,7 +8,7 @@ from typing import Any
 
 from .._base.cache import lazy
 from ..analysis.choosing import pinned_end
-from ..analysis.picks import Fixed, Picks
+from ..analysis.picks import Fixed
 from ..analysis.pipeline import Pipeline
 
 
@@ -37,8 +37,8 @@ class Snapshot:
     dragged: Mapping[str, dict[str, float]] = field(default_factory=dict)
     #: By name, the cut-out macrostates whose ends have moved on. Naming one as an end brings it back.
     former_ends: dict[str, Fixed] = field(default_factory=dict)
-    #: By name, the ends of a lumping by routes. Moving one reshapes the macrostates, and naming it again undoes that.
-    former_route_ends: dict[str, Picks] = field(default_factory=dict)
+    #: What had to give way when an end was last set.
+    remark: str | None = None
 
     @classmethod
     def first(cls, pipeline: Pipeline, tab: str = "network") -> Snapshot:

@@ -2,18 +2,33 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
+import numpy as np
+
+from .._base.labels import listing
 from ..analysis import choosing
-from ..analysis.choices import ENDS
+from ..analysis.choices import ENDS, OTHER_END
 from ..analysis.picks import Picks, rule_of, shrinking
 from ..analysis.pipeline import Pipeline
 from ..data.observables import Rule
 from ..errors import InputError
 from . import editing
 from .snapshot import Focus, Snapshot
+
+
+def _remark_on_other_end(before: Pipeline, after: Pipeline, end: str) -> str | None:
+    other = OTHER_END[end]
+    try:
+        was, now = (each.named.macro.rows(each.ends[other]) for each in (before, after))
+    except InputError:  # the picture will say why
+        return None
+    if np.isin(now, was).any():
+        return None
+    return f"The {other} moved to {listing(after.ends[other])}, since the {end} took its place."
 
 
 class Workspace:
@@ -30,7 +45,12 @@ class Workspace:
         self.snapshot = replace(self.snapshot, pipeline=pipeline)
 
     def set_settings(self, values: Mapping[str, Any]) -> None:
-        self._set_pipeline(self.pipeline.with_settings(values))
+        self._set_pipeline(self.pipeline_with(values))
+
+    def pipeline_with(self, values: Mapping[str, Any]) -> Pipeline:
+        """The one that `set_settings` would give."""
+        pipeline = editing.with_named_ends_fixed(self.pipeline) if "features" in values else self.pipeline
+        return pipeline.with_settings(values)
 
     def set_option(self, name: str, value: Any, replaces: str | None = None) -> None:
         """The value must have been checked. The option that it `replaces` is left open."""
@@ -43,9 +63,9 @@ class Workspace:
     def choose(self, role: str, given: Any) -> None:
         """Macrostates by name, or microstates by label or by a rule. None gives an end back to its suggestion."""
         if role in ENDS and given is None:
-            self._set_role(role, choosing.with_end_open(self.pipeline, role))
+            self._move_end(role, partial(choosing.with_end_open, end=role), released=self.pipeline.picks[role])
         elif role in ENDS and (former := self._former_ends(given)):
-            self._set_role(role, choosing.with_picks(self.pipeline, role, former))
+            self._move_end(role, partial(choosing.with_picks, role=role, picks=former))
         elif (names := choosing.names_given(self.pipeline, role, given)) is not None:
             self.choose_macrostates(role, names)
         else:
@@ -65,36 +85,51 @@ class Workspace:
     def choose_macrostates(self, role: str, names: list[str], on_screen: bool = False) -> None:
         """An end that is picked `on_screen` shrinks to its core, as a suggested one does."""
         pipeline = self.pipeline
-        if role == "selected" and names == pipeline.names_for(role):
-            self._set_role(role, pipeline)
-            return
-        picks = None
         if role in ENDS:
             picks = shrinking(pipeline.named.as_end(names)) if on_screen else None
-            if pipeline.method == "routes" and len(names) == 1 and names != pipeline.ends[role]:
-                picks = self.snapshot.former_route_ends.get(names[0], picks)
-        self._set_role(role, choosing.choose_macrostates(pipeline, role, names, picks))
+            self._move_end(role, partial(choosing.choose_macrostates, role=role, names=names, picks=picks))
+        elif role == "selected" and names == pipeline.names_for(role):
+            self._set_role(role, pipeline)
+        else:
+            self._set_role(role, choosing.choose_macrostates(pipeline, role, names))
 
     def choose_microstates(self, role: str, given: Any) -> None:
-        self._set_role(role, choosing.choose_microstates(self.pipeline, role, given))
+        """As an end, they replace the user's own set for it. A suggested set stays, unless they overlap it."""
+        pipeline = self.pipeline
+        if role not in ENDS:
+            self._set_role(role, choosing.choose_microstates(pipeline, role, given))
+            return
+        states = pipeline.model.select(given)
+        is_apart = not np.isin(states, pipeline.named.states_of(pipeline.picks[role])).any()
+        released = () if pipeline.is_suggested(role) and is_apart else pipeline.picks[role]
+        self._move_end(role, partial(choosing.choose_microstates, role=role, given=given), released)
 
     def _set_role(self, role: str, changed: Pipeline, clicked: Focus | None = None) -> None:
-        """`changed` has other picks for this role. What an end was before is remembered."""
-        before = self.pipeline
-        snapshot = replace(
-            self.snapshot, pipeline=changed, former_ends=self.snapshot.former_ends | before.named.cut_out
-        )
+        """`changed` has other picks for this role, which is no end."""
+        snapshot = replace(self.snapshot, pipeline=changed)
         if role == "selected":
-            snapshot = replace(snapshot, clicked=clicked or Focus())
-        if role in ("selected", *ENDS):
-            snapshot = snapshot.with_options(transition=None)
-        if role in ENDS and before.method == "routes":
-            names = before.coarse.ends_without_stand_ins[role]
-            if len(names) == 1:
-                snapshot = replace(
-                    snapshot, former_route_ends=snapshot.former_route_ends | {names[0]: before.picks[role]}
-                )
+            snapshot = replace(snapshot, clicked=clicked or Focus()).with_options(transition=None)
         self.snapshot = snapshot
+
+    def _move_end(self, end: str | None, move: Callable[[Pipeline], Pipeline], released: Picks = ()) -> None:
+        """None stands for both. The macrostates stay as they are, but for those cut out for the `released` picks."""
+        before = self.pipeline
+        held = editing.with_macrostates_held(before)
+        held = held.with_choices(kept=tuple(pick for pick in held.choices.kept if pick not in released))
+        moved = move(held)
+        if end is not None:
+            moved = editing.with_other_end_held(before, moved, end)
+        moved = editing.with_only_needed_holds(moved)
+        self.snapshot = replace(
+            self.snapshot.with_options(transition=None),
+            pipeline=moved,
+            former_ends=self.snapshot.former_ends | before.named.cut_out,
+            remark=None if end is None else _remark_on_other_end(before, moved, end),
+        )
+
+    def regroup(self) -> None:
+        """Lump the routes between the present ends."""
+        self._set_pipeline(self.pipeline.with_choices(lumped_between=None))
 
     def set_threshold(self, role: str, comparison: Rule) -> None:
         """Move the threshold in a role's rule. If that has none on this observable, the comparison takes its place."""
@@ -108,7 +143,7 @@ class Workspace:
     def choose_ends(self, source: str, sink: str) -> None:
         named = self.pipeline.named
         ends = {"source": shrinking(named.as_end([source])), "sink": shrinking(named.as_end([sink]))}
-        self._set_pipeline(self.pipeline.with_roles(**ends))
+        self._move_end(None, lambda pipeline: pipeline.with_roles(**ends))
 
     def select(self, name: str | None, clicked: Focus) -> None:
         names = [] if name is None else [name]
@@ -116,7 +151,7 @@ class Workspace:
 
     def swap(self) -> None:
         source, sink = (choosing.pinned_end(self.pipeline, end) for end in ENDS)
-        self._set_pipeline(self.pipeline.with_roles(source=sink, sink=source))
+        self._move_end(None, lambda pipeline: pipeline.with_roles(source=sink, sink=source))
 
     def switch(self, name: str) -> None:
         """Off, or on again."""
