@@ -47,6 +47,7 @@ def test_steps_verdict_and_threshold(notebook):
     nb.settle()
     chart = page.get_by_role("application").first
     drag(nb, inside(chart, 0.4, 0.5), inside(chart, 0.5, 0.5))
+    page.mouse.move(*inside(chart, 0.5, 0.4))  # a change of the legend resizes the chart, which clears its label
     (threshold,) = re.findall(r"> ([\d.]+) nm", chart.text_content())
     chosen, meeting = nb.value(f"[app.flux.source, app.msm.select(tw.observe.gyration(app.data) > {threshold})]")
     assert chosen == meeting
