@@ -30,6 +30,7 @@ def test_the_saved_file_opens_where_the_trajectories_are_not(ww, folder, capsys)
     assert (app.flux.rate, app.source, app.verdict) == (study.flux.rate, ["unfolded"], study.verdict)
     app.lag = 5
     assert app._status["error"] is None and app.msm.lag == 5
+    assert (app.source, app.sink) == (["unfolded"], ["folded"])
 
 
 def test_flags_are_settings(labels, capsys):

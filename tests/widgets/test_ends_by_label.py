@@ -66,3 +66,8 @@ def test_swapping_keeps_an_end_that_is_trimmed_for_now():
     assert "stands in" in " ".join(app._status["notices"])
     app.min_counts = 0
     assert (app.flux.source.tolist(), app.flux.sink.tolist()) == ([0], [6])
+
+
+def test_an_unknown_label_is_refused_with_its_end(app):
+    with pytest.raises(tw.InputError, match="99 in the source"):
+        app.source = [99]

@@ -134,6 +134,9 @@ def _suggested_names(
         for position in np.argsort(-unnamed.populations, kind="stable").tolist()
         if tracker.alive[position] not in renamed and position not in grouping.fixed_names
     ]
+    before = [tracker.names[key] for key in tracker.alive]
+    if subject.inputs.structures_are_gone and all(before[position] for position in order):
+        return before  # the saved names were measured on those structures, and are the best there are
     taken = {*grouping.fixed_names.values(), *renamed.values()}
     return suggest.from_descriptions([description.names for description in descriptions], order, taken)
 

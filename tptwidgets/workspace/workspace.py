@@ -99,7 +99,7 @@ class Workspace:
         if role not in ENDS:
             self._set_role(role, choosing.choose_microstates(pipeline, role, given))
             return
-        states = pipeline.model.select(given)
+        states = pipeline.model.states[pipeline.model.labels.rows(given, role)]
         is_apart = not np.isin(states, pipeline.named.states_of(pipeline.picks[role])).any()
         released = () if pipeline.is_suggested(role) and is_apart else pipeline.picks[role]
         self._move_end(role, partial(choosing.choose_microstates, role=role, given=given), released)
