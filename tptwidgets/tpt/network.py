@@ -83,6 +83,11 @@ class Flux(Result, internal="direct_share ends finest gross grouped net origin p
     def _throughput(self) -> Floats:
         finest, of_state = self.finest()
         if finest is self and (self.process.reversible or len(self.states) > DENSE):
-            passing = np.maximum(row_sums(self.net), np.bincount(self.net.indices, self.net.data, len(self.states)))
-            return np.minimum(passing / self.total_flux, 1)
+            return passing_shares(self)
         return visit_chances(finest.net, finest.forward_committor, finest.ends[0], of_state, len(self.states))
+
+
+def passing_shares(network: Flux) -> Floats:
+    """For each state, the share of the net flux that enters or leaves it."""
+    inflows = np.bincount(network.net.indices, network.net.data, len(network.states))
+    return np.minimum(np.maximum(row_sums(network.net), inflows) / network.total_flux, 1)

@@ -8,14 +8,13 @@ from typing import Any, overload
 
 import numpy as np
 
-from .._base.matrices import row_sums
 from .._base.results import TABLE_ROWS, Result, Summary, counted, percent
 from .._base.types import Array, Floats, Ints, States
 from .._base.units import format_rate, singular
 from ..errors import InputError
 from ..io.tables import Table, Tabular
 from .events import EventOrder, along_pathways
-from .network import Flux
+from .network import Flux, passing_shares
 from .peeling import Routes, peel
 
 #: Flux below this share of the total is round-off.
@@ -191,8 +190,7 @@ def decompose_through(network: Flux, rows: Ints, fraction: float, max_paths: int
     They are those of the whole flux, which is taken apart until what is left could not change that.
     """
     # The busiest of the states gives a lower bound for the share that visits any.
-    inflows = np.bincount(network.net.indices, network.net.data, len(network.states))
-    least_share = min(np.maximum(inflows, row_sums(network.net))[rows].max() / network.total_flux, 1)
+    least_share = float(passing_shares(network)[rows].max())
     whole = decompose(network, 1 - (1 - fraction) * least_share if least_share else fraction, max_paths)
     keep = _visit(whole.routes, rows)
     shares = whole.routes.fluxes * keep / network.total_flux

@@ -16,7 +16,7 @@ from ..analysis.picks import Picks, rule_of, shrinking
 from ..analysis.pipeline import Pipeline
 from ..data.observables import Rule
 from ..errors import InputError
-from . import editing
+from . import editing, holding
 from .snapshot import Focus, Snapshot
 
 
@@ -49,7 +49,7 @@ class Workspace:
 
     def pipeline_with(self, values: Mapping[str, Any]) -> Pipeline:
         """The one that `set_settings` would give."""
-        pipeline = editing.with_named_ends_fixed(self.pipeline) if "features" in values else self.pipeline
+        pipeline = holding.with_named_ends_fixed(self.pipeline) if "features" in values else self.pipeline
         return pipeline.with_settings(values)
 
     def set_option(self, name: str, value: Any, replaces: str | None = None) -> None:
@@ -114,12 +114,10 @@ class Workspace:
     def _move_end(self, end: str | None, move: Callable[[Pipeline], Pipeline], released: Picks = ()) -> None:
         """None stands for both. The macrostates stay as they are, but for those cut out for the `released` picks."""
         before = self.pipeline
-        held = editing.with_macrostates_held(before)
-        held = held.with_choices(kept=tuple(pick for pick in held.choices.kept if pick not in released))
-        moved = move(held)
+        moved = move(holding.with_macrostates_held(before, released))
         if end is not None:
-            moved = editing.with_other_end_held(before, moved, end)
-        moved = editing.with_only_needed_holds(moved)
+            moved = holding.with_other_end_held(before, moved, end)
+        moved = holding.with_only_needed_holds(moved)
         self.snapshot = replace(
             self.snapshot.with_options(transition=None),
             pipeline=moved,
