@@ -1,19 +1,19 @@
 // The page that `to_html` writes: the Explorer's views on recorded results, with NGL bundled in.
 import { Stage as NglStage } from "ngl";
 import { segments, slider } from "../lib/controls";
-import { button, div, fill } from "../lib/dom";
+import { button, div, fill, write } from "../lib/dom";
 import { widget } from "../lib/frame";
-import { Recording } from "../lib/recording";
+import { Recording, unpacked } from "../lib/recording";
 import { LiveSelection } from "../lib/selection";
 import { chartGridView } from "../views/chart-grid";
 import { networkView } from "../views/network";
 import type { Stage } from "../views/ngl-stage";
-import { readoutsView } from "../views/readouts";
+import { readoutsView, verdictView } from "../views/readouts";
 import { stateView } from "../views/state";
 import { stepper } from "../views/stepper";
 import { tableView } from "../views/table";
 
-const model = new Recording(document.querySelector("#analysis")?.textContent ?? "");
+const model = new Recording(await unpacked(document.querySelector("#analysis")?.textContent ?? ""));
 
 widget("Explorer", (link, messages) => {
   const [selection, name] = [new LiveSelection(link), div("caption")];
@@ -33,11 +33,17 @@ widget("Explorer", (link, messages) => {
     if (panel.firstChild !== el) fill(panel, el);
     if (scene?.kind === "charts") states.show(scene);
   });
+  const play = button("▶ Play a transition", () => link.act("play", []));
+  link.show("_status", () => {
+    play.hidden = !model.frame.movie;
+    write(document.querySelector("#methods") as Element, model.frame.methods);
+  });
   return [
-    div("controls", slider(link, "lag"), model.hasMovie && button("▶ Play a transition", () => link.act("play", []))),
+    div("controls", slider(link, "lag"), play),
     segments(link, "tab", true),
     div("main", panel, state),
     div("status", readoutsView(link)),
+    verdictView(link),
     messages,
     tableView(link, selection, { stepper: steps.el, onPin: steps.start }),
   ];

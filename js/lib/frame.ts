@@ -1,6 +1,10 @@
 // What surrounds every view: busy state, progress, errors, notices and the keyboard.
 import { button, div, fill, html, set } from "./dom";
+import { keepStillPictureCurrent, onKernelGone } from "./jupyterlab";
 import { Link, type Model } from "./link";
+import { showTitlesOnFocus } from "./tip";
+
+const GONE = "The kernel is gone, so this is an old picture. Run the cell again to make it live.";
 
 /** `build` gets the element that holds errors and notices, to place where it likes. By default it goes last. */
 export function widget(
@@ -9,6 +13,7 @@ export function widget(
   onKey?: (link: Link, event: KeyboardEvent) => void,
 ) {
   return {
+    initialize: ({ model }: { model: Model }) => keepStillPictureCurrent(model),
     render({ model, el }: { model: Model; el: HTMLElement }) {
       const life = new AbortController();
       const link = new Link(model, life.signal);
@@ -37,6 +42,12 @@ export function widget(
       root.append(div("progress", step), ...build(link, notes));
       if (!notes.parentNode) root.append(notes);
       link.show("_status", ({ revision }) => set(root, { "data-revision": revision }));
+      showTitlesOnFocus(root);
+      link.onCut(() => {
+        for (const child of root.children) set(child, { inert: true });
+        set(root, { "data-gone": true }).prepend(div("error", html("span", { role: "alert" }, GONE)));
+      });
+      onKernelGone(model, life.signal, () => link.cut());
       el.append(root);
       return () => {
         life.abort();

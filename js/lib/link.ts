@@ -4,13 +4,14 @@ import { download } from "./dom";
 import type { Actions, Parts, Value } from "./schema";
 import { type Scenes, Visited } from "./visited";
 
-interface Message {
+export interface Message {
   progress?: string;
   download?: string;
   answers?: string;
   /** A download's bytes, in base 64. */
   content?: string;
   viewer?: string;
+  still?: [mark: string, html: string];
 }
 
 /** The part of anywidget's model that is used here. */
@@ -24,7 +25,13 @@ export interface Model {
   widget_manager?: unknown;
 }
 
-const ARRAYS = { float64: Float64Array, float32: Float32Array, int32: Int32Array, uint8: Uint8Array };
+const ARRAYS = {
+  float64: Float64Array,
+  float32: Float32Array,
+  int32: Int32Array,
+  int16: Int16Array,
+  uint8: Uint8Array,
+};
 
 function decode(value: unknown): unknown {
   if (value === null || typeof value !== "object") return value;
@@ -39,6 +46,10 @@ function decode(value: unknown): unknown {
 /** Each control reads its part after every answer. */
 const decoded = new WeakMap<object, unknown>();
 
+/** Python says what it is doing well before this. */
+const LONG_SILENCE_MS = 5000;
+const NO_ANSWER = "No answer from the kernel. It is busy, or gone";
+
 export class Link {
   private waiting = new Map<string, [string, unknown]>();
   private inFlight: string | null = null;
@@ -52,12 +63,17 @@ export class Link {
   private recalled: Scenes | null = null;
   private overtaken = false;
   private unannounced = false;
+  private isCut = false;
+  private readonly cutListeners: (() => void)[] = [];
+  private silence: ReturnType<typeof setTimeout> | undefined;
+  private width = 0;
   private readonly watchers: (() => void)[] = [];
 
   constructor(
     readonly model: Model,
     readonly signal: AbortSignal,
   ) {
+    signal.addEventListener("abort", () => clearTimeout(this.silence));
     this.listen("change:_status", () => {
       this.step = this.get("_status")?.working ?? null;
       if (this.inFlight !== null && this.get("_status")?.answers === this.inFlight) this.inFlight = null;
@@ -68,11 +84,26 @@ export class Link {
       if (this.unannounced && !this.pending && this.step === null) this.tellHost();
     });
     this.listen("msg:custom", (message) => {
+      if (message.still) return;
       if (message.download && message.answers?.startsWith(this.prefix))
         download(message.download, message.content ?? "");
       if (message.progress) this.step = message.progress;
       this.announce();
     });
+  }
+
+  /** For a kernel that is known to be gone: nothing is sent or waited for any more. */
+  cut(): void {
+    this.isCut = true;
+    this.inFlight = this.step = null;
+    this.waiting.clear();
+    if (this.recalled) this.showRecalled(null);
+    this.announce();
+    for (const callback of this.cutListeners.splice(0)) callback();
+  }
+
+  onCut(callback: () => void): void {
+    this.cutListeners.push(callback);
   }
 
   private listen(event: string, callback: Parameters<Model["on"]>[1]): void {
@@ -142,12 +173,20 @@ export class Link {
 
   /** Of waiting actions with the same key, only the latest is sent. Without a key, none is dropped. */
   act<K extends keyof Actions>(name: K, value: Actions[K], key = `${this.count++}`): void {
+    if (this.isCut) return;
     this.unannounced ||= !["resize", "send_viewer", "export"].includes(name);
     if (key !== this.visited.slider) this.visited.follow(null);
     this.waiting.delete(key);
     this.waiting.set(key, [name, value]);
     this.gestureOfWaiting = this.gesture;
     this.flush();
+  }
+
+  /** Tells Python the room that the view has. Charts need only the width. */
+  resize(width: number, height: number | null): void {
+    if (height === null && Math.round(width) === this.width) return;
+    this.width = Math.round(width);
+    this.act("resize", [this.width, height && Math.round(height)], "resize");
   }
 
   set(parameter: string, value: Value): void {
@@ -197,6 +236,13 @@ export class Link {
   }
 
   private announce(): void {
+    clearTimeout(this.silence);
+    if (this.pending && this.step === null && !this.signal.aborted) {
+      this.silence = setTimeout(() => {
+        this.step = NO_ANSWER;
+        this.announce();
+      }, LONG_SILENCE_MS);
+    }
     for (const listener of this.listeners) listener(this.pending || this.step !== null, this.step);
   }
 }

@@ -1,9 +1,13 @@
 // A floating list beside an element. It closes on Escape, or when the focus or a click goes elsewhere.
 import { button, clamp, html, set } from "./dom";
 
-export function popover(anchor: Element, name: string, content: Element[]): HTMLElement {
+export function popover(anchor: Element, name: string, content: Element[], kind = ""): HTMLElement {
   const root = anchor.closest(".tpt") as HTMLElement;
-  const box = html("div", { class: "tpt-popover", role: "dialog", "aria-label": name, popover: "auto" }, ...content);
+  const box = html(
+    "div",
+    { class: `tpt-popover ${kind}`, role: "dialog", "aria-label": name, popover: "auto" },
+    ...content,
+  );
   const stops = () => [...box.querySelectorAll<HTMLElement>("button")];
   box.addEventListener("toggle", () => box.matches(":popover-open") || box.remove());
   box.addEventListener("focusout", ({ relatedTarget }) => {

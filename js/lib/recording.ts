@@ -3,21 +3,29 @@ import { fromBase64 } from "./dom";
 import type { Model } from "./link";
 import type { Actions, Slider } from "./schema";
 
-interface Molecule {
-  coordinates: { dtype: string; bytes: DataView<ArrayBuffer> };
-  origins: unknown[];
+interface PageState {
+  state: unknown;
+  molecule: unknown;
+  typical: unknown;
+  charts: unknown;
+}
+
+interface PageFrame {
+  parts: object;
+  states: Record<string, PageState>;
+  selected: string | null;
+  notices: string[];
+  methods: string;
+  movie: object | null;
 }
 
 interface Content {
   slider: Slider | null;
   lag: number;
-  frames: Record<string, { parts: object; states: Record<string, [unknown, string | null]>; notices: string[] }>;
-  selected: string | null;
-  molecules: Record<string, Molecule>;
+  frames: Record<string, PageFrame>;
   atoms: object | null;
   look: object;
-  described: Record<string, unknown>;
-  movie: object | null;
+  ensemble: boolean;
 }
 
 const TABS = [
@@ -27,40 +35,29 @@ const TABS = [
 
 type Listener = Parameters<Model["on"]>[1];
 
-function revive(key: string, value: unknown): unknown {
-  if (key !== "bytes" || typeof value !== "string") return value;
-  return new DataView(fromBase64(value).buffer);
-}
-
-function typical(molecule: Molecule): Molecule {
-  const {
-    coordinates: { dtype, bytes },
-    origins,
-  } = molecule;
-  const first = new DataView(bytes.buffer, 0, bytes.byteLength / origins.length);
-  return { ...molecule, coordinates: { dtype, bytes: first }, origins: origins.slice(0, 1) };
+/** Undoes `_packed` of export/web_page.py. */
+export async function unpacked(base64: string): Promise<Content> {
+  const stream = new Blob([fromBase64(base64)]).stream().pipeThrough(new DecompressionStream("gzip"));
+  const [written, text] = (await new Response(stream).text()).split("\n");
+  const blobs = (JSON.parse(written) as string[]).map((blob) => new DataView(fromBase64(blob).buffer));
+  return JSON.parse(text, (key, value) => (key === "bytes" ? blobs[value] : value));
 }
 
 export class Recording implements Model {
-  private readonly content: Content;
-  private readonly typicals: Record<string, Molecule>;
   private readonly listeners = new Set<[string, Listener]>();
   private parts: Record<string, unknown> = {};
-  private ensemble = false;
+  /** The macrostate that the reader has clicked. */
+  private chosen: string | null = null;
   private playing = false;
   private tab: unknown = "network";
   private revision = 0;
 
-  constructor(json: string) {
-    this.content = JSON.parse(json, revive);
-    this.typicals = Object.fromEntries(
-      Object.entries(this.content.molecules).map(([key, each]) => [key, typical(each)]),
-    );
+  constructor(private readonly content: Content) {
     this.answer(null);
   }
 
-  get hasMovie(): boolean {
-    return this.content.movie !== null;
+  get frame(): PageFrame {
+    return this.content.frames[this.content.lag];
   }
 
   get(name: string): unknown {
@@ -77,36 +74,41 @@ export class Recording implements Model {
   send(request: unknown): void {
     const { id, actions } = request as { id: string; actions: [keyof Actions, unknown][] };
     for (const [action, value] of actions) {
-      if (action === "select") this.content.selected = value as string | null;
+      if (action === "select") this.chosen = value as string | null;
       if (action === "select" || action === "play") this.playing = action === "play";
-      if (action !== "set") continue;
-      const [parameter, chosen] = value as Actions["set"];
-      if (parameter === "lag") this.content.lag = chosen as number;
-      if (parameter === "ensemble") this.ensemble = chosen as boolean;
-      if (parameter === "tab") this.tab = chosen;
-      if (parameter in this.content.look) this.content.look = { ...this.content.look, [parameter]: chosen };
+      if (action === "set") this.setParameter(...(value as Actions["set"]));
     }
     setTimeout(() => this.answer(id));
   }
 
+  private setParameter(parameter: string, value: unknown): void {
+    if (parameter === "lag" || parameter === "transition") this.playing = false;
+    if (parameter === "lag") this.content.lag = value as number;
+    if (parameter === "ensemble") this.content.ensemble = value as boolean;
+    if (parameter === "tab") this.tab = value;
+    if (parameter in this.content.look) this.content.look = { ...this.content.look, [parameter]: value };
+  }
+
   private answer(answers: string | null): void {
-    const { slider, lag, frames, selected, molecules, atoms, look, described, movie } = this.content;
-    const { parts, states, notices } = frames[lag];
-    const [state, key] = states[selected ?? ""] ?? [null, null];
+    const { slider, lag, atoms, look, ensemble } = this.content;
+    const { parts, states, notices, movie } = this.frame;
+    const selected = this.chosen ?? this.frame.selected;
+    const shown: PageState | undefined = states[selected ?? ""];
+    const hasCharts = Object.values(states).some(({ charts }) => charts);
     const before = this.parts;
     this.parts = {
       ...parts,
       _sliders: { lag: slider && { ...slider, value: lag } },
-      _selection: { group: state && selected, node: null, route: [] },
-      _state: state,
-      _molecule: key && (this.ensemble ? molecules : this.typicals)[key],
+      _selection: { group: shown ? selected : null, node: null, route: [] },
+      _state: shown?.state ?? null,
+      _molecule: (!ensemble && shown?.typical) || shown?.molecule || null,
       _atoms: atoms,
       _look: look,
       _reel: null,
-      _menus: Object.keys(described).length ? { tab: { title: "View", options: TABS, value: this.tab } } : {},
-      _view: { tab: this.tab, scene: described[selected ?? ""] ?? null, pending: false, menus: [], sliders: [] },
+      _menus: hasCharts ? { tab: { title: "View", options: TABS, value: this.tab } } : {},
+      _view: { tab: this.tab, scene: shown?.charts ?? null, pending: false, menus: [], sliders: [] },
       ...(this.playing && movie),
-      ensemble: key && molecules[key].origins.length > 1 ? this.ensemble : null,
+      ensemble: shown?.typical ? ensemble : null,
       _status: { revision: ++this.revision, answers, error: null, notices },
     };
     for (const name of Object.keys(this.parts).filter((name) => this.parts[name] !== before[name])) {

@@ -20,6 +20,13 @@ export interface Override {
   value: string;
 }
 
+export interface ExportEntry {
+  heading: string;
+  title: string;
+  what: string;
+  suffixes: string[];
+}
+
 export interface Slider {
   title: string;
   values: number[];
@@ -178,7 +185,15 @@ export interface Raster {
   pixels: Uint8Array<ArrayBuffer>;
 }
 
-export type Light = [name: string, atoms: number[]];
+export interface Cells {
+  texts: string[];
+  x_edges: number[];
+  y_edges: number[];
+  index: Int16Array | Int32Array | null;
+  columns: string[];
+  rows: string[];
+  joiner: string;
+}
 
 export interface Chart {
   x: Axis;
@@ -194,7 +209,8 @@ export interface Chart {
   chosen: Value;
   pickable: boolean;
   lasso: boolean;
-  lights: { across: Light[]; up: Light[] } | null;
+  lights: { across: number[][]; up: number[][] } | null;
+  cells: Cells | null;
   marker: boolean;
   margins: [left: number, top: number, right: number, bottom: number];
   least_lengths: [x: number[], y: number[]];
@@ -232,6 +248,8 @@ export interface ChartGrid {
   legend: Mark[];
   colour_bar: ColourBar | null;
   listing: Listing | null;
+  keys: Mark[];
+  is_enlarged: boolean;
 }
 
 export interface StateScene {
@@ -361,7 +379,8 @@ export interface Parts {
   _look: Look;
   _reel: Reel;
   _has_movies: boolean;
-  _has_seeds: boolean;
+  /** Where there is one Export menu for everything. */
+  _exports: ExportEntry[];
   _viewer: string;
   ensemble: boolean;
 }
@@ -369,7 +388,9 @@ export interface Parts {
 /** What views can ask of Python. The action "x" is taken by the widget's method `_on_x`. */
 export interface Actions {
   set: [parameter: string, value: Value];
-  resize: Point;
+  resize: [width: number, height: number | null];
+  /** The name of the chart that fills the tab. */
+  enlarge: string | null;
   select: Value;
   highlight: string[] | null;
   end: [Role, string[]];
@@ -394,7 +415,6 @@ export interface Actions {
   /** PNG files in base 64, under the keys of `_to_photograph`. */
   snapshots: Record<string, string>;
   save_structures: string;
-  save_seeds: null;
   /** Play a transition through these macrostates. */
   play: string[];
   /** Where nglview doesn't work. */

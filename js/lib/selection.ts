@@ -20,8 +20,8 @@ class Signal<T> {
 export class LiveSelection {
   /** The atoms that a chart is pointing at. */
   readonly lit = new Signal<number[]>([]);
-  /** Where the movie is: its macrostate, and its place in the projection. */
-  readonly marker = new Signal<{ group: string | null; place?: (number | null)[] } | null>(null);
+  /** Where the movie is: its frame, its macrostate, and its place in the projection. */
+  readonly marker = new Signal<{ frame: number; group: string | null; place?: (number | null)[] } | null>(null);
   /** The selected macrostate, and within it perhaps one microstate. */
   group: string | null = null;
   node: string | null = null;

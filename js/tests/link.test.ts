@@ -108,3 +108,18 @@ for (const [name, change] of Object.entries({
     assert.deepEqual(seen, ["first", "second"]);
   });
 }
+
+test("a long silence is told, and a kernel that is gone is not waited for", (context) => {
+  context.mock.timers.enable({ apis: ["setTimeout"] });
+  const { link, sent } = connect();
+  let told = null;
+  link.onBusy((busy, step) => {
+    told = [busy, step];
+  });
+  link.set("lag", 1);
+  context.mock.timers.tick(5000);
+  assert.match(told[1], /No answer from the kernel/);
+  link.cut();
+  link.set("lag", 2);
+  assert.deepEqual([told, sent.length], [[false, null], 1]);
+});

@@ -1,28 +1,36 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
+import { gzipSync } from "node:zlib";
 import { Link } from "../lib/link";
-import { Recording } from "../lib/recording";
+import { Recording, unpacked } from "../lib/recording";
 
-const bytes = Buffer.from(Float32Array.of(1, 2, 3, 4, 5, 6).buffer).toString("base64");
+const blobs = [
+  [1, 2, 3, 4, 5, 6],
+  [1, 2, 3],
+].map((values) => Buffer.from(Float32Array.from(values).buffer).toString("base64"));
+const [molecule, typical] = [0, 1].map((bytes) => ({ coordinates: { dtype: "float32", bytes } }));
 const content = {
   slider: { values: [1, 5] },
   lag: 1,
   frames: {
-    1: { parts: { _table: { caption: "short" } }, states: { a: [{ name: "A" }, "m"] }, notices: [] },
-    5: { parts: { _table: { caption: "long" } }, states: {}, notices: ["Trimmed"] },
+    1: {
+      parts: { _table: { caption: "short" } },
+      states: { a: { state: { name: "A" }, molecule, typical } },
+      selected: "a",
+      notices: [],
+      movie: { _state: { name: "Transition 1" } },
+    },
+    5: { parts: { _table: { caption: "long" } }, states: {}, selected: null, notices: ["Trimmed"] },
   },
-  selected: "a",
-  molecules: { m: { coordinates: { dtype: "float32", bytes }, origins: ["typical", "other"] } },
   atoms: { text: "ATOM" },
   look: { hydrogens: false },
-  described: {},
-  movie: { _state: { name: "Transition 1" } },
 };
-const open = () => new Link(new Recording(JSON.stringify(content)), new AbortController().signal);
+const packed = gzipSync(`${JSON.stringify(blobs)}\n${JSON.stringify(content)}`).toString("base64");
+const open = async () => new Link(new Recording(await unpacked(packed)), new AbortController().signal);
 const answered = (link) => new Promise((done) => link.onIdle(done));
 
 test("a lag brings its recorded results, and a selection that is absent there comes back", async () => {
-  const link = open();
+  const link = await open();
   link.set("lag", 5);
   await answered(link);
   assert.deepEqual([link.get("_table").caption, link.get("_sliders").lag.value], ["long", 5]);
@@ -33,7 +41,7 @@ test("a lag brings its recorded results, and a selection that is absent there co
 });
 
 test("the typical structure is the first of the ensemble", async () => {
-  const link = open();
+  const link = await open();
   assert.deepEqual([...link.get("_molecule").coordinates], [1, 2, 3]);
   link.set("ensemble", true);
   await answered(link);
@@ -41,7 +49,7 @@ test("the typical structure is the first of the ensemble", async () => {
 });
 
 test("a movie plays until a macrostate is selected", async () => {
-  const link = open();
+  const link = await open();
   link.act("play", []);
   await answered(link);
   assert.equal(link.get("_state").name, "Transition 1");

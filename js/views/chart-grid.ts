@@ -1,7 +1,7 @@
 // Several charts side by side, with their menus, findings and legend.
 
 import { dropdown, slider } from "../lib/controls";
-import { div, fill, html } from "../lib/dom";
+import { button, div, fill, html, onResize, set } from "../lib/dom";
 import { exportMenu, exports, PICTURES } from "../lib/exports";
 import type { Link } from "../lib/link";
 import type { ChartGrid, ColourBar, TabView } from "../lib/schema";
@@ -28,12 +28,28 @@ export function chartGridView(link: Link, selection: LiveSelection, { tab, menus
     ...events,
     ...sliders.map((name) => slider(link, name)),
     ...menus.map((name) => dropdown(link, name)),
-    exportMenu("the figure", () => exports(link, tab, PICTURES)),
+    exportMenu(link, "the figure", () => exports(link, tab, PICTURES)),
   );
+  const keys = div("legend tpt-state-keys");
+  const el = div("view tpt-grid-view", toolbar, div("beside", listing.el, area), findings, legend, keys);
+  onResize(el, link.signal, (width) => link.resize(width, null));
+  const enlargers: HTMLElement[] = [];
+  let shown: ChartGrid | null = null;
+
+  function addChart(at: number): void {
+    charts[at] = chartView(link, selection);
+    enlargers[at] = button("", () => link.act("enlarge", shown?.is_enlarged ? null : (shown?.panels[at].name ?? null)));
+    enlargers[at].classList.add("tpt-enlarge", "tpt-needs-python");
+    charts[at].el.append(enlargers[at]);
+  }
+
   return {
-    el: div("view", toolbar, div("beside", listing.el, area), findings, legend),
+    el,
     show(grid: ChartGrid): void {
-      hint.textContent = hint.title = grid.hint;
+      shown = grid;
+      const hadFocus = enlargers.some((each) => each === document.activeElement);
+      hint.textContent = grid.hint;
+      fill(keys, ...markKeys(grid.keys));
       fill(findings, ...grid.findings.map(([tone, text]) => div(`finding tpt-${tone || "plain"}`, text)));
       fill(legend, grid.colour_bar && colourKey(grid.colour_bar), ...markKeys(grid.legend));
       findings.classList.toggle("tpt-empty", !grid.panels.length);
@@ -41,7 +57,11 @@ export function chartGridView(link: Link, selection: LiveSelection, { tab, menus
       const room = (side: number) => Math.max(0, ...grid.panels.map(({ overhang }) => overhang[side]));
       area.style.margin = `0 0 ${room(1)}px ${room(0)}px`;
       for (const [at, { name, chart, box, overhang }] of grid.panels.entries()) {
-        charts[at] ??= chartView(link, selection);
+        if (!charts[at]) addChart(at);
+        const does = grid.is_enlarged ? "Show all the charts" : `Enlarge: ${name}`;
+        const hidden = !link.get("_checks") || !(grid.is_enlarged || grid.panels.length > 1);
+        set(enlargers[at], { "aria-label": does, title: does, hidden, "data-enlarged": grid.is_enlarged });
+        enlargers[at].textContent = grid.is_enlarged ? "All charts" : "⤢";
         const more = [-overhang[0], 0, ...overhang];
         const [left, top, width, height] = box.map((share, side) => `calc(${100 * share}% + ${more[side]}px)`);
         Object.assign(charts[at].el.style, { left, top, width, height });
@@ -49,6 +69,7 @@ export function chartGridView(link: Link, selection: LiveSelection, { tab, menus
         charts[at].show(name, chart);
       }
       for (const unused of charts.slice(grid.panels.length)) unused.el.remove();
+      if (hadFocus && grid.is_enlarged) enlargers[0].focus({ preventScroll: true });
     },
   };
 }

@@ -3,12 +3,17 @@
 import { clamp, div, fill, onResize, set, svg } from "../lib/dom";
 import type { Link } from "../lib/link";
 import { commands } from "../lib/popover";
-import type { Axis, Chart, Light, Point } from "../lib/schema";
+import type { Axis, Chart, Point } from "../lib/schema";
 import type { LiveSelection } from "../lib/selection";
+import { showTip } from "../lib/tip";
 import { axes, type Plot } from "./axes";
+import { cellText, dotNear, dotsOf, type Spot, stopsOf } from "./chart-tips";
 import { drawMark, imageUrl } from "./marks";
 
 const ARROWS: Record<string, Point> = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, -1], ArrowDown: [0, 1] };
+
+/** In pixels. Where a click elsewhere sets a parameter, only one this near to a dot picks the dot. */
+const ON_DOT = 6;
 
 export function chartView(link: Link, selection: LiveSelection) {
   const root = svg("svg", { class: "tpt-canvas" });
@@ -20,11 +25,14 @@ export function chartView(link: Link, selection: LiveSelection) {
   let [chart, plot]: [Chart | null, Plot | null] = [null, null];
   let [name, href, width, height, chosen] = ["", "", 0, 0, -1];
   let [corners, cursor, pressed]: [Point[], Point | null, boolean] = [[], null, false];
+  let dots: Spot[] = [];
+  let stop = -1;
 
   function draw(): void {
     if (!chart || !width) return;
     const drawn = axes(chart, width, height);
     plot = drawn;
+    dots = dotsOf(chart, drawn);
     const image = href && svg("image", { ...drawn.box, href, preserveAspectRatio: "none" });
     const shown = chart.marks.filter((mark) => mark.least_width <= drawn.box.width);
     const drawAll = (text: boolean) =>
@@ -70,18 +78,35 @@ export function chartView(link: Link, selection: LiveSelection) {
     set(marker, { style: at ? `translate:${at[0]}px ${at[1]}px` : "display:none" });
   }
 
-  /** Lights what is at this point in the molecule, and names it. */
+  /** Names what is at this point, and lights it in the molecule. */
   function point(at: Point | null): void {
-    if (!chart?.lights || !plot) return;
+    if (!chart || !plot) return;
     const values = at && plot.values(at);
-    const pick = (lights: Light[], value: number) => (lights.length === 1 ? lights[0] : lights[Math.round(value)]);
-    const found = values
-      ? [pick(chart.lights.across, values[0]), pick(chart.lights.up, values[1])].filter(Boolean)
-      : [];
-    const atoms = found.flatMap(([, own]) => own);
-    set(guideText, { x: plot.box.x + plot.box.width / 2 }).textContent = found.map(([text]) => text).join("–");
+    const { left, top } = root.getBoundingClientRect();
+    const title = at && at[1] < plot.box.y ? chart.title : "";
+    const text = at && values && !pressed ? (dotNear(dots, at)?.text ?? (title || cellText(chart, values))) : "";
+    showTip(root, text, [left + (at?.[0] ?? 0), top + (at?.[1] ?? 0)]);
+    if (!chart.lights) return;
+    const pick = (lights: number[][], value: number) => lights[lights.length === 1 ? 0 : Math.round(value)] ?? [];
+    const atoms = values ? [...pick(chart.lights.across, values[0]), ...pick(chart.lights.up, values[1])] : [];
     if (`${atoms}` !== `${selection.lit.value}`) selection.lit.set(atoms);
   }
+
+  function moveCursor(to: Point): void {
+    cursor = to;
+    set(guide, { d: `M${to[0]} 0V${height}M0 ${to[1]}H${width}` });
+    point(to);
+  }
+
+  function stepThroughMarks(step: number): void {
+    const stops = chart && plot ? stopsOf(chart, plot) : [];
+    if (!stops.length) return;
+    stop = clamp(stop + step, 0, stops.length - 1);
+    moveCursor(stops[stop]);
+  }
+
+  /** The dot that a click here picks, in place of setting the chart's parameter. */
+  const pickedDot = (at: Point) => (chart?.pickable && chart.choices.length ? dotNear(dots, at, ON_DOT) : undefined);
 
   function trace(points: Point[]): void {
     corners = points;
@@ -111,6 +136,8 @@ export function chartView(link: Link, selection: LiveSelection) {
   root.addEventListener("pointerdown", (event) => {
     const key = (event.target as SVGElement).dataset.key;
     if (event.button) return;
+    const dot = pickedDot(locate(event));
+    if (dot) return release(dot.at);
     if (key !== undefined) selection.select(key);
     else choose(nearest(locate(event)));
     pressed = key === undefined || !!chart?.choices.length;
@@ -118,14 +145,14 @@ export function chartView(link: Link, selection: LiveSelection) {
     trace(chart?.lasso ? [locate(event)] : []);
   });
   root.addEventListener("pointermove", (event) => {
-    preview(nearest(locate(event)));
+    preview(!pressed && pickedDot(locate(event)) ? -1 : nearest(locate(event)));
     point(locate(event));
     if (pressed) choose(nearest(locate(event)));
     if (pressed && chart?.lasso) trace([...corners, locate(event)]);
   });
   root.addEventListener("pointerup", (event) => {
     // After the click that follows, which would otherwise dismiss the lasso's menu.
-    if (pressed) setTimeout(release, 0, locate(event));
+    if (pressed && !chart?.choices.length) setTimeout(release, 0, locate(event));
     pressed = false;
   });
   for (const name of ["pointerleave", "blur"]) {
@@ -134,20 +161,22 @@ export function chartView(link: Link, selection: LiveSelection) {
       point(null);
     });
   }
+  root.addEventListener("focus", () => root.matches(":focus-visible") && stepThroughMarks(0));
   selection.marker.on(mark);
   root.addEventListener("keydown", (event) => {
     const step = ARROWS[event.key];
     if (!chart || !plot) return;
     const { x, y, width: across, height: down } = plot.box;
     cursor ??= [x + across / 2, y + down / 2];
-    if (step && chart.choices.length) choose(chosen + step[0]);
+    const page = { PageUp: -1, PageDown: 1 }[event.key];
+    if (page) stepThroughMarks(page);
+    else if (step?.[0] && chart.choices.length) choose(chosen + step[0]);
+    else if (step && (chart.choices.length || !(chart.pickable || chart.lights))) stepThroughMarks(step[0] + step[1]);
     else if (step) {
-      cursor = [
+      moveCursor([
         clamp(cursor[0] + (step[0] * across) / 30, x, x + across),
         clamp(cursor[1] + (step[1] * down) / 30, y, y + down),
-      ];
-      set(guide, { d: `M${cursor[0]} 0V${height}M0 ${cursor[1]}H${width}` });
-      point(cursor);
+      ]);
     } else if (event.key === " " && chart.lasso) trace([...corners, cursor]);
     else if (event.key === "Enter") release(cursor);
     else if (event.key === "Escape") trace([]);
@@ -167,15 +196,19 @@ export function chartView(link: Link, selection: LiveSelection) {
     show(title: string, next: Chart): void {
       [name, chart, href] = [title, next, next.image ? imageUrl(next.image) : ""];
       if (!pressed) chosen = next.choices.findIndex(([, value]) => value === next.chosen);
-      const live = next.choices.length > 0 || next.pickable || next.lights !== null;
-      const keys = next.choices.length
-        ? "Arrow keys choose."
-        : `Arrow keys move and Enter picks.${next.lasso ? " Space adds a corner to a lasso." : ""}`;
+      const hasTips = next.cells !== null || next.marks.some(({ kind, tips }) => kind === "dots" && tips.length);
+      const live = next.choices.length > 0 || next.pickable || hasTips;
+      const keys = [
+        next.choices.length > 0 && "The left and right arrow keys choose.",
+        next.pickable && "Arrow keys move and Enter picks.",
+        next.lasso && "Space adds a corner to a lasso.",
+        hasTips && "Page Up and Page Down step through the marks.",
+      ];
       set(root, {
         role: live ? "application" : "img",
         tabindex: live ? 0 : null,
         "aria-label": name,
-        "aria-description": live ? keys : null,
+        "aria-description": keys.filter(Boolean).join(" ") || null,
       });
       root.classList.toggle("tpt-live", next.choices.length > 0);
       root.classList.toggle("tpt-pickable", next.pickable);

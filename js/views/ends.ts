@@ -5,6 +5,8 @@ import { popover } from "../lib/popover";
 import type { Ends, Role } from "../lib/schema";
 
 const WORDS = { source: "From", sink: "To", event_a: "Event A", event_b: "Event B" };
+/** In letters. */
+const LONG_LIST = 14;
 
 export function picker(link: Link, end: Role): HTMLElement {
   const opener = set(button("", open), { "aria-haspopup": "dialog", class: "tpt-button tpt-picker" });
@@ -45,7 +47,9 @@ export function picker(link: Link, end: Role): HTMLElement {
   link.show("_ends", (ends) => {
     const chosen = ends.states.filter(([id]) => ends[end].includes(id));
     const names = ends.titles[end] ?? chosen.map(([, name]) => name).join(", ");
-    fill(opener, ...chosen.slice(0, 2).map(([, , colour]) => swatch(colour)), clippable(names), "▾");
+    const isLongList = !ends.titles[end] && chosen.length > 1 && names.length > LONG_LIST;
+    const short = isLongList ? `${chosen[0][1]} + ${chosen.length - 1}` : names;
+    fill(opener, ...chosen.slice(0, 2).map(([, , colour]) => swatch(colour)), clippable(short), "▾");
     set(opener, { "aria-label": `${WORDS[end]}${end.startsWith("event") ? "" : ` (${end})`}: ${names}`, title: names });
     hint.hidden = !ends.suggested.includes(end);
   });

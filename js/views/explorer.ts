@@ -2,6 +2,7 @@
 
 import { declared, segments } from "../lib/controls";
 import { button, div, fill, html, set } from "../lib/dom";
+import { wholeExportMenu } from "../lib/exports";
 import type { Link } from "../lib/link";
 import { LiveSelection } from "../lib/selection";
 import { chartGridView } from "./chart-grid";
@@ -11,19 +12,20 @@ import { overridesView, undoButtons } from "./history";
 import { networkView } from "./network";
 import type { StageMaker } from "./ngl-stage";
 import { readoutsView, verdictView } from "./readouts";
+import { fillWindowButton, foldButton } from "./room";
 import { stateView } from "./state";
 import { stepper } from "./stepper";
 import { tabBody } from "./tab-body";
 import { tableView } from "./table";
 
-/** How the microstates were made, and below it the controls for that, folded away. */
-function recipeLine(link: Link): HTMLElement[] {
-  if (!link.get("_recipe")) return [];
+/** How the microstates were made, and below it the controls for that, folded away. `tools` end the line. */
+function recipeLine(link: Link, tools: HTMLElement): HTMLElement[] {
+  if (!link.get("_recipe")) return [div("top", tools)];
   const [text, steps] = [html("span"), set(div("controls tpt-steps", ...declared(link, "steps")), { hidden: true })];
   const opener = button("Change ▾", () => set(opener, { "aria-expanded": !steps.toggleAttribute("hidden") }));
   set(opener, { "aria-expanded": false, title: "Change how the microstates are made" });
   link.show("_recipe", (recipe) => fill(text, recipe));
-  return [div("recipe", text, opener), steps];
+  return [div("top", div("recipe", text, opener), tools), steps];
 }
 
 /** The status line, and below it the controls that fold away. */
@@ -32,7 +34,7 @@ function statusLine(link: Link): HTMLElement[] {
   const opener = button("⋯", () => set(opener, { "aria-expanded": !more.toggleAttribute("hidden") }), "More settings");
   set(opener, { "aria-expanded": false, hidden: !more.firstChild });
   const numbers = readoutsView(link);
-  const settings = div("settings", ...declared(link, "status"), opener, undoButtons(link));
+  const settings = div("settings", ...declared(link, "status"), opener);
   const below = [more, overridesView(link)];
   if (!link.get("_verdict")) return [div("status", numbers, settings), ...below];
   return [div("status", numbers), div("status tpt-judged", verdictView(link), settings), ...below];
@@ -44,11 +46,13 @@ export function explorer(link: Link, messages: HTMLElement, makeStage: StageMake
   const body = tabBody(link, (view) =>
     view.tab === "network" ? networkView(link, selection, edit.commands) : chartGridView(link, selection, view),
   );
+  const main = div("main", div("panel", body), stateView(link, selection, makeStage, edit.name, [edit.actions]));
+  const room = div("segments", foldButton(link, main), fillWindowButton(link));
   return [
-    ...recipeLine(link),
+    ...recipeLine(link, div("settings", undoButtons(link), room, wholeExportMenu(link))),
     div("controls", ...declared(link, "top"), endsView(link)),
     segments(link, "tab", true),
-    div("main", div("panel", body), stateView(link, selection, makeStage, edit.name, [edit.actions])),
+    main,
     ...statusLine(link),
     regroupOffer(link),
     messages,

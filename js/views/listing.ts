@@ -1,5 +1,5 @@
 // A table beside a tab's charts, in which a row can be chosen.
-import { clamp, clippable, div, fill, html, set } from "../lib/dom";
+import { clamp, div, fill, html, set } from "../lib/dom";
 import type { Link } from "../lib/link";
 import type { Listing } from "../lib/schema";
 
@@ -28,10 +28,7 @@ export function listingView(link: Link) {
         shown = `${next.rows}`;
         set(table, { "aria-label": next.name });
         fill(head, ...next.header.map((text) => html("th", { scope: "col" }, text)));
-        fill(
-          body,
-          ...next.rows.map((row) => html("tr", {}, ...row.map((text) => html("td", { title: text }, clippable(text))))),
-        );
+        fill(body, ...next.rows.map((row) => html("tr", {}, ...row.map((text) => html("td", {}, text)))));
       }
       for (const [at, row] of [...body.rows].entries()) {
         set(row, { "aria-current": at === next.chosen ? "true" : null, tabindex: at === (next.chosen ?? 0) ? 0 : -1 });

@@ -1,5 +1,5 @@
 // The lines, dots, bands and images of a chart.
-import { clamp, div, html, svg } from "../lib/dom";
+import { clamp, div, html, set, svg } from "../lib/dom";
 import type { Mark, Raster } from "../lib/schema";
 import type { Plot } from "./axes";
 
@@ -29,11 +29,7 @@ export function drawMark(mark: Mark, { x, y, box, width }: Plot): SVGElement {
   ];
   const dot = (at: number) => {
     const [cx, cy] = place(at);
-    return svg(
-      "circle",
-      { cx, cy, r: mark.size || 3, "data-key": mark.keys[at] },
-      !!mark.tips[at] && svg("title", {}, mark.tips[at]),
-    );
+    return svg("circle", { cx, cy, r: mark.size || 3, "data-key": mark.keys[at] });
   };
   const text = (at: number) => {
     const [[left, top], [dx, dy]] = [place(at), TEXT_OFFSETS[mark.style] ?? [0, 3.5]];
@@ -88,5 +84,11 @@ export function markKeys(marks: Mark[]): HTMLElement[] {
       class: `tpt-sample tpt-sample-${kind} tpt-${style || "usual"}`,
       style: `color:${paint(colour)};--size:${size || 2}px`,
     });
-  return marks.filter((mark) => mark.name).map((mark) => div("key", sample(mark), mark.name));
+  return marks
+    .filter((mark) => mark.name)
+    .map((mark) =>
+      set(div("key", sample(mark), ...mark.keys.slice(0, 1).map((key) => html("b", {}, key)), mark.name), {
+        title: mark.tips[0],
+      }),
+    );
 }

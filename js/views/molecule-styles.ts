@@ -43,7 +43,9 @@ export function colouring(scene: MoleculeScene, { molecule_color: by }: Look): C
     parameters: { colorScheme: "bfactor", colorScale: colours, colorDomain: [0, top], colorMode: "rgb" },
     key: { colours, texts },
   });
-  if (by === "element") return { parameters: { colorScheme: "element", colorValue: "#a8a8a8" }, key: null };
+  // A movie has no other state to differ from.
+  if (by === "element" || (by === "difference" && scene.is_movie))
+    return { parameters: { colorScheme: "element", colorValue: "#a8a8a8" }, key: null };
   if (by === "structure") return scaled(scene.secondary, STRUCTURE, 2, ["coil", "helix", "strand"]);
   if (by === "sequence") {
     const count = scene.secondary.length;

@@ -65,6 +65,9 @@ export function moleculeView(link: Link, selection: LiveSelection, makeStage: St
 
   function light(atoms: number[]): void {
     for (const [component, each] of lights) component.removeRepresentation(each);
+    // The rest turns to glass, or it would hide the atoms that are behind it or inside it.
+    const glass = atoms.length ? { opacity: 0.3, depthWrite: false } : { opacity: 1, depthWrite: true };
+    for (const component of shown.flat()) for (const each of component.reprList) each.setParameters(glass);
     const own = { color: "#F0559B", sele: `@${atoms}`, radiusType: "size", radiusSize: atoms.length > 4 ? 0.6 : 1.1 };
     lights = (atoms.length ? shown : []).map(([first]) => [first, first.addRepresentation("spacefill", own)]);
     set(host, { "data-lit": atoms.length ? `${atoms}` : null });

@@ -4,7 +4,6 @@ import { dropdown } from "../lib/controls";
 import { button, div, fill, html, onResize, svg } from "../lib/dom";
 import { exportMenu, exports, PICTURES } from "../lib/exports";
 import type { Link } from "../lib/link";
-import type { Command } from "../lib/popover";
 import type { FluxScene, Ruler, SizeLegend } from "../lib/schema";
 import type { LiveSelection } from "../lib/selection";
 import { viewport } from "../lib/viewport";
@@ -46,14 +45,12 @@ export function networkView(link: Link, selection: LiveSelection, nodeCommands: 
   onResize(area, link.signal, (width, height) => {
     room = [width, height];
     many.paint();
-    link.act("resize", [Math.round(width), Math.round(height)], "resize");
+    link.resize(width, height);
   });
   const tidy = button("Tidy", () => link.act("tidy", null), "Tidy: lay the network out afresh");
   tidy.classList.add("tpt-needs-python");
-  const snapshots: Command = ["Use the 3D viewer for molecules", () => link.act("take_snapshots", null)];
-  const menu = exportMenu("the network", () => [
+  const menu = exportMenu(link, "the network", () => [
     ...exports(link, "network", PICTURES),
-    ...(link.get("_atoms") ? [...exports(link, "molecules", PICTURES, " with molecules"), snapshots] : []),
     ...exports(link, "flux", ["graphml", "gexf"]),
   ]);
   return {

@@ -8,6 +8,7 @@ interface Residue {
 
 export interface Component {
   structure: { eachResidue(visit: (residue: Residue) => void): void; updatePosition(xyz: Float32Array): void };
+  reprList: { setParameters(parameters: object): void }[];
   addRepresentation(type: string, parameters: object): unknown;
   removeRepresentation(representation: unknown): void;
   updateRepresentations(what: object): void;

@@ -11,14 +11,15 @@ export function player(link: Link, selection: LiveSelection, showFrame: (frame: 
     button("▶", () => (timer ? pause() : play()), "Play"),
     html("span", { class: "tpt-muted tpt-time" }),
   ];
-  const el = set(div("toolbar tpt-player", toggle, div("track", input), time), { hidden: true });
+  const close = button("×", () => link.set("transition", null), "Close the movie");
+  const el = set(div("toolbar tpt-player", toggle, div("track", input), time, close), { hidden: true });
   let [timer, count, reel] = [0, 0, link.get("_reel")];
 
   function mark(): void {
     const at = input.valueAsNumber;
     time.textContent = reel?.times[at] ?? "";
     set(input, { "aria-valuetext": time.textContent }).style.setProperty("--at", `${at / Math.max(count - 1, 1)}`);
-    selection.marker.set(count && reel ? { group: reel.groups[at], place: reel.places[at] } : null);
+    selection.marker.set(count && reel ? { frame: at, group: reel.groups[at], place: reel.places[at] } : null);
   }
 
   function go(frame: number): void {

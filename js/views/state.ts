@@ -27,11 +27,14 @@ const LOOKS: [parameter: keyof Look, title: string, options: Record<string, stri
 function styleMenu(link: Link): HTMLElement {
   const open = () => {
     const look = link.get("_look") as Look;
+    const isMovie = link.get("_molecule")?.is_movie;
     const rows = LOOKS.map(([parameter, title, options]) => {
       const select = html(
         "select",
         { class: "tpt-select", "aria-label": title },
-        ...Object.entries(options).map(([value, text]) => html("option", { value }, text)),
+        ...Object.entries(options).map(([value, text]) =>
+          html("option", { value, disabled: isMovie && value === "difference" }, text),
+        ),
       );
       select.value = `${look[parameter]}`;
       select.addEventListener("change", () => link.set(parameter, select.value));
@@ -52,22 +55,31 @@ function styleMenu(link: Link): HTMLElement {
   return opener;
 }
 
-function structureBar(link: Link, player: HTMLElement): HTMLElement {
+function structureBar(link: Link, selection: LiveSelection, player: HTMLElement): HTMLElement {
   const [origin, ensemble] = [div("origin"), html("span", {}, checkbox(link, "ensemble", "Ensemble"))];
   const save = menuButton("Save", "Save structures", () => [
     ...["pdb", "xtc"].map((format): Command => [format.toUpperCase(), () => link.act("save_structures", format)]),
     ...exports(link, "structures", PICTURES, " of all states"),
-    ...(link.get("_has_seeds") ? [["Seeds for new runs", () => link.act("save_seeds", null)] as Command] : []),
   ]);
   save.classList.add("tpt-needs-python");
-  const bar = div("structure-bar", player, origin, div("toolbar", ensemble, div("spacer"), styleMenu(link), save));
+  const bar = div(
+    "structure-bar",
+    player,
+    origin,
+    div("toolbar", ensemble, div("spacer"), styleMenu(link), !link.get("_exports") && save),
+  );
   link.watch("_molecule", (scene) => {
     bar.style.visibility = scene ? "" : "hidden";
     if (!scene) return;
     const [[short, full], ...others] = scene.origins;
     ensemble.hidden = scene.is_movie;
+    if (scene.is_movie) return;
     origin.textContent = short + (others.length ? ` and ${others.length} more` : "");
     origin.title = [full, ...others.map(([text]) => text)].join("\n");
+  });
+  selection.marker.on((marker) => {
+    const [short, full] = (marker && link.get("_molecule")?.origins[marker.frame]) || [];
+    if (short) set(origin, { title: full }).textContent = short;
   });
   return bar;
 }
@@ -100,6 +112,6 @@ export function stateView(
     fill(facts, ...(state?.facts ?? []).flatMap(([term, value]) => [div("muted", term), html("div", {}, value)]));
   });
   const body = div("area", molecule?.el ?? empty, facts);
-  const parts = [heading, body, molecule && structureBar(link, molecule.player), ...extras];
+  const parts = [heading, body, molecule && structureBar(link, selection, molecule.player), ...extras];
   return html("section", { class: "tpt-panel tpt-state", "aria-label": "Selected macrostate" }, ...parts);
 }

@@ -204,6 +204,9 @@ export function tableView(link: Link, selection: LiveSelection, { stepper, level
     set(table, {
       "aria-rowcount": next.shares.length + 1,
       "data-intervals": next.intervals.length > 0,
+      // Where only some rows exist, all must be of one height.
+      "data-wraps": next.shares.length <= ALL_ROWS_UP_TO,
+      "data-tall": longest(route) > LONG_ROUTE,
       "data-long": longest(route) > LONG_ROUTE && longest(neck) > LONG_ROUTE / 3,
       style: `--route:${longest(route)};--neck:${longest(neck)}`,
     });
@@ -218,7 +221,7 @@ export function tableView(link: Link, selection: LiveSelection, { stepper, level
       onPin([]);
     }
   });
-  const menu = exportMenu("the pathways", () => [
+  const menu = exportMenu(link, "the pathways", () => [
     ...exports(link, "table", ["csv", "tex", "md"]),
     ...exports(link, "pathways", PICTURES, " figure"),
   ]);

@@ -69,6 +69,12 @@ def downloaded(nb, click):
     return download.value.path().read_bytes()
 
 
+def exported(nb, entry):
+    """The file that an entry of the Explorer's Export menu gives, such as "Pathways as CSV"."""
+    nb.page.get_by_role("button", name="Export", exact=True).click()
+    return downloaded(nb, nb.page.get_by_role("button", name=entry, exact=True).click)
+
+
 def open_tab(nb, name):
     nb.page.get_by_role("tab", name=name).click()
     nb.settle()

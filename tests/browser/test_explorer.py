@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from playwright.sync_api import expect
 
-from tests.browser.actions import assert_table_is, centre, downloaded, drag, inside, molecule, node, press, table
+from tests.browser.actions import assert_table_is, centre, drag, exported, inside, molecule, node, press, table
 from tests.cases import AWKWARD_NAMES
 
 
@@ -74,13 +74,11 @@ def test_table_and_network_are_linked(explorer):
     page.get_by_role("radio", name="micro").click()
     nb.settle()
     assert_table_is(nb, "app.flux.pathways()")
-    page.get_by_role("button", name="Export the pathways").click()
-    csv = downloaded(nb, page.get_by_role("button", name="CSV").click)
+    csv = exported(nb, "Pathways as CSV")
     assert csv.decode("utf-8-sig") == nb.value("app.pathways.table().to_csv()")
 
     page.get_by_role("checkbox", name="Ensemble").check()
-    page.get_by_role("button", name="Save structures").click()
-    assert downloaded(nb, page.get_by_role("button", name="PDB").click).count(b"ENDMDL") == 12
+    assert exported(nb, "Structures on screen as PDB").count(b"ENDMDL") == 12
 
 
 def test_dragging_renaming_and_the_timescales_tab(explorer):

@@ -1,9 +1,11 @@
+import re
+
 import pytest
 from playwright.sync_api import expect
 
 import tptwidgets as tw
 from scripts.lab import Notebook
-from tests.browser.actions import downloaded, molecule, node, open_tab, press, table
+from tests.browser.actions import downloaded, exported, molecule, node, open_tab, press, table
 from tests.cases import AWKWARD_NAMES
 
 
@@ -40,20 +42,67 @@ def test_the_page_works_offline(lab, partition, tmp_path):
         assert [url for url in requests if not url.startswith(("file:", "blob:", "data:"))] == []
 
 
+def shown(nb):
+    """What the live Explorer and the page must agree on."""
+    nb.settle()
+    stage = nb.page.get_by_role("img", name="Molecule")
+    expect(stage).to_have_attribute("data-structures", nb.page.locator(".tpt-origin").inner_text())
+    parts = [".tpt-figures", ".tpt-notice", ".tpt-table .tpt-caption", ".tpt-facts", ".tpt-origin", ".tpt-molecule-key"]
+    found = {part: nb.widget.locator(part).all_text_contents() for part in parts}
+    return found | {"table": table(nb), "verdict": nb.widget.locator(".tpt-verdict").get_attribute("data-tone")}
+
+
+def charts(nb):
+    pictures = nb.widget.locator(".tpt-charts image").evaluate_all("(all) => all.map((el) => el.getAttribute('href'))")
+    return pictures, nb.widget.locator(".tpt-charts .tpt-canvas").last.locator(".tpt-tick").all_text_contents()
+
+
+def test_the_page_equals_the_live_explorer_at_each_lag(lab, notebook, tmp_path):
+    live = notebook(
+        "app = tw.explore(tw.datasets.ww_domain(), error_bars=True)",
+        "app.switched_off, app.molecule_color = ['hairpin 2'], 'difference'\napp",
+    )
+    live.run(f"app.to_html({str(tmp_path / 'page.html')!r}, lags=[1, 5])")
+    with lab.browser.new_context(offline=True) as context:
+        page = Notebook(context.new_page())
+        page.page.goto((tmp_path / "page.html").as_uri())
+        contact_maps = set()
+        for key, lag in (("End", 5), ("ArrowLeft", 2), ("Home", 1)):
+            press(page, "Lag time", key)
+            live.run(f"app.lag = {lag}\napp._scheduler.join()")
+            assert page.page.locator("#methods").text_content() == live.value("app.methods()")
+            for name in live.value("list(app.macrostates)")[-3:]:
+                for each in (live, page):
+                    open_tab_of(each, "Network")
+                    node(each, name).press("Enter")
+                    open_tab_of(each, "States")
+                assert shown(page) == shown(live) and charts(page) == charts(live)
+                contact_maps.add(charts(page)[0][0])
+        numbers = shown(page)[".tpt-figures"][0]
+        assert "without hairpin 2" in numbers and re.search(r"rate [^(]+\(\S+–\S+\) ?mean time", numbers)
+        assert len(contact_maps) > 3 and page.errors == []
+
+
+def open_tab_of(nb, name):
+    nb.page.get_by_role("tab", name=name).click()
+    nb.settle()
+
+
 def test_the_explorer_downloads(explorer):
     nb = explorer
-    assert export(nb, "Export the network", "SVG").decode() == nb.value("app.figure().to_bytes('svg').decode()")
-    assert export(nb, "Export the network", "GEXF").decode() == nb.value("app.macro_flux.to_gexf()")
-    assert export(nb, "Export the pathways", "LaTeX").decode() == nb.value("app.pathways.to_latex()")
-    assert b"<image" not in export(nb, "Export the network", "SVG with molecules")
+    assert exported(nb, "Network tab as SVG").decode() == nb.value("app.figure().to_bytes('svg').decode()")
+    assert exported(nb, "Flux network as GEXF").decode() == nb.value("app.macro_flux.to_gexf()")
+    assert exported(nb, "Pathways as LaTeX").decode() == nb.value("app.pathways.to_latex()")
+    assert exported(nb, "Methods paragraph as Text").decode() == nb.value("app.methods()")
+    assert b"<image" not in exported(nb, "Network with molecules as SVG")
     molecule(nb)
     nb.run("app.take_snapshots()")
     expect(nb.page.get_by_role("img", name="Molecule")).to_have_attribute("data-snapshots", "9", timeout=60_000)
     nb.settle()
-    assert export(nb, "Export the network", "SVG with molecules").count(b"<image") == 9
+    assert exported(nb, "Network with molecules as SVG").count(b"<image") == 9
     molecule(nb)
     open_tab(nb, "Timescales")
-    assert export(nb, "Export the figure", "PDF").startswith(b"%PDF")
+    assert exported(nb, "Timescales tab as PDF").startswith(b"%PDF")
 
 
 @pytest.mark.parametrize(

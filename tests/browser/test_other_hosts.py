@@ -59,9 +59,9 @@ def test_in_marimo_other_cells_follow(lab):
         page.get_by_role("button", name="Change").click()
         page.get_by_role("slider", name="Microstates").press("ArrowLeft")
         expect(page.get_by_text("Now 3 frames, 100 states, unfolded")).to_be_visible()
-        page.get_by_role("button", name="Export the pathways").click()
+        page.get_by_role("button", name="Export", exact=True).click()
         with page.expect_download() as download:
-            page.get_by_role("button", name="CSV").click()
+            page.get_by_role("button", name="Pathways as CSV").click()
         assert "hairpin 1" in download.value.path().read_text(encoding="utf-8")
 
 

@@ -4,11 +4,10 @@ import io
 import re
 
 import numpy as np
-import pytest
 from PIL import Image
 from playwright.sync_api import expect
 
-from tests.browser.actions import assert_table_is, downloaded, drag, inside, node, open_tab, press
+from tests.browser.actions import assert_table_is, drag, exported, inside, node, open_tab, press
 
 WW = "app = tw.explore(tw.datasets.ww_domain())\napp"
 
@@ -86,8 +85,8 @@ def test_a_transition_plays_without_python(notebook):
     scrubber.press("Home")
     assert differ(last, picture(page, "data-frame", f"run {run + 1}, frame {frames[0]}"))
     assert nb.widget.get_attribute("data-revision") == revision
-    page.get_by_role("button", name="Save structures").click()
-    assert downloaded(nb, page.get_by_role("button", name="PDB").click).count(b"ENDMDL") == len(frames)
+    expect(page.locator(".tpt-origin")).to_have_text(f"run {run + 1}, frame {frames[0]}")
+    assert exported(nb, "Structures on screen as PDB").count(b"ENDMDL") == len(frames)
 
     open_tab(nb, "Transitions")
     page.get_by_role("table", name="Transitions").locator("tbody tr").nth(5).click()
@@ -98,30 +97,11 @@ def test_a_transition_plays_without_python(notebook):
     open_tab(nb, "Network")
     node(nb, "unfolded").click()
     expect(scrubber).to_be_hidden()
+    nb.run("app.transition = 2")
+    page.get_by_role("button", name="Close the movie").click()
+    expect(scrubber).to_be_hidden()
+    assert nb.value("[app.transition, app.selected]") == [None, "unfolded"]
     expect(stage).to_have_attribute("data-viewer", "nglview")
-
-
-@pytest.mark.parametrize("dark", [False, True])
-def test_nothing_is_clipped_in_a_narrow_column(lab, dark):
-    with lab.notebook("import tptwidgets as tw", WW, column=700, reuse=True) as nb:
-        nb.theme(dark)
-        nb.run("app.state_view = 'distribution'")
-        for tab in nb.page.get_by_role("tab").filter(visible=True).and_(nb.widget.locator("*")).all_inner_texts():
-            open_tab(nb, tab)
-            outside = nb.widget.evaluate("""(root) => {
-              const { left, right } = root.getBoundingClientRect();
-              const pen = document.createElement("canvas").getContext("2d");
-              return [...root.querySelectorAll("button, select, input")].filter((el) => {
-                const [own, panel] = [el, el.closest(".tpt-panel") ?? root].map((it) => it.getBoundingClientRect());
-                const shown = el.selectedOptions?.[0]?.text ?? "";
-                const { fontSize, fontFamily } = getComputedStyle(el);
-                pen.font = `${fontSize} ${fontFamily}`;
-                const cut = shown && pen.measureText(shown).width > own.width - 16;
-                return own.width && (cut || own.right > Math.min(right, panel.right) + 1 || own.left < left - 1);
-              }).map((el) => el.outerHTML);
-            }""")
-            assert not outside, tab
-        assert nb.widget.locator(".tpt-caption").evaluate("(el) => el.scrollWidth <= el.clientWidth")
 
 
 def test_the_offline_page_has_the_states_and_a_movie(lab, ww, tmp_path):

@@ -1,7 +1,7 @@
 import numpy as np
 from playwright.sync_api import expect
 
-from tests.browser.actions import assert_table_is, downloaded, drag, inside, molecule, open_tab, press
+from tests.browser.actions import assert_table_is, drag, exported, inside, molecule, open_tab, press
 
 
 def test_projection(explorer):
@@ -87,10 +87,13 @@ def test_a_slow_process_seeds_and_a_series(notebook):
     )
     page = nb.page
     open_tab(nb, "Timescales")
-    page.get_by_label("Implied timescales").locator("circle", has_text="t2 = ").nth(5).click(force=True)
+    lag = nb.value("app.lag")
+    page.get_by_label("Implied timescales", exact=True).locator(".tpt-mark-dots").nth(1).locator("circle").nth(5).click(
+        force=True
+    )
     expect(page.get_by_text("Process 2 (")).to_be_visible()
     expect(page.locator(".tpt-molecule-names")).to_contain_text("−")
-    page.get_by_role("button", name="Save structures").click()
-    assert downloaded(nb, page.get_by_role("button", name="Seeds for new runs").click).startswith(b"PK")
+    assert nb.value("app.lag") == lag
+    assert exported(nb, "Seeds for new runs as ZIP").startswith(b"PK")
     press(nb, "Model", "End")
     assert nb.value("view.system") == "320 K"

@@ -160,3 +160,11 @@ def test_suggested_names_are_those_that_a_fresh_explorer_gives(kind, partition, 
         fresh = sets(tw.analyze(data, **settings))
         described = [name for name in fresh if not name.isupper()]
         assert described and all(sets(app).get(name) == fresh[name] for name in described)
+
+
+def test_a_width_that_has_to_give_way_is_told():
+    app = tw.explore(four_state_signal(length=4000), partition="mixture")
+    app.sigma *= 1.5
+    app._act([("set", ["n_components", 1])])
+    app._scheduler.join()
+    assert "sigma" in app.analysis.suggested and any("mixture width" in notice for notice in app.notices)

@@ -38,7 +38,7 @@ ACTIONS = {
     "lasso": ("app", ["source", [[-90, -90], [20, -90], [20, 20], [-90, 20]]]),
     "export": ("app", ["table", "csv"]),
     "save_structures": ("app", "pdb"),
-    "save_seeds": ("app", None),
+    "enlarge": ("app", "Projection"),
     "take_snapshots": ("app", None),
     "snapshots": ("app", {"0": "AAAA"}),
     "level": ("editor", [[1], 3.0]),

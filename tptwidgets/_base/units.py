@@ -86,14 +86,18 @@ def handy_unit(time: float, unit: str, low: float) -> tuple[float, str]:
     return SECONDS[name] / own, name
 
 
-def format_time(time: float, unit: str, digits: int = 3) -> str:
-    length, name = handy_unit(time, unit, 1 if seconds(unit) and time >= 1 else 0.1)
+def format_time(time: float, unit: str, digits: int = 3, like: float | None = None) -> str:
+    """In the unit that suits it, or that suits the time `like`."""
+    typical = time if like is None else like
+    length, name = handy_unit(typical, unit, 1 if seconds(unit) and typical >= 1 else 0.1)
     text = number(time / length, digits)
     return f"{text} {singular(name) if text == '1' else name}"
 
 
-def format_rate(rate: float, unit: str, digits: int = 3) -> str:
-    length, name = handy_unit(1 / rate if rate > 0 else math.inf, unit, 0.01)
+def format_rate(rate: float, unit: str, digits: int = 3, like: float | None = None) -> str:
+    """In the unit that suits it, or that suits the rate `like`."""
+    typical = rate if like is None else like
+    length, name = handy_unit(1 / typical if typical > 0 else math.inf, unit, 0.01)
     return f"{number(rate * length, digits)} /{singular(name)}"
 
 

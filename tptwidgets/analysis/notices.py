@@ -55,6 +55,8 @@ def _on_absorbed(pipeline: Pipeline) -> list[str]:
             hosts = named.matches(Followed(named.tracker.footprints[key]))
             where = f"is now part of {next(iter(hosts))!r}" if hosts else "is not in this model"
             notices.append(f"Your macrostate {name!r} {where}. Its name comes back when it does.")
+        elif (present := named.names[named.keys.index(key)]) in named.cut_out:
+            notices.append(f"Your macrostate {name!r} is the end {present!r} at these settings.")
     return notices
 
 

@@ -27,8 +27,8 @@ class SlowProcess:
     shades: Floats
     #: Each macrostate's share of the moved population, with the sign of its side. The positive ones sum to at most 1.
     exchange: Array
-    #: For the positive side, then the negative one: the labels of its most extreme microstates, and the position of
-    #: the macrostate that holds most of their moved population.
+    #: For the positive side, then the negative one: the macrostate that holds most of the moved population of
+    #: the extreme, as the labels of its microstates that are in the extreme, and its position.
     extremes: list[tuple[Array, int]]
 
 
@@ -45,7 +45,8 @@ def slow_process(named: NamedMacrostates, number: int) -> SlowProcess:
     extremes = []
     for in_extreme in (positive_extreme, negative_extreme):
         moved_by_macrostate = np.bincount(macrostate_of[in_extreme], np.abs(moved[in_extreme]))
-        extremes.append((model.states[in_extreme], int(moved_by_macrostate.argmax())))
+        position = int(moved_by_macrostate.argmax())
+        extremes.append((model.states[in_extreme & (macrostate_of == position)], position))
 
     positive_scale = np.abs(eigenvector[positive_extreme]).min()
     negative_scale = np.abs(eigenvector[negative_extreme]).min()

@@ -60,7 +60,7 @@ class Saveable:
 
 
 class _Writer:
-    def __init__(self, archive: zipfile.ZipFile, folder: Path) -> None:
+    def __init__(self, archive: zipfile.ZipFile, folder: Path | None) -> None:
         self._archive, self._folder = archive, folder
         self.objects: list[Record] = []
         self._known: dict[int, tuple[Any, int]] = {}
@@ -98,6 +98,8 @@ class _Writer:
     def _path(self, path: Path) -> Record:
         if path.is_relative_to(_PACKAGE):
             return {"packaged": path.relative_to(_PACKAGE).as_posix()}
+        if self._folder is None:
+            return {"path": path.as_posix()}
         try:
             return {"path": Path(os.path.relpath(path, self._folder)).as_posix()}
         except ValueError:  # on another drive
@@ -119,9 +121,10 @@ class _Writer:
         return self._known[key][1]
 
 
-def write(value: Any, path: PathLike) -> None:
+def write(value: Any, path: PathLike, will_be_moved: bool = False) -> None:
+    """Other files are referred to from its folder; or, if it `will_be_moved` away from them, by their full paths."""
     with replacing(path) as temporary, zipfile.ZipFile(temporary, "w") as archive:
-        writer = _Writer(archive, temporary.parent)
+        writer = _Writer(archive, None if will_be_moved else temporary.parent)
         writer.encode(value)
         manifest = {"format": "tptwidgets", "version": VERSION, "objects": writer.objects}
         archive.writestr(zipfile.ZipInfo(_MANIFEST), json.dumps(manifest, allow_nan=False), zipfile.ZIP_DEFLATED)

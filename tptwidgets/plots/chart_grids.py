@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import textwrap
 from collections.abc import Callable
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -13,7 +12,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import NullLocator
 
 from ..scenes.chart import Chart, Mark
-from ..scenes.chart_grid import ChartGrid, Panel, named_marks
+from ..scenes.chart_grid import ChartGrid, Panel, panel_alone
 from ..scenes.style import SMALL_FONT, fitted, text_width
 from .legend import Legend, grid_entries
 from .page import BACKING, DASHES, Page, paint
@@ -112,6 +111,10 @@ def draw_chart(page: Page, chart: Chart, box: tuple[float, float, float, float])
     return ax
 
 
+def is_stacked(page: Page) -> bool:
+    return page.width < NARROW and page.can_grow
+
+
 def _stacked(panels: list[Panel]) -> tuple[list[tuple[float, float, float, float]], float]:
     """For a narrow page: columns of panels go under one another. Returns boxes, and the height as a multiple."""
     columns = sorted({panel.column for panel in panels})
@@ -127,34 +130,16 @@ def _stacked(panels: list[Panel]) -> tuple[list[tuple[float, float, float, float
     return [boxes[at] for at in range(len(panels))], top
 
 
-def _alone(grid: ChartGrid, at: int) -> ChartGrid:
-    """With its own part of the legend, and the axes that it shared with its neighbours."""
-    panel, charts = grid.panels[at], [each.chart for each in grid.panels]
-    chart = panel.chart
-    axes = {
-        side: max(
-            (other for each in charts if ((other := getattr(each, side)).low, other.high) == (own.low, own.high)),
-            key=lambda other: (other is own and bool(own.title), bool(other.title)),
-        )
-        for side, own in (("x", chart.x), ("y", chart.y))
-    }
-    named, others = ({mark.name for mark in named_marks(*own)} for own in ([chart], charts))
-    legend = [mark for mark in grid.legend if mark.name in named or mark.name not in others]
-    has_bar = chart.image is not None and not any(each.image for each in charts[:at])
-    alone = Panel(panel.name, replace(chart, left=None, **axes))
-    return ChartGrid([alone], legend=legend, colour_bar=grid.colour_bar if has_bar else None)
-
-
 def draw_chart_grid(page: Page, grid: ChartGrid) -> Figure:
     names, caption = [panel.name for panel in grid.panels], " ".join(text for _, text in grid.findings)
     if (at := page.chosen(names)) is not None:
-        grid = _alone(grid, at)
+        grid = panel_alone(grid, at)
     legend = Legend(grid_entries(grid), page.width)
     findings = grid.findings if page.sentences else []
     lines = [line for _, text in findings for line in textwrap.wrap(text, int((page.width - 12) / 6.1))]
     below = legend.height + _LINE * len(lines) + 2
     boxes, multiple = [panel.box for panel in grid.panels], 1.0
-    if page.width < NARROW and page.can_grow:
+    if is_stacked(page):
         boxes, multiple = _stacked(grid.panels)
     unit = max(page.height - (20 if page.can_grow else below), grid.least_height)
     unit *= 0.6 if multiple > 2.5 else 1

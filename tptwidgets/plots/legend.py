@@ -29,8 +29,8 @@ class KeyPart:
 KeyEntry = list[KeyPart]
 
 
-def words(text: str) -> KeyPart:
-    return KeyPart(0.94 * text_width(text, SMALL_FONT) + 6, lambda page, x, y: page.text(x, y, text, colour="muted"))
+def words(text: str, colour: str = "muted") -> KeyPart:
+    return KeyPart(0.94 * text_width(text, SMALL_FONT) + 6, lambda page, x, y: page.text(x, y, text, colour=colour))
 
 
 def _sample(mark: Mark, page: Page, x: float, y: float) -> None:
@@ -53,7 +53,10 @@ def _sample(mark: Mark, page: Page, x: float, y: float) -> None:
 
 
 def mark_entries(marks: list[Mark]) -> list[KeyEntry]:
-    return [[KeyPart(18, partial(_sample, mark)), words(mark.name)] for mark in marks]
+    return [
+        [KeyPart(18, partial(_sample, mark)), *(words(key, "ink") for key in mark.keys), words(mark.name)]
+        for mark in marks
+    ]
 
 
 def bottleneck_entry() -> KeyEntry:
@@ -61,7 +64,7 @@ def bottleneck_entry() -> KeyEntry:
 
 
 def grid_entries(grid: ChartGrid) -> list[KeyEntry]:
-    entries = mark_entries(grid.legend)
+    entries = mark_entries([*grid.legend, *grid.keys])
     if bar := grid.colour_bar:
 
         def gradient(page: Page, x: float, y: float) -> None:

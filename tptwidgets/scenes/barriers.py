@@ -9,12 +9,16 @@ import numpy as np
 from .._base.results import counted
 from .._base.types import Floats
 from ..landscape import Barriers, Disconnectivity
+from .cells import Cells, distinct_texts, edges_between
 from .chart import Axis, Chart, Mark, linear_axis, raster
 from .chart_grid import ChartGrid, ColourBar, Panel
-from .style import SEQUENTIAL, SMALL_FONT, NodeStyle, labels_of, ramp, text_width
+from .state_labels import StateLabels
+from .style import SEQUENTIAL, SMALL_FONT, NodeStyle, ramp, text_width
 
 GRAPH, TABLE, TREE, COMPARISON = "Barrier graph", "All barriers", "Disconnectivity tree", "Two kinds of barrier"
-_LABEL = 11
+#: The table's share of the width.
+_TABLE_SHARE = 0.64
+_MOST_WITH_NUMBERS = 20
 _HINT = "Click a pair to set the ends."
 _CAUTION = "#D55E00"
 Pair = tuple[int, int]
@@ -65,7 +69,13 @@ def barrier_tops(barriers: Barriers) -> Floats:
 
 
 def _graph(
-    land: BarrierLandscape, styles: list[NodeStyle], cutoff: float, pair: Pair | None, selected: str | None
+    land: BarrierLandscape,
+    styles: list[NodeStyle],
+    labels: StateLabels,
+    cutoff: float,
+    pair: Pair | None,
+    selected: str | None,
+    width: float,
 ) -> tuple[Chart, list[Mark]]:
     barriers, spots, n = land.barriers, land.spots(), len(styles)
     tops, energies = barrier_tops(barriers), barriers.free_energies
@@ -82,71 +92,68 @@ def _graph(
             marks.append(
                 Mark("line", spots[[a, b], 0].tolist(), spots[[a, b], 1].tolist(), colour=tint, size=thickness(top))
             )
-    sizes = min(13, 150 / n) * (1 - 0.65 * (energies - energies.min()) / max(np.ptp(energies), 1))
-    for at, (style, label) in enumerate(zip(styles, labels_of(styles, _LABEL if n <= 12 else 7), strict=True)):
-        (x, y), tip = spots[at].tolist(), f"{style.name}: {energies[at]:.2f} {barriers.unit}"
+    # The ring leaves room on either side for the labels.
+    radius = float(np.clip((width - 21) / 2 - labels.widest - 14, 20, 120))
+    reach = (width - 21) / 2 / radius
+    largest = float(np.clip(2.4 * radius / n, 2, 13))
+    sizes = largest * (1 - 0.6 * (energies - energies.min()) / max(np.ptp(energies), 1))
+    has_room_for_labels = 2 * np.pi * (radius + largest + 10) / n >= min(labels.widest, 22) + 2
+    for at, (style, label) in enumerate(zip(styles, labels.texts, strict=True)):
+        (x, y), tip = spots[at].tolist(), f"{style.name}: free energy {energies[at]:.2f} {barriers.unit}"
         if style.name == selected:
             marks.append(Mark("dots", [x], [y], style="hollow", size=sizes[at] + 2.5))
         marks.append(Mark("dots", [x], [y], colour=style.colour, size=sizes[at], tips=[tip], keys=[style.id]))
-        if n <= 12:
-            side, kind = (1, "above") if y > 0.1 else (-1, "below")
+        if has_room_for_labels:
+            outwards = 1 + (sizes[at] + 5) / radius
+            aside = np.clip(2 * x, -1, 1) * text_width(label, SMALL_FONT) / 2 / radius
             marks.append(
-                Mark(
-                    "text",
-                    [x + min(0.4, 0.08 * len(label)) * np.sign(round(x, 6))],
-                    [y + side * sizes[at] / 110],
-                    style=kind,
-                    tips=[label],
-                )
-            )
-        else:
-            away = 1.27 if n <= 20 else 1.17 + 0.17 * (land.order.index(at) % 2)
-            marks.append(
-                Mark(
-                    "text",
-                    [x * away + 0.03 * len(label) * np.sign(round(x, 6))],
-                    [y * away],
-                    style="centred",
-                    tips=[label],
-                )
+                Mark("text", [x * outwards + aside], [y * (outwards + 4 / radius)], style="centred", tips=[label])
             )
     legend = [Mark("line", [], colour="arrow", size=thickness(top), name=f"{top:.1f}") for top in (low, low + span)]
     legend.append(Mark("dots", [], colour="muted", name="larger is deeper"))
-    return Chart(Axis("", -1.62, 1.62, []), Axis("", -1.45, 1.45, []), marks, grid=False, pickable=True), legend
+    tall = max(130 / radius, 1 + (largest + 18) / radius)
+    return Chart(Axis("", -reach, reach, []), Axis("", -tall, tall, []), marks, grid=False, pickable=True), legend
 
 
-def _table(land: BarrierLandscape, styles: list[NodeStyle], pair: Pair | None) -> tuple[Chart, ColourBar]:
-    order, n, tops = land.order, len(styles), barrier_tops(land.barriers)
+def _numbers(values: Floats, width: float) -> list[Mark]:
+    """With a decimal if a table of this width has room, or else with two digits."""
+    n = len(values)
+    if n > _MOST_WITH_NUMBERS:
+        return []
+    rows, columns = np.indices((n, n)).reshape(2, -1) + 0.5
+    for least_without_decimal in (np.inf, 9.95):
+        texts = [f"{value:z.{int(abs(value) < least_without_decimal)}f}" for value in values.ravel()]
+        needed = n * (max(text_width(text, SMALL_FONT) for text in texts) + 1)
+        if needed <= width:
+            break
+    return [Mark("text", columns.tolist(), rows.tolist(), style="plain", tips=texts, least_width=needed)]
+
+
+def _table(land: BarrierLandscape, labels: StateLabels, pair: Pair | None, width: float) -> tuple[Chart, ColourBar]:
+    order, n, tops = land.order, len(land.order), barrier_tops(land.barriers)
     values = land.barriers.matrix[np.ix_(order, order)]
     # One remote macrostate shouldn't leave all the others a single colour.
     first, third = np.quantile(tops, [0.25, 0.75])
     highest = min(tops.max(), third + 0.5 * (third - tops.min()) if third > first else np.inf)
     shares = (values - tops.min()) / max(highest - tops.min(), 1e-9)
     pixels = np.dstack([ramp(SEQUENTIAL, shares), 0.55 * (1 - np.eye(n))])
-    rows, columns = np.indices((n, n)).reshape(2, -1) + 0.5
-    numbers = [f"{value:.1f}" for value in values.ravel()] if n <= 10 else []
-    room = n * max((text_width(text, SMALL_FONT) + 2 for text in numbers), default=0)
-    marks = [Mark("text", columns.tolist(), rows.tolist(), style="plain", tips=numbers, least_width=room)] * (n <= 10)
+    marks = _numbers(values, width - labels.widest - 21)
     if pair is not None:
         y, x = (order.index(end) for end in pair)
         marks.append(Mark("line", [x, x + 1, x + 1, x, x], [y, y, y + 1, y + 1, y], size=2))
-    labels = labels_of(styles, _LABEL)
-    ticks = [(at + 0.5, labels[leaf]) for at, leaf in enumerate(order)]
-    # Long names would leave no room for each other under the columns, so a dot in each one's colour stands for it.
-    dotted = n <= 12 and max(len(text) for _, text in ticks) > 4
-    if dotted:
-        pixels = np.pad(pixels.repeat(2, axis=0), ((0, 1), (0, 0), (0, 0)))
-        marks += [
-            Mark("dots", [at + 0.5], [n + 0.25], colour=styles[leaf].colour, size=4, tips=[styles[leaf].name])
-            for at, leaf in enumerate(order)
-        ]
+    ticks = [(at + 0.5, labels.texts[leaf]) for at, leaf in enumerate(order)]
+    names, edges = [labels.names[leaf] for leaf in order], edges_between(n, 1)
+    texts, index = distinct_texts(values.round(2), lambda value: f"barrier {value:.2f} {land.barriers.unit}")
+    index[:: n + 1] = len(texts) + np.arange(n)
+    texts += [f"free energy {value:.2f} {land.barriers.unit}" for value in values.diagonal()]
     chart = Chart(
-        Axis("Diagonal: free energy" * (n <= 10), 0, n, [] if dotted else ticks),
-        Axis("", n + dotted / 2, 0, ticks),
+        Axis("Diagonal: free energy", 0, n, ticks),
+        Axis("", n, 0, ticks),
         marks,
         image=raster(pixels),
         grid=False,
         pickable=True,
+        cells=Cells(texts, edges, edges, index, names, names),
     )
     return chart, ColourBar(
         f"Barrier ({land.barriers.unit})",
@@ -157,14 +164,27 @@ def _table(land: BarrierLandscape, styles: list[NodeStyle], pair: Pair | None) -
 
 
 def graph_scene(
-    land: BarrierLandscape, styles: list[NodeStyle], cutoff: float, pair: Pair | None, selected: str | None
+    land: BarrierLandscape,
+    styles: list[NodeStyle],
+    cutoff: float,
+    pair: Pair | None,
+    selected: str | None,
+    width: float,
 ) -> ChartGrid:
-    (graph, legend), (table, bar) = _graph(land, styles, cutoff, pair, selected), _table(land, styles, pair)
-    panels = [Panel(GRAPH, graph, (0, 0, 0.42, 1)), Panel(TABLE, table, (0.42, 0.02, 0.58, 0.96), 1)]
-    return ChartGrid(panels, _HINT, legend=legend, colour_bar=bar, least_height=280)
+    graph_width, table_width = (1 - _TABLE_SHARE) * width, _TABLE_SHARE * width
+    labels = StateLabels.of_styles(styles).within(min((table_width - 21) / (len(styles) + 1) - 2, graph_width / 5))
+    graph, legend = _graph(land, styles, labels, cutoff, pair, selected, graph_width)
+    table, bar = _table(land, labels, pair, table_width)
+    panels = [
+        Panel(GRAPH, graph, (0, 0, 1 - _TABLE_SHARE, 1)),
+        Panel(TABLE, table, (1 - _TABLE_SHARE, 0.02, _TABLE_SHARE, 0.96), 1),
+    ]
+    return ChartGrid(panels, _HINT, legend=legend, keys=labels.key_legend(), colour_bar=bar, least_height=280)
 
 
-def tree_scene(land: BarrierLandscape, styles: list[NodeStyle], pair: Pair | None, selected: str | None) -> ChartGrid:
+def tree_scene(
+    land: BarrierLandscape, styles: list[NodeStyle], pair: Pair | None, selected: str | None, width: float
+) -> ChartGrid:
     tree, n, unit = land.tree, len(styles), land.tree.unit
     lines = [
         point
@@ -172,8 +192,8 @@ def tree_scene(land: BarrierLandscape, styles: list[NodeStyle], pair: Pair | Non
         for point in (below[0], (below[0][0], y), (below[1][0], y), below[1], (np.nan, np.nan))
     ]
     marks = [Mark("line", [x for x, _ in lines], [y for _, y in lines], colour="muted", size=1.4)]
-    labels = labels_of(styles)
-    crowded = n * max(map(len, labels)) > 44
+    between_leaves = (0.6 * width - 60) / (n + 0.4)
+    labels = StateLabels.of_styles(styles).within(between_leaves - 2)
     for x, leaf in enumerate(land.order):
         style, y = styles[leaf], [float(tree.free_energies[leaf])]
         size = min(6.5 if style.name == selected else 4.5, 140 / n)
@@ -188,8 +208,8 @@ def tree_scene(land: BarrierLandscape, styles: list[NodeStyle], pair: Pair | Non
                 keys=[style.id],
             )
         )
-        if not crowded and n <= 14:
-            marks.append(Mark("text", [x], y, style="below", tips=[labels[leaf]]))
+        if labels.widest <= between_leaves + 2:
+            marks.append(Mark("text", [x], y, style="below", tips=[labels.texts[leaf]]))
     cautions = {(first, second): span for first, second, span in tree.cautions(land.barriers)}
     doubted = [fork for fork, join in zip(land.forks(), tree.joins, strict=True) if join[:2] in cautions]
     marks.append(
@@ -201,7 +221,10 @@ def tree_scene(land: BarrierLandscape, styles: list[NodeStyle], pair: Pair | Non
 
     cut, tpt, found = barrier_tops(tree), barrier_tops(land.barriers), land.barriers.compare(tree)
     x_axis, y_axis = (linear_axis(f"{kind} barrier ({unit})", [*cut, *tpt], 0.08, 4) for kind in ("Min-cut", "TPT"))
-    tips = [f"{labels[a]} – {labels[b]}" for a, b in tree.pairs()]
+    tips = [
+        f"{styles[a].name} – {styles[b].name}: {by_flux:.2f} {unit} by TPT, {by_cut:.2f} by the minimum cut"
+        for (a, b), by_flux, by_cut in zip(tree.pairs(), tpt, cut, strict=True)
+    ]
     dots = [
         Mark("line", [x_axis.low, x_axis.high], [x_axis.low, x_axis.high], colour="muted", style="dashed", size=1),
         Mark("dots", cut.tolist(), tpt.tolist(), colour="accent", size=2.8 if n <= 20 else 1.5, tips=tips),
@@ -216,8 +239,6 @@ def tree_scene(land: BarrierLandscape, styles: list[NodeStyle], pair: Pair | Non
         Panel(COMPARISON, Chart(x_axis, y_axis, dots, pickable=True), (0.6, 0, 0.4, 1), 1),
     ]
     legend = [Mark("dots", [], style="hollow", name="source and sink")] if pair is not None else []
-    if crowded and n <= 24:
-        legend[:0] = [Mark("dots", [], colour=styles[at].colour, name=labels[at]) for at in land.order]
     findings = [("", finding)]
     if cautions:
         legend.append(Mark("dots", [], colour=_CAUTION, style="hollow", name="one height, unlike barriers"))
@@ -225,7 +246,7 @@ def tree_scene(land: BarrierLandscape, styles: list[NodeStyle], pair: Pair | Non
             f"The TPT barriers across {counted(len(cautions), 'marked join')} span up to {max(cautions.values()):.1f}"
         )
         findings.append(("bad", f"{text} {unit}, which one height hides. Read them in the graph."))
-    return ChartGrid(panels, _HINT, findings, legend)
+    return ChartGrid(panels, _HINT, findings, legend, keys=labels.key_legend())
 
 
 def picked_pair(land: BarrierLandscape, panel: str, x: float, y: float, cutoff: float) -> Pair | None:

@@ -10,7 +10,11 @@ import numpy as np
 
 from .._base.types import Array, Floats
 from .._base.units import handy_unit, number
+from .cells import Cells
 from .style import SMALL_FONT, shortenings, text_width
+
+#: How much wider a title is than small type.
+_BOLD = 1.1
 
 
 @dataclass(frozen=True)
@@ -62,9 +66,9 @@ class Mark:
     size: float = 0
     #: Its entry in the legend, if any.
     name: str = ""
-    #: Each dot's tooltip, or each text.
+    #: What pointing at each dot tells, or each text. In a legend, the name in full.
     tips: list[str] = field(default_factory=list)
-    #: The macrostate that a click on each dot selects.
+    #: The macrostate that a click on each dot selects. In a legend, the short key that stands for the name.
     keys: list[str] = field(default_factory=list)
     #: It is left out of a plot that is narrower.
     least_width: float = 0
@@ -81,10 +85,10 @@ class Raster:
 
 @dataclass(frozen=True)
 class Lights:
-    """For each whole number of x and of y: a name, and the atoms that pointing there lights in the molecule."""
+    """For each whole number of x and of y: the atoms that pointing there lights in the molecule."""
 
-    across: list[tuple[str, list[int]]]
-    up: list[tuple[str, list[int]]]
+    across: list[list[int]]
+    up: list[list[int]]
 
 
 @dataclass
@@ -106,6 +110,7 @@ class Chart:
     pickable: bool = False
     lasso: bool = False
     lights: Lights | None = None
+    cells: Cells | None = None
     #: Whether a movie's marker moves through it.
     marker: bool = False
     #: Left, top, right and bottom; and for the ticks of x and of y, the length of axis that each one's text needs.
@@ -115,7 +120,7 @@ class Chart:
     titles: list[tuple[float, str]] = field(init=False)
 
     def __post_init__(self) -> None:
-        self.titles = shortenings(self.title)
+        self.titles = [(_BOLD * width, text) for width, text in shortenings(self.title)]
         left = self.left or (24 if self.y.title else 8) + self.y.widest_text()
         bottom = 5 + 15 * bool(self.x.title) + 14 * bool(self.x.widest_text())
         last = [text for value, text in self.x.ticks[-1:] if self.x.share(value) > 0.9]

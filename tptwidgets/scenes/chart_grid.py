@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from .chart import Chart, Mark
 
@@ -52,6 +52,10 @@ class ChartGrid:
     #: A figure is made at least this tall.
     least_height: float = 0
     listing: Listing | None = None
+    #: The legend of the macrostates' colours or short keys.
+    keys: list[Mark] = field(default_factory=list)
+    #: Whether this is one chart of several, shown alone.
+    is_enlarged: bool = False
     kind: str = "charts"
 
 
@@ -59,3 +63,23 @@ def named_marks(*charts: Chart) -> list[Mark]:
     """One legend entry for each name among the charts' marks."""
     marks = {mark.name: mark for chart in charts for mark in chart.marks if mark.name}
     return [Mark(mark.kind, [], colour=mark.colour, style=mark.style, name=mark.name) for mark in marks.values()]
+
+
+def panel_alone(grid: ChartGrid, at: int) -> ChartGrid:
+    """One of its panels, with its own part of the legend, and the axes that it shared with its neighbours."""
+    panel, charts = grid.panels[at], [each.chart for each in grid.panels]
+    chart = panel.chart
+    axes = {
+        side: max(
+            (other for each in charts if ((other := getattr(each, side)).low, other.high) == (own.low, own.high)),
+            key=lambda other: (other is own and bool(own.title), bool(other.title)),
+        )
+        for side, own in (("x", chart.x), ("y", chart.y))
+    }
+    named, others = ({mark.name for mark in named_marks(*own)} for own in ([chart], charts))
+    legend = [mark for mark in grid.legend if mark.name in named or mark.name not in others]
+    has_bar = chart.image is not None and not any(each.image for each in charts[:at])
+    alone = Panel(panel.name, replace(chart, left=None, **axes))
+    return ChartGrid(
+        [alone], legend=legend, keys=grid.keys, colour_bar=grid.colour_bar if has_bar else None, is_enlarged=True
+    )

@@ -8,6 +8,7 @@ from .._base.types import Floats
 from .._base.units import format_time
 from ..data.trajectories import Trajectories
 from ..reduction.coordinates import SlowCoordinates
+from .cells import row_cells
 from .chart import Axis, Chart, Mark, linear_axis, time_axis
 from .chart_grid import ChartGrid, Panel, named_marks
 from .style import colour, shortened
@@ -27,7 +28,7 @@ def lying_bars(rows: list[int], starts: list[float], ends: list[float], tint: st
 
 
 def _scores(scores: dict[str, Floats | None], in_use: str, lag_text: str) -> Chart:
-    marks, reach = [], [1.0, 1.5]
+    marks, reach, tips = [], [1.0, 1.5], list(scores)
     for row, (name, folds) in enumerate(scores.items()):
         if folds is None:
             marks.append(Mark("text", [1], [row], colour="muted", tips=["…"]))
@@ -35,10 +36,11 @@ def _scores(scores: dict[str, Floats | None], in_use: str, lag_text: str) -> Cha
         mean, error = float(folds.mean()), float(folds.std(ddof=1) / len(folds) ** 0.5) if len(folds) > 1 else 0
         tint = "accent" if name == in_use else "muted"
         marks.append(lying_bars([row], [mean - error], [mean + error], tint, 1.5))
-        marks.append(Mark("dots", [mean], [row], colour=tint, size=3.5, tips=[f"{name}: {mean:.2f} ± {error:.2f}"]))
+        marks.append(Mark("dots", [mean], [row], colour=tint, size=3.5))
+        tips[row] = f"{name}: {mean:.2f} ± {error:.2f}"
         reach.append(mean + error)
     x = linear_axis(f"Held-out VAMP-2 score at {lag_text}", reach, 0.06, 5)
-    return Chart(x, row_axis([shortened(name, 18) for name in scores]), marks, "Which features")
+    return Chart(x, row_axis([shortened(name, 18) for name in scores]), marks, "Which features", cells=row_cells(tips))
 
 
 def _timescales(slow: SlowCoordinates, kept: int, adjustable: bool) -> Chart:
@@ -60,14 +62,18 @@ def _timescales(slow: SlowCoordinates, kept: int, adjustable: bool) -> Chart:
 def _followed(slow: SlowCoordinates, kept: int) -> Chart:
     assert slow.origin is not None
     info, names, marks = slow.origin.feature_info, list[str](), []
+    tips = []
     for at in range(min(kept, _DESCRIBED)):
         values = slow.correlations[:, at]
         best = _unlike(np.argsort(-np.abs(values), kind="stable").tolist(), slow.origin)
         rows = list(range(len(names), len(names) + len(best)))
         marks.append(lying_bars(rows, [0] * len(best), values[best].tolist(), colour(at), 7, slow.feature_names[at]))
         names += [shortened(info[row].title.removeprefix("contact ").removeprefix("distance "), 20) for row in best]
+        tips += [f"{info[row].title}: correlation {values[row]:+.2f} with {slow.feature_names[at]}" for row in best]
     ticks = [(-1.0, "−1"), (0.0, "0"), (1.0, "1")]
-    return Chart(Axis("Correlation", -1.05, 1.05, ticks), row_axis(names), marks, "What each follows")
+    return Chart(
+        Axis("Correlation", -1.05, 1.05, ticks), row_axis(names), marks, "What each follows", cells=row_cells(tips)
+    )
 
 
 def _unlike(ranked: list[int], data: Trajectories) -> list[int]:

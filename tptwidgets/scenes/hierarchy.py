@@ -12,12 +12,14 @@ from scipy.optimize import isotonic_regression
 from .._base.matrices import group_sums, sum_blocks
 from .._base.results import percent
 from .._base.types import Floats, Ints
-from .._base.units import number, singular
+from .._base.units import format_rate, number, singular
 from ..analysis.named_macrostates import NamedMacrostates
 from ..lumping.levels import Hierarchy
+from .cells import Cells, distinct_texts, edges_between
 from .chart import Axis, Chart, Mark, linear_axis, log_axis, raster
 from .chart_grid import ChartGrid, ColourBar, Panel, named_marks
-from .style import SEQUENTIAL, colour, ramp, short_names
+from .state_labels import StateLabels
+from .style import SEQUENTIAL, colour, ramp
 
 MATRIX = "Transition matrix"
 DETAILS = {"transitions": MATRIX, "mixing": "Mixing matrix", "eigenvalues": "Eigenvalues"}
@@ -97,20 +99,29 @@ def _apart(places: Floats, gap: float) -> Floats:
 
 
 def _names_at_cut(
-    named: NamedMacrostates, places: Floats, chosen: int, selected: str | None, top: int, on_lines: bool
+    named: NamedMacrostates,
+    labels: StateLabels,
+    places: Floats,
+    chosen: int,
+    selected: str | None,
+    top: int,
+    on_lines: bool,
 ) -> list[Mark]:
     dots, marks = _apart(places, min(0.03, 1 / max(top, len(places)))), []
     if len(places) <= _MOST_NAMED:
         texts, before = _apart(places - 0.035 * on_lines, 0.088), chosen > (top + 1) / 2
-        x, names = chosen + top / 18 * (-1 if before else 1), short_names(named.names, 15)
+        x, names = chosen + top / 18 * (-1 if before else 1), labels.texts
         leaders = np.column_stack([dots, texts, np.full(len(dots), np.nan)]).ravel().tolist()
         marks += [
             Mark("line", [chosen, x, np.nan] * len(dots), leaders, size=0.7),
             Mark("text", [(chosen + x) / 2] * len(names), texts.tolist(), tips=names, style="before" * before),
         ]
-    for name, key, tint, y in zip(named.names, named.keys, named.colours, dots.tolist(), strict=True):
+    for at, (name, y) in enumerate(zip(named.names, dots.tolist(), strict=True)):
+        tip = f"{name}: {percent(float(named.macro.populations[at]))} of the population"
         size = 5.5 if name == selected else 4 if chosen <= 20 else 2
-        marks.append(Mark("dots", [chosen], [y], colour=colour(tint), size=size, tips=[name], keys=[str(key)]))
+        marks.append(
+            Mark("dots", [chosen], [y], colour=labels.colours[at], size=size, tips=[tip], keys=[str(named.keys[at])])
+        )
     return marks
 
 
@@ -119,7 +130,23 @@ def matrix_order(named: NamedMacrostates) -> Ints:
     return np.lexsort((-named.macro.model.stationary_distribution, named.macro.of_state))
 
 
-def _heat_map(named: NamedMacrostates, selected: str | None) -> tuple[Chart, ColourBar]:
+def _blocks(named: NamedMacrostates, edges: list[float]) -> Cells:
+    """What goes from each macrostate to each other, in one lag or per time."""
+    macro = named.macro
+    process = macro.model.process
+    values = sum_blocks(process.traffic, macro.of_state, len(macro)).toarray() / macro.populations[:, None]
+    np.fill_diagonal(values, 0)
+    if process.lag_time is None:
+        np.fill_diagonal(values, np.nan)
+        texts, index = distinct_texts(values, lambda rate: format_rate(rate, process.unit))
+    else:
+        values *= process.lag_time
+        np.fill_diagonal(values, 1 - values.sum(axis=1))
+        texts, index = distinct_texts(values, lambda chance: f"{number(100 * chance)}% in one lag")
+    return Cells(texts, edges, edges, index, named.names, named.names)
+
+
+def _heat_map(named: NamedMacrostates, labels: StateLabels, selected: str | None) -> tuple[Chart, ColourBar]:
     process, n = named.macro.model.process, named.macro.model.n_states
     size = min(n, _PIXELS)
     pixel = np.argsort(matrix_order(named)) * size // n
@@ -137,18 +164,25 @@ def _heat_map(named: NamedMacrostates, selected: str | None) -> tuple[Chart, Col
     edges = np.concatenate([[0], np.cumsum(np.bincount(named.macro.of_state))]).tolist()
     ticks: list[tuple[float, str]] = []
     marks = []
-    labels = short_names(named.names, 11)
-    for name, label, tint, (low, high) in zip(named.names, labels, named.colours, pairwise(edges), strict=True):
+    for name, label, tint, (low, high) in zip(named.names, labels.texts, named.colours, pairwise(edges), strict=True):
         if not ticks or (low + high) / 2 - ticks[-1][0] > n / 22:
             ticks.append(((low + high) / 2, label))
         square = [low, high, high, low, low], [low, low, high, high, low]
         marks.append(Mark("line", *square, colour="ink" if name == selected else colour(tint), size=1.8))
     x_axis = Axis("To microstate", 0, n, [])
-    chart = Chart(x_axis, Axis("From", n, 0, ticks), marks, image=image, grid=False, pickable=True)
+    chart = Chart(
+        x_axis,
+        Axis("From", n, 0, ticks),
+        marks,
+        image=image,
+        grid=False,
+        pickable=True,
+        cells=_blocks(named, edges[1:-1]),
+    )
     return chart, ColourBar(title, SEQUENTIAL[::-1], number(top / 10**_DECADES), number(top))
 
 
-def _mixing_map(tree: Hierarchy, named: NamedMacrostates, n: int) -> tuple[Chart, ColourBar]:
+def _mixing_map(tree: Hierarchy, named: NamedMacrostates, labels: StateLabels, n: int) -> tuple[Chart, ColourBar]:
     level, mixing = tree[n], tree.mixing(n)
     size, apart = len(mixing), mixing * (1 - np.eye(len(mixing)))
     top = 10 ** np.ceil(np.log10(apart.max()))
@@ -158,10 +192,18 @@ def _mixing_map(tree: Hierarchy, named: NamedMacrostates, n: int) -> tuple[Chart
     square = Mark(
         "line", (x + np.array([0, 1, 1, 0, 0.0])).tolist(), (y + np.array([0, 0, 1, 1, 0.0])).tolist(), size=2
     )
-    names = [named.names[np.bincount(named.macro.of_state[level.rows([name])]).argmax()] for name in level]
-    ticks = [(at + 0.5, name) for at, name in enumerate(short_names(names, 9))]
+    positions = [int(np.bincount(named.macro.of_state[level.rows([name])]).argmax()) for name in level]
+    ticks = [(at + 0.5, labels.texts[position]) for at, position in enumerate(positions)]
+    names, edges = [named.names[position] for position in positions], edges_between(size, 1)
+    texts, index = distinct_texts(mixing, lambda value: f"mixing {number(value)}")
     chart = Chart(
-        Axis("", 0, size, ticks), Axis("", size, 0, ticks), [square], "Mixing; the fastest is framed", image, False
+        Axis("", 0, size, ticks),
+        Axis("", size, 0, ticks),
+        [square],
+        "Mixing; the fastest is framed",
+        image,
+        grid=False,
+        cells=Cells(texts, edges, edges, index, names, names),
     )
     return chart, ColourBar("Mixing D", SEQUENTIAL[::-1], number(top / 10**_MIXING_DECADES), number(top))
 
@@ -169,21 +211,26 @@ def _mixing_map(tree: Hierarchy, named: NamedMacrostates, n: int) -> tuple[Chart
 def _spectra(tree: Hierarchy, cuts: Chart) -> Chart:
     points = [(n, value) for n in tree for value in tree.eigenvalues(n).tolist()]
     x, y = np.transpose(points).tolist()
-    marks = [Mark("rule", [cuts.chosen], colour="accent"), Mark("dots", x, y, colour="muted", size=1.8)]
+    tips = [f"{n} macrostates: eigenvalue {number(value)}" for n, value in points]
+    marks = [Mark("rule", [cuts.chosen], colour="accent"), Mark("dots", x, y, colour="muted", size=1.8, tips=tips)]
     return replace(cuts, y=linear_axis("Eigenvalues", y, 0.05, 5), marks=marks, title="", left=None)
 
 
 def hierarchy_scene(
-    tree: Hierarchy, named: NamedMacrostates, chosen: int, selected: str | None, detail: str
+    tree: Hierarchy, named: NamedMacrostates, chosen: int, selected: str | None, detail: str, width: float
 ) -> ChartGrid:
     weights, top = named.macro.model.stationary_distribution, int(tree.levels[-1])
     levels, chosen = _ordered_levels(tree, weights), min(chosen, top)
     marks, heights = _dendrogram(levels, named, weights, chosen) if tree.nested else _flows(levels, named, weights)
+    side_width = 0.44 * width
+    labels = StateLabels.of_named(named).within(side_width / (chosen + 2 if detail == "mixing" else 4))
     cut = Mark("rule", [chosen], colour="accent", name="cut")
     marks.append(cut)
     shared = np.zeros((len(named.names), chosen))
     np.add.at(shared, (named.macro.of_state, levels[chosen - 1]), weights)
-    marks += _names_at_cut(named, heights[chosen - 1][shared.argmax(axis=1)], chosen, selected, top, tree.nested)
+    marks += _names_at_cut(
+        named, labels, heights[chosen - 1][shared.argmax(axis=1)], chosen, selected, top, tree.nested
+    )
 
     x_axis = linear_axis("Macrostates", [0.5, top + 0.5], 0, 13, least_step=1)
     choices = [(float(n), n, str(n)) for n in tree]
@@ -214,7 +261,9 @@ def hierarchy_scene(
     if detail == "eigenvalues":
         side, bar = _spectra(tree, lower), None
     else:
-        side, bar = _mixing_map(tree, named, chosen) if detail == "mixing" else _heat_map(named, selected)
+        side, bar = (
+            _mixing_map(tree, named, labels, chosen) if detail == "mixing" else _heat_map(named, labels, selected)
+        )
     panels = [
         Panel("Hierarchy", upper, (0, 0, 0.56, 0.6)),
         Panel("Level scores", lower, (0, 0.6, 0.56, 0.4)),
@@ -228,4 +277,12 @@ def hierarchy_scene(
         quality += (
             ". The bars are metastable sets, which these cut across: each dot is on the set that holds most of it"
         )
-    return ChartGrid(panels, "Drag the cut.", [("", f"{quality}.")], named_marks(lower), bar, least_height=320)
+    return ChartGrid(
+        panels,
+        "Drag the cut.",
+        [("", f"{quality}.")],
+        named_marks(lower),
+        bar,
+        least_height=320,
+        keys=labels.key_legend(),
+    )

@@ -15,9 +15,11 @@ from ..tpt.flux import FluxNetwork
 from ..tpt.network import Flux
 from ..tpt.pathways import Pathways
 from ..tpt.traps import MAX_SHARE, MIN_POPULATION, Traps
+from .cells import column_cells
 from .chart import Axis, Chart, Mark, linear_axis, log_axis
 from .chart_grid import ChartGrid, Panel, named_marks
-from .style import NodeStyle, labels_of, shortened
+from .state_labels import StateLabels
+from .style import LONGEST_IN_LEGEND, NodeStyle, shortened
 
 TRAPS, ALONG = "Traps", "Along the committor"
 #: The transition state is within this of the committor ½.
@@ -76,7 +78,10 @@ def trap_points(flux: FluxNetwork) -> tuple[list[float], list[float]]:
     ).tolist()
 
 
-def _trap_chart(flux: FluxNetwork, styles: list[NodeStyle], traps: Traps, off: list[str]) -> Chart:
+def _trap_chart(
+    flux: FluxNetwork, styles: list[NodeStyle], traps: Traps, off: list[str], width: float
+) -> tuple[Chart, list[Mark]]:
+    """With the legend of its keys."""
     x, y = trap_points(flux)
     x_axis = log_axis("Population (%)", [*x, 1, 50], 0.08)
     zone = [100 * MIN_POPULATION, x_axis.high]
@@ -89,7 +94,9 @@ def _trap_chart(flux: FluxNetwork, styles: list[NodeStyle], traps: Traps, off: l
             )
         )
     named = [at for at, style in enumerate(styles) if style.name in traps or style.name in off]
-    if 0 < len(named) <= 3:
+    named = named if len(named) <= 3 else []
+    labels = StateLabels.of_styles(styles).within(width / 2)
+    if named:
         heights = [y[at] + 18 + 16 * rank for rank, at in enumerate(named)]
         marks.append(
             Mark(
@@ -97,15 +104,15 @@ def _trap_chart(flux: FluxNetwork, styles: list[NodeStyle], traps: Traps, off: l
                 [x[at] for at in named],
                 heights,
                 style="centred",
-                tips=[labels_of(styles)[at] for at in named],
+                tips=[labels.texts[at] for at in named],
             )
         )
     if off:
         marks.append(Mark("dots", [], style="hollow", name="switched off"))
-    return Chart(x_axis, Axis("Flux (%)", -6, 106, _PERCENT), marks, TRAPS, pickable=True)
+    return Chart(x_axis, Axis("Flux (%)", -6, 106, _PERCENT), marks, TRAPS, pickable=True), labels.key_legend(named)
 
 
-def _order_chart(outcomes: dict[str, float], bars: Interval | None) -> Chart:
+def _order_chart(outcomes: dict[str, float], events: list[str], bars: Interval | None) -> Chart:
     x, shares = [0.0, 1.0, 2.0, 3.0], [100 * value for value in outcomes.values()]
     marks = [Mark("bars", x, [0] * 4, shares, "accent", size=20)]
     tops = shares if bars is None else np.maximum(shares, 100 * bars.high).tolist()
@@ -121,7 +128,10 @@ def _order_chart(outcomes: dict[str, float], bars: Interval | None) -> Chart:
         )
     )
     ticks = list(zip(x, ("A", "B", "tie", "never"), strict=True))
-    return Chart(Axis("Which is first", -0.6, 3.6, ticks), Axis("", 0, 122, []), marks, "Order of events", grid=False)
+    meanings = [*(f"{event} is first" for event in events[:2]), "Both happen in one step", "One or both never happen"]
+    cells = column_cells([f"{meaning}: {number(share)}%" for meaning, share in zip(meanings, shares, strict=True)])
+    x_axis = Axis("Which is first", -0.6, 3.6, ticks)
+    return Chart(x_axis, Axis("", 0, 122, []), marks, "Order of events", grid=False, cells=cells)
 
 
 def _along_chart(flux: Flux, events: list[tuple[str, Array]], picked: float | None) -> tuple[Chart, str]:
@@ -137,7 +147,7 @@ def _along_chart(flux: Flux, events: list[tuple[str, Array]], picked: float | No
     for at, (title, states) in enumerate(events):
         done, tint = np.isin(flux.states, states), _EVENT_COLOURS[at % len(_EVENT_COLOURS)]
         y = (100 * np.bincount(bins, weights * done, 7)[totals > 0] / totals[totals > 0]).tolist()
-        name = f"{letters(at)}: {shortened(title, 24)}"
+        name = f"{letters(at)}: {shortened(title, LONGEST_IN_LEGEND)}"
         marks.append(Mark("line", x, y, colour=tint, style=("", "dashed", "dotted")[at % 3], name=name))
         marks.append(Mark("dots", x, y, colour=tint, size=2.2, tips=[f"{title}: {share:.0f}%" for share in y]))
         shares.append(f"{letters(at)} {weights[middle] @ done[middle] / max(weights[middle].sum(), 1e-300):.0%}")
@@ -154,7 +164,7 @@ def _along_chart(flux: Flux, events: list[tuple[str, Array]], picked: float | No
 def rate_change(flux: FluxNetwork, rate: float) -> str:
     if np.isnan(rate):
         return "no path would be left"
-    return f"the rate is {format_rate(rate, flux.unit)}, {rate / flux.rate:.2f} times as fast"
+    return f"the rate is {format_rate(rate, flux.unit, like=flux.rate)}, {rate / flux.rate:.2f} times as fast"
 
 
 def mechanism_scene(
@@ -168,14 +178,16 @@ def mechanism_scene(
     picked: float | None,
     outcomes: dict[str, float],
     bars: MechanismBars | None,
+    width: float,
 ) -> ChartGrid:
     """`pathways` go beyond `fraction`; `flux` and `styles` are of the macrostates."""
     along, middle = _along_chart(flux.finest()[0], events, picked)
+    trap_chart, keys = _trap_chart(flux, styles, traps, off, width / 2)
     charts = [
         along,
-        _order_chart(outcomes, None if bars is None else bars.outcomes),
+        _order_chart(outcomes, [title for title, _ in events], None if bars is None else bars.outcomes),
         cumulative_chart(pathways, fraction, None if bars is None else bars.cumulative),
-        _trap_chart(flux, styles, traps, off),
+        trap_chart,
     ]
     panels = [
         Panel(ALONG if chart is along else chart.title, chart, (at % 2 / 2, at // 2 / 2, 0.5, 0.5), at)
@@ -187,9 +199,11 @@ def mechanism_scene(
         verdict = f"Traps: {names} ({percent(float(traps.populations.sum()))} of the population). "
         verdict += f"Without them {rate_change(flux, traps.rate_without)}"
         if bars is not None and np.isfinite(bars.rate_without.median):
-            verdict += " (95%: " + " to ".join(format_rate(end, flux.unit) for end in bars.rate_without) + ")"
+            verdict += (
+                " (95%: " + " to ".join(format_rate(end, flux.unit, like=flux.rate) for end in bars.rate_without) + ")"
+            )
         verdict += "."
     if (lag_time := flux.process.lag_time) is not None and outcomes["simultaneous"] >= _MANY_TIES:
         middle += f" Events within one lag of {format_time(lag_time, flux.unit)} can tie, whatever their order."
     hint = "Click a committor" + " or a trap" * bool(traps or off) + "."
-    return ChartGrid(panels, hint, [("", f"{middle} {verdict}")], named_marks(*charts), least_height=340)
+    return ChartGrid(panels, hint, [("", f"{middle} {verdict}")], named_marks(*charts), least_height=340, keys=keys)

@@ -11,9 +11,11 @@ from ..analysis.named_macrostates import NamedMacrostates
 from ..data.observables import Observable
 from ..states.microstates import Microstates
 from .binning import Bins, Projector
+from .cells import Cells, distinct_texts, edges_between
 from .chart import Axis, Chart, Mark, linear_axis, raster
 from .chart_grid import ChartGrid, ColourBar, Panel, named_marks
-from .style import DIVERGING, SEQUENTIAL, colour, ramp, short_names, shortened
+from .state_labels import StateLabels, most_populated
+from .style import DIVERGING, SEQUENTIAL, colour, ramp, shortened
 from .time_series import SERIES, macro_colours, series_chart
 
 COLOURINGS = {
@@ -28,6 +30,8 @@ COMMITTOR_BAR = ColourBar("Committor q⁺", DIVERGING, "0", "1")
 Shading = tuple[Floats, ColourBar]
 MAP = "Projection"
 _MOST_CENTRES = 200
+#: Of the map's width, the most that a name takes.
+_NAME_SHARE = 0.3
 
 
 @dataclass(frozen=True)
@@ -52,6 +56,10 @@ class ProjectedEnergy:
 
     def means(self, values: Floats) -> Floats:
         return self.weights @ values / np.maximum(self.weights.sum(axis=1), 1e-300)
+
+    def shares(self, named: NamedMacrostates) -> Floats:
+        """The weight of each macrostate (columns) in each cell."""
+        return self.weights @ np.eye(len(named.names))[named.macro.of_state]
 
     def spots(self, frames: Ints) -> tuple[list[float], list[float]]:
         x = self.across.wrapped(self.across.observable.flat[frames])
@@ -118,8 +126,7 @@ def _cell_colours(
         return ramp(SEQUENTIAL, land.energies / land.top), ColourBar(
             "Free energy (kT)", SEQUENTIAL, "0", f"{land.top:g}"
         )
-    shares = land.weights @ np.eye(len(named.names))[named.macro.of_state]
-    return macro_colours(named)[shares.argmax(axis=1)], None
+    return macro_colours(named)[land.shares(named).argmax(axis=1)], None
 
 
 def _centre_marks(micro: Microstates, land: ProjectedEnergy, selected: Array, tint: str) -> list[Mark]:
@@ -146,6 +153,20 @@ def _centre_marks(micro: Microstates, land: ProjectedEnergy, selected: Array, ti
     return marks
 
 
+def _map_cells(land: ProjectedEnergy, named: NamedMacrostates) -> Cells:
+    n = len(named.names)
+
+    def written(code: float) -> str:
+        tenths, position = divmod(int(code), n)
+        return f"mostly {named.names[position]}: free energy {tenths / 10:.1f} kT"
+
+    texts, index = distinct_texts(np.round(10 * land.energies) * n + land.shares(named).argmax(axis=1), written)
+    x_edges, y_edges = (
+        np.linspace(bins.low, bins.high, bins.count + 1)[1:-1].tolist() for bins in (land.across, land.up)
+    )
+    return Cells(texts, x_edges, [] if land.is_curve else y_edges, index)
+
+
 def _map(land: ProjectedEnergy, colours: Floats, faint: Floats, marks: list[Mark]) -> Chart:
     seen = np.isfinite(land.energies)
     if not land.is_curve:
@@ -159,16 +180,17 @@ def _map(land: ProjectedEnergy, colours: Floats, faint: Floats, marks: list[Mark
     return Chart(axis_of(land.across), y_axis, [curve, *marks], image=image, pickable=True, lasso=True)
 
 
-def _name_marks(land: ProjectedEnergy, named: NamedMacrostates, positions: list[int]) -> Mark:
+def _name_marks(land: ProjectedEnergy, named: NamedMacrostates, labels: StateLabels) -> Mark:
     """Each name where its macrostate is thickest, if there is room, so that the picture reads without colour."""
-    shares, (x, y) = land.weights @ np.eye(len(named.names))[named.macro.of_state], land.points()
+    shares, (x, y) = land.shares(named), land.points()
     spans, spots = (np.ptp(x), np.ptp(y[np.isfinite(y)]) or 1), list[tuple[float, float, str]]()
-    for at in sorted(positions, key=lambda at: -named.macro.populations[at]):
+    room = 0.12 if labels.are_keys else _NAME_SHARE
+    for at in most_populated(named):
         cell = int((shares[:, at] * (shares.argmax(axis=1) == at)).argmax())
-        across = float(np.clip(x[cell], x.min() + 0.15 * spans[0], x.max() - 0.15 * spans[0]))
-        free = all(abs(across - a) > 0.3 * spans[0] or abs(y[cell] - b) > 0.09 * spans[1] for a, b, _ in spots)
+        across = float(np.clip(x[cell], x.min() + room / 2 * spans[0], x.max() - room / 2 * spans[0]))
+        free = all(abs(across - a) > room * spans[0] or abs(y[cell] - b) > 0.09 * spans[1] for a, b, _ in spots)
         if free and shares[cell].argmax() == at:
-            spots.append((across, float(y[cell]), short_names(named.names, 14)[at]))
+            spots.append((across, float(y[cell]), labels.texts[at]))
     return Mark(
         "text", [a for a, _, _ in spots], [b for _, b, _ in spots], style="centred", tips=[text for *_, text in spots]
     )
@@ -188,16 +210,26 @@ def _loads(named: NamedMacrostates, micro: Microstates) -> Chart:
         )
     marks.append(Mark("line", [0, len(x)], [100 / len(x)] * 2, style="dashed", size=1, name="even load"))
     y_axis = replace(linear_axis("Load (% of frames)", [0, 110 * loads.max()], 0, 5), low=0)
-    return Chart(Axis(f"{len(x):,} microstates", 0, len(x), []), y_axis, marks, grid=False)
+    names = [*named.names, "outside the model"]
+    cells = None
+    if len(x) <= _MOST_CENTRES:
+        tips = [f"Microstate {micro.labels[at]} ({names[groups[at]]}): {loads[at]:.2%} of the frames" for at in order]
+        cells = Cells(tips, edges_between(len(x), 1))
+    return Chart(Axis(f"{len(x):,} microstates", 0, len(x), []), y_axis, marks, grid=False, cells=cells)
 
 
 def _faint(land: ProjectedEnergy) -> Floats:
     return np.clip(1.15 - land.energies / land.top, 0.2, 1)
 
 
-def shaded_map(land: ProjectedEnergy, shades: Floats) -> Chart:
+def shaded_map(land: ProjectedEnergy, named: NamedMacrostates, shades: Floats) -> Chart:
     """Coloured by a value from 0 to 1 for each state of the model."""
-    return replace(_map(land, ramp(DIVERGING, land.means(shades)), _faint(land), []), pickable=False, lasso=False)
+    return replace(
+        _map(land, ramp(DIVERGING, land.means(shades)), _faint(land), []),
+        pickable=False,
+        lasso=False,
+        cells=_map_cells(land, named),
+    )
 
 
 def projection_scene(
@@ -209,8 +241,10 @@ def projection_scene(
     run: int,
     selected: str | None,
     picked: int | None,
+    outlines: dict[str, list[list[float]]],
+    width: float,
 ) -> ChartGrid:
-    """`seeds` and `picked` are frames, counted through all trajectories."""
+    """`seeds` and `picked` are frames, counted through all trajectories. `outlines` are the corners of lassoed ends."""
     micro, plain = named.micro, colouring in ("energy", "seeds")
     assert micro is not None
     colours, bar = _cell_colours(land, named, colouring, shading)
@@ -223,18 +257,22 @@ def projection_scene(
         ]
     if picked is not None:
         marks.append(Mark("dots", *land.spots(np.array([picked])), style="hollow", size=4, name="frame shown"))
+    for end, corners in outlines.items():
+        x, y = np.transpose([*corners, corners[0]]).tolist()
+        marks.append(Mark("line", x, y, style="dashed" if end == "sink" else "dotted", name=f"lassoed {end}"))
     charts = [_map(land, colours, np.ones(len(colours)) if plain else _faint(land), marks), _loads(named, micro)]
     series = series_chart(list(dict.fromkeys((land.up, land.across))), named, run, picked)
     panels = [
-        Panel(MAP, replace(charts[0], left=52, marker=not land.is_curve), (0, 0, 0.56, 0.7)),
+        Panel(
+            MAP, replace(charts[0], left=52, marker=not land.is_curve, cells=_map_cells(land, named)), (0, 0, 0.56, 0.7)
+        ),
         Panel("Load balance", charts[1], (0.58, 0, 0.42, 0.7), 2),
         Panel(SERIES, replace(series, left=52), (0, 0.7, 1, 0.3), 1),
     ]
-    legend = named_marks(*charts)
+    keys = []
     if colouring == "macrostate":
-        keyed = np.sort(np.argsort(-named.macro.populations)[:10]).tolist()
-        legend[:0] = [
-            Mark("dots", [], colour=colour(named.colours[at]), name=short_names(named.names)[at]) for at in keyed
-        ]
-        charts[0].marks.append(_name_marks(land, named, keyed))
-    return ChartGrid(panels, "Click for a frame; drag a lasso.", legend=legend, colour_bar=bar, least_height=320)
+        labels = StateLabels.of_named(named).within(_NAME_SHARE * (0.56 * width - 65))
+        keys = labels.colour_legend(most_populated(named))
+        charts[0].marks.append(_name_marks(land, named, labels))
+    hint = "Click for a frame. Drag a lasso to make a source or sink."
+    return ChartGrid(panels, hint, legend=named_marks(*charts), colour_bar=bar, least_height=320, keys=keys)

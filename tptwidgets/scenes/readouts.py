@@ -1,4 +1,4 @@
-"""The numbers of the status line."""
+"""The numbers of the status line. All its rates share one unit, and so do all its times."""
 
 from __future__ import annotations
 
@@ -30,9 +30,8 @@ def without_readout(flux: FluxNetwork, names: list[str], rate: float) -> Readout
     title = f"without {names[0] if len(names) == 1 else f'{len(names)} states'}"
     if math.isnan(rate):
         return Readout(title, "no path", "Nothing leads from the source to the sink without " + ", ".join(names))
-    return Readout(
-        title, format_rate(rate, flux.unit), "The rate without " + ", ".join(names), f"(×{rate / flux.rate:.2f})"
-    )
+    text = format_rate(rate, flux.unit, like=flux.rate)
+    return Readout(title, text, "The rate without " + ", ".join(names), f"(×{rate / flux.rate:.2f})")
 
 
 def _span(
@@ -44,23 +43,27 @@ def _span(
     return f"({number(low * scale, digits)}–{number(high * scale, digits)})"
 
 
-def _seen_readout(seen: Transitions) -> Readout:
+def _seen_readout(seen: Transitions, model_time: float) -> Readout:
     how = "Counted in the trajectories, between the microstates of the ends, with a 95% Poisson interval."
     if not seen.n:
         low = seen.interval.low
-        return Readout(
-            "no transition seen" + "," * (low > 0), f"over {format_time(low, seen.unit, 1)}" * (low > 0), how
-        )
-    written = partial(format_time, digits=min(digits_for(seen.n), 2))
+        if low > 0:
+            return Readout("no transition seen,", f"over {format_time(low, seen.unit, 1, like=model_time)}", how)
+        return Readout("no transition seen", "", how)
+    written = partial(format_time, digits=min(digits_for(seen.n), 2), like=model_time)
     span = _span(written, seen.mean_time, *seen.interval, seen.unit, min(digits_for(seen.n), 2))
     return Readout(f"{counted(seen.n, 'transition')} seen,", f"{written(seen.mean_time, seen.unit)} each", how, span)
 
 
-def binding_readouts(found: Binding) -> list[Readout]:
+def binding_readouts(found: Binding, flux: FluxNetwork) -> list[Readout]:
     how = f"At the box's {number(1000 * found.concentration)} mM and {found.temperature:g} K. " + " ".join(
         found.notices
     )
-    return [Readout(name, text, how.strip()) for name, text in found.texts().items()]
+    texts = found.texts()
+    if texts["k_off"] != "unknown":
+        digits = 2 if found.n_off is None else min(digits_for(found.n_off), 2)
+        texts["k_off"] = format_rate(found.k_off, found.unit, digits, like=flux.rate)
+    return [Readout(name, text, how.strip()) for name, text in texts.items()]
 
 
 def readouts(
@@ -88,17 +91,17 @@ def readouts(
         ),
     ]
     if seen is not None:
-        result.append(_seen_readout(seen))
+        result.append(_seen_readout(seen, 1 / flux.rate))
     if (coverage := getattr(flux.origin, "coverage", None)) is not None and (seen is None or coverage < 1):
         result.append(Readout("frames in the model", percent(coverage), "The rest are unassigned or in trimmed states"))
     return result
 
 
 def circuit_readouts(flux: FluxNetwork, circuit: bool) -> list[Readout]:
-    total, usual = format_rate(flux.total_flux, flux.unit), readouts(flux)
+    total, usual = format_rate(flux.total_flux, flux.unit, like=flux.rate), readouts(flux)
     if not circuit:
         return [*usual, Readout("total flux", total, "F: transitions from source to sink per time, at equilibrium")]
-    resistance = format_time(1 / flux.total_flux, flux.unit)
+    resistance = format_time(1 / flux.total_flux, flux.unit, like=1 / flux.rate)
     return [
         *usual,
         Readout("current at 1 V", total, "The total flux F. An edge conducts π_i k_ij."),

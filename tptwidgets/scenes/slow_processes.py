@@ -11,10 +11,12 @@ from .._base.units import format_time, number
 from ..analysis.named_macrostates import NamedMacrostates
 from ..analysis.slow_process import SlowProcess
 from ..markov.posterior import Interval
+from .cells import row_cells
 from .chart import Axis, Chart, Mark, linear_axis, time_axis
 from .chart_grid import ChartGrid, ColourBar, Panel, named_marks
 from .features import lying_bars, row_axis
-from .style import DIVERGING, colour, short_names
+from .state_labels import StateLabels
+from .style import DIVERGING, colour
 
 _MOST_ROWS = 7
 
@@ -37,16 +39,17 @@ def process_bar(process: SlowProcess) -> ColourBar:
     return ColourBar(f"Eigenvector {process.number}", DIVERGING, "−", "+")
 
 
-def _exchange(process: SlowProcess, named: NamedMacrostates) -> Chart:
+def _exchange(process: SlowProcess, labels: StateLabels) -> tuple[Chart, list[Mark]]:
+    """With the legend of its keys."""
     shown = np.argsort(-np.abs(process.exchange), kind="stable")[:_MOST_ROWS]
     shown = shown[np.argsort(-process.exchange[shown], kind="stable")].tolist()
     marks = [Mark("rule", [0], colour="muted", size=0.8)]
     marks += [
-        lying_bars([row], [0], [100 * process.exchange[at]], colour(named.colours[at]), 8)
-        for row, at in enumerate(shown)
+        lying_bars([row], [0], [100 * process.exchange[at]], labels.colours[at], 8) for row, at in enumerate(shown)
     ]
     x = Axis("Population exchanged (%)", -105, 105, [(-100.0, "−100"), (0.0, "0"), (100.0, "100")])
-    return Chart(x, row_axis([short_names(named.names, 14)[at] for at in shown]), marks)
+    cells = row_cells([f"{labels.names[at]}: {process.exchange[at]:+.0%} of what is exchanged" for at in shown])
+    return Chart(x, row_axis([labels.texts[at] for at in shown]), marks, cells=cells), labels.key_legend(shown)
 
 
 def _beside(timescales: ChartGrid, panels: list[Panel], finding: str, **changes: object) -> ChartGrid:
@@ -55,7 +58,7 @@ def _beside(timescales: ChartGrid, panels: list[Panel], finding: str, **changes:
 
 
 def with_process(
-    timescales: ChartGrid, process: SlowProcess, named: NamedMacrostates, on_map: Chart | None
+    timescales: ChartGrid, process: SlowProcess, named: NamedMacrostates, on_map: Chart | None, width: float
 ) -> ChartGrid:
     gains, loses = (
         " and ".join(named.names[at] for at in np.argsort(-own)[:3] if own[at] >= max(0.5 * own.max(), 0.05))
@@ -63,15 +66,14 @@ def with_process(
     )
     what = f"exchanges {gains} with {loses}" if gains and loses else f"is within {named.names[process.extremes[0][1]]}"
     finding = f"Process {process.number} ({format_time(process.timescale, named.macro.model.unit)}) {what}."
+    exchange, keys = _exchange(process, StateLabels.of_named(named).within(0.2 * width))
     if on_map is None:
-        return _beside(
-            timescales, [Panel("States exchanged", _exchange(process, named), (0.5, 0.1, 0.5, 0.8), 1)], finding
-        )
+        return _beside(timescales, [Panel("States exchanged", exchange, (0.5, 0.1, 0.5, 0.8), 1)], finding, keys=keys)
     panels = [
-        Panel("Eigenvector", on_map, (0.5, 0, 0.5, 0.58), 1),
-        Panel("States exchanged", _exchange(process, named), (0.5, 0.58, 0.5, 0.42), 1),
+        Panel("Eigenvector", on_map, (0.5, 0, 0.5, 0.54), 1),
+        Panel("States exchanged", exchange, (0.5, 0.54, 0.5, 0.46), 1),
     ]
-    return _beside(timescales, panels, finding, colour_bar=process_bar(process))
+    return _beside(timescales, panels, finding, colour_bar=process_bar(process), keys=keys)
 
 
 def with_relaxation(timescales: ChartGrid, found: Relaxation) -> ChartGrid:

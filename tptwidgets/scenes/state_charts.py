@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
@@ -11,10 +12,11 @@ from .._base.types import Array, Floats, Ints
 from .._base.units import number
 from ..lumping.rankings import Ranking
 from ..suggest.survey import Survey
+from .cells import Cells, column_cells, distinct_texts, edges_between, row_cells
 from .chart import Axis, Chart, Lights, Mark, linear_axis, raster
 from .chart_grid import ChartGrid, ColourBar, Panel, named_marks
 from .features import lying_bars, row_axis
-from .style import ramp, shortened
+from .style import LONGEST_IN_LEGEND, ramp, shortened
 
 #: One hue that fades, so that a weaker contact is fainter on a dark page too.
 _CONTACT = "#1C6BC4"
@@ -34,15 +36,15 @@ class Sample:
         return self.rows[:: -(-len(self.rows) // most)]
 
 
-def _residues(survey: Survey) -> tuple[Axis, list[tuple[str, list[int]]]]:
+def _residues(survey: Survey) -> tuple[Axis, list[list[int]]]:
     """An axis along the sites, and what each lights."""
     sites, composition = survey.sites, survey.composition
     numbers = [composition.number(at) for at in sites.residues.tolist()]
     rough = linear_axis("", [0, len(sites)], 0, 5, 1).ticks
     step = int((rough[1][0] - rough[0][0]) * max(np.median(np.diff(sites.residues)), 1))
     ticks = [(float(at), str(own)) for at, own in enumerate(numbers) if at and own // step != numbers[at - 1] // step]
-    lit = zip(sites.titles, np.searchsorted(composition.kept, sites.atoms).tolist(), strict=True)
-    return Axis("Residue", -0.5, len(sites) - 0.5, ticks), [(title, [atom]) for title, atom in lit]
+    lit = np.searchsorted(composition.kept, sites.atoms)[:, None].tolist()
+    return Axis("Residue", -0.5, len(sites) - 0.5, ticks), lit
 
 
 def contact_map(survey: Survey, samples: list[Sample]) -> tuple[Chart, ColourBar]:
@@ -55,13 +57,21 @@ def contact_map(survey: Survey, samples: list[Sample]) -> tuple[Chart, ColourBar
     else:
         ends = (samples[1].colour, samples[0].colour)
         colours = ramp(ends, 1.0 * (values > 0))
-        bar = ColourBar(
-            "Closer in", (ends[0], "#E4E4E4", ends[1]), *(shortened(each.name, 14) for each in samples[::-1])
-        )
+        bar = ColourBar("Closer in", (ends[0], "#E4E4E4", ends[1]), *(shortened(each.name) for each in samples[::-1]))
     image = raster(np.dstack([colours, np.clip((1 if len(samples) == 1 else 1.4) * np.abs(values), 0, 1)]))
     axis, lit = _residues(survey)
     diagonal = Mark("line", [axis.low, axis.high], [axis.low, axis.high], colour="arrow", size=0.7)
-    return Chart(axis, replace(axis, title=""), [diagonal], "Contacts", image, False, 30, lights=Lights(lit, lit)), bar
+    edges, titles = edges_between(n), list(survey.sites.titles)
+    texts, index = distinct_texts(values[::-1].round(2), partial(_contact_text, samples))
+    cells = Cells(texts, edges, edges, index, titles, titles, "–")
+    up = replace(axis, title="")
+    return Chart(axis, up, [diagonal], "Contacts", image, False, 30, lights=Lights(lit, lit), cells=cells), bar
+
+
+def _contact_text(samples: list[Sample], value: float) -> str:
+    if len(samples) == 1:
+        return f"contact {value:.2f}"
+    return f"contact {abs(value):.2f} higher in {samples[value < 0].name}" if value else "no difference"
 
 
 def _profile(survey: Survey, title: str, curves: list[tuple[Floats, str, str, str]]) -> Chart:
@@ -73,7 +83,12 @@ def _profile(survey: Survey, title: str, curves: list[tuple[Floats, str, str, st
         y = np.repeat(100 * shares, 2).tolist()
         marks += [Mark("band", x, [0] * len(x), y, tint)] * (not style)
         marks.append(Mark("line", x, y, colour=tint, style=style, size=1.2, name=name))
-    return Chart(axis, Axis("", 0, 104, [(0, "0"), (100, "100")]), marks, title, left=30, lights=Lights(lit, []))
+    tips = [
+        "\n".join([site, *(f"{name}: {shares[at]:.0%}" for shares, _, _, name in curves)])
+        for at, site in enumerate(survey.sites.titles)
+    ]
+    up = Axis("", 0, 104, [(0, "0"), (100, "100")])
+    return Chart(axis, up, marks, title, left=30, lights=Lights(lit, []), cells=column_cells(tips))
 
 
 def secondary_profile(survey: Survey, samples: list[Sample]) -> Chart | None:
@@ -84,14 +99,21 @@ def secondary_profile(survey: Survey, samples: list[Sample]) -> Chart | None:
         for shares, style, kind in zip(found, ("dashed", ""), ("helix", "strand"), strict=True):
             if shares.max() > 0.1:
                 curves.append(
-                    (shares, sample.colour, style, kind + f" in {shortened(sample.name, 14)}" * (len(samples) > 1))
+                    (
+                        shares,
+                        sample.colour,
+                        style,
+                        kind + f" in {shortened(sample.name, LONGEST_IN_LEGEND)}" * (len(samples) > 1),
+                    )
                 )
     return _profile(survey, "Helix or strand (%)", curves)
 
 
 def ligand_profile(survey: Survey, touching: Array, samples: list[Sample]) -> Chart:
     """`touching` has a row for each frame and a column for each site."""
-    curves = [(touching[each.rows].mean(axis=0), each.colour, "", shortened(each.name)) for each in samples]
+    curves = [
+        (touching[each.rows].mean(axis=0), each.colour, "", shortened(each.name, LONGEST_IN_LEGEND)) for each in samples
+    ]
     return _profile(survey, "Touched by the ligand (%)", curves)
 
 
@@ -104,20 +126,23 @@ def ranking_chart(ranking: Ranking, title: str, sides: list[Sample], kept: Ints 
         for side, positive in zip(sides, (False, True), strict=True)
         for rows in [[row for row, each in enumerate(top) if (each.score > 0) == positive]]
     ]
-    lit = [
-        (
-            f"{number(each.first, 2)} and {number(each.second, 2)}",
-            [] if kept is None else np.flatnonzero(np.isin(kept, each.feature.atoms)).tolist(),
-        )
+    lit = [[] if kept is None else np.flatnonzero(np.isin(kept, each.feature.atoms)).tolist() for each in top]
+    first, second = (f" in {side.name}" if side.name else "" for side in sides)
+    tips = [
+        f"{each.feature.title}: {each.score:+.2f}\n{number(each.first, 2)}{first} and {number(each.second, 2)}{second}"
         for each in top
     ]
     ticks = [(-1.0, "−1"), (0.0, "0"), (1.0, "1")]
     label = "Correlation" if sides[0].name == "" else "Larger in which"
-    return Chart(Axis(label, -1.05, 1.05, ticks), row_axis(names), marks, title, lights=Lights([], lit))
+    return Chart(
+        Axis(label, -1.05, 1.05, ticks), row_axis(names), marks, title, lights=Lights([], lit), cells=row_cells(tips)
+    )
 
 
 def side_keys(sides: list[Sample]) -> list[Mark]:
-    return [Mark("line", [], colour=each.colour, size=6, name=shortened(each.name)) for each in sides]
+    return [
+        Mark("line", [], colour=each.colour, size=6, name=shortened(each.name, LONGEST_IN_LEGEND)) for each in sides
+    ]
 
 
 def structure_scene(
@@ -163,11 +188,21 @@ def ramachandran_scene(
             Axis(name * own, -180, 180, [(value, text * own) for value, text in _ANGLES])
             for name, own in (("φ (°)", last), ("ψ (°)", not column))
         )
-        chart = Chart(x, y, marks, shortened(title), left=8 if column else 54, lights=Lights([(title, atoms)], []))
+        chart = Chart(
+            x,
+            y,
+            marks,
+            shortened(title),
+            left=8 if column else 54,
+            lights=Lights([atoms], []),
+            cells=Cells([f"φ and ψ of {title}"]),
+        )
         height = 1 / down if down > 1 else 0.55
         box = (column / across, line * height + (down == 1) * 0.15, 1 / across, height)
         panels.append(Panel(f"Torsions of {title}", chart, box, overhang=(46 * (not column), 29 * last)))
     hint = f"The {len(shown)} residues that differ most." if len(shown) < len(residues) else ""
     return ChartGrid(
-        panels, hint, legend=[Mark("dots", [], colour=each.colour, name=shortened(each.name)) for each in samples]
+        panels,
+        hint,
+        legend=[Mark("dots", [], colour=each.colour, name=shortened(each.name, LONGEST_IN_LEGEND)) for each in samples],
     )

@@ -26,6 +26,7 @@ DIVERGING = ("#1F6FB5", "#8DB6DA", "#C9C9C9", "#EDB27A", "#D55E00")
 FONT = 12.0
 SMALL_FONT = 10.5
 _LONGEST_LABEL = 22
+LONGEST_IN_LEGEND = 44
 _TELLING_WORD = re.compile(r"(?<![^ …])(?:[^\s,]*\d[^\s,]*|\S{1,3}$)")
 
 

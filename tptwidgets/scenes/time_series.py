@@ -9,9 +9,11 @@ import numpy as np
 from .._base.types import Floats, Ints
 from ..analysis.named_macrostates import NamedMacrostates
 from .binning import Bins
+from .cells import Cells
 from .chart import Axis, Chart, Mark, raster, time_axis
 from .chart_grid import ChartGrid, Panel
-from .style import colour, rgb, short_names, shortened
+from .state_labels import StateLabels, most_populated
+from .style import colour, rgb, shortened
 
 SERIES = "Time series"
 _COLUMNS, _ROWS, _STRIP, _GAP = 560, 22, 10, 3
@@ -51,11 +53,18 @@ def series_chart(shown: list[Bins], named: NamedMacrostates, run: int, picked: i
     since = [] if picked is None else [float(picked - data.bounds[run])]
     moments = [Mark("rule", [frame * data.dt], size=1) for frame in since if 0 <= frame < length]
     time = time_axis(f"Time in run {run + 1}", [0, length * data.dt], data.unit, pad=0, most_ticks=8)
-    return Chart(time, Axis("", image.height, 0, rows), moments, image=image, grid=False, pickable=True)
+    changes = np.flatnonzero(np.diff(commonest)) + 1
+    told = Cells(
+        [*(f"in {name}" for name in named.names), "outside the model"],
+        x_edges=(changes * length * data.dt / width).tolist(),
+        y_edges=[(at + 1.0) * (_ROWS + _GAP) for at in range(len(shown))],
+        index=np.tile(commonest[np.append(0, changes)], len(shown) + 1),
+        rows=[*(bins.observable.name for bins in shown), ""],
+    )
+    return Chart(time, Axis("", image.height, 0, rows), moments, image=image, grid=False, pickable=True, cells=told)
 
 
 def series_scene(shown: list[Bins], named: NamedMacrostates, run: int, picked: int | None) -> ChartGrid:
-    keyed = np.sort(np.argsort(-named.macro.populations)[:10]).tolist()
-    legend = [Mark("dots", [], colour=colour(named.colours[at]), name=short_names(named.names)[at]) for at in keyed]
+    keys = StateLabels.of_named(named).colour_legend(most_populated(named))
     hint = "Each strip spans its feature's range. Click for a frame."
-    return ChartGrid([Panel(SERIES, series_chart(shown, named, run, picked))], hint, legend=legend, least_height=300)
+    return ChartGrid([Panel(SERIES, series_chart(shown, named, run, picked))], hint, keys=keys, least_height=300)

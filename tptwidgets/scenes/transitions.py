@@ -11,6 +11,7 @@ from .._base.units import format_time
 from ..analysis.named_macrostates import NamedMacrostates
 from ..analysis.transition_routes import TransitionRoutes
 from ..markov.counted_transitions import MAX_UNFINISHED_SHARE
+from .cells import Cells, row_cells
 from .chart import Axis, Chart, Mark, linear_axis, time_axis
 from .chart_grid import ChartGrid, Listing, Panel, named_marks
 from .features import lying_bars, row_axis
@@ -53,15 +54,22 @@ def _shares(found: TransitionRoutes, named: NamedMacrostates) -> Chart:
         for row, at in enumerate(found.macrostates)
     ]
     low, high = (100 * end for end in _interval(found))
-    tips = [f"{count} of {total}; the model has {share:.0%}" for count, share in zip(counts, found.shares, strict=True)]
+    tips = [
+        f"{name}: {count} of {total}; the model has {share:.0%}"
+        for name, count, share in zip(found.names, counts, found.shares, strict=True)
+    ]
     marks += [
         lying_bars(rows, low.tolist(), high.tolist(), "ink", 1.2),
-        Mark(
-            "dots", (100 * counts / total).tolist(), [float(row) for row in rows], tips=tips, name="counted, with 95%"
-        ),
+        Mark("dots", (100 * counts / total).tolist(), [float(row) for row in rows], name="counted, with 95%"),
     ]
     x = Axis("Share (%)", 0, 102, [(0.0, "0"), (50.0, "50"), (100.0, "100")])
-    return Chart(x, row_axis(short_names([name.removeprefix("via ") for name in found.names], 15)), marks, "Routes")
+    return Chart(
+        x,
+        row_axis(short_names([name.removeprefix("via ") for name in found.names], 15)),
+        marks,
+        "Routes",
+        cells=row_cells(tips),
+    )
 
 
 def _histogram(times: Floats, dt: float, unit: str, title: str, chosen: int | None) -> Chart:
@@ -76,7 +84,12 @@ def _histogram(times: Floats, dt: float, unit: str, title: str, chosen: int | No
     if chosen is not None:
         marks.append(Mark("rule", [float(times[chosen])], size=1, name="the one chosen"))
     y = linear_axis("Count", [0, 1.05 * counts.max()], 0, 3, 1)
-    return Chart(time_axis(title, [0, edges[-1]], unit, pad=0, most_ticks=4), y, marks, left=44)
+    tips = [
+        f"{format_time(at * width, unit)} to {format_time((at + 1) * width, unit)}: {counted(count, 'transition')}"
+        for at, count in enumerate(counts.tolist())
+    ]
+    x = time_axis(title, [0, edges[-1]], unit, pad=0, most_ticks=4)
+    return Chart(x, y, marks, left=44, cells=Cells(tips, edges[1:-1:2]))
 
 
 def transitions_scene(

@@ -9,15 +9,19 @@ from typing import Any
 
 import numpy as np
 
-from .._base.types import Floats
+from .._base.units import format_time
 from ..errors import InputError
 from ..markov.correlation import CorrelationTest
 from ..markov.validation import ChapmanKolmogorov, Test
+from .cells import Cells
 from .chart import Axis, Chart, Mark, linear_axis, time_axis
 from .chart_grid import ChartGrid, Panel
-from .style import NodeStyle, colour, labels_of, shortened
+from .state_labels import StateLabels
+from .style import NodeStyle, colour, shortened
 
 _MOST_PANELS = 9
+#: Of the width, for the Chapman–Kolmogorov test.
+_SHARE = 0.62
 _LEGEND = [
     Mark("line", [], name="model"),
     Mark("dots", [], colour="muted", name="data"),
@@ -29,12 +33,17 @@ def panel_name(macrostate: str) -> str:
     return f"Staying in {macrostate}"
 
 
-def _marks(times: Floats, predicted: Floats, estimated: Floats, errors: Floats, tint: str) -> list[Mark]:
-    x, reach = times.tolist(), errors * (times > 0)
+def _marks(test: Test, row: int | slice, tint: str, what: str) -> list[Mark]:
+    predicted, estimated = test.predicted[row], test.estimated[row]
+    x, reach = test.times.tolist(), test.allowed[row] * (test.times > 0)
+    tips = [
+        f"{what} after {format_time(time, test.unit)}: {data:.2f} ± {error:.2f} in the data, {model:.2f} in the model"
+        for time, data, error, model in zip(x, estimated, reach, predicted, strict=True)
+    ]
     return [
         Mark("band", x, (estimated - reach).tolist(), (estimated + reach).tolist(), tint, size=1.5),
         Mark("line", x, predicted.tolist(), size=1.2),
-        Mark("dots", x, estimated.tolist(), colour=tint, size=2.5),
+        Mark("dots", x, estimated.tolist(), colour=tint, size=2.5, tips=tips),
     ]
 
 
@@ -54,6 +63,7 @@ def _tiled(rows: list[tuple[str, str, list[Mark]]], x_axis: Axis, width: float) 
             marks,
             title=title,
             pickable=True,
+            cells=Cells([name]),
             left=18 if column else 31,
         )
         box = (column * width / across, line * height, width / across, height)
@@ -62,19 +72,23 @@ def _tiled(rows: list[tuple[str, str, list[Mark]]], x_axis: Axis, width: float) 
 
 
 def _kolmogorov_panels(
-    test: ChapmanKolmogorov, styles: list[NodeStyle], width: float, selected: str | None
-) -> list[Panel]:
+    test: ChapmanKolmogorov, styles: list[NodeStyle], selected: str | None, width: float
+) -> tuple[list[Panel], list[Mark]]:
+    """With the legend of their keys."""
     excess = test.excess.max(axis=1)
+    shown = np.sort(np.argsort(-excess, kind="stable")[:_MOST_PANELS]).tolist()
+    room_for_signs = 28
+    labels = StateLabels.of_styles(styles).within(_SHARE * width / math.ceil(math.sqrt(len(shown))) - room_for_signs)
     rows = [
         (
-            style.name,
-            "✗ " * int(excess[row] > 1) + "▸ " * (style.name == selected) + labels_of(styles)[row],
-            _marks(test.times, test.predicted[row], test.estimated[row], test.allowed[row], style.colour),
+            styles[row].name,
+            "✗ " * int(excess[row] > 1) + "▸ " * (styles[row].name == selected) + labels.texts[row],
+            _marks(test, row, styles[row].colour, panel_name(styles[row].name)),
         )
-        for row in np.sort(np.argsort(-excess, kind="stable")[:_MOST_PANELS]).tolist()
-        for style in [styles[row]]
+        for row in shown
     ]
-    return _tiled(rows, time_axis("Time", test.times, test.unit, pad=0.03, most_ticks=3), width)
+    x_axis = time_axis("Time", test.times, test.unit, pad=0.03, most_ticks=3)
+    return _tiled(rows, x_axis, _SHARE), labels.key_legend(shown)
 
 
 def overlaid_scene(tests: Mapping[Any, ChapmanKolmogorov]) -> ChartGrid:
@@ -114,20 +128,23 @@ def validation_scene(
     correlation: CorrelationTest | str,
     styles: list[NodeStyle],
     selected: str | None,
+    width: float,
 ) -> ChartGrid:
     """In place of a test that isn't there, a text says why."""
-    panels, hint = [], "The chance of being in each macrostate, some time after starting in it."
+    panels: list[Panel] = []
+    keys: list[Mark] = []
+    hint = "The chance of being in each macrostate, some time after starting in it."
     if not isinstance(kolmogorov, str):
-        panels = _kolmogorov_panels(kolmogorov, styles, 0.62, selected)
+        panels, keys = _kolmogorov_panels(kolmogorov, styles, selected, width)
         if len(styles) > _MOST_PANELS:
             hint = f"The {_MOST_PANELS} of {len(styles)} macrostates that fit worst."
     if not isinstance(correlation, str):
         test = correlation
         y_axis = linear_axis("Correlation", [0, 1, *test.predicted, *test.estimated], 0.05, 4)
-        marks = _marks(test.times, test.predicted, test.estimated, test.allowed, "accent")
+        marks = _marks(test, slice(None), "accent", "Autocorrelation")
         chart = Chart(
             time_axis("Time", test.times, test.unit, pad=0.03, most_ticks=4), y_axis, marks, "Autocorrelation"
         )
         panels.append(Panel(f"Autocorrelation of {test.observable_title}", chart, (0.64, 0.1, 0.36, 0.8), 1))
     findings = [_finding("Chapman–Kolmogorov", kolmogorov), _finding("Correlation", correlation)]
-    return ChartGrid(panels, hint, findings, _LEGEND)
+    return ChartGrid(panels, hint, findings, _LEGEND, keys=keys)

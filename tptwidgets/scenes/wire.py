@@ -24,7 +24,7 @@ def encode(value: Any) -> Any:
     if is_dataclass(value):
         return encode(vars(value))
     if isinstance(value, np.ndarray):
-        own = value.dtype in (np.uint8, np.float32)
+        own = value.dtype in (np.uint8, np.int16, np.float32)
         dtype = value.dtype if own else np.dtype("<f8" if value.dtype.kind == "f" else "<i4")
         return {"dtype": dtype.name, "bytes": value.astype(dtype, copy=False).tobytes()}
     return encode(value.item())

@@ -91,8 +91,8 @@ def open_workspace(data: Any, values: Mapping[str, Any], tab: str | None = None,
     workspace = Workspace(Snapshot.first(pipeline, tab or "network"))
     for name, option in options.items():
         if values.get(name) is not None:
-            if option.replaces is not None and values.get(option.replaces) is not None:
-                raise InputError(f"Give {name} or {option.replaces}, not both.")
+            if clashing := [other for other in option.replaces if values.get(other) is not None]:
+                raise InputError(f"Give {name} or {clashing[0]}, not both.")
             option.set(workspace, values[name])
     return workspace
 

@@ -58,6 +58,13 @@ def _landscape(pipeline: Pipeline) -> BarrierLandscape | None:
     return BarrierLandscape(Barriers(names, populations, fluxes.reactive, scale), tree)
 
 
+def finished_barriers(pipeline: Pipeline) -> Barriers:
+    _job(pipeline).finish()
+    land = _landscape(pipeline)
+    assert land is not None
+    return land.barriers
+
+
 def _cutoff(snapshot: Snapshot, land: BarrierLandscape) -> float:
     if (cutoff := BarrierOptions(snapshot).cutoff) is not None:
         return cutoff
@@ -149,9 +156,9 @@ class BarriersTab(Tab):
         styles = macro_styles(pipeline.named)
         pair = (at(source[0]), at(sink[0])) if len(source + sink) == 2 and source != sink else None
         if BarrierOptions(snapshot).barrier_view == "tree":
-            scene = tree_scene(land, styles, pair, snapshot.selected)
+            scene = tree_scene(land, styles, pair, snapshot.selected, size[0])
         else:
-            scene = graph_scene(land, styles, _cutoff(snapshot, land), pair, snapshot.selected)
+            scene = graph_scene(land, styles, _cutoff(snapshot, land), pair, snapshot.selected, size[0])
         return replace(scene, findings=[*scene.findings, *(("bad", text) for text in population_doubts(pipeline))])
 
     def click(self, snapshot: Snapshot, panel: str, x: float, y: float) -> Click:

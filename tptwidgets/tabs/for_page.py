@@ -1,36 +1,93 @@
-"""What the offline page takes from the tabs."""
+"""What the offline page shows at one lag. It comes from the Explorer's own `Screen`, so that the two can't differ."""
 
 from __future__ import annotations
 
 from contextlib import suppress
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from typing import Any
 
+from ..analysis.methods_text import methods
 from ..analysis.transition_routes import transition_along
 from ..errors import InputError
 from ..scenes.chart_grid import ChartGrid
-from ..scenes.molecule.panel import molecule_scene
-from ..workspace.snapshot import Snapshot
-from .molecule import movie_of, passing_state, playing, reel_of
+from ..scenes.molecule.panel import MoleculeScene, StateScene, molecule_scene
+from ..scenes.network.placement import Memory
+from ..workspace.snapshot import Focus, Snapshot
+from .molecule import movie_of, passing_state, playing, reel_of, showing
+from .network import network_of
+from .screen import Screen, state_of
 from .states import StatesTab
 
+_SIZE = (760.0, 360.0)
+#: Larger molecules go without their ensembles, which would be most of the file.
+_MOST_ENSEMBLE_ATOMS = 200
 _MOST_DESCRIBED = 20
 
 
-def described_states(snapshot: Snapshot) -> dict[str, ChartGrid]:
-    """By the macrostate's key, what the States tab shows of it alone."""
+@dataclass(frozen=True)
+class PageState:
+    """What selecting a macrostate shows."""
+
+    state: StateScene
+    molecule: MoleculeScene | None
+    #: The typical structure alone, where `molecule` has an ensemble.
+    typical: MoleculeScene | None
+    charts: ChartGrid | None
+
+
+@dataclass(frozen=True)
+class PageFrame:
+    parts: dict[str, Any]
+    #: By the macrostate's id.
+    states: dict[str, PageState]
+    #: The id of the macrostate that is selected, unless the reader has chosen another.
+    selected: str | None
+    notices: list[str]
+    methods: str
+    #: The parts that change while a transition plays.
+    movie: dict[str, Any] | None
+
+
+def page_frame(snapshot: Snapshot, memory: Memory) -> PageFrame:
     pipeline = snapshot.pipeline
-    tab, named = StatesTab(), pipeline.named
-    if tab.lacks(pipeline.inputs):
-        return {}
-    scenes = {}
-    for name, key in zip(named.names[:_MOST_DESCRIBED], named.keys, strict=False):
-        alone = replace(snapshot, pipeline=pipeline.with_roles(selected=named.followed([name]), versus=()))
-        scenes[str(key)] = replace(tab.scene(alone.with_options(threshold_sets=None), (0, 0)), hint=name)
-    return scenes
+    named = pipeline.named
+    screen = Screen({}, with_table=True)
+    parts = screen.finished_summary(pipeline) | {"_network": network_of(snapshot, _SIZE, memory)}
+    if (verdict := parts["_verdict"]) is not None:
+        parts["_verdict"] = replace(verdict, advice="", can_try=False)
+    states = {
+        str(key): _page_state(snapshot, name, is_described=at < _MOST_DESCRIBED)
+        for at, (name, key) in enumerate(zip(named.names, named.keys, strict=True))
+    }
+    selected = snapshot.selected and str(named.keys[named.macro.position(snapshot.selected)])
+    notices = screen.notices(replace(snapshot, remark=None))
+    return PageFrame(parts, states, selected, notices, methods(pipeline), _one_movie(snapshot))
 
 
-def one_movie(snapshot: Snapshot) -> dict[str, Any] | None:
+def _page_state(snapshot: Snapshot, name: str, is_described: bool) -> PageState:
+    pipeline = snapshot.pipeline.with_roles(selected=snapshot.pipeline.named.as_end([name]), versus=())
+    alone = replace(snapshot, pipeline=pipeline, tab="states", clicked=Focus())
+    alone = alone.with_options(threshold_sets=None, transition=None, molecule_color="difference")
+    tab, charts = StatesTab(), None
+    if is_described and not tab.lacks(pipeline.inputs):
+        charts = tab.scene(alone, _SIZE)
+    return PageState(state_of(snapshot.pipeline, name), *_molecules(alone), charts)
+
+
+def _molecules(snapshot: Snapshot) -> tuple[MoleculeScene | None, MoleculeScene | None]:
+    """As in `PageState`."""
+    if (representatives := snapshot.pipeline.subject.representatives) is None:
+        return None, None
+    wanted = showing(snapshot)
+    if wanted.members is None or (shown := representatives.of(wanted.members)) is None:
+        return None, None
+    typical = molecule_scene(representatives, shown, False, wanted.other)
+    if shown.trajectory.n_atoms > _MOST_ENSEMBLE_ATOMS or len(shown.frames) == 1:
+        return typical, None
+    return molecule_scene(representatives, shown, True, wanted.other), typical
+
+
+def _one_movie(snapshot: Snapshot) -> dict[str, Any] | None:
     """The one that is playing, or else one along the strongest pathway that any took."""
     pipeline = snapshot.pipeline
     if (found := pipeline.subject.representatives) is None or pipeline.inputs.data is None:

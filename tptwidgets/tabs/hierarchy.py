@@ -68,7 +68,9 @@ class HierarchyTab(Tab):
         if job.result is None:
             return ChartGrid([], findings=[("", job.problem)]) if job.problem else None
         detail = HierarchyOptions(snapshot).hierarchy_view
-        return hierarchy_scene(job.result, pipeline.named, pipeline.n_macrostates or 2, snapshot.selected, detail)
+        return hierarchy_scene(
+            job.result, pipeline.named, pipeline.n_macrostates or 2, snapshot.selected, detail, size[0]
+        )
 
     def click(self, snapshot: Snapshot, panel: str, x: float, y: float) -> Click:
         named = snapshot.pipeline.named

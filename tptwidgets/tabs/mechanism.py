@@ -88,6 +88,7 @@ class MechanismTab(Tab):
             snapshot.focus.committor,
             _outcomes(pipeline.flux, _two_events(pipeline)),
             None if job is None else job.result,
+            size[0],
         )
 
     def click(self, snapshot: Snapshot, panel: str, x: float, y: float) -> Click:

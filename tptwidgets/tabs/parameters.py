@@ -32,9 +32,9 @@ class Parameter(Generic[_T]):
     clears: tuple[str, ...] = ()
     #: Whether a change takes long, so that its control's is worked out in the background.
     slow = False
-    #: For an option: its value while it is open, and another option that is left open when this one is set.
+    #: For an option: its value while it is open, and the options that are left open when this one is set.
     default: Any = None
-    replaces: str | None = None
+    replaces: tuple[str, ...] = ()
 
     def __set_name__(self, owner: type, name: str) -> None:
         self.name = name

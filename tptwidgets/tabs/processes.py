@@ -40,7 +40,7 @@ class Process(OneOf[int | None]):
     """The slow process, counted from 1, whose eigenvector the Timescales and Projection tabs show; or None."""
 
     title = "Slow process"
-    replaces = "relaxing"
+    replaces = ("relaxing", "transition")
 
     def options(self, snapshot: Snapshot) -> dict[int | None, str]:
         numbers = range(1, min(N_TIMESCALES + 1, snapshot.pipeline.model.n_states))
@@ -57,7 +57,7 @@ class Relaxing(ObservableMenu[str | None]):
     """The observable whose relaxation from the source is predicted: a name, "share in the sink", or None."""
 
     title = "Observable to relax"
-    replaces = "process"
+    replaces = ("process",)
 
     def offered(self, snapshot: Snapshot) -> dict[str, CatalogueEntry]:
         entries = {} if snapshot.pipeline.inputs.data is None else snapshot.pipeline.catalogue

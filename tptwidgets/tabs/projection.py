@@ -1,11 +1,13 @@
 from __future__ import annotations
 
+from collections.abc import Hashable
 from typing import Any
 
 import numpy as np
 
 from .._base import checks
 from .._base.parallel import announce
+from ..analysis.choices import ENDS
 from ..analysis.inputs import Inputs
 from ..analysis.pipeline import Pipeline
 from ..data.angles import angle_pairs
@@ -134,6 +136,21 @@ def lassoed(snapshot: Snapshot, corners: list[list[float]]) -> list[Any]:
     return list(chosen.tolist())
 
 
+def axes_key(snapshot: Snapshot) -> Hashable:
+    """The same wherever the map shows the same two coordinates."""
+    return tuple(axis.observable(snapshot).key for axis in AXES)
+
+
+def outlines(snapshot: Snapshot) -> dict[str, list[list[float]]]:
+    """The corners of each end that was lassoed on the present axes."""
+    return {
+        end: lasso.corners
+        for end in ENDS
+        for lasso in snapshot.lassos
+        if lasso.picks == snapshot.pipeline.picks[end] and lasso.axes == axes_key(snapshot)
+    }
+
+
 class ProjectionTab(Tab):
     name = "projection"
     title = "Projection"
@@ -154,6 +171,7 @@ class ProjectionTab(Tab):
             flux,
             snapshot.selected,
             snapshot.focus.frame,
+            outlines(snapshot),
             TimescaleOptions(snapshot).process,
         )
 
@@ -182,6 +200,8 @@ class ProjectionTab(Tab):
             options.run,
             snapshot.selected,
             picked,
+            outlines(snapshot),
+            size[0],
         )
 
     def click(self, snapshot: Snapshot, panel: str, x: float, y: float) -> Click:

@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from .._base.cache import lazy
+from .._base.units import format_time
 from ..analysis.binding import binding_of
 from ..analysis.error_bars import error_bars_job
 from ..analysis.jobs import Job
@@ -17,10 +18,12 @@ from ..analysis.verdicts import verdict_job
 from ..scenes.molecule.panel import StateScene, state_scene
 from ..scenes.network.node_styles import macro_styles, shown_styles
 from ..scenes.readouts import binding_readouts, readouts, verdict_scene, without_readout
+from ..scenes.summary import StillSummary
 from ..scenes.table import table_scene
 from ..workspace.snapshot import Snapshot
 from .assembly import OpenTab
 from .control_scenes import end_pickers, menus, overrides, sliders
+from .export_menu import export_entries
 from .molecule import MoleculeOptions, movie_of, passing_state, playing, reel_of
 from .parameters import Parameter
 from .setting_controls import SettingControls
@@ -60,6 +63,7 @@ class Screen:
         yield "_controls", [(each.place, each.control, each.name, each.title) for each in leading_first]
         if self.with_table:
             yield "_overrides", overrides(snapshot, SettingControls.declared())
+            yield "_exports", export_entries(snapshot, self.tabs[snapshot.tab])
         yield "_has_movies", "transitions" in self.tabs and snapshot.pipeline.subject.representatives is not None
         yield "_checks", [name for name, tab in self.tabs.items() if tab.checks_model]
         in_sight = [*settings, *self.tabs[snapshot.tab].options.declared(), self.parameters["tab"]]
@@ -98,8 +102,15 @@ class Screen:
             "menus": [*menu_names[:1], *tab.role_menus, *menu_names[1:]],
             "sliders": [option.name for option in options if option.control == "slider"],
         }
-        depends_on = (tab, tab.depends_on(snapshot), [option.value(snapshot) for option in options], jobs, size)
-        return "_view", depends_on, lambda: view | {"scene": tab.scene(snapshot, size)}
+        depends_on = (
+            tab,
+            tab.depends_on(snapshot),
+            [option.value(snapshot) for option in options],
+            jobs,
+            size,
+            snapshot.enlarged,
+        )
+        return "_view", depends_on, lambda: view | {"scene": tab.scene_on_screen(snapshot, size)}
 
     def _table(self, pipeline: Pipeline) -> Iterator[Part]:
         flux = pipeline.flux
@@ -109,7 +120,7 @@ class Screen:
         seen = None if pipeline.counting is None else pipeline.counting.result
         numbers = readouts(flux, None if bars is None else bars.rate, sampling is not None and not sampling.done, seen)
         if seen is not None and (binding := binding_of(pipeline)) is not None:
-            numbers += binding_readouts(binding)
+            numbers += binding_readouts(binding, flux)
         if switched_off := pipeline.names_for("switched_off"):
             numbers.append(without_readout(flux, switched_off, pipeline.rate_without))
         yield "_readouts", numbers
@@ -118,6 +129,16 @@ class Screen:
         depends_on = (pathways, pipeline.named, bars)
         shares = None if bars is None else bars.shares
         yield "_table", depends_on, lambda: table_scene(pathways, shown_styles(pipeline), shares)
+
+    def _summary(self, pipeline: Pipeline) -> dict[str, Any]:
+        return {each[0]: each[1] if len(each) == 2 else each[2]() for each in self._table(pipeline)}
+
+    def finished_summary(self, pipeline: Pipeline) -> dict[str, Any]:
+        """The parts of the status line, the verdict and the table, as they are once nothing is left to work out."""
+        for job in (pipeline.counting, error_bars_job(pipeline), verdict_job(pipeline)):
+            while job is not None and not job.done:
+                job.advance()
+        return self._summary(pipeline)
 
     def jobs(self, snapshot: Snapshot) -> list[Job[Any]]:
         """The work that the user is waiting to see."""
@@ -139,7 +160,12 @@ class Screen:
         scene = self.tabs[snapshot.tab].still_scene(snapshot, size)
         if not self.with_table:
             return scene, []
-        return scene or self.tabs["network"].still_scene(snapshot, size), [snapshot.pipeline.pathways]
+        pipeline = snapshot.pipeline
+        parts = self._summary(pipeline)
+        lag_time = pipeline.model.process.lag_time
+        lag = None if lag_time is None else format_time(lag_time, pipeline.model.unit, 6)
+        summary = StillSummary(lag, parts["_readouts"], parts["_verdict"], self.notices(snapshot))
+        return scene or self.tabs["network"].still_scene(snapshot, size), [summary, pipeline.pathways]
 
 
 def _standing_at(values: Mapping[str, Any], controls: Mapping[str, Any]) -> dict[str, Any]:

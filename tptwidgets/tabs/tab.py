@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from ..analysis.inputs import Inputs
 from ..analysis.jobs import Job
 from ..data.observables import Rule
 from ..errors import InputError
+from ..scenes.chart_grid import panel_alone
 from ..workspace.snapshot import Snapshot
 from .parameters import Parameters
 
@@ -57,6 +58,16 @@ class Tab:
 
     def scene(self, snapshot: Snapshot, size: Size) -> Any:
         raise NotImplementedError
+
+    def scene_on_screen(self, snapshot: Snapshot, size: Size) -> Any:
+        """Only the chart that is enlarged, if one is."""
+        scene = self.scene(snapshot, size)
+        names = [panel.name for panel in getattr(scene, "panels", ())]
+        if snapshot.enlarged not in names or len(names) == 1:
+            return scene
+        at = names.index(snapshot.enlarged)
+        roomy = self.scene(snapshot, (size[0] / scene.panels[at].box[2], size[1]))
+        return replace(panel_alone(roomy, at), hint=roomy.hint, findings=roomy.findings)
 
     def click(self, snapshot: Snapshot, panel: str, x: float, y: float) -> Click:
         return Click()

@@ -82,8 +82,12 @@ class TimescalesTab(Tab):
         if not options.process:
             return grid
         process = process_of(pipeline, options.process)
-        on_map = None if ProjectionTab().lacks(pipeline.inputs) else shaded_map(projected(snapshot), process.shades)
-        return with_process(grid, process, pipeline.named, on_map)
+        on_map = (
+            None
+            if ProjectionTab().lacks(pipeline.inputs)
+            else shaded_map(projected(snapshot), pipeline.named, process.shades)
+        )
+        return with_process(grid, process, pipeline.named, on_map, size[0])
 
     def _timescales(self, snapshot: Snapshot) -> ChartGrid:
         pipeline = snapshot.pipeline

@@ -126,6 +126,7 @@ class ValidationTab(Tab):
             correlation.problem or correlation.finish(),
             macro_styles(named),
             snapshot.selected,
+            size[0],
         )
 
     def click(self, snapshot: Snapshot, panel: str, x: float, y: float) -> Click:

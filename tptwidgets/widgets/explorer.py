@@ -3,10 +3,8 @@
 from __future__ import annotations
 
 import base64
-import tempfile
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
-from pathlib import Path
 from typing import Any, Literal
 
 from .._base.files import PathLike, write_text
@@ -27,12 +25,14 @@ from ..scenes.molecule.panel import molecule_scene
 from ..scenes.network.placement import Memory
 from ..scenes.wire import encode
 from ..tabs.assembly import TABS, tabs_for
-from ..tabs.for_page import described_states, one_movie
+from ..tabs.barriers import finished_barriers
 from ..tabs.network import NetworkTab
+from ..tabs.projection import outlines
 from ..tabs.screen import Screen
 from ..workspace.history import History
 from ..workspace.snapshot import Snapshot
 from ..workspace.workspace import Workspace
+from .downloads import written_by
 from .trait_types import TraitTypes
 from .view import part, with_attributes
 from .workspace_view import TRAITS, WorkspaceView
@@ -56,14 +56,13 @@ class Explorer(WorkspaceView, TraitTypes):
     says why and keeps its last picture, and the results that can't be had raise that error.
     """
 
-    _to_photograph, _has_seeds, _history = part(), part(), part()
+    _to_photograph, _history = part(), part()
 
     def __init__(self, workspace: Workspace, _heights: dict[str, dict[str, float]] | None = None) -> None:
         self._network = NetworkTab()
         self._network.memories |= {level: Memory(own) for level, own in (_heights or {}).items()}
         tabs = tabs_for(workspace.pipeline.inputs) | {"network": self._network}
         super().__init__("explorer", workspace, Screen(tabs, with_table=True))
-        self._has_seeds = self._has_molecule and workspace.pipeline.kinetics.can_be_tested
         self._moments = History(self._moment())
         self._has_travelled = False
         self._after_change()
@@ -83,6 +82,9 @@ class Explorer(WorkspaceView, TraitTypes):
         path
             The file to write, by convention ending in .tpt.
         """
+        self._save(path)
+
+    def _save(self, path: PathLike, will_be_moved: bool = False) -> None:
         with self._lock:
             snapshot = self._snapshot
             record = record_of(snapshot.pipeline)
@@ -91,7 +93,9 @@ class Explorer(WorkspaceView, TraitTypes):
                 level: {"heights": memory.heights, "dragged": snapshot.dragged.get(level, {})}
                 for level, memory in self._network.memories.items()
             }
-            archive.write(archive.Entry("Explorer", record), path)
+            if drawn := outlines(snapshot):
+                record["lassos"] = drawn
+            archive.write(archive.Entry("Explorer", record), path, will_be_moved)
 
     def to_code(self) -> str:
         """A script with no widgets that rebuilds `msm`, `macrostates`, `flux` and `pathways` as they are now.
@@ -128,11 +132,13 @@ class Explorer(WorkspaceView, TraitTypes):
         title
             The page's heading. By default, it names the source and the sink.
         """
-        with self._lock, silenced():
+        with silenced():
+            write_text(path, self._page(lags, title))
+
+    def _page(self, lags: Iterable[int | str] | None = None, title: str | None = None) -> str:
+        with self._lock:
             snapshot = self._snapshot.with_settings(level="macro")
-            memory = self._network.memory(snapshot).for_paper()
-            text = single_threaded(page)(snapshot, memory, lags, title, described_states(snapshot), one_movie(snapshot))
-        write_text(path, text)
+            return single_threaded(page)(snapshot, self._network.memory(snapshot).for_paper(), lags, title)
 
     def save_seeds(self, path: PathLike, n: int = 10, by: Literal["counts", "uncertainty"] = "counts") -> Seeds:
         """Write structures to start new runs from, with all their atoms and the periodic box.
@@ -158,11 +164,6 @@ class Explorer(WorkspaceView, TraitTypes):
         found = model.seeds_among(with_structures, n, by, 0)
         found.save_structures(path)
         return found
-
-    def _on_save_seeds(self, _: None) -> None:
-        with tempfile.TemporaryDirectory() as folder:
-            self.save_seeds(path := Path(folder, "seeds.zip"))
-            self._download(path.name, path.read_bytes())
 
     def _typical(self) -> dict[int, Representative]:
         found = map(self._pipeline.representative, self._pipeline.named.macro.values())
@@ -339,6 +340,17 @@ class Explorer(WorkspaceView, TraitTypes):
         self._network.memories[self._pipeline.settings.level] = Memory()
 
     def _export(self, what: str) -> Any:
+        makers: dict[str, Callable[[], Any]] = {
+            "transitions_seen": lambda: self.transitions,
+            "all_barriers": lambda: finished_barriers(self._pipeline),
+            "seeds": lambda: written_by(self.save_seeds, "seeds.zip"),
+            "script": self.to_code,
+            "methods": self.methods,
+            "page": self._page,
+            "work": lambda: written_by(lambda path: self._save(path, will_be_moved=True), "work.tpt"),
+        }
+        if what in makers:
+            return makers[what]()
         if what not in ("molecules", "pathways"):
             return super()._export(what)
         drawn = self._has_molecule

@@ -2,10 +2,9 @@
 
 from __future__ import annotations
 
-import tempfile
 from collections.abc import Callable, Iterator
 from dataclasses import replace
-from pathlib import Path
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import traitlets
@@ -21,6 +20,7 @@ from ..errors import InputError
 from ..scenes.molecule.panel import Look, MoleculeScene, atoms_scene, molecule_scene
 from ..tabs.molecule import Ensemble, Hydrogens, MoleculeColor, MoleculeStyle, Showing
 from ..tabs.screen import Part
+from .downloads import written_by
 from .hosts.ngl import new_viewer, plain_viewer
 from .view import parameter, part
 
@@ -172,10 +172,10 @@ class StructureAccess(traitlets.HasTraits):
         self.send({"viewer": bundle("viewer.js")})
 
     def _on_save_structures(self: Any, suffix: str) -> None:
-        with tempfile.TemporaryDirectory() as folder:
-            path = Path(folder, f"structures.{checks.choice(suffix, 'format', ('pdb', 'xtc'))}")
-            write_structures(self.structures()[: len(self._molecule["origins"])], path)
-            self._download(f"{self._state['name']}{path.suffix}", path.read_bytes())
+        suffix = checks.choice(suffix, "format", ("pdb", "xtc"))
+        shown = self.structures()[: len(self._molecule["origins"])]
+        content = written_by(partial(write_structures, shown), f"structures.{suffix}")
+        self._download(f"{self._state['name']}.{suffix}", content)
 
 
 class OwnLook(StructureAccess):

@@ -28,12 +28,17 @@ def _explorer(record: archive.Record, file: Path) -> Explorer | Analysis:
         _ = pipeline.flux  # so that a damaged file is named now
         return Analysis(pipeline)
 
-    from ..tabs.assembly import saved_snapshot
+    from ..tabs.assembly import saved_snapshot, tabs_for
+    from ..tabs.projection import axes_key
     from ..workspace.workspace import Workspace
     from .explorer import Explorer
 
     snapshot = replace(saved_snapshot(pipeline, record["settings"]), dragged=_layouts(record, "dragged"))
-    return Explorer(Workspace(snapshot), _layouts(record, "heights"))
+    workspace = Workspace(snapshot)
+    if "projection" in tabs_for(pipeline.inputs):
+        for end, corners in record.get("lassos", {}).items():
+            workspace.keep_outline(end, axes_key(snapshot), [[float(x), float(y)] for x, y in corners])
+    return Explorer(workspace, _layouts(record, "heights"))
 
 
 def _layouts(record: archive.Record, kind: str) -> dict[str, dict[str, float]]:

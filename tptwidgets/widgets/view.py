@@ -74,7 +74,7 @@ class View(anywidget.AnyWidget):
         # JupyterLab may run callbacks on another thread than cells.
         self._lock = threading.RLock()
         self._scheduler = Scheduler(self._lock, self._show_failure)
-        self._picture = Still(self._lock, self._still)
+        self._picture = Still(self._lock, self._still, self.send)
         self._shown: dict[str, Any] = {}
         self._size = (560.0, 330.0)
         self._depth, self._revision, self._stale = 1, 0, False
@@ -128,6 +128,8 @@ class View(anywidget.AnyWidget):
         data, metadata = super()._repr_mimebundle_() or ({}, {})
         display(data | {"text/plain": f"<{type(self).__name__}>"}, metadata=metadata, raw=True)
         self._picture.display()
+        with self._lock:
+            self._schedule()
 
     def close(self) -> None:
         """Remove the widget from the notebook, and free its molecule viewer."""
@@ -291,8 +293,10 @@ class View(anywidget.AnyWidget):
             raise InputError(f"{name!r} is not a parameter.")
         setattr(self, name, value)
 
-    def _on_resize(self, size: list[float]) -> None:
-        self._size = (min(max(float(size[0]), 280), 4000), min(max(float(size[1]), 200), 4000))
+    def _on_resize(self, size: list[float | None]) -> None:
+        """A view that has no use for the height leaves it out."""
+        width, height = (old if new is None else float(new) for old, new in zip(self._size, size, strict=True))
+        self._size = (min(max(width, 280), 4000), min(max(height, 200), 4000))
 
     def _export(self, what: str) -> Any:
         """The figure, table or network that an export menu calls `what`."""

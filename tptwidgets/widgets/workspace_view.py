@@ -28,7 +28,7 @@ from ..scenes.network.node_styles import micro_styles
 from ..tabs.assembly import TABS, OpenTab
 from ..tabs.barriers import BarrierOptions
 from ..tabs.molecule import MoleculeOptions, showing
-from ..tabs.projection import lassoed
+from ..tabs.projection import axes_key, lassoed
 from ..tabs.screen import Part, Screen
 from ..tabs.setting_controls import SettingControls
 from ..tabs.transitions import TransitionOptions
@@ -56,7 +56,7 @@ class WorkspaceView(View, StructureAccess, _Traits):  # type: ignore[misc]
     """Its traits are a copy of the workspace, and nothing reads them back."""
 
     _controls, _sliders, _menus, _ends, _view, _selection, _readouts, _table = (part() for _ in range(8))
-    _recipe, _checks, _verdict, _reel, _has_movies, _overrides, _can_regroup = (part() for _ in range(7))
+    _recipe, _checks, _verdict, _reel, _has_movies, _overrides, _can_regroup, _exports = (part() for _ in range(8))
 
     def __init__(self, script: str, workspace: Workspace, screen: Screen) -> None:
         """The script "charts" has no room for a molecule."""
@@ -182,7 +182,10 @@ class WorkspaceView(View, StructureAccess, _Traits):  # type: ignore[misc]
             return plots.structures(self)
         if what in ("table", "flux"):
             return self._pipeline.pathways if what == "table" else self._pipeline.flux_at_level
-        return self.figure(None if what == self._snapshot.tab else what)
+        if what != self._snapshot.tab:
+            return self.figure(what)
+        is_enlarged = (self._view["scene"] or {}).get("is_enlarged")
+        return self.figure(panel=self._snapshot.enlarged if is_enlarged else None)
 
     def _trait_value(self, name: str) -> Any:
         if name not in ROLES:
@@ -340,4 +343,9 @@ class WorkspaceView(View, StructureAccess, _Traits):  # type: ignore[misc]
         TransitionOptions.transition.set(self._workspace, transition_along(self._pipeline, names))
 
     def _on_lasso(self, drawn: list[Any]) -> None:
-        self._workspace.choose_microstates(checks.choice(drawn[0], "end", ENDS), lassoed(self._snapshot, drawn[1]))
+        end, corners = checks.choice(drawn[0], "end", ENDS), drawn[1]
+        self._workspace.choose_microstates(end, lassoed(self._snapshot, corners))
+        self._workspace.keep_outline(end, axes_key(self._snapshot), corners)
+
+    def _on_enlarge(self, chart: str | None) -> None:
+        self._workspace.enlarge(chart)

@@ -80,9 +80,14 @@ def _with_end_renamed(pipeline: Pipeline, pick: Fixed, name: str) -> Pipeline:
 
 
 def _with_ends_following(pipeline: Pipeline, names: list[str]) -> Pipeline:
-    """An end that was given as microstates, some of them in these macrostates, follows those macrostates from now."""
+    """An end that was given as microstates, some of them in these macrostates, follows those macrostates from now.
+
+    What is switched off is picked anew too, since an older pick might be more like the edited macrostate.
+    """
     named = pipeline.named
     ends: dict[str, Picks] = {}
+    if switched_off := named.names_of(pipeline.picks.get("switched_off", ())):
+        pipeline = pipeline.with_roles(switched_off=named.followed(switched_off))
     for end, end_names in pipeline.coarse.ends_without_stand_ins.items():
         if set(end_names) & set(names) and any(isinstance(pick, Fixed) for pick in pipeline.picks[end]):
             ends[end] = tuple(

@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Hashable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
 
 from .._base.cache import lazy
 from ..analysis.choosing import pinned_end
-from ..analysis.picks import Fixed
+from ..analysis.picks import Fixed, Picks
 from ..analysis.pipeline import Pipeline
 
 
@@ -21,6 +21,15 @@ class Focus:
     #: Counted through all trajectories.
     frame: int | None = None
     committor: float | None = None
+
+
+@dataclass(frozen=True)
+class Lasso:
+    """The outline that made an end. It is drawn on these axes, for as long as an end has these picks."""
+
+    picks: Picks
+    axes: Hashable
+    corners: list[list[float]]
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,8 +46,11 @@ class Snapshot:
     dragged: Mapping[str, dict[str, float]] = field(default_factory=dict)
     #: By name, the cut-out macrostates whose ends have moved on. Naming one as an end brings it back.
     former_ends: dict[str, Fixed] = field(default_factory=dict)
-    #: What had to give way when an end was last set.
+    #: What had to give way when an end or a setting was last changed.
     remark: str | None = None
+    lassos: tuple[Lasso, ...] = ()
+    #: The name of the chart that fills the open tab.
+    enlarged: str | None = None
 
     @classmethod
     def first(cls, pipeline: Pipeline, tab: str = "network") -> Snapshot:
@@ -60,8 +72,15 @@ class Snapshot:
 
     def differs_from(self, other: Snapshot) -> bool:
         """In anything that the user sets, chooses or drags."""
-        ours = (self.pipeline.settings, self.pipeline.choices, self.tab, self.options, self.clicked)
-        theirs = (other.pipeline.settings, other.pipeline.choices, other.tab, other.options, other.clicked)
+        ours = (self.pipeline.settings, self.pipeline.choices, self.tab, self.options, self.clicked, self.enlarged)
+        theirs = (
+            other.pipeline.settings,
+            other.pipeline.choices,
+            other.tab,
+            other.options,
+            other.clicked,
+            other.enlarged,
+        )
         return ours != theirs or self.dragged is not other.dragged
 
     @lazy

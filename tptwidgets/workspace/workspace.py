@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Hashable, Mapping
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -17,7 +17,9 @@ from ..analysis.pipeline import Pipeline
 from ..data.observables import Rule
 from ..errors import InputError
 from . import editing, holding
-from .snapshot import Focus, Snapshot
+from .snapshot import Focus, Lasso, Snapshot
+
+_WIDTH_GAVE_WAY = "The mixture width that you set was for the earlier microstates, so it no longer applies."
 
 
 def _remark_on_other_end(before: Pipeline, after: Pipeline, end: str) -> str | None:
@@ -45,20 +47,33 @@ class Workspace:
         self.snapshot = replace(self.snapshot, pipeline=pipeline)
 
     def set_settings(self, values: Mapping[str, Any]) -> None:
-        self._set_pipeline(self.pipeline_with(values))
+        has_lost_width = self.pipeline.settings.sigma is not None and len(values) > 1 and values.get("sigma", 0) is None
+        remark = _WIDTH_GAVE_WAY if has_lost_width else None
+        self.snapshot = replace(self.snapshot, pipeline=self.pipeline_with(values), remark=remark)
 
     def pipeline_with(self, values: Mapping[str, Any]) -> Pipeline:
         """The one that `set_settings` would give."""
         pipeline = holding.with_named_ends_fixed(self.pipeline) if "features" in values else self.pipeline
         return pipeline.with_settings(values)
 
-    def set_option(self, name: str, value: Any, replaces: str | None = None) -> None:
-        """The value must have been checked. The option that it `replaces` is left open."""
-        replaced = {} if value is None or replaces is None else {replaces: None}
+    def set_option(self, name: str, value: Any, replaces: tuple[str, ...] = ()) -> None:
+        """The value must have been checked. The options that it `replaces` are left open."""
+        replaced = {} if value is None else dict.fromkeys(replaces)
         self.snapshot = self.snapshot.with_options(**replaced, **{name: value})
 
     def open_tab(self, name: str) -> None:
-        self.snapshot = replace(self.snapshot, tab=name)
+        self.snapshot = replace(
+            self.snapshot, tab=name, enlarged=self.snapshot.enlarged if name == self.snapshot.tab else None
+        )
+
+    def enlarge(self, chart: str | None) -> None:
+        self.snapshot = replace(self.snapshot, enlarged=chart)
+
+    def keep_outline(self, end: str, axes: Hashable, corners: list[list[float]]) -> None:
+        """That of the lasso that has just made this end."""
+        picks = self.pipeline.picks
+        others = [lasso for lasso in self.snapshot.lassos if lasso.picks == picks[OTHER_END[end]]]
+        self.snapshot = replace(self.snapshot, lassos=(*others, Lasso(picks[end], axes, corners)))
 
     def choose(self, role: str, given: Any) -> None:
         """Macrostates by name, or microstates by label or by a rule. None gives an end back to its suggestion."""

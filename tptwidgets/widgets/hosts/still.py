@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import base64
+import secrets
 import threading
 from collections.abc import Callable
 from typing import Any
@@ -17,8 +18,12 @@ _STYLE = (
 
 
 class Still:
-    def __init__(self, lock: threading.RLock, content: Callable[[], tuple[Any, list[Any]]]) -> None:
-        self._lock, self._content = lock, content
+    def __init__(
+        self, lock: threading.RLock, content: Callable[[], tuple[Any, list[Any]]], send: Callable[[Any], None]
+    ) -> None:
+        self._lock, self._content, self._send = lock, content, send
+        #: Tells this widget's pictures from the notebook's other outputs.
+        self._mark = f'data-still="{secrets.token_hex(8)}"'
         self._handle: Any = None
 
     @property
@@ -40,7 +45,7 @@ class Still:
                 0, f'<img alt="The widget" width="760" style="max-width:100%" src="data:image/png;base64,{png}">'
             )
         note = '<div style="opacity:.7">A still picture. Run the cell to make it live.</div>'
-        return f'{_STYLE}<div class="tpt-still">{"".join(parts)}{note}</div>'
+        return f'{_STYLE}<div class="tpt-still" {self._mark}>{"".join(parts)}{note}</div>'
 
     def display(self) -> None:
         from IPython.display import display
@@ -52,4 +57,7 @@ class Still:
         )
 
     def refresh(self) -> None:
-        self._handle.update({"text/html": self.html(), "text/plain": ""}, raw=True)
+        html = self.html()
+        self._handle.update({"text/html": html, "text/plain": ""}, raw=True)
+        # A page that has been reloaded ignores that update, so js/lib/still.ts puts the picture in place.
+        self._send({"still": [self._mark, html]})
