@@ -1,5 +1,5 @@
 // A floating list beside an element. It closes on Escape, or when the focus or a click goes elsewhere.
-import { button, clamp, html, set } from "./dom";
+import { button, html, set } from "./dom";
 
 export function popover(anchor: Element, name: string, content: Element[], kind = ""): HTMLElement {
   const root = anchor.closest(".tpt") as HTMLElement;
@@ -24,8 +24,9 @@ export function popover(anchor: Element, name: string, content: Element[], kind 
   root.append(box);
   box.showPopover();
   const [at, own] = [anchor.getBoundingClientRect(), box.getBoundingClientRect()];
+  const right = Math.min(root.getBoundingClientRect().right, innerWidth);
   const below = at.bottom + own.height + 8 < innerHeight;
-  box.style.left = `${clamp(at.left, 4, innerWidth - own.width - 4)}px`;
+  box.style.left = `${Math.max(Math.min(at.left, right - own.width - 4), 4)}px`;
   box.style.top = `${below ? at.bottom + 2 : Math.max(at.top - own.height - 2, 4)}px`;
   stops()[0]?.focus({ preventScroll: true });
   return box;

@@ -212,6 +212,7 @@ export interface Chart {
   lights: { across: number[][]; up: number[][] } | null;
   cells: Cells | null;
   marker: boolean;
+  keeps_shape: boolean;
   margins: [left: number, top: number, right: number, bottom: number];
   least_lengths: [x: number[], y: number[]];
 }

@@ -21,9 +21,17 @@ function title({ titles, margins }: Chart, width: number): SVGElement {
   return svg("text", { class: "tpt-chart-title", x: Math.min(margins[0], width - needed), y: 12 }, text);
 }
 
+function plotEdges({ margins, x, y, keeps_shape }: Chart, width: number, height: number): number[] {
+  const [left, top, right, bottom] = [margins[0], margins[1], width - margins[2], height - margins[3]];
+  if (!keeps_shape) return [left, top, right, bottom];
+  const shape = Math.abs((x.high - x.low) / (y.high - y.low));
+  const aside = Math.max(right - left - shape * (bottom - top), 0) / 2;
+  const above = Math.max(bottom - top - (right - left) / shape, 0) / 2;
+  return [left + aside, top + above, right - aside, bottom - above];
+}
+
 export function axes(chart: Chart, width: number, height: number) {
-  const [left, top] = chart.margins;
-  const [right, bottom] = [width - chart.margins[2], height - chart.margins[3]];
+  const [left, top, right, bottom] = plotEdges(chart, width, height);
   const [across, up] = [scale(chart.x, left, right), scale(chart.y, bottom, top)];
   const [x, y, { grid }] = [across.forward, up.forward, chart];
   const line = grid ? "tpt-grid" : "tpt-axis";

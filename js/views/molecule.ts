@@ -66,7 +66,7 @@ export function moleculeView(link: Link, selection: LiveSelection, makeStage: St
   function light(atoms: number[]): void {
     for (const [component, each] of lights) component.removeRepresentation(each);
     // The rest turns to glass, or it would hide the atoms that are behind it or inside it.
-    const glass = atoms.length ? { opacity: 0.3, depthWrite: false } : { opacity: 1, depthWrite: true };
+    const glass = atoms.length ? { opacity: 0.45, depthWrite: false } : { opacity: 1, depthWrite: true };
     for (const component of shown.flat()) for (const each of component.reprList) each.setParameters(glass);
     const own = { color: "#F0559B", sele: `@${atoms}`, radiusType: "size", radiusSize: atoms.length > 4 ? 0.6 : 1.1 };
     lights = (atoms.length ? shown : []).map(([first]) => [first, first.addRepresentation("spacefill", own)]);
@@ -80,6 +80,13 @@ export function moleculeView(link: Link, selection: LiveSelection, makeStage: St
     opened.setParameters({ fogNear: 100, fogFar: 100, clipDist: 0, sampleLevel: 0, hoverTimeout: -1 });
     renderer.domElement.style.backgroundColor = "transparent";
     opened.viewerControls.signals.changed.add(() => keepApart(opened));
+    // nglview also sizes the canvas, at times of its own, and makes it empty if it takes the widget for hidden.
+    const observer = new ResizeObserver(() => {
+      if (host.clientWidth && !renderer.domElement.clientWidth) requestAnimationFrame(() => opened.handleResize());
+    });
+    observer.observe(renderer.domElement);
+    observer.observe(host);
+    link.signal.addEventListener("abort", () => observer.disconnect());
     return opened;
   }
 

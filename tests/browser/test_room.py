@@ -30,7 +30,7 @@ def test_no_text_overlaps_or_is_cut_off_in_a_narrow_column(lab, system):
         assert {view: own for view, own in faults.items() if own} == {}
 
         nb.page.add_style_tag(
-            content=".tpt.tpt .tpt-chart-title { font-size: 30px } .tpt-caption { width: 9px; overflow: hidden }"
+            content=".tpt.tpt .tpt-tick { font-size: 40px } .tpt-caption { width: 9px; overflow: hidden }"
         )
         found = " ".join(text_faults(nb.widget))
         nb.page.evaluate("document.head.lastElementChild.remove()")
@@ -48,8 +48,10 @@ def test_marks_tell_their_names_and_pictures_can_be_made_larger(notebook):
     open_tab(nb, "Barriers")
     matrix = page.get_by_role("application", name="All barriers")
     page.mouse.move(*inside(matrix, 0.9, 0.1))
-    first, second, height = re.fullmatch(r"(.+) → (.+): barrier (\S+) kT", tip.inner_text()).groups()
-    assert float(height) == pytest.approx(nb.value(f"app.macrostates.barriers()[{first!r}, {second!r}]"), abs=0.005)
+    first, second, height = re.fullmatch(r"(.+) → (.+): barrier (\S+) kcal/mol", tip.inner_text()).groups()
+    assert float(height) == pytest.approx(
+        nb.value(f"tw.barriers(app.msm, app.macrostates)[{first!r}, {second!r}]"), abs=0.005
+    )
     page.mouse.move(0, 0)
     matrix.press("PageDown")
     expect(tip).to_contain_text(re.compile("free energy|barrier"))
@@ -82,6 +84,10 @@ def test_a_lasso_stays_drawn_and_the_molecule_outlasts_folding_and_a_change_of_t
     fold.click()
     nb.run("app.selected = app.source[0]")
     fold.click()
+    molecule(nb)
+    page.get_by_role("img", name="Molecule").evaluate(
+        "(el) => { el.style.display = 'none'; dispatchEvent(new Event('resize')); el.style.display = '' }"
+    )
     molecule(nb)
     for dark in (True, False):
         nb.theme(dark)

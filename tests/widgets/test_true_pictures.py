@@ -10,6 +10,7 @@ import numpy as np
 import pytest
 
 import tptwidgets as tw
+from tests import reader_files
 from tests.cases import walk
 
 SQUARE = [[-90, -90], [20, -90], [20, 20], [-90, 20]]
@@ -21,7 +22,7 @@ def test_an_extreme_shows_structures_of_the_macrostate_that_labels_it(ww):
     for app.process in range(1, 9):
         name = app._state["name"].removeprefix("+ ")
         assert app.transition is None
-        assert {app.microstates.states[run][frame] for run, frame in app.structure_frames()} <= set(
+        assert {app.microstates.dtrajs[run][frame] for run, frame in app.structure_frames()} <= set(
             app.macrostates[name]
         )
 
@@ -31,7 +32,7 @@ def test_the_status_line_has_one_unit_for_rates():
     app = tw.explore(chain, source=0, sink=2)
     app.switched_off = ["1"]
     rate, _, without = (each["value"] for each in app._readouts)
-    assert (rate, without) == ("0.5 /ns", "1e-5 /ns")
+    assert (rate, without) == ("0.333 /ns", "1e-5 /ns")
 
 
 def outlines(app):
@@ -73,14 +74,12 @@ def test_the_export_menu_gives_what_python_does(ww, folder, monkeypatch):
     files = downloads(app)
     assert (files["script.py"].decode(), files["methods.txt"].decode()) == (app.to_code(), app.methods())
     assert files["transitions_seen.csv"].decode("utf-8-sig") == app.transitions.to_csv()
-    assert files["all_barriers.csv"].decode("utf-8-sig") == app.macrostates.barriers().to_csv()
+    assert files["all_barriers.csv"].decode("utf-8-sig") == tw.barriers(app.msm, app.macrostates).to_csv()
     app.to_html("page.html")
     assert files["page.html"] == Path("page.html").read_bytes()
 
 
 def test_downloaded_work_finds_its_trajectories_from_any_folder(folder):
-    from tests import reader_files
-
     reader_files.complex_with_ligand()
     app = tw.explore(tw.read("binding*.xtc", top="complex.pdb"))
     (elsewhere := Path("a", "b", "c", "d")).mkdir(parents=True)
@@ -90,7 +89,7 @@ def test_downloaded_work_finds_its_trajectories_from_any_folder(folder):
 
 
 def test_a_model_alone_is_offered_only_what_it_can_give():
-    assert len(downloads(tw.explore(walk(5), source=0, sink=4))) == 10
+    assert len(downloads(tw.explore(walk(5), source=0, sink=4))) == 9
 
 
 def test_the_page_has_the_differences_of_the_live_explorer(ww, folder):

@@ -98,6 +98,8 @@ def draw_chart(page: Page, chart: Chart, box: tuple[float, float, float, float])
         own.set_label_text(axis.title, **page.font(11))
         own.labelpad = 2 * page.scale
     ax.set(xlim=(chart.x.low, chart.x.high), ylim=(chart.y.low, chart.y.high))
+    if chart.keeps_shape:
+        ax.set_aspect("equal")
     ax.tick_params(length=2.5 * page.scale, width=0.8 * page.scale, pad=2 * page.scale, color=paint("arrow"))
     ax.grid(False)
     if chart.grid:

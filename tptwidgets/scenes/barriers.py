@@ -93,8 +93,8 @@ def _graph(
                 Mark("line", spots[[a, b], 0].tolist(), spots[[a, b], 1].tolist(), colour=tint, size=thickness(top))
             )
     # The ring leaves room on either side for the labels.
-    radius = float(np.clip((width - 21) / 2 - labels.widest - 14, 20, 120))
-    reach = (width - 21) / 2 / radius
+    radius = float(np.clip((width - 21) / 2 - labels.widest - 14, 20, 110))
+    reach = 1 + (labels.widest + 14) / radius
     largest = float(np.clip(2.4 * radius / n, 2, 13))
     sizes = largest * (1 - 0.6 * (energies - energies.min()) / max(np.ptp(energies), 1))
     has_room_for_labels = 2 * np.pi * (radius + largest + 10) / n >= min(labels.widest, 22) + 2
@@ -111,8 +111,10 @@ def _graph(
             )
     legend = [Mark("line", [], colour="arrow", size=thickness(top), name=f"{top:.1f}") for top in (low, low + span)]
     legend.append(Mark("dots", [], colour="muted", name="larger is deeper"))
-    tall = max(130 / radius, 1 + (largest + 18) / radius)
-    return Chart(Axis("", -reach, reach, []), Axis("", -tall, tall, []), marks, grid=False, pickable=True), legend
+    tall = 1 + (largest + 18) / radius
+    return Chart(
+        Axis("", -reach, reach, []), Axis("", -tall, tall, []), marks, grid=False, pickable=True, keeps_shape=True
+    ), legend
 
 
 def _numbers(values: Floats, width: float) -> list[Mark]:

@@ -113,6 +113,8 @@ class Chart:
     cells: Cells | None = None
     #: Whether a movie's marker moves through it.
     marker: bool = False
+    #: Whether a unit is as long on both axes, so that a circle stays one.
+    keeps_shape: bool = False
     #: Left, top, right and bottom; and for the ticks of x and of y, the length of axis that each one's text needs.
     margins: tuple[float, float, float, float] = field(init=False)
     least_lengths: tuple[list[float], list[float]] = field(init=False)

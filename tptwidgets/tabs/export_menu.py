@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
+from .._base.units import seconds
 from ..workspace.snapshot import Snapshot
 from .tab import Tab
 
@@ -34,7 +35,7 @@ def export_entries(snapshot: Snapshot, tab: Tab) -> list[ExportEntry]:
         (True, ExportEntry("Tables", "Pathways", "table", _TABLES)),
         (True, ExportEntry("Tables", "States and committors", "flux", _TABLES)),
         (has_runs, ExportEntry("Tables", "Transitions seen", "transitions_seen", _TABLES)),
-        (True, ExportEntry("Tables", "Barriers", "all_barriers", _TABLES)),
+        (seconds(pipeline.model.unit) is not None, ExportEntry("Tables", "Barriers", "all_barriers", _TABLES)),
         (True, ExportEntry("Data", "Flux network", "flux", ("graphml", "gexf"))),
         (has_structures, ExportEntry("Data", "Structures on screen", "shown_structures", ("pdb", "xtc"))),
         (can_seed, ExportEntry("Data", "Seeds for new runs", "seeds", ("zip",))),
