@@ -26,7 +26,7 @@
   const walker = document.createTreeWalker(widget, NodeFilter.SHOW_TEXT);
   while (walker.nextNode()) {
     const [node, el] = [walker.currentNode, walker.currentNode.parentElement];
-    if (!node.data.trim() || el.closest("title, option, .tpt-tip, .tpt-stage")) continue;
+    if (!node.data.trim() || el.closest("title, desc, option, .tpt-tip, .tpt-stage")) continue;
     if (!el.checkVisibility({ visibilityProperty: true, opacityProperty: true })) continue;
     const range = document.createRange();
     range.selectNodeContents(node);

@@ -41,12 +41,6 @@ export function button(text: string, onClick: (event: MouseEvent) => void, name?
   return element;
 }
 
-/** Where it has too little room, it keeps a number or residue at its end, which may be all that tells two names apart. */
-export function clippable(text: string): HTMLElement {
-  const [, head = text, tail = ""] = text.match(/^(.*)( \S{0,5}\d\S{0,3})$/s) ?? [];
-  return html("span", { class: "tpt-clippable" }, html("span", {}, head), tail);
-}
-
 export function swatch(colour: string): HTMLElement {
   return html("span", { class: "tpt-swatch", style: `background:${colour}` });
 }

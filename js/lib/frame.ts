@@ -22,6 +22,7 @@ export function widget(
         // The MathJax classes keep a $ in a user's name from starting a formula.
         class: "tpt tex2jax_ignore mathjax_ignore",
         role: "group",
+        tabindex: -1,
         "aria-label": name,
         "aria-busy": false,
         "data-lm-suppress-shortcuts": true,
@@ -43,6 +44,7 @@ export function widget(
       if (!notes.parentNode) root.append(notes);
       link.show("_status", ({ revision }) => set(root, { "data-revision": revision }));
       showTitlesOnFocus(root);
+      keepFocus(root, link);
       link.onCut(() => {
         for (const child of root.children) set(child, { inert: true });
         set(root, { "data-gone": true }).prepend(div("error", html("span", { role: "alert" }, GONE)));
@@ -55,6 +57,24 @@ export function widget(
       };
     },
   };
+}
+
+/** A control that goes away when it is used would take the keys with it, undo among them. */
+function keepFocus(root: HTMLElement, link: Link): void {
+  let used: Element | null = null;
+  root.addEventListener("focusin", ({ target }) => {
+    used = target as Element;
+  });
+  const forget = ({ target }: Event) => {
+    if (!root.contains(target as Node)) used = null;
+  };
+  document.addEventListener("pointerdown", forget, { capture: true, signal: link.signal });
+  link.onIdle(() =>
+    requestAnimationFrame(() => {
+      const isGone = used && !used.checkVisibility?.({ visibilityProperty: true });
+      if (isGone && [used, document.body].includes(document.activeElement)) root.focus({ preventScroll: true });
+    }),
+  );
 }
 
 function messages(link: Link): HTMLElement {

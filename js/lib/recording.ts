@@ -12,6 +12,8 @@ interface PageState {
 
 interface PageFrame {
   parts: object;
+  /** For a narrow panel and a wide one. */
+  networks: { width: number }[];
   states: Record<string, PageState>;
   selected: string | null;
   notices: string[];
@@ -50,6 +52,7 @@ export class Recording implements Model {
   private chosen: string | null = null;
   private playing = false;
   private tab: unknown = "network";
+  private width = Infinity;
   private revision = 0;
 
   constructor(private readonly content: Content) {
@@ -76,6 +79,7 @@ export class Recording implements Model {
     for (const [action, value] of actions) {
       if (action === "select") this.chosen = value as string | null;
       if (action === "select" || action === "play") this.playing = action === "play";
+      if (action === "resize") this.width = (value as Actions["resize"])[0];
       if (action === "set") this.setParameter(...(value as Actions["set"]));
     }
     setTimeout(() => this.answer(id));
@@ -91,13 +95,14 @@ export class Recording implements Model {
 
   private answer(answers: string | null): void {
     const { slider, lag, atoms, look, ensemble } = this.content;
-    const { parts, states, notices, movie } = this.frame;
+    const { parts, states, networks, notices, movie } = this.frame;
     const selected = this.chosen ?? this.frame.selected;
     const shown: PageState | undefined = states[selected ?? ""];
     const hasCharts = Object.values(states).some(({ charts }) => charts);
     const before = this.parts;
     this.parts = {
       ...parts,
+      _network: networks.findLast(({ width }) => 0.85 * width <= this.width) ?? networks[0],
       _sliders: { lag: slider && { ...slider, value: lag } },
       _selection: { group: shown ? selected : null, node: null, route: [] },
       _state: shown?.state ?? null,

@@ -14,13 +14,14 @@ const content = {
   lag: 1,
   frames: {
     1: {
+      networks: [],
       parts: { _table: { caption: "short" } },
       states: { a: { state: { name: "A" }, molecule, typical } },
       selected: "a",
       notices: [],
       movie: { _state: { name: "Transition 1" } },
     },
-    5: { parts: { _table: { caption: "long" } }, states: {}, selected: null, notices: ["Trimmed"] },
+    5: { networks: [], parts: { _table: { caption: "long" } }, states: {}, selected: null, notices: ["Trimmed"] },
   },
   atoms: { text: "ATOM" },
   look: { hydrogens: false },

@@ -161,7 +161,11 @@ export function chartView(link: Link, selection: LiveSelection) {
       point(null);
     });
   }
-  root.addEventListener("focus", () => root.matches(":focus-visible") && stepThroughMarks(0));
+  root.addEventListener("focus", () => {
+    if (!plot || !root.matches(":focus-visible")) return;
+    if (chart?.pickable) point(cursor ?? [plot.box.x + plot.box.width / 2, plot.box.y + plot.box.height / 2]);
+    else stepThroughMarks(0);
+  });
   selection.marker.on(mark);
   root.addEventListener("keydown", (event) => {
     const step = ARROWS[event.key];
@@ -197,16 +201,16 @@ export function chartView(link: Link, selection: LiveSelection) {
       [name, chart, href] = [title, next, next.image ? imageUrl(next.image) : ""];
       if (!pressed) chosen = next.choices.findIndex(([, value]) => value === next.chosen);
       const hasTips = next.cells !== null || next.marks.some(({ kind, tips }) => kind === "dots" && tips.length);
-      const live = next.choices.length > 0 || next.pickable || hasTips;
+      const live = next.choices.length > 0 || next.pickable || next.lights !== null;
       const keys = [
         next.choices.length > 0 && "The left and right arrow keys choose.",
         next.pickable && "Arrow keys move and Enter picks.",
         next.lasso && "Space adds a corner to a lasso.",
-        hasTips && "Page Up and Page Down step through the marks.",
+        hasTips && !next.image && "Page Up and Page Down step through the marks.",
       ];
       set(root, {
         role: live ? "application" : "img",
-        tabindex: live ? 0 : null,
+        tabindex: live || hasTips ? 0 : null,
         "aria-label": name,
         "aria-description": keys.filter(Boolean).join(" ") || null,
       });

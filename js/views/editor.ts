@@ -30,10 +30,9 @@ export function editor(link: Link, selection: LiveSelection) {
   name.addEventListener("change", () => owner !== null && link.act("rename", [owner, name.value.trim()]));
   name.addEventListener("keydown", (event) => {
     if (event.isComposing || !["Escape", "Enter"].includes(event.key)) return;
-    // Or the same Enter would press the button that gets the focus.
     event.preventDefault();
     if (event.key === "Escape") name.value = link.get("_state")?.name ?? "";
-    actions.querySelector("button")?.focus();
+    name.closest<HTMLElement>(".tpt-state")?.focus({ preventScroll: true });
   });
 
   function assign(end: End, id: string | null, add: boolean): void {

@@ -1,5 +1,5 @@
 // The source and sink menus.
-import { button, clippable, div, fill, html, set, swatch } from "../lib/dom";
+import { button, div, fill, html, set, swatch } from "../lib/dom";
 import type { Link } from "../lib/link";
 import { popover } from "../lib/popover";
 import type { Ends, Role } from "../lib/schema";
@@ -49,7 +49,7 @@ export function picker(link: Link, end: Role): HTMLElement {
     const names = ends.titles[end] ?? chosen.map(([, name]) => name).join(", ");
     const isLongList = !ends.titles[end] && chosen.length > 1 && names.length > LONG_LIST;
     const short = isLongList ? `${chosen[0][1]} + ${chosen.length - 1}` : names;
-    fill(opener, ...chosen.slice(0, 2).map(([, , colour]) => swatch(colour)), clippable(short), "▾");
+    fill(opener, ...chosen.slice(0, 2).map(([, , colour]) => swatch(colour)), html("span", {}, short), "▾");
     set(opener, { "aria-label": `${WORDS[end]}${end.startsWith("event") ? "" : ` (${end})`}: ${names}`, title: names });
     hint.hidden = !ends.suggested.includes(end);
   });

@@ -29,7 +29,11 @@ export function drawMark(mark: Mark, { x, y, box, width }: Plot): SVGElement {
   ];
   const dot = (at: number) => {
     const [cx, cy] = place(at);
-    return svg("circle", { cx, cy, r: mark.size || 3, "data-key": mark.keys[at] });
+    return svg(
+      "circle",
+      { cx, cy, r: mark.size || 3, "data-key": mark.keys[at] },
+      !!mark.tips[at] && svg("desc", {}, mark.tips[at]),
+    );
   };
   const text = (at: number) => {
     const [[left, top], [dx, dy]] = [place(at), TEXT_OFFSETS[mark.style] ?? [0, 3.5]];

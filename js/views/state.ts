@@ -74,7 +74,8 @@ function structureBar(link: Link, selection: LiveSelection, player: HTMLElement)
     const [[short, full], ...others] = scene.origins;
     ensemble.hidden = scene.is_movie;
     if (scene.is_movie) return;
-    origin.textContent = short + (others.length ? ` and ${others.length} more` : "");
+    const more = others.length ? ` and ${others.length} more` : "";
+    origin.textContent = scene.beside ? `${short}; ${scene.beside[0].origins[0][0]}` : short + more;
     origin.title = [full, ...others.map(([text]) => text)].join("\n");
   });
   selection.marker.on((marker) => {
@@ -113,5 +114,5 @@ export function stateView(
   });
   const body = div("area", molecule?.el ?? empty, facts);
   const parts = [heading, body, molecule && structureBar(link, selection, molecule.player), ...extras];
-  return html("section", { class: "tpt-panel tpt-state", "aria-label": "Selected macrostate" }, ...parts);
+  return html("section", { class: "tpt-panel tpt-state", "aria-label": "Selected macrostate", tabindex: -1 }, ...parts);
 }

@@ -48,9 +48,10 @@ def test_marks_tell_their_names_and_pictures_can_be_made_larger(notebook):
     open_tab(nb, "Barriers")
     matrix = page.get_by_role("application", name="All barriers")
     page.mouse.move(*inside(matrix, 0.9, 0.1))
-    first, second, height = re.fullmatch(r"(.+) → (.+): barrier (\S+) kcal/mol", tip.inner_text()).groups()
+    first, second, height = re.fullmatch(r"(.+) ⇄ (.+): barrier at (\S+) kcal/mol", tip.inner_text()).groups()
+    row, column = nb.value(f"[list(app.macrostates).index(name) for name in {[first, second]}]")
     assert float(height) == pytest.approx(
-        nb.value(f"tw.barriers(app.msm, app.macrostates)[{first!r}, {second!r}]"), abs=0.005
+        nb.value(f"tw.barriers(app.msm, app.macrostates).matrix[{row}, {column}]"), abs=0.005
     )
     page.mouse.move(0, 0)
     matrix.press("PageDown")

@@ -88,9 +88,7 @@ def test_a_slow_process_seeds_and_a_series(notebook):
     page = nb.page
     open_tab(nb, "Timescales")
     lag = nb.value("app.lag")
-    page.get_by_label("Implied timescales", exact=True).locator(".tpt-mark-dots").nth(1).locator("circle").nth(5).click(
-        force=True
-    )
+    page.get_by_label("Implied timescales", exact=True).locator("circle", has_text="t2 = ").nth(5).click(force=True)
     expect(page.get_by_text("Process 2 (")).to_be_visible()
     expect(page.locator(".tpt-molecule-names")).to_contain_text("−")
     assert nb.value("app.lag") == lag

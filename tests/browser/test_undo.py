@@ -35,3 +35,12 @@ def test_a_drag_is_undone_in_one_step_and_a_hidden_setting_is_reset(notebook):
     page.get_by_role("button", name="Reset: Core of the ends").click()
     nb.settle()
     assert (nb.value("app.core"), table(nb)) == (1, rows)
+    page.keyboard.press("Control+z")
+    nb.settle()
+    assert nb.value("app.core") == 0.5
+
+    page.get_by_role("textbox", name="Name").fill("mine")
+    for key in ("Enter", "Enter"):
+        page.keyboard.press(key)
+    nb.settle()
+    assert nb.value("[app.selected, app.source]") == ["mine", ["unfolded"]]

@@ -168,3 +168,16 @@ def test_a_width_that_has_to_give_way_is_told():
     app._act([("set", ["n_components", 1])])
     app._scheduler.join()
     assert "sigma" in app.analysis.suggested and any("mixture width" in notice for notice in app.notices)
+
+
+def test_renaming_one_macrostate_leaves_the_names_of_the_others(ww):
+    app = tw.explore(ww, n_macrostates=10)
+    names, lag = list(app.macrostates), app.lag
+    app.rename("hairpin 1", "mine")
+    for app.lag in (1, lag):
+        pass
+    assert "hairpin 1 (b)" in names and list(app.macrostates) == [
+        "mine" if name == "hairpin 1" else name for name in names
+    ]
+    app.rename("mine", None)
+    assert list(app.macrostates) == names

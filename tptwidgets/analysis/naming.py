@@ -129,10 +129,11 @@ def _suggested_names(
         if any(by_conformation):
             return by_conformation
 
+    # One that the user has renamed still takes its turn, so that renaming it leaves the others' names alone.
     order = [
         position
         for position in np.argsort(-unnamed.populations, kind="stable").tolist()
-        if tracker.alive[position] not in renamed and position not in grouping.fixed_names
+        if position not in grouping.fixed_names
     ]
     before = [tracker.names[key] for key in tracker.alive]
     if subject.inputs.structures_are_gone and all(before[position] for position in order):

@@ -147,12 +147,14 @@ def agreement(evidence: Evidence, context: Context) -> Finding | None:
     chance_explains = count.n < thresholds.MIN_TRANSITIONS and count.interval.low <= time <= count.interval.high
     if factor < thresholds.AGREEMENT_FACTOR or chance_explains or noise_explains_count(evidence):
         return None
+    # The factor would otherwise not be that of the two times on screen.
+    allowing = ", in runs as short as these" if factor_between(time, evidence.model_time) > 1.05 else ""
     if time < count.mean_time:
-        text = f"The model is {number(factor, 2)} times faster than the trajectories."
+        text = f"The model is {number(factor, 2)} times faster than the trajectories{allowing}."
         remedy = advice.longer_lag(evidence, context)
         return _finding("model_too_fast", text, factor, thresholds.AGREEMENT_FACTOR, remedy)
 
-    text = f"The model is {number(factor, 2)} times slower than the trajectories."
+    text = f"The model is {number(factor, 2)} times slower than the trajectories{allowing}."
     is_noisy = count.n >= thresholds.MIN_TRANSITIONS and count.n_firm < thresholds.MIN_FIRM_SHARE * count.n
     recrosses = (
         evidence.deep_count.n < thresholds.LEVELLED_DEEP_SHARE * count.n

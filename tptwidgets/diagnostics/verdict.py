@@ -8,6 +8,7 @@ from typing import Any
 
 #: A verdict's text has this many of its findings, so that it fits a status line.
 _FINDINGS_IN_TEXT = 2
+SEE_VALIDATION = "For lesser misses, see Validation."
 
 
 @dataclass(frozen=True)
@@ -94,7 +95,7 @@ def good_verdict(allowances: Sequence[str], *, has_lesser_misses: bool, is_undec
     """`allowances` are what had to be allowed for, to make the model and the count agree."""
     allowing = f", allowing for {' and '.join(allowances)}" if allowances else ""
     if has_lesser_misses:
-        remark = "For lesser misses, see Validation."
+        remark = SEE_VALIDATION
     elif is_undecided:
         remark = "More data would sharpen the tests."
     else:

@@ -145,7 +145,7 @@ def _table(land: BarrierLandscape, labels: StateLabels, pair: Pair | None, width
         marks.append(Mark("line", [x, x + 1, x + 1, x, x], [y, y, y + 1, y + 1, y], size=2))
     ticks = [(at + 0.5, labels.texts[leaf]) for at, leaf in enumerate(order)]
     names, edges = [labels.names[leaf] for leaf in order], edges_between(n, 1)
-    texts, index = distinct_texts(values.round(2), lambda value: f"barrier {value:.2f} {land.barriers.unit}")
+    texts, index = distinct_texts(values.round(2), lambda value: f"barrier at {value:.2f} {land.barriers.unit}")
     index[:: n + 1] = len(texts) + np.arange(n)
     texts += [f"free energy {value:.2f} {land.barriers.unit}" for value in values.diagonal()]
     chart = Chart(
@@ -155,7 +155,7 @@ def _table(land: BarrierLandscape, labels: StateLabels, pair: Pair | None, width
         image=raster(pixels),
         grid=False,
         pickable=True,
-        cells=Cells(texts, edges, edges, index, names, names),
+        cells=Cells(texts, edges, edges, index, names, names, " ⇄ "),
     )
     return chart, ColourBar(
         f"Barrier ({land.barriers.unit})",

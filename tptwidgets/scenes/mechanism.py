@@ -149,7 +149,16 @@ def _along_chart(flux: Flux, events: list[tuple[str, Array]], picked: float | No
         y = (100 * np.bincount(bins, weights * done, 7)[totals > 0] / totals[totals > 0]).tolist()
         name = f"{letters(at)}: {shortened(title, LONGEST_IN_LEGEND)}"
         marks.append(Mark("line", x, y, colour=tint, style=("", "dashed", "dotted")[at % 3], name=name))
-        marks.append(Mark("dots", x, y, colour=tint, size=2.2, tips=[f"{title}: {share:.0f}%" for share in y]))
+        marks.append(
+            Mark(
+                "dots",
+                x,
+                y,
+                colour=tint,
+                size=2.2,
+                tips=[f"{title}: {share:.0f}% at q⁺ = {place:.2f}" for place, share in zip(x, y, strict=True)],
+            )
+        )
         shares.append(f"{letters(at)} {weights[middle] @ done[middle] / max(weights[middle].sum(), 1e-300):.0%}")
     if picked is not None:
         marks.append(Mark("rule", [picked], size=1))

@@ -63,6 +63,10 @@ def contact_map(survey: Survey, samples: list[Sample]) -> tuple[Chart, ColourBar
     diagonal = Mark("line", [axis.low, axis.high], [axis.low, axis.high], colour="arrow", size=0.7)
     edges, titles = edges_between(n), list(survey.sites.titles)
     texts, index = distinct_texts(values[::-1].round(2), partial(_contact_text, samples))
+    is_measured = np.zeros((n, n), bool)
+    is_measured[tuple(survey.pairs.T)] = True
+    index[~(is_measured | is_measured.T).ravel()] = len(texts)
+    texts.append("not measured")
     cells = Cells(texts, edges, edges, index, titles, titles, "–")
     up = replace(axis, title="")
     return Chart(axis, up, [diagonal], "Contacts", image, False, 30, lights=Lights(lit, lit), cells=cells), bar

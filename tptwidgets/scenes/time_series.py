@@ -7,6 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from .._base.types import Floats, Ints
+from .._base.units import format_time, number
 from ..analysis.named_macrostates import NamedMacrostates
 from .binning import Bins
 from .cells import Cells
@@ -54,12 +55,15 @@ def series_chart(shown: list[Bins], named: NamedMacrostates, run: int, picked: i
     moments = [Mark("rule", [frame * data.dt], size=1) for frame in since if 0 <= frame < length]
     time = time_axis(f"Time in run {run + 1}", [0, length * data.dt], data.unit, pad=0, most_ticks=8)
     changes = np.flatnonzero(np.diff(commonest)) + 1
+    moments_of_change = (changes * length * data.dt / width).tolist()
     told = Cells(
         [*(f"in {name}" for name in named.names), "outside the model"],
-        x_edges=(changes * length * data.dt / width).tolist(),
+        x_edges=moments_of_change,
         y_edges=[(at + 1.0) * (_ROWS + _GAP) for at in range(len(shown))],
         index=np.tile(commonest[np.append(0, changes)], len(shown) + 1),
-        rows=[*(bins.observable.name for bins in shown), ""],
+        columns=[f"from {format_time(time, data.unit)}" for time in [0, *moments_of_change]],
+        rows=[*(f"{bins.observable.name} ({number(bins.low)} to {number(bins.high)})" for bins in shown), ""],
+        joiner=", ",
     )
     return Chart(time, Axis("", image.height, 0, rows), moments, image=image, grid=False, pickable=True, cells=told)
 

@@ -8,6 +8,7 @@ from typing import Any
 
 from ..analysis.methods_text import methods
 from ..analysis.transition_routes import transition_along
+from ..diagnostics.verdict import SEE_VALIDATION
 from ..errors import InputError
 from ..scenes.chart_grid import ChartGrid
 from ..scenes.molecule.panel import MoleculeScene, StateScene, molecule_scene
@@ -18,7 +19,7 @@ from .network import network_of
 from .screen import Screen, state_of
 from .states import StatesTab
 
-_SIZE = (760.0, 360.0)
+_NARROW, _SIZE = (430.0, 330.0), (760.0, 360.0)
 #: Larger molecules go without their ensembles, which would be most of the file.
 _MOST_ENSEMBLE_ATOMS = 200
 _MOST_DESCRIBED = 20
@@ -38,6 +39,8 @@ class PageState:
 @dataclass(frozen=True)
 class PageFrame:
     parts: dict[str, Any]
+    #: For a narrow panel and a wide one.
+    networks: list[Any]
     #: By the macrostate's id.
     states: dict[str, PageState]
     #: The id of the macrostate that is selected, unless the reader has chosen another.
@@ -52,16 +55,22 @@ def page_frame(snapshot: Snapshot, memory: Memory) -> PageFrame:
     pipeline = snapshot.pipeline
     named = pipeline.named
     screen = Screen({}, with_table=True)
-    parts = screen.finished_summary(pipeline) | {"_network": network_of(snapshot, _SIZE, memory)}
+    parts = screen.finished_summary(pipeline)
+    networks = [network_of(snapshot, _NARROW, memory.for_paper()), network_of(snapshot, _SIZE, memory)]
     if (verdict := parts["_verdict"]) is not None:
-        parts["_verdict"] = replace(verdict, advice="", can_try=False)
+        parts["_verdict"] = replace(
+            verdict,
+            text=verdict.text.replace(SEE_VALIDATION, "Its tests have lesser misses."),
+            advice="",
+            can_try=False,
+        )
     states = {
         str(key): _page_state(snapshot, name, is_described=at < _MOST_DESCRIBED)
         for at, (name, key) in enumerate(zip(named.names, named.keys, strict=True))
     }
     selected = snapshot.selected and str(named.keys[named.macro.position(snapshot.selected)])
     notices = screen.notices(replace(snapshot, remark=None))
-    return PageFrame(parts, states, selected, notices, methods(pipeline), _one_movie(snapshot))
+    return PageFrame(parts, networks, states, selected, notices, methods(pipeline), _one_movie(snapshot))
 
 
 def _page_state(snapshot: Snapshot, name: str, is_described: bool) -> PageState:

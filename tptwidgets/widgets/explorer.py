@@ -240,6 +240,8 @@ class Explorer(WorkspaceView, TraitTypes):
         name
             The new one's. By default, their names joined by "+".
         """
+        if isinstance(names, str):
+            raise InputError(f"merge takes a list of names, such as [{names!r}, {name or '...'!r}].")
         with self._transaction():
             self._workspace.merge(list(names), name)
 

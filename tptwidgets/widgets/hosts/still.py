@@ -5,6 +5,7 @@ from __future__ import annotations
 import base64
 import secrets
 import threading
+import warnings
 from collections.abc import Callable
 from typing import Any
 
@@ -40,7 +41,9 @@ class Still:
             scene, results = None, []
         parts = [result._repr_html_() for result in results]
         if scene is not None:
-            png = base64.b64encode(figure_of(lambda _: scene).to_bytes("png", dpi=160)).decode()  # type: ignore[attr-defined]
+            with warnings.catch_warnings():  # nobody asked for this picture, so a letter that its font lacks is no news
+                warnings.filterwarnings("ignore", "Glyph .* missing from")
+                png = base64.b64encode(figure_of(lambda _: scene).to_bytes("png", dpi=160)).decode()  # type: ignore[attr-defined]
             parts.insert(
                 0, f'<img alt="The widget" width="760" style="max-width:100%" src="data:image/png;base64,{png}">'
             )
