@@ -17,6 +17,7 @@ PARTS = (
     "latency",
     "endurance",
     "verdicts",
+    "routes",
     "new_states",
     "suggestions",
 )

@@ -62,6 +62,12 @@ def jumps(matrix: Floats, starts: Ints, length: int, rng: np.random.Generator) -
     return runs
 
 
+def correlated_noise(shape: tuple[int, ...], rng: np.random.Generator) -> Floats:
+    """Of unit variance, for (runs, frames, features). It remembers itself for up to a few frames."""
+    memory = rng.uniform(0, 0.8)
+    return lfilter([np.sqrt(1 - memory**2)], [1, -memory], rng.normal(size=shape), axis=1)
+
+
 def draw(seed: int) -> System:
     rng, regime = np.random.default_rng(seed), REGIMES[seed % len(REGIMES)]
     n, dimensions = int(rng.integers(2, 5)), int(rng.choice([1, 2, 3, 15]))
@@ -81,10 +87,9 @@ def draw(seed: int) -> System:
     )
     wells = jumps(matrix, starts, max(frames // runs, 50), rng)
 
-    # Neighbouring wells are 1 apart. The noise remembers itself for up to a few frames.
+    # Neighbouring wells are 1 apart.
     steps = rng.normal(size=(n, dimensions)) + 2 * np.eye(dimensions)[0]
     steps[:, 0] = np.abs(steps[:, 0])
     centres = np.cumsum(steps / np.linalg.norm(steps, axis=1, keepdims=True), axis=0)
-    memory = rng.uniform(0, 0.8)
-    noise = lfilter([np.sqrt(1 - memory**2)], [1, -memory], rng.normal(size=(*wells.shape, dimensions)), axis=1)
+    noise = correlated_noise((*wells.shape, dimensions), rng)
     return System(regime, matrix, wells, list(centres[wells] + rng.uniform(0.08, 0.3) * noise))

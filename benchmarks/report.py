@@ -2,7 +2,10 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from dataclasses import dataclass
+
+import numpy as np
 
 from tptwidgets._base.units import number
 
@@ -33,3 +36,8 @@ def table(rows: list[Row]) -> str:
         measured = amount(row.value, row.unit) + (" (missed)" if row.missed else "")
         lines.append(f"| {row.name} | {measured} | {amount(row.target, row.unit)} | {row.detail} |")
     return "\n".join(lines)
+
+
+def share_row(what: str, flags: Iterable[bool], target: float, most: bool = False) -> Row:
+    found = np.array(list(flags))
+    return Row(what, 100 * float(found.mean()), "%", 100 * target, f"{found.sum()} of {len(found)}", at_least=not most)

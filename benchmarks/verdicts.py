@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import multiprocessing
 import os
-from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
@@ -14,7 +13,7 @@ from tptwidgets._base.parallel import n_threads, silenced
 from tptwidgets._base.threads import single_threaded
 
 from .hidden_wells import draw
-from .report import Row
+from .report import Row, share_row
 
 N_SYSTEMS = 240
 
@@ -69,21 +68,16 @@ def _quiet_outcome(seed: int) -> Outcome:
     return outcome(seed)
 
 
-def _share(what: str, flags: Iterable[bool], target: float, most: bool = False) -> Row:
-    found = np.array(list(flags))
-    return Row(what, 100 * float(found.mean()), "%", 100 * target, f"{found.sum()} of {len(found)}", at_least=not most)
-
-
 def run() -> list[Row]:
     first = int(os.environ.get("BENCH_FIRST_SEED", "0"))
     with multiprocessing.get_context("forkserver").Pool(n_threads()) as pool:
         outcomes = pool.map(_quiet_outcome, range(first, first + N_SYSTEMS), chunksize=4)
     covered = [each.covered for each in outcomes if each.covered]
     return [
-        _share(
+        share_row(
             "a good verdict with a time off by over a factor of 2", (each.misleads for each in outcomes), 0.02, True
         ),
-        _share("a good verdict where well sampled", (each.good for each in outcomes if each.well_sampled), 0.8),
-        _share("95% intervals that hold the rate", (rate for rate, _ in covered), 0.88),
-        _share("95% intervals that hold the slowest timescale", (timescale for _, timescale in covered), 0.88),
+        share_row("a good verdict where well sampled", (each.good for each in outcomes if each.well_sampled), 0.8),
+        share_row("95% intervals that hold the rate", (rate for rate, _ in covered), 0.88),
+        share_row("95% intervals that hold the slowest timescale", (timescale for _, timescale in covered), 0.88),
     ]

@@ -28,6 +28,7 @@ if _TYPE_CHECKING:
         chapman_kolmogorov,
         correlation_test,
         count_transitions,
+        frame_flux,
         implied_timescales,
         transitions,
     )
@@ -74,6 +75,7 @@ __all__ = [
     "errors",
     "explore",
     "featurize",
+    "frame_flux",
     "hierarchy",
     "implied_timescales",
     "load",

@@ -45,6 +45,6 @@ widget("Explorer", (link, messages) => {
     div("status", readoutsView(link)),
     verdictView(link),
     messages,
-    tableView(link, selection, { stepper: steps.el, onPin: steps.start }),
+    tableView(link, selection, { stepper: steps.el, verdict: verdictView(link, "routes"), onPin: steps.start }),
   ];
 }).render({ model, el: document.querySelector("main") as HTMLElement });

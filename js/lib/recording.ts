@@ -104,7 +104,7 @@ export class Recording implements Model {
       ...parts,
       _network: networks.findLast(({ width }) => 0.85 * width <= this.width) ?? networks[0],
       _sliders: { lag: slider && { ...slider, value: lag } },
-      _selection: { group: shown ? selected : null, node: null, route: [] },
+      _selection: { group: shown ? selected : null, node: selected?.startsWith("w") ? selected : null, route: [] },
       _state: shown?.state ?? null,
       _molecule: (!ensemble && shown?.typical) || shown?.molecule || null,
       _atoms: atoms,

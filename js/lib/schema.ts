@@ -67,6 +67,7 @@ export interface VerdictScene {
   text: string;
   advice: string;
   can_try: boolean;
+  routes: VerdictScene | null;
 }
 
 export interface Selection {
@@ -155,6 +156,8 @@ export interface TableScene {
   shares: Float64Array;
   caption: string;
   intervals: Point[];
+  seen: [share: number, low: number, high: number][];
+  n_seen: number;
 }
 
 export interface Axis {
@@ -403,7 +406,7 @@ export interface Actions {
   regroup: null;
   undo: null;
   redo: null;
-  try_advice: null;
+  try_advice: "routes" | null;
   rename: [id: string, name: string];
   dissolve: string;
   drag: [id: string, height: number];
@@ -416,7 +419,7 @@ export interface Actions {
   /** PNG files in base 64, under the keys of `_to_photograph`. */
   snapshots: Record<string, string>;
   save_structures: string;
-  /** Play a transition through these macrostates. */
+  /** Play a transition through these macrostates and waypoints. */
   play: string[];
   /** Where nglview doesn't work. */
   send_viewer: null;

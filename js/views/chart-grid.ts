@@ -60,7 +60,12 @@ export function chartGridView(link: Link, selection: LiveSelection, { tab, menus
         if (!charts[at]) addChart(at);
         const does = grid.is_enlarged ? "Show all the charts" : `Enlarge: ${name}`;
         const hidden = !link.get("_checks") || !(grid.is_enlarged || grid.panels.length > 1);
-        set(enlargers[at], { "aria-label": does, title: does, hidden, "data-enlarged": grid.is_enlarged });
+        set(enlargers[at], {
+          "aria-label": hidden ? null : does,
+          title: does,
+          hidden,
+          "data-enlarged": grid.is_enlarged,
+        });
         enlargers[at].textContent = grid.is_enlarged ? "All charts" : "⤢";
         const more = [-overhang[0], 0, ...overhang];
         const [left, top, width, height] = box.map((share, side) => `calc(${100 * share}% + ${more[side]}px)`);

@@ -56,6 +56,11 @@ export function explorer(link: Link, messages: HTMLElement, makeStage: StageMake
     ...statusLine(link),
     regroupOffer(link),
     messages,
-    tableView(link, selection, { stepper: steps.el, level: segments(link, "level"), onPin: steps.start }),
+    tableView(link, selection, {
+      stepper: steps.el,
+      level: segments(link, "level"),
+      verdict: verdictView(link, "routes"),
+      onPin: steps.start,
+    }),
   ];
 }

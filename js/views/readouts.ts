@@ -14,15 +14,19 @@ export function readoutsView(link: Link): HTMLElement {
   return readouts;
 }
 
-export function verdictView(link: Link): HTMLElement {
-  const line = html("div", { class: "tpt-verdict", role: "note", "aria-label": "Verdict", "aria-live": "polite" });
-  link.watch("_verdict", (verdict) => {
-    line.hidden = !verdict;
-    if (!verdict) return;
-    const { tone, text, advice, can_try } = verdict;
-    const sign = html("b", { "aria-hidden": true }, { good: "✓", bad: "✗", "": "" }[tone]);
+/** That on the rate, or the one on the routes. */
+export function verdictView(link: Link, about: "routes" | null = null): HTMLElement {
+  const name = about ? "Routes seen" : "Verdict";
+  const line = html("div", { class: "tpt-verdict", role: "note", "aria-label": name, "aria-live": "polite" });
+  link.watch("_verdict", (whole) => {
+    const verdict = about ? whole?.routes : whole;
+    // The line of the routes keeps its place while they are checked.
+    line.hidden = !whole;
+    const { tone, text, advice, can_try } = verdict ?? { tone: "", text: "", advice: "", can_try: false };
+    const sign = html("b", { "aria-hidden": true }, { good: "✓", bad: "✗", "": about && text ? "?" : "" }[tone]);
     const words = html("span", {}, text, !can_try && advice ? ` ${advice}` : null);
-    fill(set(line, { "data-tone": tone }), sign, words, can_try && button(advice, () => link.act("try_advice", null)));
+    const tryIt = can_try && button(advice, () => link.act("try_advice", about));
+    fill(set(line, { "data-tone": tone, "data-about": about }), sign, words, tryIt);
   });
   return line;
 }

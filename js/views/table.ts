@@ -19,10 +19,18 @@ export type Stop = TableScene["states"][number];
 interface Extras {
   stepper?: Element;
   level?: Element;
+  /** Goes below the rows. */
+  verdict?: Element;
   onPin?: (route: Stop[]) => void;
 }
 
-export function tableView(link: Link, selection: LiveSelection, { stepper, level, onPin }: Extras = {}) {
+function seenText(seen?: TableScene["seen"][number]): (string | Element)[] {
+  if (!seen) return [];
+  const [share, low, high] = seen.map((value) => Math.round(100 * value));
+  return [`${share}%`, html("span", { class: "tpt-interval" }, ` (${low}–${high})`)];
+}
+
+export function tableView(link: Link, selection: LiveSelection, { stepper, level, verdict, onPin }: Extras = {}) {
   let scene: TableScene | null = null;
   let [order, cumulative]: number[][] = [[], []];
   let sorting = { column: 0, descending: false };
@@ -32,11 +40,17 @@ export function tableView(link: Link, selection: LiveSelection, { stepper, level
   const heads = COLUMNS.map((name, column) =>
     html(
       "th",
-      { scope: "col" },
+      { scope: "col", class: column > 2 && `tpt-${name.toLowerCase()}` },
       button(name, () => sortBy(column)),
     ),
   );
-  const table = html("table", { "aria-label": "Pathways" }, html("thead", {}, html("tr", {}, ...heads)), body);
+  const seenHead = html("th", { scope: "col", class: "tpt-seen" }, "Seen");
+  const table = html(
+    "table",
+    { "aria-label": "Pathways" },
+    html("thead", {}, html("tr", {}, ...heads.toSpliced(3, 0, seenHead))),
+    body,
+  );
   const [scroller, caption] = [div("rows", table), div("caption")];
 
   function route(path: number): Stop[] {
@@ -75,7 +89,7 @@ export function tableView(link: Link, selection: LiveSelection, { stepper, level
       onPin?.([]);
       link.act(
         "play",
-        stops.map(([, group]) => group),
+        stops.map(([id, group]) => (id.startsWith("w") ? id : group)),
         "play",
       );
     };
@@ -111,8 +125,9 @@ export function tableView(link: Link, selection: LiveSelection, { stepper, level
       html("td", {}, !!link.get("_has_movies") && playButton(stops), `${path + 1}`),
       html("td", { title: words(stops) }, ...chain),
       html("td", { title: `${shares[path]}` }, bar, percent(shares[path]), ...(spread ?? [])),
-      html("td", {}, percent(cumulative[path])),
-      html("td", { title: words(neck(path)) }, words(neck(path))),
+      !!scene?.n_seen && html("td", { class: "tpt-seen" }, ...seenText(scene.seen[path])),
+      html("td", { class: "tpt-cumulative" }, percent(cumulative[path])),
+      html("td", { class: "tpt-bottleneck", title: words(neck(path)) }, words(neck(path))),
     );
   }
 
@@ -199,6 +214,8 @@ export function tableView(link: Link, selection: LiveSelection, { stepper, level
       return total;
     });
     write(caption, next.caption);
+    const title = `The share of the ${next.n_seen} transitions in the runs that took each pathway, with its 95% interval`;
+    set(seenHead, { hidden: !next.n_seen, title });
     const longest = (stops: (path: number) => Stop[]) =>
       Math.max(0, ...[...next.shares.slice(0, WINDOW).keys()].map((path) => words(stops(path)).length));
     set(table, {
@@ -206,6 +223,7 @@ export function tableView(link: Link, selection: LiveSelection, { stepper, level
       "data-intervals": next.intervals.length > 0,
       // Where only some rows exist, all must be of one height.
       "data-wraps": next.shares.length <= ALL_ROWS_UP_TO,
+      "data-seen": next.n_seen > 0,
       "data-tall": longest(route) > LONG_ROUTE,
       "data-long": longest(route) > LONG_ROUTE && longest(neck) > LONG_ROUTE / 3,
       style: `--route:${longest(route)};--neck:${longest(neck)}`,
@@ -229,10 +247,11 @@ export function tableView(link: Link, selection: LiveSelection, { stepper, level
     caption,
     stepper ?? null,
     div("spacer"),
+    dropdown(link, "flux_from"),
     dropdown(link, "through"),
     slider(link, "fraction"),
     level ?? null,
     menu,
   ];
-  return div("table", div("toolbar", ...tools), scroller);
+  return div("table", div("toolbar", ...tools), scroller, verdict ?? null);
 }

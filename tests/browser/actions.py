@@ -19,7 +19,9 @@ def press(nb, slider, key, times=1):
 
 def table(nb):
     rows = nb.page.get_by_role("table", name="Pathways").first.locator("tbody tr[data-position]")
-    return rows.evaluate_all("(rows) => rows.map((row) => [...row.cells].map((cell) => cell.textContent))")
+    return rows.evaluate_all(
+        "(rows) => rows.map((row) => [...row.cells].filter((cell) => !cell.matches('.tpt-seen')).map((cell) => cell.textContent))"
+    )
 
 
 def assert_table_is(nb, pathways="app.pathways"):

@@ -6,6 +6,7 @@ from collections.abc import Callable
 
 import numpy as np
 from scipy import sparse
+from scipy.sparse.csgraph import dijkstra
 
 from .types import Array, Floats, Ints, Sparse
 
@@ -72,6 +73,13 @@ def transposed(matrix: Sparse) -> Sparse:
 def submatrix(matrix: Sparse, rows: Ints) -> Sparse:
     """The rows and columns `rows`, which must ascend."""
     return matrix if len(rows) == matrix.shape[0] else matrix[rows][:, rows]
+
+
+def reached_from(graph: Sparse, starts: Ints) -> Array:
+    """A mask of the rows that its entries lead to from any of these, in any number of steps or none."""
+    if not len(starts):
+        return np.zeros(graph.shape[0], bool)
+    return np.isfinite(dijkstra(graph, indices=starts, unweighted=True, min_only=True))
 
 
 def paired(matrix: Sparse) -> tuple[Sparse, Floats]:

@@ -20,7 +20,7 @@ States: TypeAlias = Label | Iterable[Label]
 Time: TypeAlias = float | str
 Times: TypeAlias = Time | Iterable[Time]
 
-EstimatorName: TypeAlias = Literal["reversible", "symmetrized", "nonreversible"]
+EstimatorName: TypeAlias = Literal["reversible", "symmetrized", "nonreversible", "one-way"]
 Counting: TypeAlias = Literal["sliding", "independent"]
 MetastableMethod: TypeAlias = Literal["pcca+", "pcca", "shc", "bace", "unify"]
 EnergyUnit: TypeAlias = Literal["kcal/mol", "kJ/mol", "kT"]

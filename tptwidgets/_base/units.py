@@ -25,13 +25,13 @@ def seconds(unit: str) -> float | None:
     return SECONDS.get(_SPELLINGS.get(unit, unit))
 
 
-def lag_in_frames(lag: Any, dt: float, unit: str) -> int:
+def lag_in_frames(lag: Any, dt: float, unit: str, name: str = "lag") -> int:
     """A lag given in frames or as text such as "2 ns"."""
     if not isinstance(lag, str):
-        return checks.whole(lag, "lag (in frames, or text such as '2 ns')")
+        return checks.whole(lag, f"{name} (in frames, or text such as '2 ns')")
     match = _TIME.fullmatch(lag)
     if not match:
-        raise InputError(f"Can't read the lag {lag!r}. Give a number of frames, or a time such as '2 ns'.")
+        raise InputError(f"Can't read the {name} {lag!r}. Give a number of frames, or a time such as '2 ns'.")
     value, given = float(match[1]), match[2]
     ours, theirs = seconds(unit), seconds(given)
     if given in ("frame", "frames"):
@@ -39,14 +39,14 @@ def lag_in_frames(lag: Any, dt: float, unit: str) -> int:
     elif given == unit:
         frames = value / dt
     elif theirs is None:
-        raise InputError(f"The lag {lag!r} has an unknown unit. Use one of {', '.join(SECONDS)}, or frames.")
+        raise InputError(f"The {name} {lag!r} has an unknown unit. Use one of {', '.join(SECONDS)}, or frames.")
     elif ours is None:
-        raise InputError(f"The lag is {lag!r}, but the data's time is in {unit}. Pass dt= and unit= as well.")
+        raise InputError(f"The {name} is {lag!r}, but the data's time is in {unit}. Pass dt= and unit= as well.")
     else:
         frames = value * theirs / (ours * dt)
     if not 0.5 < frames < 1e18 or abs(frames - round(frames)) > 1e-6 * frames:
         raise InputError(
-            f"The lag {lag!r} is {frames:g} frames of {dt:g} {unit}. Choose a positive multiple of the time step."
+            f"The {name} {lag!r} is {frames:g} frames of {dt:g} {unit}. Choose a positive multiple of the time step."
         )
     return round(frames)
 

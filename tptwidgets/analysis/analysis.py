@@ -20,6 +20,7 @@ from ..diagnostics.verdict import Verdict
 from ..errors import InputError
 from ..io import archive
 from ..lumping.macrostates import Macrostates
+from ..markov.counted_routes import SeenPathways
 from ..markov.counted_transitions import Transitions, digits_for
 from ..markov.ligand_binding import Binding
 from ..markov.model import Model
@@ -136,8 +137,26 @@ class Analysis(Result):
     @property
     @single_threaded
     def pathways(self) -> Pathways:
-        """The strongest pathways, as in the Explorer's table."""
+        """The strongest pathways, as in the Explorer's table. They are of the flux that `flux_from` names."""
         return self._pipeline.pathways
+
+    @property
+    @single_threaded
+    def flux_from(self) -> str | None:
+        """Whether `pathways` are of the "model" or of the "frames"; None without trajectories to take them from."""
+        return self._pipeline.value("flux_from")
+
+    @property
+    @single_threaded
+    def seen_pathways(self) -> SeenPathways | None:
+        """The share of the transitions in the runs that took each of the `pathways`; None if none was seen."""
+        return self._pipeline.seen_pathways
+
+    @property
+    @single_threaded
+    def duration(self) -> float:
+        """The mean duration of a transition, in the model's unit: from the flux between frames, if there are any."""
+        return self._pipeline.duration
 
     @property
     @single_threaded
@@ -152,7 +171,7 @@ class Analysis(Result):
 
     @property
     def verdict(self) -> Verdict | None:
-        """Whether the trajectories bear the rate out; None without trajectories. It is worked out when first read."""
+        """Whether the trajectories bear out the rate and the routes; None without trajectories. It is worked out when first read."""
         return verdict_of(self._pipeline)
 
     @property
@@ -368,8 +387,11 @@ def _facts(study: Analysis) -> dict[str, str]:
     facts = {"microstates": study.recipe or f"{model.n_states:,}"}
     if model.process.lag_time is not None:
         facts["lag time"] = format_time(model.process.lag_time, model.unit, 6)
-    populations = zip(study.macrostates, study.macrostates.populations.tolist(), strict=True)
-    facts["macrostates"] = "; ".join(f"{name} {percent(population)}" for name, population in populations)
+    named = pipeline_of(study).named
+    listed = "; ".join(
+        f"{name} {percent(share)}" for name, share in zip(named.names, named.shares.tolist(), strict=True)
+    )
+    facts["macrostates"] = listed if model.one_way is None else f"{listed} (of the frames)"
     shares = zip(ENDS, pipeline_of(study).core_shares, strict=True)
     if cores := [f"the deepest {share:.0%} of the {end}" for end, share in shares if share < 1]:
         facts["cores"] = " and ".join(cores)
@@ -381,14 +403,16 @@ def _facts(study: Analysis) -> dict[str, str]:
         slow, fast = job.finish().rate
         facts["rate"] += f" ({format_rate(slow, model.unit, 2)} to {format_rate(fast, model.unit, 2)})"
         facts["mean time"] += f" ({format_time(1 / fast, model.unit, 2)} to {format_time(1 / slow, model.unit, 2)})"
+    facts["a transition takes"] = format_time(study.duration, model.unit, 2)
     if seen is not None:
         facts["counted"] = seen.text()
     if (binding := study.binding) is not None:
         facts |= binding.texts()
     if verdict is not None:
-        facts["verdict"] = " ".join(["Not borne out.", *verdict.problems]) if verdict.problems else str(verdict)
+        facts["verdict"] = " ".join(["Not borne out.", *verdict.problems]) if verdict.problems else str(verdict.rate)
         if verdict.advice:
             facts["advice"] = verdict.advice
+        facts["routes"] = f"From the {study.flux_from or 'model'}. {verdict.routes}"
     return facts
 
 

@@ -8,6 +8,7 @@ from itertools import islice
 from typing import Any
 
 from .._base.steps import Steps
+from ..markov.flux_of_frames import FrameFlux
 from ..markov.msm import MSM
 from ..markov.posterior import Interval, route_shares, same_flux
 from ..tpt.flux import FluxNetwork
@@ -35,8 +36,13 @@ def sampled(model: MSM, quantity: Callable[[MSM], Any]) -> Steps[Interval]:
     return Interval(values)
 
 
-def sampled_flux(model: MSM, flux: Flux, quantity: Callable[[FluxNetwork], Any]) -> Steps[Interval]:
-    return sampled(model, lambda sample: quantity(same_flux(sample, flux)))
+def sampled_flux(model: MSM, flux: Flux, quantity: Callable[[MSM, FluxNetwork], Any]) -> Steps[Interval]:
+    """`quantity` gets a sample of the model, and one of the flux. That between frames has a bootstrap of its own."""
+    finest = flux.finest()[0]
+    if not isinstance(finest, FrameFlux):
+        return (yield from sampled(model, lambda sample: quantity(sample, same_flux(sample, flux))))
+    draws = finest.draws(seed=0)
+    return (yield from sampled(model, lambda sample: quantity(sample, next(draws).grouped_like(flux))))
 
 
 def error_bars_job(pipeline: Pipeline) -> Job[FluxBars] | None:
@@ -46,13 +52,14 @@ def error_bars_job(pipeline: Pipeline) -> Job[FluxBars] | None:
         return None
     model, pathways = pipeline.kinetics.msm, pipeline.pathways
 
-    def measure(flux: FluxNetwork) -> list[float]:
-        return [flux.rate, *route_shares(flux, pathways, _MAX_PATHWAYS)]
+    def measure(sample: MSM, flux: FluxNetwork) -> list[float]:
+        rate = (flux if pipeline.flux_from == "model" else same_flux(sample, pipeline.flux)).rate
+        return [rate, *route_shares(flux, pathways, _MAX_PATHWAYS)]
 
     def steps() -> Steps[FluxBars]:
         interval = yield from sampled_flux(model, pathways.network, measure)
         return FluxBars(Interval(interval.samples[:, 0]), Interval(interval.samples[:, 1:]))
 
     through = [pipeline.named.macro.position(name) for name in pipeline.names_for("through")]
-    key = pipeline.grouping_key.then("error bars", settings.level, settings.fraction, *through)
+    key = pipeline.routes.key.then("error bars", settings.level, settings.fraction, *through)
     return pipeline.subject.store.job(key, steps)

@@ -54,6 +54,8 @@ def _suggested_events(pipeline: Pipeline) -> list[Event]:
         key = pipeline.flux_key.then("changes")
         changes = store.get(key, lambda: describer.changes(pipeline.model, *pipeline.core_rows))
     return store.get(
-        pipeline.grouping_key.then("events", *named.names),
-        lambda: suggest_events(named.macro, pipeline.macro_flux, changes, spellings),
+        pipeline.routes.key.then("events", *named.names),
+        lambda: suggest_events(
+            named.macro, pipeline.routes.micro_flux.coarse_grain(named.macro, split=False), changes, spellings
+        ),
     )

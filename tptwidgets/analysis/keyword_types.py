@@ -13,12 +13,13 @@ class SettingKeywords(TypedDict, total=False):
     n_microstates: Any
     seed: Any
     sigma: Any
-    estimator: Literal["reversible", "symmetrized", "nonreversible"] | None
+    estimator: Literal["reversible", "symmetrized", "nonreversible", "one-way"] | None
     counting: Literal["sliding", "independent"] | None
     min_counts: Any
     method: Literal["pcca+", "pcca", "shc", "bace", "unify", "routes"] | None
     timescale: Any
     core: Any
+    flux_from: Literal["model", "frames"] | None
     fraction: Any
     level: Literal["macro", "micro"] | None
     error_bars: bool | None

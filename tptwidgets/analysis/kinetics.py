@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from typing import Any
 
+import numpy as np
+
 from .._base.cache import lazy
 from .._base.parallel import announce
 from .._base.steps import Steps
@@ -14,7 +16,8 @@ from ..lumping.macrostates import Macrostates
 from ..lumping.routes import RouteLumping
 from ..markov.cores import Cores
 from ..markov.correlation import CorrelationTest, correlation_steps
-from ..markov.counted_transitions import Transitions, between_states
+from ..markov.counted_transitions import Transitions, between_states, lost_states
+from ..markov.flux_of_frames import FrameFlux, frame_flux_steps
 from ..markov.model import Model
 from ..markov.msm import MSM
 from ..markov.validation import ChapmanKolmogorov, kolmogorov_steps, require_estimated
@@ -28,6 +31,7 @@ from .store import Key
 EndRows = tuple[Ints, Ints]
 #: With up to this many frames, transitions are counted at once, since that takes less time than a slider's step.
 _MAX_FRAMES_COUNTED_AT_ONCE = 2_000_000
+_MAX_FRAMES_FOLLOWED_AT_ONCE = 200_000
 
 
 class Kinetics:
@@ -91,6 +95,22 @@ class Kinetics:
 
         return self._store.get(parent.then("lumping", n), lump)
 
+    def carried_over(self, lumping: Macrostates) -> Macrostates:
+        """A lumping of the model at another lag. A state that it lacks joins the one that it exchanges most with."""
+        model = self.model
+
+        def carry_over() -> Macrostates:
+            of_state = lumping.of_labels(model.states)
+            if (of_state < 0).any():
+                exchange = model.process.traffic @ (1.0 * (of_state[:, None] == np.arange(len(lumping))))
+                of_state = np.where(of_state < 0, exchange.argmax(axis=1), of_state)
+            return Macrostates.computed(
+                model, np.unique(of_state, return_inverse=True)[1], None, list(lumping.method_notices)
+            )
+
+        key = self.key.then("carried over", lumping.model.lag, lumping.of_state.tobytes(), *lumping.method_notices)
+        return self._store.get(key, carry_over)
+
     def remember_lumping(self, method: Any, n_macrostates: int, lumping: Macrostates) -> None:
         """Take a saved lumping in place of computing it."""
         hierarchy = Hierarchy(self.model, method, 2)
@@ -123,16 +143,38 @@ class Kinetics:
         if micro is None:
             return None
         source, sink = (self.model.states[rows] for rows in ends)
+        lost = lost_states(self.model, sink)
 
         def count() -> Steps[Transitions]:
             yield
-            return between_states(micro, source, sink)
+            return between_states(micro, source, sink, lost)
 
-        key = self.discretization.key.then("transitions", tuple(source.tolist()), tuple(sink.tolist()))
+        key = self.discretization.key.then(
+            "transitions",
+            tuple(source.tolist()),
+            tuple(sink.tolist()),
+            None if self.model.one_way is None else tuple(lost.tolist()),
+        )
         job = self._store.job(key, count)
         if micro.data.n_frames <= _MAX_FRAMES_COUNTED_AT_ONCE and not job.done:
             job.finish()
         return job
+
+    @property
+    def has_few_frames(self) -> bool:
+        """Whether the flux between frames takes less time than a slider's step."""
+        return self.model.micro is not None and self.model.micro.data.n_frames <= _MAX_FRAMES_FOLLOWED_AT_ONCE
+
+    def frame_flux(self, ends: EndRows) -> Job[FrameFlux] | None:
+        """None without unbiased trajectories."""
+        model = self.model
+        if not self.can_be_tested or model.micro is None or not model.micro.data.sampling.times_are_physical:
+            return None
+
+        def steps() -> Steps[FrameFlux]:
+            return frame_flux_steps(self.msm, model.states[ends[0]], model.states[ends[1]], None)
+
+        return self._store.job(self.flux_key(ends).then("between frames"), steps)
 
     def kolmogorov_test(self, macrostate_of: Ints) -> Job[ChapmanKolmogorov]:
         """Its names are the macrostates' positions."""

@@ -9,6 +9,7 @@ from .._base.results import counted, percent
 from .._base.units import format_rate, format_time, number
 from ..data.observables import Rule
 from ..features.measures import function_name
+from ..markov.flux_of_frames import FrameFlux
 from ..reduction.coordinates import SlowCoordinates
 from .binding import binding_of
 from .choices import ENDS
@@ -150,6 +151,17 @@ def _on_flux(pipeline: Pipeline) -> list[str]:
     ]
     if seen is not None:
         sentences.append(f"In the trajectories themselves: {seen.text()}.")
+    shown = pipeline.routes.micro_flux
+    if isinstance(shown, FrameFlux):
+        window = format_time(shown.window * shown.windows.data.dt, flux.unit)
+        sentences.append(
+            f"The routes were taken from the flux between consecutive frames, with committors from windows of {window} "
+            "(Thiede et al., J. Chem. Phys. 2019; Strahan et al., J. Chem. Theory Comput. 2021), in which a transition "
+            f"takes {format_time(shown.duration, flux.unit, 2)}."
+        )
+        if hosts := pipeline.routes.nodes.hosts:
+            names = " and ".join(pipeline.routes.nodes.names[-len(hosts) :])
+            sentences.append(f"Microstates of the ends that lie on the way were set apart as {names}.")
     through = "".join(f" through {name}" for name in pipeline.names_for("through"))
     sentences.append(
         f"The net flux between {pipeline.settings.level}states was decomposed by repeatedly removing the dominant "
@@ -166,7 +178,10 @@ def _on_error_bars(pipeline: Pipeline) -> list[str]:
         source = "a Bayesian bootstrap over runs or blocks of runs (Rubin, Ann. Statist. 1981)"
     else:
         source = "the Bayesian posterior (Trendelkamp-Schroer et al., J. Chem. Phys. 2015)"
-    return [f"Intervals are the central 95% of {N_SAMPLES} models drawn from {source}."]
+    sentences = [f"Intervals are the central 95% of {N_SAMPLES} models drawn from {source}."]
+    if pipeline.flux_from == "frames":
+        sentences.append("Those of the routes are from a Bayesian bootstrap of the windows.")
+    return sentences
 
 
 def _on_binding(pipeline: Pipeline) -> list[str]:
@@ -180,6 +195,7 @@ def _on_binding(pipeline: Pipeline) -> list[str]:
 
 def _on_verdict(pipeline: Pipeline) -> list[str]:
     verdict = verdict_of(pipeline)
-    if verdict is None or verdict.good:
+    if verdict is None:
         return []
-    return ["The trajectories do not bear this model out.", *verdict.problems]
+    of_rate = [] if verdict.good else ["The trajectories do not bear this model out.", *verdict.problems]
+    return [*of_rate, str(verdict.routes)]

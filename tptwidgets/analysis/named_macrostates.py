@@ -9,7 +9,8 @@ from typing import Any
 import numpy as np
 
 from .._base.labels import listing
-from .._base.types import Array, Ints
+from .._base.matrices import group_sums
+from .._base.types import Array, Floats, Ints
 from ..errors import StateError
 from ..lumping.macrostates import Macrostates
 from ..states.microstates import Microstates
@@ -43,6 +44,26 @@ class NamedMacrostates:
     tracker: Tracker
     #: All that they depend on. While it stays the same, so do they.
     made_from: Hashable
+
+    @property
+    def state_weights(self) -> Floats:
+        """Each microstate's population; or, where runs go one way and there is none, its share of the frames."""
+        model = self.macro.model
+        if model.one_way is None or self.micro is None:
+            return model.stationary_distribution
+        frames = self.micro.visits[np.searchsorted(self.micro.labels, model.states)] + 1e-9
+        return frames / frames.sum()
+
+    @property
+    def shares(self) -> Floats:
+        """The same for each macrostate."""
+        if self.macro.model.one_way is None:
+            return self.macro.populations
+        return group_sums(self.macro.of_state, self.state_weights, len(self.names))
+
+    @property
+    def share_title(self) -> str:
+        return "population" if self.macro.model.one_way is None else "frames"
 
     def followed(self, names: list[str]) -> Picks:
         """A pick for each of these macrostates. One that is too rare to leave a footprint is fixed."""

@@ -7,6 +7,7 @@ from .._base.units import format_time
 from ..diagnostics import resolution
 from ..errors import InputError
 from ..lumping.gaps import count_slower_than
+from ..markov.counted_transitions import MIN_TRANSITIONS
 from .choices import ENDS
 from .picks import Followed, rule_of
 from .pipeline import Pipeline
@@ -92,13 +93,13 @@ def _on_model(pipeline: Pipeline) -> list[str]:
 
 def _on_resolution(pipeline: Pipeline) -> list[str]:
     try:
-        flux, macro_flux = pipeline.flux, pipeline.macro_flux
+        flux, macro_flux = pipeline.routes.micro_flux, pipeline.macro_flux
     except InputError:  # the ends overlap
         return []
     seen = None if pipeline.counting is None else pipeline.counting.result
     count_is_suggested = pipeline.inputs.sets is None and pipeline.settings.n_macrostates is None
     notice = resolution.why_unresolved(flux, seen)
-    notice = notice or resolution.what_the_lag_may_hide(
-        pipeline.model, macro_flux, count_is_suggested=count_is_suggested
-    )
+    # Enough transitions show what the lag hides, and then the verdict on the routes says so.
+    if notice is None and flux.follows_model and (seen is None or seen.n < MIN_TRANSITIONS):
+        notice = resolution.what_the_lag_may_hide(pipeline.model, macro_flux, count_is_suggested=count_is_suggested)
     return [] if notice is None else [notice]

@@ -10,7 +10,7 @@ from typing import Any
 
 from .._base.threads import single_threaded
 from ..data.observables import Rule
-from ..errors import InputError, StateError
+from ..errors import ConnectivityError, InputError, StateError
 from ..markov.milestoning import Milestoning
 from ..suggest.names import is_letter
 from .choices import ENDS, NO_ENDS, OTHER_END, ROLES
@@ -52,7 +52,18 @@ def open_pipeline(inputs: Inputs, arguments: Mapping[str, Any]) -> Pipeline:
     base_settings = changed_settings(Settings(), _settings_among(start), inputs)
     if "timescale" in given:
         start.pop("n_macrostates", None)
-    return start_pipeline(Subject(inputs), start | given, base_settings)
+    subject = Subject(inputs)
+    try:
+        return start_pipeline(subject, start | given, base_settings)
+    except (StateError, ConnectivityError):
+        # An end that was trimmed may be where a few runs went one way.
+        if "estimator" in start | given or inputs.model is not None:
+            raise
+        with suppress(InputError):
+            pipeline = start_pipeline(subject, start | given | {"estimator": "one-way"}, base_settings)
+            _ = pipeline.flux
+            return pipeline
+        raise
 
 
 @single_threaded

@@ -11,11 +11,11 @@ import numpy as np
 
 from .._base import checks
 from .._base.cache import lazy
-from .._base.parallel import announce
 from .._base.types import Array
 from ..data.observables import Observable, Rule
 from ..errors import InputError
 from ..lumping.macrostates import Macrostates
+from ..markov.counted_routes import SeenPathways
 from ..markov.counted_transitions import Transitions
 from ..markov.model import Model
 from ..suggest.lumping import n_macrostates_for_timescale
@@ -34,16 +34,17 @@ from .named_macrostates import NamedMacrostates
 from .picks import Fixed, Picks, rule_of
 from .plan import Plan, make_plan
 from .representatives import Representative
+from .routes import ShownRoutes
 from .settings import DECLARATIONS, Settings, changed_settings
 from .store import Key
 from .subject import Subject
 from .tracking import Tracker
 
-MAX_PATHS = 50_000
 #: In K, where neither the user nor the model says.
 _USUAL_TEMPERATURE = 300.0
 #: The settings whose values in effect `Discretization` has.
 _OF_DISCRETIZATION = ("features", "tica_lag", "n_components", "partition", "n_microstates", "sigma")
+_SAME_FOR_ANY_ROUTES = ("discretization", "kinetics", "picks", "lumping", "coarse", "named", "core_rows", "flux")
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,6 +63,8 @@ class Pipeline:
     base_settings: Settings = field(default_factory=Settings)
     #: By features, the plans of a saved file. They stay as they were, even if a later release would suggest otherwise.
     saved_plans: Mapping[Any, Plan] = field(default_factory=dict)
+    #: Whether it shows the model's routes only while those of the frames are being worked out.
+    is_provisional: bool = False
 
     def with_settings(self, values: Mapping[str, Any]) -> Pipeline:
         """Each value is checked. None leaves a setting open again."""
@@ -233,8 +236,14 @@ class Pipeline:
         """The macrostates as the method gives them. None if they are given."""
         if self.method is None or self.n_macrostates is None:
             return None
-        ends = self._route_ends(self.kinetics) if self.method == "routes" else None
-        return self.kinetics.lumping(self.method, self.n_macrostates, ends)
+        if self.method != "routes":
+            return self.kinetics.lumping(self.method, self.n_macrostates)
+        # A longer lag skips routes, so they are told apart at the suggested one.
+        if self.lag and self.plan.lag and self.lag > self.plan.lag and self.plan.follows_frames:
+            with suppress(InputError):
+                finer = Kinetics(self.discretization, self.plan.lag)
+                return self.kinetics.carried_over(finer.lumping("routes", self.n_macrostates, self._route_ends(finer)))
+        return self.kinetics.lumping("routes", self.n_macrostates, self._route_ends(self.kinetics))
 
     @lazy
     def coarse(self) -> CoarseGraining:
@@ -321,28 +330,40 @@ class Pipeline:
         return self.flux_key.then("grouping", self.named.macro.of_state.tobytes(), source.tobytes(), sink.tobytes())
 
     @lazy
-    def _macro_flux_key(self) -> Key:
-        return self.grouping_key.then("macro flux", *self.named.names)
+    def routes(self) -> ShownRoutes:
+        plan = self.saved_plans.get(self.base.features) if self.saved_plans else None
+        wanted = self.settings.flux_from or ("model" if plan is not None and not plan.follows_frames else None)
+        wanted = "model" if self.is_provisional else wanted
+        return ShownRoutes(self.kinetics, self.named, self.coarse.end_rows, self.core_rows, self.grouping_key, wanted)
+
+    def without_waiting(self) -> Pipeline:
+        """Itself; or, while its routes are being worked out, the same with the model's."""
+        try:
+            return self if self.routes.is_ready else self._provisional
+        except InputError:  # there is no flux, as its results will say
+            return self
 
     @lazy
+    def _provisional(self) -> Pipeline:
+        twin = replace(self, is_provisional=True)
+        vars(twin).update({name: value for name, value in vars(self).items() if name in _SAME_FOR_ANY_ROUTES})
+        return twin
+
+    @property
+    def flux_from(self) -> str:
+        return self.routes.flux_from
+
+    @property
     def macro_flux(self) -> FluxNetwork:
-        flux, macro = self.flux, self.named.macro
-        return self.subject.store.get(self._macro_flux_key, lambda: flux.coarse_grain(macro, split=False))
+        return self.routes.macro_flux
 
     @property
     def flux_at_level(self) -> FluxNetwork:
-        return self.macro_flux if self.settings.level == "macro" else self.flux
+        """The one that is shown."""
+        return self.routes.flux_at(self.settings.level)
 
-    def pathways_covering(self, fraction: float, through: tuple[Any, ...] = ()) -> Pathways:
-        """`through` has states of the present level."""
-        flux = self.flux_at_level
-        key = self._macro_flux_key if self.settings.level == "macro" else self.flux_key
-
-        def decompose() -> Pathways:
-            announce("Finding pathways")
-            return flux.pathways(fraction, MAX_PATHS, through=list(through) or None)
-
-        return self.subject.store.get(key.then("pathways", fraction, *through), decompose)
+    def pathways_covering(self, fraction: float) -> Pathways:
+        return self.routes.pathways(self.settings.level, fraction)
 
     @lazy
     def pathways(self) -> Pathways:
@@ -350,7 +371,19 @@ class Pipeline:
         through = self.names_for("through")
         if through and self.settings.level == "micro":
             through = self.named.macro[through[0]].tolist()
-        return self.pathways_covering(self.settings.fraction, tuple(through))
+        return self.routes.pathways(self.settings.level, self.settings.fraction, tuple(through))
+
+    @property
+    def seen_pathways(self) -> SeenPathways | None:
+        return self.routes.seen(self.settings.level, self.pathways, bool(self.names_for("through")))
+
+    @property
+    def duration(self) -> float:
+        """Of a transition: between frames if there are any, and else in the model."""
+        job = self.routes.frame_flux_job
+        with suppress(InputError):
+            return (self.flux if job is None else job.finish()).duration
+        return self.flux.duration
 
     @lazy
     def rate_without(self) -> float:

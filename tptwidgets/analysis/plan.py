@@ -14,16 +14,17 @@ from ..errors import InputError, StateError
 from ..features.ligands import OUT_OF_CONTACT
 from ..lumping.methods import METHODS
 from ..lumping.routes import RouteLumping
-from ..markov.counted_transitions import between_states
+from ..markov.counted_transitions import seen_by_model
 from ..markov.msm import MSM
 from ..suggest import lag as lags
 from ..suggest import lumping as lumpings
 from ..suggest.bound_state import commonest_pose, fullest_bound_macrostate
 from ..suggest.ends import source_is_more_ordered
+from ..suggest.one_way import live_ends
 from .choices import ENDS, NO_ENDS, Choices
 from .coarse_graining import CoarseGraining
 from .discretization import Discretization
-from .ends import route_ends
+from .ends import labels_of, route_ends
 from .kinetics import Kinetics
 from .picks import Fixed, Followed, Picks, shrinking
 from .subject import Subject
@@ -44,6 +45,8 @@ class Plan:
     #: The share of the ends at which the count levels off: in metastable macrostates, and in those by routes.
     core: float = 1.0
     route_core: float = 1.0
+    #: False for work that was saved when routes came from the model alone, at its own lag.
+    follows_frames: bool = True
 
 
 def make_plan(discretization: Discretization) -> Plan:
@@ -103,7 +106,7 @@ def _confirmed_lag(trial: CoarseGraining) -> tuple[int, bool]:
 
     micro = discretization.microstates
     cores = trial.cores.labels(trial.core_shares(trial.levelling_core))
-    seen = between_states(micro, *cores)
+    seen = seen_by_model(trial.kinetics.model, *cores)
     return lags.confirm_lag(models(), plateau, seen, cores, trial.lumping, lags.affordable_tests(micro))
 
 
@@ -129,8 +132,27 @@ def _with_suggested_ends(coarse: CoarseGraining) -> CoarseGraining:
     if usual:
         ends = {end: coarse.named.followed(coarse.ends[end]) for end in ENDS} | usual
     else:
-        ends = _binding_ends(coarse) or _towards_order(coarse)
+        ends = _one_way_ends(coarse) or _binding_ends(coarse) or _towards_order(coarse)
     return coarse.with_ends({end: shrinking(picks) for end, picks in ends.items()})
+
+
+def _one_way_ends(coarse: CoarseGraining) -> dict[str, Picks] | None:
+    """From where most runs start to where they end; unless they are about something else, which ending cuts short."""
+    model, named = coarse.kinetics.model, coarse.named
+    if model.one_way is None:
+        return None
+    if (live := live_ends(named.macro)) is not None:
+        return {end: named.followed([named.names[position]]) for end, position in zip(ENDS, live, strict=True)}
+    is_final = model.one_way.is_final
+    names = coarse.kinetics.descriptions(np.where(is_final, 0, 1))[0].names
+    sink = (named.fixed(model.states[is_final], next(iter(names), "final")),)
+    if (binding := _binding_ends(coarse)) is not None and not is_final[
+        model.labels.find(np.array(labels_of(binding["source"], coarse.kinetics)))
+    ].any():
+        return {"source": binding["source"], "sink": sink}
+    named = coarse.with_ends({"sink": sink}).named
+    first = np.bincount(named.macro.of_state, (model.one_way.starts + 1e-9) * ~is_final).argmax()
+    return {"source": named.followed([named.names[first]]), "sink": sink}
 
 
 def _binding_ends(coarse: CoarseGraining) -> dict[str, Picks] | None:

@@ -53,6 +53,7 @@ def record_of(pipeline: Pipeline) -> Record:
         "suggested": {"lag": plan.lag, "n_macrostates": plan.n_macrostates, "method": plan.method},
         "core": plan.core,
         "route_core": plan.route_core,
+        "follows_frames": plan.follows_frames,
         "gave_up": plan.no_lag_agrees,
         "open_ends": picks.of_roles(plan.ends),
         # Kept so that the macrostates are the same even if a later release would lump differently.
@@ -207,7 +208,7 @@ def _remember_steps(subject: Subject, record: Record) -> None:
 
 def _saved_plan(record: Record, base: Discretization) -> Plan:
     """Without its ends, which can be read only once there is a model."""
-    saved: dict[str, Any] = {"method": "pcca+"}
+    saved: dict[str, Any] = {"method": "pcca+", "follows_frames": bool(record.get("follows_frames"))}
     saved |= {name: value for name in ("lag", "n_macrostates", "method") if (value := record["suggested"].get(name))}
     if "core" in record:
         saved["core"] = float(record["core"])

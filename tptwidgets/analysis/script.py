@@ -24,7 +24,8 @@ from .code_writer import Writer, joined, wrapped
 from .events import given_events
 from .opening import start_pipeline
 from .picks import Fixed, rule_of
-from .pipeline import MAX_PATHS, Pipeline
+from .pipeline import Pipeline
+from .routes import MAX_PATHS
 from .settings import DECLARATIONS, Settings, values_set
 
 #: These are written only if the user set them. The others are written even if they were suggested.
@@ -253,14 +254,35 @@ class _Script:
         settings = self._pipeline.settings
         between_macrostates = settings.level == "macro"
         through = self._pipeline.names_for("through")
-        if self._same_flux and (self._same_macrostates or not between_macrostates) and not through:
+        is_same = self._same_flux and self._rerun.flux_from == self._pipeline.flux_from
+        if is_same and (self._same_macrostates or not between_macrostates) and not through:
             return ["pathways = study.pathways"]
-        flux = "flux.coarse_grain(macrostates, split=False)" if between_macrostates else "flux"
+        lines, flux, sets = [], "flux", "macrostates"
+        if self._pipeline.flux_from == "frames":
+            lines, flux = ["between_frames = tw.frame_flux(msm, flux.source, flux.sink)"], "between_frames"
+        if between_macrostates and self._pipeline.routes.nodes.hosts:
+            lines += self._waypoints()
+            sets = "rest | waypoints"
+        if between_macrostates:
+            flux += f".coarse_grain({sets}, split=False)"
         arguments = [repr(settings.fraction), f"max_paths={MAX_PATHS}"]
         if through:
             self._note_letters(through)
             arguments.append(f"through={through!r}" if between_macrostates else f"through={self._states_in(through)}")
-        return [f"pathways = {flux}.pathways({', '.join(arguments)})"]
+        return [*lines, f"pathways = {flux}.pathways({', '.join(arguments)})"]
+
+    def _waypoints(self) -> list[str]:
+        nodes, states = self._pipeline.routes.nodes, self._pipeline.model.states
+        waypoints = list(enumerate(nodes.names))[-len(nodes.hosts) :]
+        return [
+            wrapped(
+                "waypoints = {",
+                (f"{name!r}: {self._listed(states[nodes.of_state == at])}" for at, name in waypoints),
+                "}",
+            ),
+            "on_the_way = {state for states in waypoints.values() for state in states}",
+            "rest = {name: [state for state in states if state not in on_the_way] for name, states in macrostates.items()}",
+        ]
 
     def _events(self) -> list[str]:
         named = self._pipeline.named
@@ -274,7 +296,8 @@ class _Script:
             entries.append(f"{title!r}: {self._states_in(names) if is_whole else self._listed(label_array(event))}")
         if not entries:
             return []
-        return [wrapped("events = {", entries, "}"), "order = flux.event_order(events, recrossings=True)"]
+        flux = "flux" if self._pipeline.flux_from == "model" else "tw.frame_flux(msm, flux.source, flux.sink)"
+        return [wrapped("events = {", entries, "}"), f"order = {flux}.event_order(events, recrossings=True)"]
 
     def _prints(self) -> list[str]:
         if self._same_flux and self._same_macrostates:

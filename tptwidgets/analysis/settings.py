@@ -32,6 +32,7 @@ FEATURE_TITLES = {kind: kind for kind in KINDS} | {
 }
 PARTITIONS = {"kmeans": "k-means", "mixture": "Gaussian mixture", "grid": "grid"}
 LUMPING_METHODS = METHODS | {"routes": "Routes"}
+FLUX_SOURCES = ("model", "frames")
 LEVELS = ("macro", "micro")
 
 #: From a value, the setting's name and the inputs, to the value as it is kept; or an `InputError`.
@@ -112,6 +113,14 @@ def _why_no_width(inputs: Inputs) -> str | None:
     return inputs.why_model_is_fixed()
 
 
+def _why_no_frames(inputs: Inputs) -> str | None:
+    if inputs.data is None or (
+        inputs.model is not None and (inputs.model.micro is None or inputs.model.whole is not None)
+    ):
+        return "the model has no trajectories of its own"
+    return None if inputs.data.sampling.times_are_physical else "the runs were biased"
+
+
 def _why_no_error_bars(inputs: Inputs) -> str | None:
     return "the model is given" if inputs.model is not None and inputs.model.raw_counts is None else None
 
@@ -159,7 +168,7 @@ class Settings:
     )
     lag: int | None = _setting('In frames. It can be set as a time, such as "2 ns".', _lag, Inputs.why_model_is_fixed)
     estimator: str | None = _setting(
-        'One of "reversible", "symmetrized" and "nonreversible", as in `MSM.estimate`.',
+        'One of "reversible", "symmetrized", "nonreversible" and "one-way", as in `MSM.estimate`.',
         _one_of(ESTIMATORS),
         Inputs.why_model_is_fixed,
     )
@@ -193,6 +202,12 @@ class Settings:
         "The share of each end's population that the rate is taken between, deepest states first. 1 is all of it.\n\n"
         "While it is left open, an end that was passed or set from Python stays whole.",
         _share,
+    )
+    flux_from: str | None = _setting(
+        'Whether the pathways and their pictures show the flux of the "model", or that between consecutive "frames".\n\n'
+        "The frames' is suggested where the model hides or distorts routes. `flux` and the rate stay the model's.",
+        _one_of(FLUX_SOURCES),
+        _why_no_frames,
     )
     fraction: float = _setting("The share of the flux that the pathways cover.", _share, default=0.9)
     level: str = _setting('Whether the pathways join "macro" or "micro" states.', _one_of(LEVELS), default="macro")

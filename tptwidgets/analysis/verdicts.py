@@ -1,4 +1,4 @@
-"""The verdict on a pipeline's rate."""
+"""The verdict on a pipeline's rate and routes."""
 
 from __future__ import annotations
 
@@ -10,7 +10,8 @@ from ..diagnostics.advice import Context
 from ..diagnostics.evidence import Evidence
 from ..diagnostics.judging import judge
 from ..diagnostics.measuring import gather_evidence
-from ..diagnostics.verdict import Verdict
+from ..diagnostics.routes import judge_routes
+from ..diagnostics.verdict import Verdict, joint_verdict
 from ..errors import InputError
 from ..suggest.lag import offered_lags
 from .jobs import Job
@@ -28,9 +29,10 @@ def verdict_job(pipeline: Pipeline) -> Job[Verdict] | None:
         evidence = yield from evidence_job.steps()
         if evidence is None:
             raise InputError(f"There is no verdict. {evidence_job.problem}")
-        return judge(evidence, context)
+        rate = judge(evidence, context)
+        return joint_verdict(rate, judge_routes(pipeline.routes.evidence, pipeline.routes.n_straying, rate, context))
 
-    key = pipeline.grouping_key.then("verdict", *_evidence_values(pipeline), *pipeline.named.names)
+    key = pipeline.routes.key.then("verdict", *_evidence_values(pipeline), *pipeline.named.names)
     job = pipeline.subject.store.job(key, steps)
     if evidence_job.result is not None:  # only the names are new
         job.advance()

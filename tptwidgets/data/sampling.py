@@ -41,6 +41,12 @@ class Sampling:
         """Whether a time that is counted in these runs is a time of the system itself."""
         return not self.biases
 
+    @property
+    def typical_length(self) -> int:
+        """Half of the frames are in runs of at least so many."""
+        lengths = np.sort(np.diff(self.bounds))
+        return int(lengths[np.searchsorted(np.cumsum(lengths), lengths.sum() / 2)])
+
     def pairs_per_run(self, lag: int) -> Ints:
         return np.maximum(np.diff(self.bounds) - lag, 0)
 
@@ -78,6 +84,17 @@ class Sampling:
             ranges += pairwise([*starts, first + n_pairs])
         n_blocks = min(len(ranges), 2 * _BOOTSTRAP_BLOCKS)
         return [_as_arrays(ranges[block::n_blocks]) for block in range(n_blocks)]
+
+    def extended(self, blocks: list[Ranges], lag: int) -> tuple[Ints, list[Ranges]]:
+        """From blocks of pairs at a longer lag: the block of every frame, and the same blocks of the pairs at this lag."""
+        starts = np.concatenate([own for own, _ in blocks])
+        owners = np.repeat(np.arange(len(blocks)), [len(own) for own, _ in blocks])[np.argsort(starts)]
+        edges = np.union1d(starts, self.bounds)
+        owners = owners[(np.searchsorted(np.sort(starts), edges[:-1], side="right") - 1).clip(0)]
+        stops = np.minimum(edges[1:], self.bounds[np.searchsorted(self.bounds, edges[:-1], side="right")] - lag)
+        has_pairs = stops > edges[:-1]
+        ranges = [(edges[:-1][own], stops[own]) for own in ((owners == at) & has_pairs for at in range(len(blocks)))]
+        return np.repeat(owners, np.diff(edges)), ranges
 
     def folds(self, lag: int, n_folds: int) -> list[list[PairStarts]]:
         """All pairs, in folds for cross-validation. Whole runs take turns if there are many. Long ones are cut."""

@@ -72,7 +72,7 @@ def ligand_leaves(evidence: Evidence, context: Context) -> Finding | None:
     if not evidence.lacks_unbound_state:
         return None
     text = "The ligand never leaves once it has bound, so the model has no unbound state, and no k_on."
-    remedy = Advice("Count the bindings with tw.transitions, or run until the ligand leaves.")
+    remedy = Advice("Try the one-way estimator, or run until the ligand leaves.")
     return _finding("ligand_never_leaves", text, 0, 1, remedy)
 
 
@@ -103,7 +103,7 @@ def enough_transitions(evidence: Evidence, context: Context) -> Finding | None:
     if count.n < thresholds.MIN_TRANSITIONS:
         text = f"Only {counted(count.n, 'transition')} seen, so this time could be off severalfold."
         return _finding("few_transitions", text, count.n, thresholds.MIN_TRANSITIONS, _RUN_MORE)
-    if not count.n_back:
+    if not count.n_back and not evidence.goes_one_way:
         text = "No trajectory comes back from the sink, so the model's equilibrium rests on nothing."
         return _finding("no_return", text, 0, 1, _RUN_MORE)
     return None

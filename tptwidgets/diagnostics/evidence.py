@@ -84,6 +84,8 @@ class Evidence:
     #: Between the user's rules for the ends, applied frame by frame.
     count_by_rules: Count | None = None
 
+    #: Whether the model is one of runs that go one way, and so needs no way back.
+    goes_one_way: bool = False
     #: What in the files shows that the runs were biased.
     biases: tuple[str, ...] = ()
     #: The share of the frames that are in the model; and, if much is missing, the counts into it and out of it.

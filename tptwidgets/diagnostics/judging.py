@@ -56,4 +56,5 @@ def judge(evidence: Evidence, context: Context) -> Verdict:
         allowances,
         has_lesser_misses=any(test.largest > 1 for test in tests),
         is_undecided=any(test.undecided for test in tests),
+        goes_one_way=evidence.goes_one_way,
     )

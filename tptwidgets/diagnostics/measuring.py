@@ -15,7 +15,7 @@ from ..errors import InputError
 from ..features.ligands import OUT_OF_CONTACT
 from ..markov.cores import SHARES, SHRINKING_STEP, Cores
 from ..markov.correlation import CorrelationTest, correlation_steps
-from ..markov.counted_transitions import Transitions, between_states, expected_count_time, transitions
+from ..markov.counted_transitions import Transitions, between_states, expected_count_time, seen_by_model, transitions
 from ..markov.msm import MSM
 from ..markov.validation import ChapmanKolmogorov, Test, kolmogorov_steps
 from ..states.microstates import Microstates
@@ -50,10 +50,11 @@ def gather_evidence(
     half_cores = cores.labels((core_shares[0] / 2, core_shares[1] / 2))
     evidence = Evidence(
         count=Count.of(seen),
-        deep_count=Count.of(between_states(micro, *half_cores)),
+        deep_count=Count.of(seen_by_model(model, *half_cores)),
         model_time=1 / flux.rate,
         expected_time=expected_count_time(model, flux.source, flux.sink),
         lag_time=model.lag_time,
+        goes_one_way=model.one_way is not None,
         biases=micro.data.sampling.biases,
         coverage=model.coverage or 1.0,
         lacks_touched_well=model.lacks_touched_well,
@@ -126,7 +127,7 @@ def _misses(test: Test | None, rows: Array | slice = slice(None)) -> Misses:
 def _kolmogorov_misses(
     test: ChapmanKolmogorov | None, model: MSM, flux: FluxNetwork, macrostate_of: Ints
 ) -> Steps[Misses]:
-    populations = np.bincount(macrostate_of, model.stationary_distribution)
+    populations = np.bincount(macrostate_of, flux.populations)
     matters = populations > thresholds.MIN_TESTED_POPULATION
     is_end = np.isin(np.arange(len(populations)), macrostate_of[np.concatenate(flux.ends)])
     misses = _misses(test, matters | is_end)
@@ -149,7 +150,7 @@ def _kolmogorov_misses(
 
 def _hidden_memories(model: MSM, micro: Microstates) -> Steps[tuple[tuple[str, float], ...]]:
     data = micro.data
-    if data.n_frames > _MAX_FRAMES_LOOKED_AT:
+    if data.n_frames > _MAX_FRAMES_LOOKED_AT or model.one_way is not None:
         return ()
     memories = []
     for name in data.feature_names[:_FEATURES_LOOKED_AT]:

@@ -21,6 +21,8 @@ def why_unresolved(flux: FluxNetwork, seen: Transitions | None) -> str | None:
     share = leaping_share(flux)
     if share < thresholds.MAX_LEAPING_SHARE:
         return None
+    if not flux.follows_model:
+        return f"The middle of the way is not resolved: {share:.0%} of the flux jumps it from one frame to the next."
     lag = format_time(lag_time, flux.unit)
     start = f"Little is resolved between the ends: {share:.0%} of the flux crosses within one lag of {lag}."
     if seen is None or not seen.n:

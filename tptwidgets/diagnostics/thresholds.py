@@ -60,6 +60,19 @@ MIN_TESTED_POPULATION = 0.05
 #: How far a feature's autocorrelation may lie above the model's at the longest time tested, beyond its error.
 MAX_HIDDEN_MEMORY = 0.25
 
+# The routes.
+
+#: A share is wrong if it lies this far beyond the counted interval; or beyond it at all, and this far from the count.
+MAX_SHARE_BEYOND_INTERVAL = 0.05
+MAX_SHARE_GAP = 0.1
+#: The routes agree only if no share could be further from the truth than this. That takes about 25 transitions for two
+#: even routes, and 11 for a single one.
+MAX_SHARE_DOUBT = 0.2
+#: From this share of all transitions, those that only seem direct because the microstates are coarse are a hidden route.
+MAX_STRAYING_SHARE = 0.15
+#: If a transition takes more than this share of a run, those that the runs hold whole favour the quick routes.
+MAX_DURATION_SHARE_OF_RUN = 0.15
+
 # What the picture can resolve.
 
 #: A model of up to this many states is shown whole, so nothing lies hidden inside its macrostates.

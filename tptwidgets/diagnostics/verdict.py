@@ -13,7 +13,7 @@ SEE_VALIDATION = "For lesser misses, see Validation."
 
 @dataclass(frozen=True)
 class Finding:
-    """One reason to doubt the rate.
+    """One reason to doubt the rate, or the routes.
 
     Attributes
     ----------
@@ -38,7 +38,9 @@ class Finding:
 
 
 class Verdict(str):
-    """Whether the trajectories bear the rate out, in plain words. It is that text, with more to ask.
+    """Whether the trajectories bear the rate out, and then the routes, in plain words. It is that text, with more to ask.
+
+    The attributes are about the rate. The routes are judged separately, in `routes`.
 
     Attributes
     ----------
@@ -52,14 +54,40 @@ class Verdict(str):
         What to try, in words. Empty if the verdict is good.
     settings
         Values that may mend it, for `Analysis.with_settings`. `Explorer.try_advice` sets them.
+    rate, routes
+        A `Verdict` on each alone. That on the routes is good if the counted transitions confirm every pathway's share
+        to within 20 points.
+    undecided
+        For the verdict on the routes: whether it is not good only because the runs can't tell.
     """
 
     _findings: tuple[Finding, ...] = ()
 
-    def __new__(cls, text: str, findings: Sequence[Finding] = ()) -> Verdict:
+    _is_undecided = False
+    _parts: tuple[Verdict, Verdict] | None = None
+
+    def __new__(cls, text: str, findings: Sequence[Finding] = (), *, is_undecided: bool = False) -> Verdict:
         verdict = super().__new__(cls, text)
-        verdict._findings = tuple(findings)
+        verdict._findings, verdict._is_undecided = tuple(findings), is_undecided
         return verdict
+
+    @classmethod
+    def _of_both(cls, rate: Verdict, routes: Verdict) -> Verdict:
+        verdict = cls(f"{rate} {routes}", rate.findings)
+        verdict._parts = rate, routes
+        return verdict
+
+    @property
+    def rate(self) -> Verdict:
+        return self if self._parts is None else self._parts[0]
+
+    @property
+    def routes(self) -> Verdict | None:
+        return None if self._parts is None else self._parts[1]
+
+    @property
+    def undecided(self) -> bool:
+        return self._is_undecided
 
     @property
     def findings(self) -> tuple[Finding, ...]:
@@ -86,18 +114,26 @@ class Verdict(str):
         return next((finding for finding in self.findings if finding.settings), self.findings[0])
 
 
+def joint_verdict(rate: Verdict, routes: Verdict) -> Verdict:
+    return Verdict._of_both(rate, routes)  # noqa: SLF001
+
+
 def bad_verdict(findings: Sequence[Finding]) -> Verdict:
     texts = [finding.text for finding in findings[:_FINDINGS_IN_TEXT]]
     return Verdict(" ".join(["Not borne out.", *texts]), findings)
 
 
-def good_verdict(allowances: Sequence[str], *, has_lesser_misses: bool, is_undecided: bool) -> Verdict:
+def good_verdict(
+    allowances: Sequence[str], *, has_lesser_misses: bool, is_undecided: bool, goes_one_way: bool = False
+) -> Verdict:
     """`allowances` are what had to be allowed for, to make the model and the count agree."""
     allowing = f", allowing for {' and '.join(allowances)}" if allowances else ""
     if has_lesser_misses:
         remark = SEE_VALIDATION
     elif is_undecided:
         remark = "More data would sharpen the tests."
+    elif goes_one_way:
+        remark = "It passes the Chapman–Kolmogorov test."
     else:
         remark = "Both tests pass."
     return Verdict(f"Agrees with the data{allowing}. {remark}")

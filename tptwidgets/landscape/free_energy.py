@@ -40,6 +40,8 @@ class Scale:
     @classmethod
     def of(cls, model: Model, temperature: float | None, unit: str, zero: str) -> Scale:
         require_model(model)
+        if model.one_way is not None:
+            raise InputError("Barriers need free energies, and runs that go one way have none.")
         temperature = model.temperature if temperature is None else temperature
         thermal_energy(temperature, checks.choice(unit, "unit", ENERGY_UNITS))
         if (length := seconds(model.unit)) is None:

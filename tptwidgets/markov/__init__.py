@@ -2,8 +2,10 @@
 
 from . import records as _records  # noqa: F401  # registers its codecs
 from .correlation import CorrelationTest, correlation_test
+from .counted_routes import SeenPathways
 from .counted_transitions import Transitions, transitions
 from .counts import Counts, count_transitions
+from .flux_of_frames import FrameFlux, FrameFluxSamples, frame_flux
 from .ligand_binding import Binding, binding
 from .milestoning import Milestoning
 from .msm import MSM
@@ -20,6 +22,8 @@ __all__ = [
     "ChapmanKolmogorov",
     "CorrelationTest",
     "Counts",
+    "FrameFlux",
+    "FrameFluxSamples",
     "ImpliedTimescales",
     "Interval",
     "Milestoning",
@@ -27,12 +31,14 @@ __all__ = [
     "Posterior",
     "RateModel",
     "Seeds",
+    "SeenPathways",
     "Transitions",
     "WeakEdge",
     "binding",
     "chapman_kolmogorov",
     "correlation_test",
     "count_transitions",
+    "frame_flux",
     "implied_timescales",
     "transitions",
 ]

@@ -13,6 +13,7 @@ from scipy import sparse
 
 from .._base.matrices import entry_rows, off_diagonal, with_values
 from .._base.types import Floats, Ints, Sparse
+from ..data.sampling import Ranges
 from ..states.microstates import Microstates
 from .counts import counts_in
 from .estimators import Estimate, Estimator
@@ -22,21 +23,34 @@ FEWEST_BLOCKS = 8
 _FEW_EVENTS = 3
 
 
+def block_weights(n_blocks: int, rng: np.random.Generator) -> Floats:
+    # With few blocks, the spread of their weighted mean falls short of its error, as a t interval allows for.
+    spread = (n_blocks + 1) / max(n_blocks - 3, 1)
+    return rng.gamma(1 / spread, spread, n_blocks)
+
+
 def resampled_estimates(
-    micro: Microstates, rows: Ints, counts: Sparse, lag: int, step: int, estimator: Estimator, seed: int
-) -> Iterator[Callable[[], Estimate]]:
-    """Functions that each give one sample, without end. `counts` are those between the `rows` of the microstates."""
+    micro: Microstates,
+    rows: Ints,
+    counts: Sparse,
+    lag: int,
+    step: int,
+    estimator: Estimator,
+    seed: int,
+    blocks: list[Ranges],
+) -> Iterator[tuple[Callable[[], Estimate], Floats]]:
+    """Without end: a function that gives one sample, and the weights of its `blocks` of pairs.
+
+    `counts` are those between the `rows` of the microstates.
+    """
     keys, parts = rows[entry_rows(counts)].astype(np.int64) * len(micro.labels) + rows[counts.indices], []
-    for block in micro.data.sampling.blocks(lag, step):
+    for block in blocks:
         own = counts_in(micro, *block, lag, step).tocoo()
         wanted = own.row.astype(np.int64) * len(micro.labels) + own.col
         places = np.searchsorted(keys, wanted).clip(max=len(keys) - 1)
         found = keys[places] == wanted
         parts.append(sparse.csr_array((own.data[found], places[found], [0, found.sum()]), shape=(1, len(keys))))
     by_block, rng = sparse.vstack(parts).T.tocsr(), np.random.default_rng(seed)
-    # With few blocks, the spread of their weighted mean falls short of its error, as a t interval allows for.
-    n = len(parts)
-    spread = (n + 1) / max(n - 3, 1)
 
     # All the evidence on a state that was seldom entered or left is in a block or two, and scales as a whole with them.
     # So its moves get their own Poisson error.
@@ -46,9 +60,9 @@ def resampled_estimates(
 
     shapes = np.maximum(events[rare], 1)
     while True:
-        weights = rng.gamma(1 / spread, spread, n)
+        weights = block_weights(len(parts), rng)
         errors = rng.gamma(shapes, 1 / shapes)
-        yield partial(_reweighted, estimator, counts, by_block, weights, rare, errors)
+        yield partial(_reweighted, estimator, counts, by_block, weights, rare, errors), weights
 
 
 def _reweighted(

@@ -34,8 +34,12 @@ class Cores:
         # Small models are solved exactly, and their ties by symmetry must not be broken by round-off.
         return rows[np.argsort(-np.round(times[rows] / times[rows].max(), 9), kind="stable")]
 
+    def _is_final(self, end: int) -> bool:
+        """An end that no run leaves has no depth."""
+        return self.model.one_way is not None and bool(self.model.one_way.is_final[self._ends[end]].all())
+
     def _core(self, end: int, share: float) -> Ints:
-        if end not in self._ranked or share >= 1:
+        if end not in self._ranked or share >= 1 or self._is_final(end):
             return self._ends[end]
         held = np.cumsum(self.model.stationary_distribution[self._ranked[end]])
         return np.sort(self._ranked[end][: np.searchsorted(held, share * held[-1] * (1 - 1e-9)) + 1])

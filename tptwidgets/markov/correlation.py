@@ -95,6 +95,8 @@ def _signals(msm: MSM, micro: Microstates, values: Floats, of_states: bool) -> t
 
 
 def correlation_steps(msm: MSM, observable: Any, multiples: Iterable[int] | None) -> Steps[CorrelationTest]:
+    if msm.one_way is not None:
+        raise InputError("It needs an equilibrium, and these runs go one way.")
     micro, ks, populations = msm.needs_trajectories(""), lag_multiples(msm, multiples, 10), msm.stationary_distribution
     name, values, of_states = _frame_values(msm, micro, observable)
     if not np.nanmax(np.nanmax(values, axis=0) - np.nanmin(values, axis=0)) > 1e-12 * np.nanmax(np.abs(values)):

@@ -29,6 +29,8 @@ MAX_UNFINISHED_SHARE = 0.25
 #: Runs of more lags than this count as long.
 _MOST_STEPS = 300
 _FIRM_FRAMES = 4
+#: The side of a frame: in an end, or lost for good in a state that doesn't lead to the sink. Other frames have 0.
+SOURCE, SINK, LOST = 1, 2, 3
 
 
 class Bounds(NamedTuple):
@@ -69,7 +71,7 @@ class Transitions(Result, Tabular, internal="brief_share data firm_time late_bou
     """
 
     def __init__(self, data: Trajectories, sides: Array) -> None:
-        """`sides` is, for all frames in one array, 1 in the source, 2 in the sink, and else 0."""
+        """`sides` has the side of all frames in one array."""
         self.data, self.unit, bounds = data, data.unit, data.bounds
         inside = np.flatnonzero(sides)
         side = sides[inside]
@@ -78,25 +80,27 @@ class Transitions(Result, Tabular, internal="brief_share data firm_time late_bou
         fresh[np.searchsorted(inside, bounds)] = True
         # A stay lasts from the first frame in one end until the first in the other, or until its run stops.
         first = np.flatnonzero(fresh[:-1])
-        starts, runs, in_source = inside[first], data.locate(inside[first])[0], side[first] == 1
+        starts, runs, in_source = inside[first], data.locate(inside[first])[0], side[first] == SOURCE
+        in_sink = side[first] == SINK
         ended = np.append(runs[1:] == runs[:-1], False)[: len(runs)]
         stops = np.where(ended, np.roll(starts, -1), bounds[runs + 1] - 1)
+        ended &= np.roll(in_source | in_sink, -1)
         made = np.flatnonzero(in_source & ended)
-        self.n, self.n_back = len(made), int((~in_source & ended).sum())
+        self.n, self.n_back = len(made), int((in_sink & ended).sum())
         offsets = bounds[runs[made]]
         self.pieces: Ints = np.column_stack([runs[made], inside[first[made + 1] - 1] - offsets, stops[made] - offsets])
         self.durations: Floats = (self.pieces[:, 2] - self.pieces[:, 1]) * data.dt
         self.waits: Floats = (stops - starts)[made] * data.dt
-        stays = [(stops - starts)[own & ended] for own in (in_source, ~in_source)]
+        stays = [(stops - starts)[own & ended] for own in (in_source, in_sink)]
         brief = sum(int((own < 0.05 * own.mean()).sum()) for own in stays if len(own))
         #: Of the stays, those far shorter than the mean. It is 5% for a barrier that is crossed once and for all.
         self.brief_share = brief / max(self.n + self.n_back, 1)
         visits = np.diff(np.flatnonzero(fresh))
         # Half the stay that a frame finds itself in. That is the mean of exponential stays, and noise doesn't lower it.
-        typical = [(visits[own] ** 2.0).sum() / max(2 * visits[own].sum(), 1) for own in (in_source, ~in_source)]
+        typical = [(visits[own] ** 2.0).sum() / max(2 * visits[own].sum(), 1) for own in (in_source, in_sink)]
         firm = visits >= np.minimum(np.where(in_source, *typical) / 25, _FIRM_FRAMES)
         #: How many are left without the visits of a frame or two to an end that usually holds far longer.
-        self.n_firm = int((in_source[firm][:-1] & ~in_source[firm][1:] & (np.diff(runs[firm]) == 0)).sum())
+        self.n_firm = int((in_source[firm][:-1] & in_sink[firm][1:] & (np.diff(runs[firm]) == 0)).sum())
         self._stays, self._ended = (stops - starts)[in_source] * data.dt, ended[in_source]
         time = float(self._stays.sum())
         #: Of the time since the source, that in waits which the end of a run cut short.
@@ -163,11 +167,42 @@ class Transitions(Result, Tabular, internal="brief_share data firm_time late_bou
         return summary
 
 
-def between_states(micro: Microstates, source: Array, sink: Array) -> Transitions:
+def lost_states(model: Any, sink: Array) -> Array:
+    """The labels of those that don't lead to these of the sink. Only runs that go one way have any."""
+    if model.one_way is None:
+        return model.states[:0]
+    return model.states[model.one_way.lost(model.process, model.labels.rows(sink, "sink"))]
+
+
+def between_states(micro: Microstates, source: Array, sink: Array, lost: Array | None = None) -> Transitions:
     """The ends are labels. In a fuzzy partition, a frame is in its component of largest membership."""
     table = np.zeros(len(micro.labels) + 1, np.int8)
-    table[np.searchsorted(micro.labels, source)], table[np.searchsorted(micro.labels, sink)] = 1, 2
+    if lost is not None:
+        table[np.searchsorted(micro.labels, lost)] = LOST
+    table[np.searchsorted(micro.labels, source)], table[np.searchsorted(micro.labels, sink)] = SOURCE, SINK
     return Transitions(micro.data, table.take(micro.codes))
+
+
+def seen_by_model(model: Any, source: Array, sink: Array) -> Transitions:
+    """Between these states, in the runs that the model was estimated from."""
+    return between_states(model.micro, source, sink, lost_states(model, sink))
+
+
+def sides_of(frames: Trajectories | Microstates, source: Any, sink: Any) -> Array:
+    """The side of all frames in one array. Each end is a rule or labels."""
+    micro = frames if isinstance(frames, Microstates) else None
+    data = frames.data if isinstance(frames, Microstates) else frames
+    ends = []
+    for role, end in (("source", source), ("sink", sink)):
+        if isinstance(end, Rule):
+            ends.append(end.on_frames(data))
+        else:
+            micro = micro or GivenStates(data)
+            is_in_end = np.isin(np.arange(len(micro.labels) + 1), Labels(micro.labels).rows(end, role))
+            ends.append(is_in_end.take(micro.codes))
+    if shared := int((ends[0] & ends[1]).sum()):
+        raise StateError(f"Source and sink overlap in {counted(shared, 'frame')}. A frame can be in only one of them.")
+    return (SOURCE * ends[0].astype(np.int8) + SINK * ends[1].astype(np.int8)).astype(np.int8)
 
 
 def expected_count_time(msm: Any, source: Array, sink: Array) -> float:
@@ -176,9 +211,11 @@ def expected_count_time(msm: Any, source: Array, sink: Array) -> float:
     Short runs stop in the middle of passages, so it can be far from the model's own mean time, which long runs give.
     """
     data, lag = msm.micro.data, msm.lag
-    if np.average(data.lengths, weights=data.lengths) > _MOST_STEPS * lag:
+    stop_on_arrival = msm.one_way is not None and msm.micro.stop_on_arrival
+    if stop_on_arrival or np.average(data.lengths, weights=data.lengths) > _MOST_STEPS * lag:
         return float(1 / msm.flux(source, sink).rate)
     first, last = (np.isin(msm.states, end) for end in (source, sink))
+    is_over = last | np.isin(msm.states, lost_states(msm, sink))
     starts = np.append(msm.labels.find(msm.micro.labels), -1)[msm.micro.codes[data.bounds[:-1][data.lengths > lag]]]
     everywhere = np.bincount(starts[starts >= 0], minlength=msm.n_states).astype(float)
     coloured, onward, time, count = everywhere * first, msm.raw_matrix.T.tocsr(), 0.0, 0.0
@@ -187,7 +224,7 @@ def expected_count_time(msm: Any, source: Array, sink: Array) -> float:
         time += running * coloured.sum()
         everywhere, coloured = onward @ everywhere, onward @ coloured
         count += running * coloured[last].sum()
-        coloured = np.where(first, everywhere, coloured * ~last)
+        coloured = np.where(first, everywhere, coloured * ~is_over)
     return float(msm.lag_time * time / count if count else 1 / msm.flux(source, sink).rate)
 
 
@@ -218,16 +255,7 @@ def transitions(data: Any, source: Any, sink: Any) -> Transitions:
         if data.micro is None:
             raise InputError("Counting transitions needs trajectories, and this model has none.")
         data = data.micro
-    micro = data if isinstance(data, Microstates) else None
-    frames = as_trajectories(data) if micro is None else micro.data
-    ends = []
-    for role, end in (("source", source), ("sink", sink)):
-        if isinstance(end, Rule):
-            ends.append(end.on_frames(frames))
-        else:
-            micro = micro or GivenStates(frames)
-            ends.append(np.isin(micro.codes, Labels(micro.labels).rows(end, role)))
-    if shared := int((ends[0] & ends[1]).sum()):
-        raise StateError(f"Source and sink overlap in {counted(shared, 'frame')}. A frame can be in only one of them.")
-    empty = [f"No frame is in the {role}." for role, end in zip(("source", "sink"), ends, strict=True) if not end.any()]
-    return Transitions(frames, ends[0] + 2 * ends[1].astype(np.int8)).with_notices(empty)
+    frames = data if isinstance(data, Microstates) else as_trajectories(data)
+    sides = sides_of(frames, source, sink)
+    empty = [f"No frame is in the {role}." for role, side in (("source", SOURCE), ("sink", SINK)) if side not in sides]
+    return Transitions(frames.data if isinstance(frames, Microstates) else frames, sides).with_notices(empty)

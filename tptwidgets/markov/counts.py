@@ -87,12 +87,17 @@ def count_matrix(micro: Microstates, lag: int, counting: str, executor: Executor
             f"The lag of {counted(lag, 'frame')} is too long: the longest of the {len(micro.data):,} trajectories has "
             f"{counted(longest, 'frame')}. Choose a shorter lag."
         )
-    n = len(micro.labels)
     if jobs := micro.share_jobs(portable=executor is not None):
         work = partial(_count_shares, lag, step, micro.chunk_frames())
         total = sum(each(work, jobs, micro.data.lengths.tolist(), "Counting", executor))
         return sparse.csr_array(np.where(total < _SMALLEST_FUZZY_COUNT, 0, total))
 
+    return crisp_counts(micro, lag, step, executor)
+
+
+def crisp_counts(micro: Microstates, lag: int, step: int = 1, executor: Executor | None = None) -> Sparse:
+    """With each frame in one microstate, even where they overlap."""
+    n = len(micro.labels)
     # With an executor, each batch ends with a trajectory, so that the work is spread by file.
     size = _CHUNK if executor is None else min(_CHUNK, int(micro.data.lengths.max()) - lag)
     batches = [

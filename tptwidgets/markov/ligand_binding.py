@@ -16,7 +16,7 @@ from ..data.structures import Structures
 from ..errors import InputError
 from ..features.ligands import ligands_of
 from ..molecules.bonding import has_box
-from .counted_transitions import MIN_TRANSITIONS, Bounds, between_states, digits_for
+from .counted_transitions import MIN_TRANSITIONS, Bounds, between_states, digits_for, lost_states
 from .model import Model
 from .msm import MSM
 
@@ -66,7 +66,7 @@ class Binding(Result, internal="texts"):
         ]
 
     def _constants(self, model: Model) -> tuple[float, float, float]:
-        on, off = model.flux(*self._ends).rate / self.concentration, model.flux(*self._ends[::-1]).rate
+        on, off = _rate(model, *self._ends) / self.concentration, _rate(model, *self._ends[::-1])
         return on, off, thermal_energy(self.temperature, self.energy_unit) * math.log(off / on)
 
     def intervals(self, n: int = 100, level: float = 0.95, seed: int = 0) -> dict[str, Bounds]:
@@ -108,6 +108,12 @@ class Binding(Result, internal="texts"):
     def _summary(self) -> Summary:
         facts = self.texts() | {"concentration": f"{number(1000 * self.concentration)} mM"}
         return Summary(f"Binding at {self.temperature:g} K", facts)
+
+
+def _rate(model: Model, source: Array, sink: Array) -> float:
+    """NaN against the direction of runs that go one way."""
+    is_blocked = np.isin(source, lost_states(model, sink)).all()
+    return math.nan if is_blocked else model.flux(source, sink).rate
 
 
 def binding(

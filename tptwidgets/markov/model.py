@@ -30,6 +30,7 @@ from .estimators import Estimator
 from .relaxation import PerState, Start
 from .spectrum import Spectrum, block_size, spectrum
 from .stationary import stationary
+from .steady_state import OneWayRuns
 
 if TYPE_CHECKING:
     import networkx
@@ -40,7 +41,7 @@ class Model(
     Tabular,
     Graphical,
     Saveable,
-    internal="build estimator labels metastable_spectrum micro named_sets own_notices process raw_counts set_up "
+    internal="build estimator labels metastable_spectrum micro named_sets one_way own_notices process raw_counts set_up "
     "temperature whole",
 ):
     """A connected Markov process on labelled states."""
@@ -53,6 +54,8 @@ class Model(
     whole: Any = None
     #: In frames, for a model that was estimated from trajectories.
     lag: int | None = None
+    #: What is known of the runs, if they go one way.
+    one_way: OneWayRuns | None = None
 
     def set_up(
         self,
@@ -77,7 +80,14 @@ class Model(
         self._notices = notices
         self.labels = labels
         self.process = Equilibrium(
-            labels, populations, scale_rows(rates, populations), reversible, unit, lag_time, tuple(notices)
+            labels,
+            populations,
+            scale_rows(rates, populations),
+            reversible,
+            unit,
+            lag_time,
+            tuple(notices),
+            self.one_way is not None,
         )
         #: In K, where the model knows the temperature that it stands for.
         self.temperature = 300.0
@@ -394,6 +404,9 @@ class Model(
         4.0
         """
         first, last = self.labels.ends(source, sink)
+        if self.one_way is not None:
+            rate = self.flux(source, sink).rate
+            return np.inf if self.one_way.lost(self.process, last).any() else 1 / rate
         weights = self.stationary_distribution
         times = passage_times(self.process.traffic, weights, last, symmetric=self.reversible)
         return float(np.average(times[first], weights=weights[first]))
@@ -417,6 +430,8 @@ class Model(
         >>> round(1 / flux.rate, 1), flux.unit
         (37.3, 'ns')
         """
+        if self.one_way is not None:
+            return self.one_way.flux(self.process, self.labels.ends(source, sink), self)
         return reactive_flux(self.process, source, sink, self)
 
     def table(self) -> Table:

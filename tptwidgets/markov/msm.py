@@ -21,8 +21,10 @@ from .._base.threads import single_threaded
 from .._base.types import Array, Counting, EstimatorName, Floats, Ints, Sparse
 from .._base.units import checked_unit, format_time, lag_in_frames
 from ..data.conversion import Data
+from ..data.sampling import Ranges
 from ..errors import InputError
 from ..states.microstates import Microstates, as_microstates
+from .arrivals import OneWayStates
 from .bootstrap import FEWEST_BLOCKS, resampled_estimates
 from .bridges import deeptime_parts
 from .counts import connected_rows
@@ -33,6 +35,7 @@ from .overlap import corrected_timescales
 from .posterior import Posterior
 from .seeds import Seeds, seeds, variance_shares
 from .stationary import require_connected
+from .steady_state import OneWayRuns
 
 #: Samples are kept while they hold no more transitions than this in all; beyond it, each is redrawn from its seed.
 _KEPT_TRANSITIONS = 2_000_000
@@ -43,7 +46,7 @@ _SPARSE = 0.001
 class MSM(
     Model,
     internal="assumptions draws effective_counts from_microstates lacks_touched_well needs_trajectories "
-    "note_counts raw_matrix resamples seeds_among variant",
+    "note_counts raw_matrix resampled resamples seeds_among variant",
 ):
     """A Markov state model.
 
@@ -104,6 +107,8 @@ class MSM(
         self.raw_matrix, self.raw_counts, self.estimator, self.micro = result.matrix, counts, estimator, micro
         if not result.converged:
             notices = [*notices, "The reversible estimate stopped before it converged."]
+        if isinstance(micro, OneWayStates):
+            self.one_way = _one_way_runs(micro, labels)
         rates = off_diagonal(result.matrix)
         rates.data /= self.lag_time
         self.set_up(rates, labels, checked_unit(unit), self.lag_time, notices, result.populations)
@@ -134,7 +139,9 @@ class MSM(
         lag
             In frames, or as a time such as "2 ns".
         estimator
-            "reversible" (maximum likelihood under detailed balance), "symmetrized" or "nonreversible".
+            "reversible" (maximum likelihood under detailed balance), "symmetrized" or "nonreversible"; or
+            "one-way", for runs that arrive somewhere and never come back. Its `stationary_distribution` is then where
+            they end, and only a flux in their direction can be had.
         counting
             "sliding" or "independent".
         min_counts
@@ -174,7 +181,7 @@ class MSM(
             fit.notices,
             counts=fit.counts,
             estimator=estimator,
-            micro=micro,
+            micro=fit.micro or micro,
             lag=lag,
             coverage=fit.coverage,
         )
@@ -237,6 +244,8 @@ class MSM(
         [0.25, 0.75]
         """
         chosen = estimator_named(estimator, "independent", min_counts)
+        if estimator == "one-way":
+            raise InputError("The one-way estimator needs the runs themselves. Use MSM.estimate.")
         matrix = checks.square_matrix(counts, "count matrix")
         rows = connected_rows(matrix, min_counts)
         labels = given_labels(counts, states, matrix.shape[0]).keeping(rows)
@@ -386,6 +395,8 @@ class MSM(
         >>> msm = tw.MSM.estimate(tw.cluster(tw.datasets.triserine(), 20, stride=10), lag=10)
         >>> low, high = msm.bootstrap(50).timescales(1)
         """
+        if self.one_way is not None:
+            raise InputError("A model of runs that go one way has no bootstrap. Use sample.")
         if (blocks := self._n_blocks()) < 4:
             (self.whole or self).needs_trajectories("A bootstrap")
             raise InputError(
@@ -411,7 +422,7 @@ class MSM(
         """Whether error bars come from the bootstrap, because the posterior would not cover."""
         if self.whole is not None:
             return bool(self.whole.resamples())
-        if self.estimator is None or self._n_blocks() < FEWEST_BLOCKS:
+        if self.estimator is None or self.one_way is not None or self._n_blocks() < FEWEST_BLOCKS:
             return False
         moves = off_diagonal(self.effective_counts())
         both = (moves + moves.T).data
@@ -428,13 +439,17 @@ class MSM(
             )
         if self.resamples() if resampled is None else resampled:
             assert self.micro is not None and self.lag is not None
-            rows = np.searchsorted(self.micro.labels, self.states)
-            estimates = resampled_estimates(
-                self.micro, rows, self.raw_counts, self.lag, self._step, self.estimator, seed
-            )
-        else:
-            estimates = self.estimator.posterior(self.effective_counts(), seed)
-        return (partial(self._drawn, draw) for draw in estimates)
+            return (draw for draw, _ in self.resampled(self.micro.data.sampling.blocks(self.lag, self._step), seed))
+        return (partial(self._drawn, draw) for draw in self.estimator.posterior(self.effective_counts(), seed))
+
+    def resampled(self, blocks: list[Ranges], seed: int) -> Iterator[tuple[Callable[[], MSM], Floats]]:
+        """Without end: a function that gives one model of reweighted blocks of pairs, and the blocks' weights."""
+        assert self.micro is not None and self.lag is not None and self.estimator is not None
+        rows = np.searchsorted(self.micro.labels, self.states)
+        samples = resampled_estimates(
+            self.micro, rows, self.raw_counts, self.lag, self._step, self.estimator, seed, blocks
+        )
+        return ((partial(self._drawn, draw), weights) for draw, weights in samples)
 
     def _drawn(self, draw: Callable[[], Estimate]) -> MSM:
         return self.variant(draw())
@@ -506,6 +521,8 @@ class MSM(
     def variant(self, result: Estimate, labels: Labels | None = None) -> MSM:
         """Another matrix at the same lag time."""
         model = MSM.__new__(MSM)
+        if self.one_way is not None:
+            model.one_way = self.one_way.keeping(self.labels.find((labels or self.labels).values))
         model.build(result, labels or self.labels, self.lag_time, self.unit, [])
         model.temperature = self.temperature
         return model
@@ -517,6 +534,13 @@ class MSM(
         if self.coverage is not None:
             facts["frames in the model"] = percent(self.coverage)
         return Summary(f"MSM: {counted(self.n_states, 'state')}", facts)
+
+
+def _one_way_runs(micro: OneWayStates, labels: Labels) -> OneWayRuns:
+    codes = np.searchsorted(micro.labels, labels.values)
+    first_codes = micro.codes[micro.data.bounds[:-1][micro.data.lengths > 0]]
+    starts = np.bincount(first_codes + 1, minlength=len(micro.labels) + 1)[1:]
+    return OneWayRuns(micro.is_final[codes], 1.0 * starts[codes])
 
 
 def _drawn_without(draw: Callable[[], MSM], removed: Array) -> MSM:

@@ -396,10 +396,8 @@ class Posterior(Samples[_ModelT]):
 
 def same_flux(model: Model, flux: Flux) -> FluxNetwork:
     """`flux` as it is in another model of the same states."""
-    if not isinstance(flux.origin, tuple):
-        return model.flux(flux.source, flux.sink)
-    finer, groups = flux.origin
-    return same_flux(model, finer).grouped(groups)
+    finest = flux.finest()[0]
+    return model.flux(finest.source, finest.sink).grouped_like(flux)
 
 
 def route_shares(flux: FluxNetwork, wanted: Pathways, most: int | None = None) -> list[float]:

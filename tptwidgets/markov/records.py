@@ -11,13 +11,17 @@ from .._base.labels import Labels
 from ..io.archive import CODECS, Codec, Record
 from ..tpt.flux import FluxNetwork
 from ..tpt.grouping import Groups
+from .arrivals import OneWayStates
+from .counted_transitions import SINK, SOURCE
 from .estimators import Estimate, estimator_named
+from .flux_of_frames import FrameFlux, Labelling
 from .milestone_runs import Runs
 from .milestoning import Milestoning
 from .model import Model
 from .msm import MSM
 from .rate_model import RateModel
 from .stationary import require_connected
+from .windows import Windows
 
 
 def _common_record(model: Model) -> Record:
@@ -127,6 +131,37 @@ def _flux(record: Record) -> FluxNetwork:
     return record["finer"].grouped(Groups(record["names"], record["of_state"], record["notices"]))
 
 
+def _frame_flux_record(flux: FrameFlux) -> Record:
+    windows, labelling = flux.windows, flux.labelling
+    return {
+        "model": windows.model,
+        "sides": windows.given_sides,
+        "window": windows.length,
+        "states": labelling.values,
+        "of_frame": None if labelling.of_frame is windows.rows else labelling.of_frame,
+        "ends": labelling.ends,
+    }
+
+
+def _frame_flux(record: Record) -> FrameFlux:
+    sides, of_frame = record["sides"], record["of_frame"]
+    if sides.shape != (record["model"].micro.data.n_frames,) or not np.isin(sides, (0, SOURCE, SINK)).all():
+        raise ValueError("its ends don't match its frames")
+    windows = Windows(record["model"], sides, checks.whole(record["window"], "The saved window"))
+    labelling = Labelling(record["states"], windows.rows if of_frame is None else of_frame, record["ends"], windows)
+    return FrameFlux(labelling, windows.weighting)
+
+
+def _one_way_states(record: Record) -> OneWayStates:
+    if record["is_final"].shape != record["microstates"].labels.shape:
+        raise ValueError("its final states don't match its microstates")
+    return OneWayStates(record["microstates"], record["is_final"].astype(bool))
+
+
+CODECS["FrameFlux"] = Codec(FrameFlux, _frame_flux_record, _frame_flux)
+CODECS["OneWayStates"] = Codec(
+    OneWayStates, lambda states: {"microstates": states.original, "is_final": states.is_final}, _one_way_states
+)
 CODECS["MSM"] = Codec(MSM, _msm_record, _msm)
 CODECS["RateModel"] = Codec(RateModel, _rate_record, _rate_model)
 CODECS["Milestoning"] = Codec(Milestoning, _milestoning_record, _milestoning)

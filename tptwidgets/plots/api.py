@@ -13,8 +13,8 @@ from .._base import checks
 from .._base.types import Preset
 from ..analysis.analysis import Analysis, pipeline_of
 from ..analysis.anchors import anchor_populations, anchor_structures, near_anchor
-from ..analysis.pipeline import MAX_PATHS
 from ..analysis.representatives import representatives_for
+from ..analysis.routes import MAX_PATHS
 from ..analysis.settings import Settings
 from ..errors import InputError
 from ..lumping.comparison import Comparison

@@ -6,6 +6,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 from functools import cache, partial
 
+import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
@@ -35,13 +36,17 @@ Photos = Mapping[int, bytes]
 
 def _sketch(snapshot: Snapshot, row: int, photos: Photos | None) -> Sketch | None:
     pipeline = snapshot.pipeline
+    of_state = (
+        pipeline.routes.nodes.of_state if pipeline.settings.level == "macro" else np.arange(pipeline.model.n_states)
+    )
+    is_macrostate = pipeline.settings.level == "macro" and row < len(pipeline.named.names)
     labels = (
-        pipeline.named.macro[pipeline.named.names[row]]
-        if pipeline.settings.level == "macro"
-        else pipeline.model.states[[row]]
+        pipeline.named.macro[pipeline.named.names[row]] if is_macrostate else pipeline.model.states[of_state == row]
     )
     if (found := pipeline.representative(labels)) is None:
         return None
+    if not is_macrostate and pipeline.settings.level == "macro":
+        photos = None  # the viewer photographs only macrostates
     if photos is not None and found.slots[0] not in photos:
         raise InputError(
             "There are no snapshots of the present macrostates. With the Explorer on screen, run "

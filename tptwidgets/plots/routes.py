@@ -10,10 +10,11 @@ from matplotlib.patches import Polygon
 from .._base.results import percent
 from ..scenes.mechanism import cumulative_chart
 from ..scenes.molecule.sketch import Sketch
+from ..scenes.network.arrows import source_words
 from ..scenes.style import NodeStyle, labels_of, two_lines
 from ..tpt.pathways import Pathways
 from .chart_grids import NARROW, draw_chart
-from .legend import Legend, bottleneck_entry
+from .legend import Legend, bottleneck_entry, words
 from .molecules import common_reach, draw_ringed_molecule
 from .page import ALERT, Page, paint
 
@@ -52,7 +53,10 @@ def draw_routes(
     labels = labels_of(styles)
     names = {row: two_lines(labels[row], cell - 2) for route in routes for row in route if row is not None}
     pitch = 2 * radius + (10 if sketches else 16) + 12 * max(map(len, names.values()))
-    legend = Legend([bottleneck_entry()], page.width - left)
+    source = source_words(pathways.network)
+    legend = Legend(
+        [bottleneck_entry(), *([[words(f"Flux{source}")]] if source else [])], page.width - left - _SHARE_WIDTH
+    )
     height = max(top + 22 + pitch * len(routes) + legend.height, 200)
     page.open(page.width, height)
     if only is None:

@@ -117,7 +117,7 @@ def _names_at_cut(
             Mark("text", [(chosen + x) / 2] * len(names), texts.tolist(), tips=names, style="before" * before),
         ]
     for at, (name, y) in enumerate(zip(named.names, dots.tolist(), strict=True)):
-        tip = f"{name}: {percent(float(named.macro.populations[at]))} of the population"
+        tip = f"{name}: {percent(float(named.shares[at]))} of the {named.share_title}"
         size = 5.5 if name == selected else 4 if chosen <= 20 else 2
         marks.append(
             Mark("dots", [chosen], [y], colour=labels.colours[at], size=size, tips=[tip], keys=[str(named.keys[at])])
@@ -127,7 +127,7 @@ def _names_at_cut(
 
 def matrix_order(named: NamedMacrostates) -> Ints:
     """States by macrostate, and within each by population."""
-    return np.lexsort((-named.macro.model.stationary_distribution, named.macro.of_state))
+    return np.lexsort((-named.state_weights, named.macro.of_state))
 
 
 def _blocks(named: NamedMacrostates, edges: list[float]) -> Cells:
@@ -219,7 +219,7 @@ def _spectra(tree: Hierarchy, cuts: Chart) -> Chart:
 def hierarchy_scene(
     tree: Hierarchy, named: NamedMacrostates, chosen: int, selected: str | None, detail: str, width: float
 ) -> ChartGrid:
-    weights, top = named.macro.model.stationary_distribution, int(tree.levels[-1])
+    weights, top = named.state_weights, int(tree.levels[-1])
     levels, chosen = _ordered_levels(tree, weights), min(chosen, top)
     marks, heights = _dendrogram(levels, named, weights, chosen) if tree.nested else _flows(levels, named, weights)
     side_width = 0.44 * width

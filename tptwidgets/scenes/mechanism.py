@@ -14,10 +14,14 @@ from ..markov.posterior import Interval
 from ..tpt.flux import FluxNetwork
 from ..tpt.network import Flux
 from ..tpt.pathways import Pathways
+from ..tpt.transition_region import transition_region
 from ..tpt.traps import MAX_SHARE, MIN_POPULATION, Traps
+from ..tpt.visits import visit_chances
 from .cells import column_cells
 from .chart import Axis, Chart, Mark, linear_axis, log_axis
 from .chart_grid import ChartGrid, Panel, named_marks
+from .network.arrows import source_words
+from .network.scene import population_title
 from .state_labels import StateLabels
 from .style import LONGEST_IN_LEGEND, NodeStyle, shortened
 
@@ -136,14 +140,15 @@ def _order_chart(outcomes: dict[str, float], events: list[str], bars: Interval |
 
 def _along_chart(flux: Flux, events: list[tuple[str, Array]], picked: float | None) -> tuple[Chart, str]:
     """Among the frames in transition, and those where one starts and ends. With a sentence on the transition state."""
-    q = flux.forward_committor
-    weights = flux.populations * q * flux.backward_committor
+    q, region = flux.forward_committor, transition_region(flux, NEAR)
+    weights = flux.reactive_populations().copy()
     bins = np.where(weights > 0, 1 + np.minimum(q * 5, 4).astype(int), np.where(q < 0.5, 0, 6))
     source, sink = flux.ends
     weights[source], weights[sink] = flux.gross.sum(axis=1)[source], flux.gross.sum(axis=0)[sink]
-    totals, middle = np.bincount(bins, weights, 7), np.abs(q - 0.5) <= NEAR
+    totals, middle = np.bincount(bins, weights, 7), region.holds(q)
     x = (np.bincount(bins, weights * q, 7)[totals > 0] / totals[totals > 0]).tolist()
-    marks, shares = [Mark("band", [0.5 - NEAR, 0.5 + NEAR], [-6] * 2, [106] * 2, "muted", name="transition state")], []
+    marks = [Mark("band", list(band), [-6] * 2, [106] * 2, "muted", name="transition state") for band in region.bands]
+    shares = []
     for at, (title, states) in enumerate(events):
         done, tint = np.isin(flux.states, states), _EVENT_COLOURS[at % len(_EVENT_COLOURS)]
         y = (100 * np.bincount(bins, weights * done, 7)[totals > 0] / totals[totals > 0]).tolist()
@@ -167,7 +172,27 @@ def _along_chart(flux: Flux, events: list[tuple[str, Array]], picked: float | No
     if (skipping := flux.direct_share(q < 0.5 - NEAR, q > 0.5 + NEAR)) > 0.5:
         text += f" But {skipping:.0%} of the flux skips it."
     chart = Chart(x_axis, Axis("Done (%)", -6, 106, _PERCENT), marks, "Events on the way", pickable=True)
+    if region.intermediate.any():
+        held = percent(float(flux.populations[region.intermediate].sum()))
+        before, after = (int((middle & side).sum()) for side in (q < 0.5, q > 0.5))
+        return chart, (
+            f"At the committor ½ lies a long-lived intermediate, with {held} of the {population_title(flux).lower().removeprefix('share of the ')}. "
+            f"The transition states before it and after it have {before} and {counted(after, 'microstate')}."
+        )
     return chart, text if middle.any() else "No microstate is near the committor ½."
+
+
+def _why_never(flux: Flux, events: list[tuple[str, Array]]) -> str:
+    """For an event that the sink is not part of."""
+    for at, (title, states) in enumerate(events[:2]):
+        inside = np.isin(flux.states, states)
+        if not inside[flux.ends[1]].any():
+            passing = visit_chances(flux.net, flux.forward_committor, flux.ends[0], 1 * inside, 2)[1]
+            return (
+                f" {letters(at)} counts as “never”, since an event must last until the sink: {passing:.0%} of the "
+                f"transitions pass {title}, and all leave it again. Tick the states after it too."
+            )
+    return ""
 
 
 def rate_change(flux: FluxNetwork, rate: float) -> str:
@@ -187,9 +212,10 @@ def mechanism_scene(
     picked: float | None,
     outcomes: dict[str, float],
     bars: MechanismBars | None,
+    of_model: FluxNetwork,
     width: float,
 ) -> ChartGrid:
-    """`pathways` go beyond `fraction`; `flux` and `styles` are of the macrostates."""
+    """`pathways` go beyond `fraction`; `flux` and `styles` are of the nodes. Rates are those `of_model`."""
     along, middle = _along_chart(flux.finest()[0], events, picked)
     trap_chart, keys = _trap_chart(flux, styles, traps, off, width / 2)
     charts = [
@@ -206,13 +232,19 @@ def mechanism_scene(
     if traps:
         names = ", ".join(traps[:6]) + (", …" if len(traps) > 6 else "")
         verdict = f"Traps: {names} ({percent(float(traps.populations.sum()))} of the population). "
-        verdict += f"Without them {rate_change(flux, traps.rate_without)}"
+        verdict += f"Without them {rate_change(of_model, traps.rate_without)}"
         if bars is not None and np.isfinite(bars.rate_without.median):
             verdict += (
-                " (95%: " + " to ".join(format_rate(end, flux.unit, like=flux.rate) for end in bars.rate_without) + ")"
+                " (95%: "
+                + " to ".join(format_rate(end, flux.unit, like=of_model.rate) for end in bars.rate_without)
+                + ")"
             )
         verdict += "."
     if (lag_time := flux.process.lag_time) is not None and outcomes["simultaneous"] >= _MANY_TIES:
-        middle += f" Events within one lag of {format_time(lag_time, flux.unit)} can tie, whatever their order."
+        step = "lag" if flux.finest()[0].follows_model else "frame"
+        middle += f" Events within one {step} of {format_time(lag_time, flux.unit)} can tie, whatever their order."
+    middle += _why_never(flux.finest()[0], events)
+    source = source_words(flux)
+    verdict += f" All this is of the flux{source}." if source else ""
     hint = "Click a committor" + " or a trap" * bool(traps or off) + "."
     return ChartGrid(panels, hint, [("", f"{middle} {verdict}")], named_marks(*charts), least_height=340, keys=keys)

@@ -44,6 +44,9 @@ class ProjectedEnergy:
     energies: Floats
     #: The equilibrium weight of each of the model's states (columns) in each cell.
     weights: Array
+    #: What the energies are. Runs that go one way have no free energy, only frames.
+    quantity: str
+    unit: str | None
 
     @property
     def is_curve(self) -> bool:
@@ -81,7 +84,7 @@ def state_weights(projector: Projector, named: NamedMacrostates, across: Bins, u
     assert micro is not None
     codes = np.searchsorted(micro.labels, model.states)
     weights = projector.joint(micro, across, up)[:, codes]
-    if by_model:
+    if by_model and model.one_way is None:
         weights = weights.multiply(model.stationary_distribution / np.maximum(micro.visits[codes], 1e-300))
     return (weights / weights.sum()).tocsr()
 
@@ -92,7 +95,10 @@ def landscape(
     across, up = projector.bins(x), projector.bins(y)
     totals = (weights := state_weights(projector, named, across, up, by_model)).sum(axis=1)
     with np.errstate(divide="ignore"):
-        return ProjectedEnergy(across, up, np.log(totals.max() / totals), weights)
+        energies = np.log(totals.max() / totals)
+    if named.macro.model.one_way is not None:
+        return ProjectedEnergy(across, up, energies, weights, "−ln frames", None)
+    return ProjectedEnergy(across, up, energies, weights, "Free energy", "kT")
 
 
 def with_unit(name: str, unit: str | None) -> str:
@@ -124,7 +130,7 @@ def _cell_colours(
         return ramp(DIVERGING, land.means(shading[0])), shading[1]
     if colouring != "macrostate":
         return ramp(SEQUENTIAL, land.energies / land.top), ColourBar(
-            "Free energy (kT)", SEQUENTIAL, "0", f"{land.top:g}"
+            with_unit(land.quantity, land.unit), SEQUENTIAL, "0", f"{land.top:g}"
         )
     return macro_colours(named)[land.shares(named).argmax(axis=1)], None
 
@@ -158,7 +164,7 @@ def _map_cells(land: ProjectedEnergy, named: NamedMacrostates) -> Cells:
 
     def written(code: float) -> str:
         tenths, position = divmod(int(code), n)
-        return f"mostly {named.names[position]}: free energy {tenths / 10:.1f} kT"
+        return f"mostly {named.names[position]}: {land.quantity.lower()} {tenths / 10:.1f} {land.unit or ''}".strip()
 
     texts, index = distinct_texts(np.round(10 * land.energies) * n + land.shares(named).argmax(axis=1), written)
     x_edges, y_edges = (
@@ -173,7 +179,7 @@ def _map(land: ProjectedEnergy, colours: Floats, faint: Floats, marks: list[Mark
         image = raster(np.column_stack([colours, seen * faint]).reshape(land.up.count, -1, 4)[::-1])
         return Chart(axis_of(land.across), axis_of(land.up), marks, image=image, grid=False, pickable=True, lasso=True)
     x, energies = land.across.centres, np.where(seen, land.energies, np.nan)
-    y_axis = linear_axis("Free energy (kT)", [-0.5, land.top], pad=0.02)
+    y_axis = linear_axis(with_unit(land.quantity, land.unit), [-0.5, land.top], pad=0.02)
     under = np.linspace(y_axis.high, y_axis.low, 200)[:, None] >= land.energies
     image = raster(np.concatenate([np.broadcast_to(colours, (200, *colours.shape)), 0.7 * under[..., None]], axis=2))
     curve = Mark("line", x.tolist(), energies.tolist())

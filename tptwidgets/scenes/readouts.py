@@ -55,6 +55,12 @@ def _seen_readout(seen: Transitions, model_time: float) -> Readout:
     return Readout(f"{counted(seen.n, 'transition')} seen,", f"{written(seen.mean_time, seen.unit)} each", how, span)
 
 
+def duration_readout(duration: float | None, flux: FluxNetwork) -> Readout:
+    """None while it is being worked out."""
+    text = "…" if duration is None else format_time(duration, flux.unit, 2, like=1 / flux.rate)
+    return Readout("a transition takes", text, "From its last frame in the source to its first in the sink, on average")
+
+
 def binding_readouts(found: Binding, flux: FluxNetwork) -> list[Readout]:
     how = f"At the box's {number(1000 * found.concentration)} mM and {found.temperature:g} K. " + " ".join(
         found.notices
@@ -117,6 +123,8 @@ class VerdictScene:
     advice: str = ""
     #: Whether a click can try the advice.
     can_try: bool = False
+    #: The same for the routes. Its tone is also "" if the runs can't tell.
+    routes: VerdictScene | None = None
 
 
 def verdict_scene(verdict: Verdict | None, problem: str | None) -> VerdictScene:
@@ -125,4 +133,9 @@ def verdict_scene(verdict: Verdict | None, problem: str | None) -> VerdictScene:
         return VerdictScene("bad", problem)
     if verdict is None:
         return VerdictScene("", "Checking against the trajectories…")
-    return VerdictScene("good" if verdict.good else "bad", str(verdict), verdict.advice, bool(verdict.settings))
+    routes = None if verdict.routes is None else verdict_scene(verdict.routes, None)
+    if verdict.undecided:
+        return VerdictScene("", str(verdict))
+    return VerdictScene(
+        "good" if verdict.good else "bad", str(verdict.rate), verdict.advice, bool(verdict.settings), routes
+    )

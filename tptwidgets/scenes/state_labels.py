@@ -72,4 +72,4 @@ class StateLabels:
 
 def most_populated(named: NamedMacrostates) -> list[int]:
     """The positions of those that a legend of colours lists."""
-    return np.argsort(-named.macro.populations, kind="stable")[:_MOST_COLOURS].tolist()
+    return np.argsort(-named.shares, kind="stable")[:_MOST_COLOURS].tolist()

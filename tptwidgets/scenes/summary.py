@@ -7,6 +7,8 @@ from html import escape
 
 from .readouts import Readout, VerdictScene
 
+_SIGNS = {"good": "✓", "bad": "✗"}
+
 
 @dataclass(frozen=True)
 class StillSummary:
@@ -20,8 +22,10 @@ class StillSummary:
         numbers = [f"{escape(each.name)} <b>{escape(each.value)}</b> {escape(each.interval)}" for each in readouts]
         lines = [" · ".join(number.strip() for number in numbers)]
         if self.verdict is not None:
-            sign = {"good": "✓", "bad": "✗"}.get(self.verdict.tone)
+            sign = _SIGNS.get(self.verdict.tone)
             lines.append(f"{sign} {escape(self.verdict.text)}" if sign else "Not yet checked against the trajectories.")
+        if self.verdict is not None and (routes := self.verdict.routes) is not None:
+            lines.append(f"{_SIGNS.get(routes.tone, '?')} {escape(routes.text)}")
         lines += map(escape, self.notices)
         # The classes keep a $ in a user's name from starting a formula.
         return "".join(f'<p class="tex2jax_ignore mathjax_ignore" style="margin:.3em 0">{line}</p>' for line in lines)

@@ -1,75 +1,51 @@
-"""The transitions that the trajectories made: a list, their routes beside the model's, and their times."""
+"""The transitions that the trajectories made: a list, their routes beside the table's, and their times."""
 
 from __future__ import annotations
 
 import numpy as np
-from scipy.special import betaincinv
 
 from .._base.results import counted
-from .._base.types import Floats, Ints
+from .._base.types import Floats
 from .._base.units import format_time
-from ..analysis.named_macrostates import NamedMacrostates
-from ..analysis.transition_routes import TransitionRoutes
-from ..markov.counted_transitions import MAX_UNFINISHED_SHARE
+from ..diagnostics.routes import RouteEvidence
+from ..markov.counted_transitions import MAX_UNFINISHED_SHARE, Transitions
 from .cells import Cells, row_cells
 from .chart import Axis, Chart, Mark, linear_axis, time_axis
 from .chart_grid import ChartGrid, Listing, Panel, named_marks
 from .features import lying_bars, row_axis
-from .style import colour, short_names
+from .state_labels import StateLabels
+from .style import SMALL_FONT, fitted, text_width
 
-_MOST_ROWS = 500
-#: How far outside the counted interval a model's share must lie to be remarked on.
-_CLEAR_GAP = 0.05
-
-
-def _counts(found: TransitionRoutes) -> Ints:
-    return np.bincount(found.channels + 1, minlength=len(found.names) + 1)[1:]
+MAX_LISTED = 500
+_MAX_BARS = 5
+#: The listing takes this share of the width, but no more than so much.
+_LISTING_SHARE, _MAX_LISTING_WIDTH = 0.54, 340
 
 
-def _interval(found: TransitionRoutes) -> list[Floats]:
-    """Jeffreys's, of the counted shares."""
-    counts, total = _counts(found), len(found.channels)
-    return [betaincinv(counts + 0.5, total - counts + 0.5, level) for level in (0.025, 0.975)]
+def _route_text(route: tuple[int, ...], texts: list[str]) -> str:
+    return " → ".join(texts[node] for node in route) or "direct"
 
 
-def _caveats(found: TransitionRoutes, lag_time: float | None) -> list[tuple[str, str]]:
-    seen, (low, high), said = found.seen, _interval(found), []
-    excess = np.maximum(found.shares - high, low - found.shares)
-    if excess[at := int(excess.argmax())] > _CLEAR_GAP:
-        share = _counts(found)[at] / len(found.channels)
-        said.append(f"The model gives {found.names[at]!r} {found.shares[at]:.0%}, and the runs {share:.0%}.")
-        if lag_time is not None and lag_time > 1.5 * seen.data.dt and np.median(seen.durations) < 3 * lag_time:
-            said.append(
-                f"Its lag of {format_time(lag_time, seen.unit)} can skip brief visits, and noise can feign them."
-            )
-    if seen.unfinished_share > MAX_UNFINISHED_SHARE:
-        said.append("Runs often end first, so long waits and slow routes are undercounted.")
-    return [("", " ".join(said))] if said else []
-
-
-def _shares(found: TransitionRoutes, named: NamedMacrostates) -> Chart:
-    rows, total, counts = list(range(len(found.names))), len(found.channels), _counts(found)
+def _shares(
+    evidence: RouteEvidence, routes: list[tuple[int, ...]], shown: list[int], labels: StateLabels, room: float
+) -> Chart:
+    rows = list(range(len(shown)))
+    table, seen, low, high = (
+        100 * values[shown] for values in (evidence.shown, evidence.seen, evidence.low, evidence.high)
+    )
     marks = [
-        lying_bars([row], [0], [100 * found.shares[row]], "arrow" if at < 0 else colour(named.colours[at]), 9)
-        for row, at in enumerate(found.macrostates)
+        lying_bars([row], [0], [table[row]], labels.colours[routes[at][0]] if len(routes[at]) == 1 else "arrow", 9)
+        for row, at in enumerate(shown)
     ]
-    low, high = (100 * end for end in _interval(found))
+    marks.append(lying_bars(rows, low.tolist(), high.tolist(), "ink", 1.2))
+    marks.append(Mark("dots", seen.tolist(), [float(row) for row in rows], name="seen, with 95%"))
     tips = [
-        f"{name}: {count} of {total}; the model has {share:.0%}"
-        for name, count, share in zip(found.names, counts, found.shares, strict=True)
-    ]
-    marks += [
-        lying_bars(rows, low.tolist(), high.tolist(), "ink", 1.2),
-        Mark("dots", (100 * counts / total).tolist(), [float(row) for row in rows], name="counted, with 95%"),
+        f"{_route_text(routes[at], labels.names)}: {table[row]:.0f}% in the table; seen {seen[row]:.0f}% ({low[row]:.0f} to {high[row]:.0f})"
+        for row, at in enumerate(shown)
     ]
     x = Axis("Share (%)", 0, 102, [(0.0, "0"), (50.0, "50"), (100.0, "100")])
-    return Chart(
-        x,
-        row_axis(short_names([name.removeprefix("via ") for name in found.names], 15)),
-        marks,
-        "Routes",
-        cells=row_cells(tips),
-    )
+    names = [fitted(_route_text(routes[at], labels.texts), room) for at in shown]
+    return Chart(x, row_axis(names), marks, "Routes", cells=row_cells(tips))
 
 
 def _histogram(times: Floats, dt: float, unit: str, title: str, chosen: int | None) -> Chart:
@@ -93,14 +69,25 @@ def _histogram(times: Floats, dt: float, unit: str, title: str, chosen: int | No
 
 
 def transitions_scene(
-    found: TransitionRoutes, named: NamedMacrostates, chosen: int | None, has_movies: bool
+    seen: Transitions,
+    taken: list[tuple[int, ...]],
+    evidence: RouteEvidence,
+    labels: StateLabels,
+    source: str,
+    chosen: int | None,
+    has_movies: bool,
+    width: float,
 ) -> ChartGrid:
-    seen = found.seen
-    if not seen.n:
-        return ChartGrid([], findings=[("", "No trajectory goes all the way from the source to the sink.")])
+    """`taken` has the nodes between the ends that each listed transition passed. `source` names the table's flux."""
+    routes = evidence.routes
+    strengths = np.maximum(evidence.shown, evidence.seen)[: len(routes)]
+    shown = [at for at in np.argsort(-strengths, kind="stable")[:_MAX_BARS].tolist() if strengths[at] > 0.005]
+    room = (width - min(_LISTING_SHARE * width, _MAX_LISTING_WIDTH)) / 2
+    if any(text_width(_route_text(routes[at], labels.names), SMALL_FONT) > room for at in shown):
+        labels = labels.within(0)
     times = {"First-passage time": seen.waits, "Duration": seen.durations}
     waits, durations = (_histogram(own, seen.data.dt, seen.unit, title, chosen) for title, own in times.items())
-    charts = {"Routes": _shares(found, named), "Waiting times": waits, "Durations": durations}
+    charts = {"Routes": _shares(evidence, routes, shown, labels, room), "Waiting times": waits, "Durations": durations}
     boxes = (0, 0, 1, 0.42), (0, 0.42, 1, 0.29), (0, 0.71, 1, 0.29)
     panels = [Panel(name, chart, box) for (name, chart), box in zip(charts.items(), boxes, strict=True)]
     rows = [
@@ -108,20 +95,22 @@ def transitions_scene(
             str(run + 1),
             f"{start}–{stop}",
             format_time(time, seen.unit, 2),
-            [*found.names, "other"][channel].removeprefix("via "),
+            _route_text(route, labels.texts),
         ]
-        for (run, start, stop), time, channel in zip(
-            seen.pieces[:_MOST_ROWS].tolist(), seen.durations.tolist(), found.channels.tolist(), strict=False
+        for (run, start, stop), time, route in zip(
+            seen.pieces[:MAX_LISTED].tolist(), seen.durations.tolist(), taken, strict=False
         )
     ]
     hint = f"The first {len(rows)} of {seen.n:,}." if len(rows) < seen.n else f"{counted(seen.n, 'transition')}."
     listing = Listing("Transitions", "transition", ["Run", "Frames", "Duration", "Route"], rows, chosen)
-    legend = [Mark("line", [], colour="arrow", size=6, name="model"), *named_marks(*charts.values())]
+    legend = [Mark("line", [], colour="arrow", size=6, name=f"flux{source}"), *named_marks(*charts.values())]
+    undercounted = "Runs often end first, so long waits and slow routes are undercounted."
     return ChartGrid(
         panels,
         hint + " Click one to play it." * has_movies,
-        _caveats(found, named.macro.model.process.lag_time),
+        [("", undercounted)] if seen.unfinished_share > MAX_UNFINISHED_SHARE else [],
         legend,
         least_height=330,
         listing=listing,
+        keys=labels.key_legend({node for route in (*taken, *(routes[at] for at in shown)) for node in route}),
     )

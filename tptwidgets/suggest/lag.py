@@ -19,7 +19,7 @@ from ..markov.correlation import correlation_steps
 from ..markov.counted_transitions import Transitions, expected_count_time
 from ..markov.msm import MSM
 from ..markov.timescales import LagPoint, lag_ladder
-from ..markov.validation import kolmogorov_steps
+from ..markov.validation import Test, kolmogorov_steps
 from ..states.microstates import Microstates
 
 #: This many of the slowest timescales have levelled off once they grow more slowly than the lag to this power.
@@ -140,6 +140,8 @@ def _try(
     if not with_tests or not untested.agrees_within(AGREEMENT_FACTOR):
         return untested
     sets = {name: in_model(labels) for name, labels in macrostates.items()}
-    tests = finish(kolmogorov_steps(model, sets, None)), finish(correlation_steps(model, None, None))
+    tests: list[Test] = [finish(kolmogorov_steps(model, sets, None))]
+    if model.one_way is None:
+        tests.append(finish(correlation_steps(model, None, None)))
     miss = max(float(test.excess.max()) for test in tests)
     return _Trial(model.lag, ratio, any(test.gross.any() for test in tests), max(miss, 1))

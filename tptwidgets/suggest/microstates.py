@@ -9,6 +9,7 @@ from ..markov.overlap import has_drifted
 from ..reduction.coordinates import SlowCoordinates
 from ..states.microstates import Microstates
 from .features import FEW_FEATURES
+from .one_way import runs_go_one_way
 
 #: More clusters than this make every slider slow, and seldom change the rate.
 _MAX_CLUSTERS = 500
@@ -36,4 +37,6 @@ def suggest_estimator(micro: Microstates) -> str:
 
     Symmetrized counts avoid that, but they are right only at equilibrium.
     """
+    if runs_go_one_way(micro):
+        return "one-way"
     return "reversible" if micro.width is None or has_drifted(micro) else "symmetrized"

@@ -58,7 +58,8 @@ def overrides(snapshot: Snapshot, parameters: Iterable[Parameter[Any]]) -> list[
     shown = []
     for parameter in parameters:
         with suppress(InputError):
-            if parameter.place in ("more", "steps") and parameter.is_set(snapshot):
+            # The menu of `flux_from` is in sight, but has no other way back to the suggestion.
+            if (parameter.place in ("more", "steps") or parameter.name == "flux_from") and parameter.is_set(snapshot):
                 value = parameter.value(snapshot)
                 if value is not None:
                     shown.append(Override(parameter.name, parameter.title, parameter.text(snapshot, value)))
@@ -69,7 +70,7 @@ def end_pickers(pipeline: Pipeline) -> Ends:
     named, styles = pipeline.named, macro_styles(pipeline.named)
     states = [
         (style.id, style.name, style.colour, percent(population))
-        for style, population in zip(styles, named.macro.populations.tolist(), strict=True)
+        for style, population in zip(styles, named.shares.tolist(), strict=True)
     ]
     ends_overlap = set(pipeline.ends["source"]) & set(pipeline.ends["sink"])
     events = {} if ends_overlap else dict(zip(EVENT_ROLES, events_of(pipeline), strict=False))

@@ -26,6 +26,10 @@ def export_entries(snapshot: Snapshot, tab: Tab) -> list[ExportEntry]:
     pipeline = snapshot.pipeline
     has_structures = pipeline.subject.representatives is not None
     has_runs = pipeline.inputs.data is not None
+    goes_one_way = pipeline.estimator == "one-way" or getattr(pipeline.inputs.model, "one_way", None) is not None
+    has_barriers = (
+        seconds((pipeline.inputs.model or pipeline.inputs.trajectories).unit) is not None and not goes_one_way
+    )
     can_seed = has_structures and pipeline.kinetics.can_be_tested
     possible = [
         (True, ExportEntry("Figures", f"{tab.title} tab", tab.name, PICTURES)),
@@ -33,9 +37,10 @@ def export_entries(snapshot: Snapshot, tab: Tab) -> list[ExportEntry]:
         (True, ExportEntry("Figures", "Pathways", "pathways", PICTURES)),
         (has_structures, ExportEntry("Figures", "Structures of all states", "structures", PICTURES)),
         (True, ExportEntry("Tables", "Pathways", "table", _TABLES)),
+        (has_runs, ExportEntry("Tables", "Pathways and the shares seen", "pathways_seen", _TABLES)),
         (True, ExportEntry("Tables", "States and committors", "flux", _TABLES)),
         (has_runs, ExportEntry("Tables", "Transitions seen", "transitions_seen", _TABLES)),
-        (seconds(pipeline.model.unit) is not None, ExportEntry("Tables", "Barriers", "all_barriers", _TABLES)),
+        (has_barriers, ExportEntry("Tables", "Barriers", "all_barriers", _TABLES)),
         (True, ExportEntry("Data", "Flux network", "flux", ("graphml", "gexf"))),
         (has_structures, ExportEntry("Data", "Structures on screen", "shown_structures", ("pdb", "xtc"))),
         (can_seed, ExportEntry("Data", "Seeds for new runs", "seeds", ("zip",))),

@@ -12,6 +12,7 @@ from ..diagnostics.verdict import SEE_VALIDATION
 from ..errors import InputError
 from ..scenes.chart_grid import ChartGrid
 from ..scenes.molecule.panel import MoleculeScene, StateScene, molecule_scene
+from ..scenes.network.node_styles import WAYPOINT
 from ..scenes.network.placement import Memory
 from ..workspace.snapshot import Focus, Snapshot
 from .molecule import movie_of, passing_state, playing, reel_of, showing
@@ -58,29 +59,33 @@ def page_frame(snapshot: Snapshot, memory: Memory) -> PageFrame:
     parts = screen.finished_summary(pipeline)
     networks = [network_of(snapshot, _NARROW, memory.for_paper()), network_of(snapshot, _SIZE, memory)]
     if (verdict := parts["_verdict"]) is not None:
+        routes = verdict.routes and replace(verdict.routes, advice="", can_try=False)
         parts["_verdict"] = replace(
             verdict,
             text=verdict.text.replace(SEE_VALIDATION, "Its tests have lesser misses."),
             advice="",
             can_try=False,
+            routes=routes,
         )
     states = {
         str(key): _page_state(snapshot, name, is_described=at < _MOST_DESCRIBED)
         for at, (name, key) in enumerate(zip(named.names, named.keys, strict=True))
     }
+    for at, host in enumerate(pipeline.routes.nodes.hosts):
+        states[f"{WAYPOINT}{at}"] = _page_state(snapshot, named.names[host], False, Focus(waypoint=at))
     selected = snapshot.selected and str(named.keys[named.macro.position(snapshot.selected)])
     notices = screen.notices(replace(snapshot, remark=None))
     return PageFrame(parts, networks, states, selected, notices, methods(pipeline), _one_movie(snapshot))
 
 
-def _page_state(snapshot: Snapshot, name: str, is_described: bool) -> PageState:
+def _page_state(snapshot: Snapshot, name: str, is_described: bool, clicked: Focus | None = None) -> PageState:
     pipeline = snapshot.pipeline.with_roles(selected=snapshot.pipeline.named.as_end([name]), versus=())
-    alone = replace(snapshot, pipeline=pipeline, tab="states", clicked=Focus())
+    alone = replace(snapshot, pipeline=pipeline, tab="states", clicked=clicked or Focus())
     alone = alone.with_options(threshold_sets=None, transition=None, molecule_color="difference")
     tab, charts = StatesTab(), None
     if is_described and not tab.lacks(pipeline.inputs):
         charts = tab.scene(alone, _SIZE)
-    return PageState(state_of(snapshot.pipeline, name), *_molecules(alone), charts)
+    return PageState(passing_state(alone) or state_of(snapshot.pipeline, name), *_molecules(alone), charts)
 
 
 def _molecules(snapshot: Snapshot) -> tuple[MoleculeScene | None, MoleculeScene | None]:

@@ -10,10 +10,11 @@ from ..analysis.error_bars import sampled_flux
 from ..analysis.events import events_of
 from ..analysis.jobs import Job
 from ..analysis.pipeline import Pipeline
-from ..markov.posterior import Interval, cumulative_shares
+from ..markov.msm import MSM
+from ..markov.posterior import Interval, cumulative_shares, same_flux
 from ..scenes.chart_grid import ChartGrid
 from ..scenes.mechanism import ALONG, NEAR, TRAPS, MechanismBars, mechanism_scene, trap_points
-from ..scenes.network.node_styles import macro_styles
+from ..scenes.network.node_styles import node_styles
 from ..tpt.flux import FluxNetwork
 from ..tpt.pathways import Pathways
 from ..tpt.traps import rate_without, trap_rows
@@ -45,19 +46,18 @@ def _bars_job(pipeline: Pipeline) -> Job[MechanismBars] | None:
     flux = pipeline.flux_at_level
     events = _two_events(pipeline)
     n = min(len(_curve(pipeline)), _MOST_RANKS_WITH_BARS)
-    traps = trap_rows(pipeline.macro_flux)
-    if pipeline.settings.level == "micro":
-        traps = pipeline.named.macro.rows(pipeline.macro_flux.states[traps].tolist())
+    traps = np.flatnonzero(np.isin(pipeline.routes.nodes.of_state, trap_rows(pipeline.routes.node_flux)))
 
-    def measure(sample: FluxNetwork) -> list[float]:
-        return [*cumulative_shares(sample, n), *_outcomes(sample, events).values(), rate_without(sample, traps)]
+    def measure(of_model: MSM, sample: FluxNetwork) -> list[float]:
+        without = rate_without(same_flux(of_model, pipeline.flux), traps)
+        return [*cumulative_shares(sample, n), *_outcomes(sample, events).values(), without]
 
     def steps() -> Steps[MechanismBars]:
         samples = (yield from sampled_flux(model, flux, measure)).samples
         return MechanismBars(Interval(samples[:, :n]), Interval(samples[:, n:-1]), Interval(samples[:, -1]))
 
     states = [tuple(event.tolist()) for event in events.values()]
-    key = pipeline.grouping_key.then("mechanism bars", pipeline.settings.level, n, *states)
+    key = pipeline.routes.key.then("mechanism bars", pipeline.settings.level, n, *states)
     return pipeline.subject.store.job(key, steps)
 
 
@@ -80,23 +80,26 @@ class MechanismTab(Tab):
         return mechanism_scene(
             _curve(pipeline),
             pipeline.settings.fraction,
-            pipeline.macro_flux,
-            macro_styles(pipeline.named),
-            pipeline.macro_flux.traps(),
+            pipeline.routes.node_flux,
+            node_styles(pipeline),
+            pipeline.routes.node_flux.traps(),
             pipeline.names_for("switched_off"),
             [(event.title, event.states) for event in events_of(pipeline)[:5]],
             snapshot.focus.committor,
-            _outcomes(pipeline.flux, _two_events(pipeline)),
+            _outcomes(pipeline.routes.micro_flux, _two_events(pipeline)),
             None if job is None else job.result,
+            pipeline.flux,
             size[0],
         )
 
     def click(self, snapshot: Snapshot, panel: str, x: float, y: float) -> Click:
         if panel == ALONG:
             return Click(committor=0.5 if abs(x - 0.5) <= NEAR else round(min(max(x, 0), 1), 1))
-        flux = snapshot.pipeline.macro_flux
+        flux = snapshot.pipeline.routes.node_flux
         across, up = trap_points(flux)
         row = int(np.hypot(40 * np.log10(np.array(across) / max(x, 1e-9)), np.array(up) - y).argmin())
         name = flux.states[row].item()
+        if name not in snapshot.pipeline.named.names:  # a waypoint
+            return Click()
         switchable = row in trap_rows(flux) or name in snapshot.pipeline.names_for("switched_off")
         return Click(name, switch=switchable) if panel == TRAPS else Click()

@@ -7,17 +7,19 @@ from typing import Any
 
 import numpy as np
 
-from .._base.labels import label_array
+from .._base.labels import label_array, listing
 from .._base.results import counted, percent
 from .._base.types import Array
 from .._base.units import format_time
 from ..analysis.pipeline import Pipeline
 from ..analysis.representatives import Representative
 from ..analysis.slow_process import SlowProcess
-from ..analysis.transition_routes import rows_along, transition_routes
+from ..analysis.transition_routes import route_taken, rows_along
 from ..scenes.mechanism import NEAR
 from ..scenes.molecule.panel import STYLES, TINTS, Look, Reel, StateScene
+from ..scenes.network.node_styles import WAYPOINT_COLOUR
 from ..scenes.style import colour
+from ..tpt.transition_region import transition_region
 from ..workspace.snapshot import Focus, Snapshot
 from .parameters import OneOf, Parameters, Switch
 from .processes import TimescaleOptions, process_of
@@ -102,9 +104,20 @@ def shown_process(snapshot: Snapshot) -> SlowProcess | None:
 
 
 def _near_committor(snapshot: Snapshot, value: float) -> Array:
-    """The nearest microstate, if none is near."""
-    gaps = np.abs(snapshot.pipeline.flux.forward_committor - value)
-    return snapshot.pipeline.model.states[gaps <= max(NEAR, gaps.min())]
+    """A mask of the transition states there; or else of the states nearby, or the nearest."""
+    flux = snapshot.pipeline.routes.micro_flux
+    region, q = transition_region(flux, NEAR), flux.forward_committor
+    for low, high in region.bands:
+        if low <= value <= high and (inside := region.holds(q) & (low <= q) & (q <= high)).any():
+            return inside
+    return np.abs(q - value) <= max(NEAR, np.abs(q - value).min())
+
+
+def _of_waypoint(snapshot: Snapshot) -> Array:
+    pipeline = snapshot.pipeline
+    return pipeline.model.states[
+        pipeline.routes.nodes.of_state == len(pipeline.named.names) + (snapshot.focus.waypoint or 0)
+    ]
 
 
 def showing(snapshot: Snapshot) -> Showing:
@@ -123,10 +136,12 @@ def showing(snapshot: Snapshot) -> Showing:
         beside = f"− {pipeline.named.names[at]}", colour(pipeline.named.colours[at])
         members = found.members(pipeline.model, first)
         return replace(plain, members=members, owner=process, other=pipeline.representative(second), beside=beside)
+    if focus.waypoint is not None:
+        return replace(plain, members=found.members(pipeline.model, _of_waypoint(snapshot)), owner=focus)
     if focus.committor is not None:
         return replace(
             plain,
-            members=found.members(pipeline.model, _near_committor(snapshot, focus.committor)),
+            members=found.members(pipeline.model, pipeline.model.states[_near_committor(snapshot, focus.committor)]),
             owner=focus,
             ensemble=True,
         )
@@ -152,13 +167,13 @@ def showing(snapshot: Snapshot) -> Showing:
 
 
 def passing_state(snapshot: Snapshot) -> StateScene | None:
-    """The heading of a movie, of a slow process's extremes, or of the structures at one committor."""
+    """The heading of a movie, of a slow process's extremes, of a waypoint, or of the structures at one committor."""
     pipeline = snapshot.pipeline
     if (index := playing(snapshot)) is not None:
-        found = transition_routes(pipeline)
-        run, start, stop = found.seen.pieces[index].tolist()
-        time = format_time(found.seen.durations[index], found.seen.unit)
-        route = [*found.names, "other"][found.channels[index]] if index < len(found.channels) else "not followed"
+        seen = pipeline.transitions
+        assert seen is not None
+        run, start, stop = seen.pieces[index].tolist()
+        time, route = format_time(seen.durations[index], seen.unit), route_taken(pipeline, index)
         facts = [("Run", str(run + 1)), ("Frames", f"{start} to {stop}"), ("Duration", time), ("Route", route)]
         return StateScene("", f"Transition {index + 1}", _NEUTRAL, time, facts)
     if (process := shown_process(snapshot)) is not None:
@@ -170,17 +185,29 @@ def passing_state(snapshot: Snapshot) -> StateScene | None:
         ]
         brief, tint = time, colour(pipeline.named.colours[first])
         return StateScene("", f"+ {pipeline.named.names[first]}", tint, brief, facts)
+    if (waypoint := snapshot.focus.waypoint) is not None:
+        labels, nodes = _of_waypoint(snapshot), pipeline.routes.nodes
+        host = ("Lumped into", pipeline.named.names[nodes.hosts[waypoint]])
+        scene = _of_microstates(
+            pipeline, np.isin(pipeline.model.states, labels), nodes.names[len(pipeline.named.names) + waypoint]
+        )
+        return replace(scene, colour=WAYPOINT_COLOUR, facts=[*scene.facts, host])
     if (value := snapshot.focus.committor) is None:
         return None
-    labels = _near_committor(snapshot, value)
-    share = percent(float(pipeline.model.stationary_distribution[np.isin(pipeline.model.states, labels)].sum()))
-    mean = np.average(
-        pipeline.flux.forward_committor,
-        weights=np.isin(pipeline.model.states, labels) * pipeline.flux.populations,
-    )
-    title = "Transition state" if abs(mean - 0.5) <= NEAR and value == 0.5 else f"Near q⁺ = {mean:.1f}"
-    facts = [("Population", share), ("Committor q⁺", f"{mean:.2f}"), ("Holds", counted(len(labels), "microstate"))]
-    return StateScene("", title, _NEUTRAL, share, facts)
+    flux, inside = pipeline.routes.micro_flux, _near_committor(snapshot, value)
+    region = transition_region(flux, NEAR)
+    if region.holds(flux.forward_committor)[inside].all():
+        return _of_microstates(pipeline, inside, "Transition state")
+    return _of_microstates(pipeline, inside, "Intermediate" if region.intermediate[inside].all() else None)
+
+
+def _of_microstates(pipeline: Pipeline, inside: Array, title: str | None) -> StateScene:
+    flux = pipeline.routes.micro_flux
+    share = percent(float(pipeline.named.state_weights[inside].sum()))
+    mean = np.average(flux.forward_committor[inside], weights=flux.populations[inside])
+    holds = f"{counted(int(inside.sum()), 'microstate')}: {listing(pipeline.model.states[inside], 12)}"
+    facts = [(pipeline.named.share_title.capitalize(), share), ("Committor q⁺", f"{mean:.2f}"), ("Holds", holds)]
+    return StateScene("", title or f"Near q⁺ = {mean:.1f}", _NEUTRAL, share, facts)
 
 
 def reel_of(snapshot: Snapshot, index: int, movie: Representative) -> Reel:

@@ -17,9 +17,10 @@ from ..analysis.pipeline import Pipeline
 from ..analysis.verdicts import verdict_job
 from ..scenes.molecule.panel import StateScene, state_scene
 from ..scenes.network.node_styles import macro_styles, shown_styles
-from ..scenes.readouts import binding_readouts, readouts, verdict_scene, without_readout
+from ..scenes.readouts import binding_readouts, duration_readout, readouts, verdict_scene, without_readout
 from ..scenes.summary import StillSummary
 from ..scenes.table import table_scene
+from ..tpt.flux import FluxNetwork
 from ..workspace.snapshot import Snapshot
 from .assembly import OpenTab
 from .control_scenes import end_pickers, menus, overrides, sliders
@@ -36,11 +37,15 @@ Part = tuple[str, Any, Callable[[], Any]] | tuple[str, Any]
 def state_of(pipeline: Pipeline, name: str) -> StateScene:
     """The facts about a macrostate."""
     named, position = pipeline.named, pipeline.named.macro.position(name)
-    ends_overlap = set(pipeline.ends["source"]) & set(pipeline.ends["sink"])
-    flux = None if ends_overlap else pipeline.macro_flux
+    flux = _shown_flux(pipeline)
     can_be_dissolved = name in pipeline.made_by_user and pipeline.inputs.sets is None
     is_off = name in pipeline.names_for("switched_off")
-    return state_scene(named.macro, position, macro_styles(named)[position], flux, can_be_dissolved, is_off)
+    of_frames = None if pipeline.model.one_way is None else float(named.shares[position])
+    return state_scene(named.macro, position, macro_styles(named)[position], flux, can_be_dissolved, is_off, of_frames)
+
+
+def _shown_flux(pipeline: Pipeline) -> FluxNetwork | None:
+    return None if set(pipeline.ends["source"]) & set(pipeline.ends["sink"]) else pipeline.routes.node_flux
 
 
 @dataclass(frozen=True)
@@ -82,7 +87,7 @@ class Screen:
         if passing := passing_state(snapshot):
             yield "_state", passing
         else:
-            depends_on = (named, selected, pipeline.ends, pipeline.names_for("switched_off"))
+            depends_on = (named, selected, pipeline.ends, pipeline.names_for("switched_off"), _shown_flux(pipeline))
             yield "_state", depends_on, lambda: selected and state_of(pipeline, selected)
         index = playing(snapshot)
         movie = None if index is None else movie_of(pipeline, index)
@@ -119,37 +124,51 @@ class Screen:
         bars = None if sampling is None else sampling.result
         seen = None if pipeline.counting is None else pipeline.counting.result
         numbers = readouts(flux, None if bars is None else bars.rate, sampling is not None and not sampling.done, seen)
+        between_frames = pipeline.routes.frame_flux_job
+        duration = pipeline.duration if between_frames is None or between_frames.done else None
+        numbers.insert(2 + (seen is not None), duration_readout(duration, flux))
         if seen is not None and (binding := binding_of(pipeline)) is not None:
             numbers += binding_readouts(binding, flux)
         if switched_off := pipeline.names_for("switched_off"):
             numbers.append(without_readout(flux, switched_off, pipeline.rate_without))
         yield "_readouts", numbers
         judging = verdict_job(pipeline)
-        yield "_verdict", None if judging is None else verdict_scene(judging.result, judging.problem)
-        depends_on = (pathways, pipeline.named, bars)
+        if pipeline.is_provisional:
+            yield "_verdict", verdict_scene(None, None)
+        else:
+            yield "_verdict", None if judging is None else verdict_scene(judging.result, judging.problem)
+        of_runs = None if seen is None else pipeline.seen_pathways
+        depends_on = (pathways, pipeline.named, bars, of_runs)
         shares = None if bars is None else bars.shares
-        yield "_table", depends_on, lambda: table_scene(pathways, shown_styles(pipeline), shares)
+        yield "_table", depends_on, lambda: table_scene(pathways, shown_styles(pipeline), shares, of_runs)
 
     def _summary(self, pipeline: Pipeline) -> dict[str, Any]:
         return {each[0]: each[1] if len(each) == 2 else each[2]() for each in self._table(pipeline)}
 
     def finished_summary(self, pipeline: Pipeline) -> dict[str, Any]:
         """The parts of the status line, the verdict and the table, as they are once nothing is left to work out."""
-        for job in (pipeline.counting, error_bars_job(pipeline), verdict_job(pipeline)):
+        for job in (pipeline.counting, pipeline.routes.frame_flux_job, error_bars_job(pipeline), verdict_job(pipeline)):
             while job is not None and not job.done:
                 job.advance()
         return self._summary(pipeline)
 
     def jobs(self, snapshot: Snapshot) -> list[Job[Any]]:
         """The work that the user is waiting to see."""
+        pipeline = snapshot.pipeline
+        if pipeline.is_provisional:
+            return [job for job in (pipeline.counting, pipeline.routes.frame_flux_job) if job is not None]
         of_tab = self.tabs[snapshot.tab].jobs(snapshot)
         if not self.with_table:
             return of_tab
-        jobs = [snapshot.pipeline.counting, error_bars_job(snapshot.pipeline), *of_tab]
+        jobs = [pipeline.counting, error_bars_job(pipeline), *of_tab]
         return [job for job in jobs if job is not None]
 
-    def verdict_job(self, snapshot: Snapshot) -> Job[Any] | None:
-        return verdict_job(snapshot.pipeline) if self.with_table else None
+    def later_jobs(self, snapshot: Snapshot) -> list[Job[Any]]:
+        """For the duration of a transition, and the verdict. They can wait until the controls rest."""
+        pipeline = snapshot.pipeline
+        if not self.with_table or pipeline.is_provisional:
+            return []
+        return [job for job in (pipeline.routes.frame_flux_job, verdict_job(pipeline)) if job is not None]
 
     def notices(self, snapshot: Snapshot) -> list[str]:
         of_pathways = snapshot.pipeline.pathways.notices if self.with_table else ()

@@ -226,6 +226,12 @@ class Core(Number[Any]):
         return "whole" if value == 1 else percent_text(value)
 
 
+class FluxSource(OneOf[Any]):
+    title = "Routes from"
+    place = ""
+    choices = {"model": "from the model", "frames": "from the frames"}
+
+
 class Fraction(Number[Any]):
     title = "Flux covered"
     place = ""
@@ -267,6 +273,7 @@ class SettingControls(Parameters):
     method = LumpingMethod()
     timescale = Timescale()
     core = Core()
+    flux_from = FluxSource()
     fraction = Fraction()
     level = Level()
     error_bars = ErrorBars()

@@ -5,9 +5,11 @@ from typing import Any
 from .._base import checks
 from ..analysis.inputs import Inputs
 from ..analysis.jobs import Job
-from ..analysis.transition_routes import transition_routes
 from ..scenes.chart_grid import ChartGrid
-from ..scenes.transitions import transitions_scene
+from ..scenes.network.arrows import source_words
+from ..scenes.network.node_styles import node_styles
+from ..scenes.state_labels import StateLabels
+from ..scenes.transitions import MAX_LISTED, transitions_scene
 from ..workspace.snapshot import Snapshot
 from .parameters import Parameter, Parameters
 from .tab import Size, Tab
@@ -47,12 +49,22 @@ class TransitionsTab(Tab):
         return [] if job is None else [job]
 
     def depends_on(self, snapshot: Snapshot) -> Any:
-        return snapshot.pipeline.flux, snapshot.pipeline.named
+        return snapshot.pipeline.routes.node_flux, snapshot.pipeline.named
 
     def scene(self, snapshot: Snapshot, size: Size) -> ChartGrid | None:
         if not all(job.done for job in self.jobs(snapshot)):
             return None
         pipeline = snapshot.pipeline
-        has_movies = pipeline.subject.representatives is not None
-        played = TransitionOptions(snapshot).transition
-        return transitions_scene(transition_routes(pipeline), pipeline.named, played, has_movies)
+        routes, seen = pipeline.routes, pipeline.transitions
+        if seen is None or routes.evidence is None or (counted := routes.counted("macro")) is None:
+            return ChartGrid([], findings=[("", "No trajectory goes all the way from the source to the sink.")])
+        return transitions_scene(
+            seen,
+            [routes.between_ends(counted.route_of(number)) for number in range(min(counted.n, MAX_LISTED))],
+            routes.evidence,
+            StateLabels.of_styles(node_styles(pipeline)),
+            source_words(routes.node_flux),
+            TransitionOptions(snapshot).transition,
+            pipeline.subject.representatives is not None,
+            size[0],
+        )

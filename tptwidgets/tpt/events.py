@@ -187,6 +187,10 @@ class AlongTransitions:
         if not (inside & self._sink).any():
             return np.zeros(len(q))
         lost, arrived = np.flatnonzero(self._source | ~inside), np.flatnonzero(inside & self._sink)
+        if not self._finest.follows_model:
+            # Its own steps are already those of walkers that will arrive. A state that none passes leads nowhere.
+            unused = np.flatnonzero((row_sums(self._gross) == 0) & ~self._sink)
+            return committor(self._gross, np.union1d(lost, unused), arrived, symmetric=False).hit
         hit = committor(process.traffic, lost, arrived, symmetric=process.reversible).hit
         return np.asarray(np.divide(hit, q, out=np.zeros(len(q)), where=q > 0).clip(0, 1))
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, cast
 
 import numpy as np
 
@@ -32,6 +32,7 @@ from .events import AlongFlux, AlongTransitions, EventOrder
 from .grouping import GroupFrames, Groups, split_at_ends
 from .network import Equilibrium, Flux
 from .pathways import Pathways, decompose, decompose_through
+from .transition_region import transition_region
 from .traps import MAX_SHARE, MIN_POPULATION, Traps, trap_rows
 
 if TYPE_CHECKING:
@@ -46,7 +47,7 @@ class FluxNetwork(Flux, Tabular, Graphical, Saveable):
     states, source, sink
         State labels. Per-state arrays and matrices follow `states`.
     populations
-        The stationary distribution π.
+        The stationary distribution π. For runs that go one way, it is that of a sink that returns all to the source.
     forward_committor
         q⁺: the probability of reaching the sink before the source.
     backward_committor
@@ -67,6 +68,17 @@ class FluxNetwork(Flux, Tabular, Graphical, Saveable):
         """max(0, f_ij - f_ji), per `unit`, as a sparse array."""
         return self.net.copy()
 
+    @property
+    def duration(self) -> float:
+        """The mean time from the last step in the source to the first in the sink, in `unit`.
+
+        A model's is at least its lag. `frame_flux` resolves shorter ones.
+        """
+        finest = self.finest()[0]
+        if finest is not self:
+            return cast("FluxNetwork", finest).duration
+        return float(self.reactive_populations().sum() / self.total_flux) + (self.process.lag_time or 0)
+
     def coarse_grain(self, macro: Mapping[Any, States], split: bool = True) -> FluxNetwork:
         """The flux between sets of states, summed from the flux between their members.
 
@@ -84,6 +96,13 @@ class FluxNetwork(Flux, Tabular, Graphical, Saveable):
             With the sets' names and order, and the same rate. Its committors are means weighted by population.
         """
         return self.grouped(split_at_ends(self.process.labels, macro, self.ends, split))
+
+    def grouped_like(self, other: Flux) -> FluxNetwork:
+        """In the groups that `other` has made of the same states."""
+        if not isinstance(other.origin, tuple):
+            return self
+        finer, groups = other.origin
+        return self.grouped_like(finer).grouped(groups)
 
     def grouped(self, groups: Groups) -> FluxNetwork:
         of, n = groups.of_state, len(groups.names)
@@ -170,7 +189,10 @@ class FluxNetwork(Flux, Tabular, Graphical, Saveable):
         return Channels(self, checks.positive(min_share, "min_share", or_zero=True), checks.whole(most, "most"))
 
     def transition_states(self, width: float = 0.1) -> Array:
-        """The states from which either end is about equally likely to be reached first.
+        """The short-lived states from which either end is about equally likely to be reached first.
+
+        If a long-lived intermediate lies there instead, these are the states halfway to it from the source, and
+        halfway from it to the sink (Hummer, J. Chem. Phys. 2004).
 
         Parameters
         ----------
@@ -182,7 +204,8 @@ class FluxNetwork(Flux, Tabular, Graphical, Saveable):
         array
             Their labels. It is empty if the model has no state there.
         """
-        return self.states[np.abs(self.forward_committor - 0.5) <= min(checks.share(width, "width"), 0.5 - 1e-12)]
+        found = transition_region(self, min(checks.share(width, "width"), 0.5 - 1e-12))
+        return self.states[found.holds(self.forward_committor)]
 
     def event_order(self, events: Mapping[Any, States], *, recrossings: bool = False) -> EventOrder:
         """The order of events over all the flux, with no decomposition (after Noé et al., PNAS 2009).
@@ -278,11 +301,15 @@ class FluxNetwork(Flux, Tabular, Graphical, Saveable):
             "total flux F": format_rate(self.total_flux, self.unit),
             "rate k": format_rate(self.rate, self.unit),
             "mean time 1/k": format_time(1 / self.rate, self.unit),
+            "a transition takes": format_time(self.duration, self.unit),
         }
         return Summary(f"FluxNetwork: {counted(len(self.states), 'state')}", facts)
 
 
-def reactive_flux(process: Equilibrium, source: States, sink: States, model: Any) -> FluxNetwork:
+def reactive_flux(
+    process: Equilibrium, source: States, sink: States, model: Any, is_waiting: Array | None = None
+) -> FluxNetwork:
+    """With `is_waiting`, only the time in those states counts towards the rate."""
     ends = process.labels.ends(source, sink)
     traffic, reverse = (process.traffic, process.traffic.data) if process.reversible else paired(process.traffic)
     rows, columns = entry_rows(traffic), traffic.indices
@@ -301,4 +328,7 @@ def reactive_flux(process: Equilibrium, source: States, sink: States, model: Any
         net = np.where(net > 0, net, 0) * (transposed(with_values(traffic, net)).data < 0)
     gross = traffic.data * backward.take(rows) * ahead.hit.take(columns)
     net = np.clip(net, 0, gross)
-    return FluxNetwork(process, ends, (ahead.hit, backward), pruned(traffic, gross), pruned(traffic, net), model)
+    rate = None
+    if is_waiting is not None:
+        rate = float(gross[np.isin(rows, ends[0])].sum() / (process.populations @ (backward * is_waiting)))
+    return FluxNetwork(process, ends, (ahead.hit, backward), pruned(traffic, gross), pruned(traffic, net), model, rate)

@@ -28,10 +28,18 @@ class Equilibrium:
     #: None in continuous time.
     lag_time: float | None
     notices: tuple[str, ...] = ()
+    #: Whether it stands for runs that go one way. Its populations are then not those of an equilibrium.
+    one_way: bool = False
 
 
-class Flux(Result, internal="direct_share ends finest gross grouped net origin process roles throughput"):
+class Flux(
+    Result,
+    internal="direct_share ends finest follows_model gross grouped grouped_like net origin process reactive_populations roles throughput",
+):
     """`FluxNetwork` describes the attributes. `origin` is a model, or a finer network and its groups."""
+
+    #: Whether its steps are those of a Markov model, and not measured between frames.
+    follows_model = True
 
     def __init__(
         self,
@@ -41,6 +49,7 @@ class Flux(Result, internal="direct_share ends finest gross grouped net origin p
         gross: Sparse,
         net: Sparse,
         origin: Any = None,
+        rate: float | None = None,
     ) -> None:
         self.process, self.ends, self.gross, self.net, self.origin = process, ends, gross, net, origin
         self._notices = process.notices
@@ -53,7 +62,13 @@ class Flux(Result, internal="direct_share ends finest gross grouped net origin p
         self.unit = process.unit
         finer = origin[0] if isinstance(origin, tuple) else None
         self.total_flux: float = finer.total_flux if finer else float(row_sums(gross)[ends[0]].sum())
-        self.rate: float = finer.rate if finer else self.total_flux / float(self.populations @ self.backward_committor)
+        if rate is None:
+            rate = finer.rate if finer else self.total_flux / float(self.populations @ self.backward_committor)
+        self.rate: float = rate
+
+    def reactive_populations(self) -> Floats:
+        """For each state, the share of all time that is spent in it on the way from the source to the sink."""
+        return self.populations * self.backward_committor * self.forward_committor
 
     def finest(self) -> tuple[Flux, Ints]:
         """The network on microstates that this one came from, and the row here of each of its states."""

@@ -10,7 +10,7 @@ import numpy as np
 from .._base.results import TABLE_ROWS, Result, Summary, counted, percent
 from .._base.types import Ints
 from .._base.units import format_rate
-from ..errors import ConnectivityError
+from ..errors import ConnectivityError, InputError
 from .network import Flux
 
 MAX_SHARE, MIN_POPULATION = 0.05, 0.01
@@ -24,13 +24,13 @@ class Traps(Result, Sequence[Any]):
     populations, shares
         The population of each, and the share of the flux that passes through it.
     rate, rate_without
-        The rate as it is, and with the traps removed; NaN if that would cut the source from the sink.
+        The model's rate as it is, and with the traps removed; NaN if that would cut the source from the sink.
     """
 
     def __init__(self, network: Flux, rows: Ints) -> None:
         self._names, self._unit = network.states[rows].tolist(), network.unit
         self.populations, self.shares = network.populations[rows], network.throughput()[rows]
-        self.rate, self.rate_without = network.rate, rate_without(network, rows)
+        self.rate, self.rate_without = rate_without(network, rows[:0]), rate_without(network, rows)
         if np.isnan(self.rate_without):
             self._notices = ["Without all of these, no path leads from the source to the sink."]
 
@@ -63,12 +63,14 @@ def trap_rows(network: Flux, max_share: float = MAX_SHARE, min_population: float
 
 def rate_without(network: Flux, rows: Ints) -> float:
     """The rate of the model behind `network`, with these of the network's states removed."""
-    if not len(rows):
-        return network.rate
     finest, of_state = network.finest()
+    if not len(rows) and finest.follows_model:
+        return network.rate
+    if len(finest.states) != finest.origin.n_states or (finest.states != finest.origin.states).any():
+        raise InputError("States can be removed only from the model's own. Give the ends and sets as its states.")
     try:
         model = finest.origin.without(finest.states[np.isin(of_state, rows)])
+        ends = [end[model.labels.find(end) >= 0] for end in (finest.source, finest.sink)]
+        return float(model.flux(*ends).rate) if all(map(len, ends)) else float("nan")
     except ConnectivityError:
         return float("nan")
-    ends = [end[model.labels.find(end) >= 0] for end in (finest.source, finest.sink)]
-    return model.flux(*ends).rate if all(map(len, ends)) else float("nan")

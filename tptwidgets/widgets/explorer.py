@@ -18,6 +18,7 @@ from ..diagnostics.verdict import Verdict
 from ..errors import InputError
 from ..export.web_page import page
 from ..io import archive
+from ..markov.counted_routes import SeenPathways
 from ..markov.counted_transitions import Transitions
 from ..markov.ligand_binding import Binding
 from ..markov.seeds import Seeds
@@ -201,8 +202,18 @@ class Explorer(WorkspaceView, TraitTypes):
         return self._analysis.transitions
 
     @property
+    def seen_pathways(self) -> SeenPathways | None:
+        """The share of those transitions that took each of the `pathways`; None if none was seen."""
+        return self._analysis.seen_pathways
+
+    @property
+    def duration(self) -> float:
+        """The mean duration of a transition, in the model's unit: from the flux between frames, if there are any."""
+        return self._analysis.duration
+
+    @property
     def verdict(self) -> Verdict | None:
-        """Whether the trajectories bear the rate out, as the widget says it; None without trajectories."""
+        """Whether the trajectories bear out the rate and the routes, as the widget says it; None without trajectories."""
         return self._analysis.verdict
 
     @property
@@ -216,13 +227,15 @@ class Explorer(WorkspaceView, TraitTypes):
             for name, value in self._advised().items():
                 setattr(self, name, value)
 
-    def _advised(self) -> dict[str, Any]:
+    def _advised(self, on_routes: bool = False) -> dict[str, Any]:
         verdict, parameters = self.verdict, self._screen.parameters
+        if verdict is not None and (on_routes or not verdict.settings):
+            verdict = verdict.routes
         settings = {} if verdict is None else verdict.settings
         return {name: value for name, value in settings.items() if parameters[name].applies(self._snapshot)}
 
-    def _on_try_advice(self, _: None) -> None:
-        for change in self._advised().items():
+    def _on_try_advice(self, about: str | None) -> None:
+        for change in self._advised(about == "routes").items():
             self._on_set(list(change))
 
     @property
@@ -344,6 +357,7 @@ class Explorer(WorkspaceView, TraitTypes):
     def _export(self, what: str) -> Any:
         makers: dict[str, Callable[[], Any]] = {
             "transitions_seen": lambda: self.transitions,
+            "pathways_seen": self._pathways_seen,
             "all_barriers": lambda: finished_barriers(self._pipeline),
             "seeds": lambda: written_by(self.save_seeds, "seeds.zip"),
             "script": self.to_code,
@@ -359,6 +373,11 @@ class Explorer(WorkspaceView, TraitTypes):
         is_macro = self._pipeline.settings.level == "macro"
         taken = drawn and is_macro and self._typical().keys() <= self._molecule_panel.photos.keys()
         return self.figure("pathways" if what == "pathways" else "network", molecules="snapshots" if taken else drawn)
+
+    def _pathways_seen(self) -> SeenPathways:
+        if (seen := self.seen_pathways) is None:
+            raise InputError("No trajectory goes from the source to the sink, so no pathway was seen.")
+        return seen
 
     def _on_take_snapshots(self, _: None) -> None:
         self.take_snapshots()

@@ -8,7 +8,7 @@ import traitlets
 
 from .._base import checks
 from .._base.cache import Cache
-from ..analysis.pipeline import MAX_PATHS
+from ..analysis.routes import MAX_PATHS
 from ..analysis.settings import Settings
 from ..errors import InputError
 from ..scenes.controls import Menu, Slider

@@ -14,13 +14,14 @@ class TraitTypes:
     seed: Any
     sigma: Any
     lag: Any
-    estimator: Literal["reversible", "symmetrized", "nonreversible"] | None
+    estimator: Literal["reversible", "symmetrized", "nonreversible", "one-way"] | None
     counting: Literal["sliding", "independent"] | None
     min_counts: Any
     n_macrostates: Any
     method: Literal["pcca+", "pcca", "shc", "bace", "unify", "routes"] | None
     timescale: Any
     core: Any
+    flux_from: Literal["model", "frames"] | None
     fraction: Any
     level: Literal["macro", "micro"] | None
     error_bars: bool | None

@@ -24,7 +24,8 @@ from ..errors import InputError
 from ..lumping import Macrostates
 from ..markov.model import Model
 from ..scenes.distribution import THRESHOLD
-from ..scenes.network.node_styles import micro_styles
+from ..scenes.network.node_styles import WAYPOINT, micro_styles, node_styles
+from ..scenes.style import NodeStyle
 from ..tabs.assembly import TABS, OpenTab
 from ..tabs.barriers import BarrierOptions
 from ..tabs.molecule import MoleculeOptions, showing
@@ -70,6 +71,7 @@ class WorkspaceView(View, StructureAccess, _Traits):  # type: ignore[misc]
         self._waiting: dict[str, Any] = {}
         self._slow_change: Task | None = None
         self._last_report = 0.0
+        self._was_provisional = False
         of_tabs = {name: parameter(help=each.help) for name, each in screen.parameters.items() if name not in TRAITS}
         traitlets.HasTraits.add_traits(self, **of_tabs)
         super().__init__(script)
@@ -82,6 +84,11 @@ class WorkspaceView(View, StructureAccess, _Traits):  # type: ignore[misc]
     @property
     def _snapshot(self) -> Snapshot:
         return self._workspace.snapshot
+
+    @property
+    def _drawn(self) -> Snapshot:
+        """The same, unless its routes take long. It then has the model's until they are there."""
+        return self._snapshot.without_waiting()
 
     @property
     def _pipeline(self) -> Pipeline:
@@ -189,7 +196,9 @@ class WorkspaceView(View, StructureAccess, _Traits):  # type: ignore[misc]
 
     def _trait_value(self, name: str) -> Any:
         if name not in ROLES:
-            value = self._screen.parameters[name].value(self._snapshot)
+            value = self._screen.parameters[name].value(
+                self._drawn if name == "flux_from" and self._pipeline.settings.flux_from is None else self._snapshot
+            )
             return list(value) if isinstance(value, tuple) else value
         names = list(self._pipeline.names_for(name))
         return next(iter(names), None) if name in SINGLE_ROLES else names
@@ -215,10 +224,11 @@ class WorkspaceView(View, StructureAccess, _Traits):  # type: ignore[misc]
         for name in self._screen.parameters:
             with suppress(InputError):
                 self._copy_to_trait(name, self._trait_value(name))
-        self._show_all(self._screen.controls(self._snapshot, self._waiting))
+        self._show_all(self._screen.controls(self._drawn, self._waiting))
         for role in ROLES:
             self._copy_to_trait(role, self._trait_value(role))
-        snapshot = self._snapshot
+        snapshot = self._drawn
+        self._was_provisional = snapshot.pipeline.is_provisional
         if self._has_molecule:
             self._show_all(self._molecule_panel.parts(showing(snapshot)))
         self._show_all(self._screen.results(snapshot, self._size))
@@ -231,10 +241,10 @@ class WorkspaceView(View, StructureAccess, _Traits):  # type: ignore[misc]
         return representatives.members(self._pipeline.model, self._pipeline.named.macro[name])
 
     def _notices(self) -> list[str]:
-        return self._screen.notices(self._snapshot)
+        return self._screen.notices(self._drawn)
 
     def _still(self) -> tuple[Any, list[Any]]:
-        return self._screen.still(self._snapshot, STILL_SIZE)
+        return self._screen.still(self._drawn, STILL_SIZE)
 
     # Work in the background.
 
@@ -242,18 +252,19 @@ class WorkspaceView(View, StructureAccess, _Traits):  # type: ignore[misc]
         tasks = [] if self._slow_change is None else [self._slow_change]
         if self._problem:
             return tasks
-        tasks += [Task(Priority.VISIBLE, job, self._fill_in) for job in self._screen.jobs(self._snapshot)]
-        if (judging := self._screen.verdict_job(self._snapshot)) is not None:
-            tasks.append(Task(Priority.VERDICT, judging, self._fill_in))
-        return tasks
+        tasks += [Task(Priority.VISIBLE, job, self._fill_in) for job in self._screen.jobs(self._drawn)]
+        return tasks + [Task(Priority.VERDICT, job, self._fill_in) for job in self._screen.later_jobs(self._drawn)]
 
     def _fill_in(self) -> None:
         """With the result of a job."""
         if self.comm is None or self._problem:
             return
         with self.hold_sync():
-            self._show_all(self._screen.controls(self._snapshot, self._waiting))
-            self._show_all(self._screen.results(self._snapshot, self._size))
+            if self._was_provisional and not self._drawn.pipeline.is_provisional:
+                with self._transaction():  # the notices and the molecule follow the routes too
+                    return
+            self._show_all(self._screen.controls(self._drawn, self._waiting))
+            self._show_all(self._screen.results(self._drawn, self._size))
         self._schedule()
 
     def _change_slowly(self, values: dict[str, Any]) -> None:
@@ -291,6 +302,12 @@ class WorkspaceView(View, StructureAccess, _Traits):  # type: ignore[misc]
             raise InputError("That macrostate is not in the present model. Choose another.")
         return named.names[named.keys.index(int(node))]
 
+    def _style_of(self, node: str) -> NodeStyle:
+        for style in node_styles(self._pipeline):
+            if style.id == node:
+                return style
+        raise InputError("That state is not in the present picture. Choose another.")
+
     def _on_set(self, change: list[Any]) -> None:
         name, value = change
         if name == THRESHOLD:
@@ -313,6 +330,10 @@ class WorkspaceView(View, StructureAccess, _Traits):  # type: ignore[misc]
     def _on_select(self, node: str | None) -> None:
         if node is None or node.isdigit():
             self._workspace.choose_macrostates("selected", [] if node is None else [self._name_of(node)])
+            return
+        if node.startswith(WAYPOINT):
+            style = self._style_of(node)
+            self._workspace.select(self._name_of(style.group), Focus(node, waypoint=int(node.removeprefix(WAYPOINT))))
             return
         for style, label in zip(micro_styles(self._pipeline.named), self._pipeline.model.states.tolist(), strict=True):
             if style.id == node:
@@ -339,7 +360,7 @@ class WorkspaceView(View, StructureAccess, _Traits):  # type: ignore[misc]
             self._workspace.choose_ends(*click.ends)
 
     def _on_play(self, nodes: list[str]) -> None:
-        names = [self._name_of(node) for node in dict.fromkeys(nodes)]
+        names = [self._style_of(node).name for node in dict.fromkeys(nodes)]
         TransitionOptions.transition.set(self._workspace, transition_along(self._pipeline, names))
 
     def _on_lasso(self, drawn: list[Any]) -> None:

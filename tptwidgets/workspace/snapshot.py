@@ -21,6 +21,8 @@ class Focus:
     #: Counted through all trajectories.
     frame: int | None = None
     committor: float | None = None
+    #: The position of a waypoint among the waypoints.
+    waypoint: int | None = None
 
 
 @dataclass(frozen=True)
@@ -67,6 +69,11 @@ class Snapshot:
         options = {name: value for name, value in {**self.options, **values}.items() if value is not None}
         return replace(self, options=options)
 
+    def without_waiting(self) -> Snapshot:
+        """What can be drawn at once."""
+        pipeline = self.pipeline.without_waiting()
+        return self if pipeline is self.pipeline else replace(self, pipeline=pipeline)
+
     def without_results(self) -> Snapshot:
         return replace(self, pipeline=self.pipeline.without_results())
 
@@ -97,6 +104,10 @@ class Snapshot:
         clicked, pipeline = self.clicked, self.pipeline
         if clicked.committor is not None:
             return clicked
+        if clicked.waypoint is not None:
+            hosts = pipeline.routes.nodes.hosts if pipeline.settings.level == "macro" else []
+            is_there = clicked.waypoint < len(hosts) and pipeline.named.names[hosts[clicked.waypoint]] == self.selected
+            return clicked if is_there else Focus()
         selected_states = [] if self.selected is None else pipeline.named.macro[self.selected].tolist()
         micro = pipeline.model.micro
         if clicked.frame is not None and micro is not None:

@@ -36,6 +36,8 @@ class Fit:
     notices: list[str]
     #: Whether a well was left out because only stray frames join it to the rest.
     lacks_touched_well: bool
+    #: The microstates that were counted, if the estimator had to mend those that it was given.
+    micro: Microstates | None = None
 
 
 @dataclass(frozen=True)
@@ -76,14 +78,14 @@ class Estimator(ABC):
         labels = Labels(micro.labels, frames=micro).keeping(rows)
         estimate = self.estimate(counts)
 
-        coverage = _coverage(micro, rows, lag)
-        notices = [*micro.data.notices, *micro.notices, *connection.notices, *_coverage_notices(micro, lag, coverage)]
+        coverage = coverage_of(micro, rows, lag)
+        notices = [*micro.data.notices, *micro.notices, *connection.notices, *coverage_notices(micro, lag, coverage)]
         if micro.width is not None and estimate.populations is not None:
             notices += _inflation_notices(estimate.populations, counts, labels)
         return Fit(estimate, counts, labels, coverage, notices, connection.lacks_touched_well)
 
 
-def _coverage(micro: Microstates, rows: Ints, lag: int) -> float:
+def coverage_of(micro: Microstates, rows: Ints, lag: int) -> float:
     data = micro.data
     is_whole_mixture = micro.width is not None and len(rows) == len(micro.labels)
     frames = data.n_frames if is_whole_mixture else micro.visits[rows].sum()
@@ -94,7 +96,7 @@ def _coverage(micro: Microstates, rows: Ints, lag: int) -> float:
     return share if share < 1 - 1e-9 else 1.0
 
 
-def _coverage_notices(micro: Microstates, lag: int, coverage: float) -> list[str]:
+def coverage_notices(micro: Microstates, lag: int, coverage: float) -> list[str]:
     n_too_short = int((micro.data.sampling.pairs_per_run(lag) == 0).sum())
     notices = []
     if coverage < 1:

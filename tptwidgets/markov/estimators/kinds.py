@@ -8,6 +8,7 @@ from ..._base import checks
 from ..._base.matrices import row_sums, scale_rows, transposed
 from ..._base.types import Sparse
 from .estimator import Estimator
+from .one_way import OneWay
 from .reversible import Estimate, from_symmetric, reversible_weights
 from .sampler import nonreversible_draws, reversible_draws
 
@@ -45,7 +46,7 @@ class Nonreversible(Estimator):
         return nonreversible_draws(counts, seed)
 
 
-_KINDS: tuple[type[Estimator], ...] = (Reversible, Symmetrized, Nonreversible)
+_KINDS: tuple[type[Estimator], ...] = (Reversible, Symmetrized, Nonreversible, OneWay)
 ESTIMATORS = {kind.name: kind for kind in _KINDS}
 
 

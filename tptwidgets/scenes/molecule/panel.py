@@ -30,7 +30,7 @@ class StateScene:
     facts: list[tuple[str, str]]
     #: Whether the user made it, and so can undo it.
     custom: bool = False
-    #: Whether it is switched off, or None unless it is a trap or off.
+    #: Whether it is switched off, or None if it can't be.
     off: bool | None = None
 
 
@@ -100,18 +100,23 @@ def state_scene(
     flux: FluxNetwork | None,
     custom: bool = False,
     off: bool = False,
+    of_frames: float | None = None,
 ) -> StateScene:
-    """`flux` is on the macrostates."""
+    """The first states of `flux` are the macrostates. A share `of_frames` stands in where there is no population."""
     model, inside = macro.model, macro.of_state == position
     population = float(macro.populations[position])
     brief, facts = [percent(population)], [("Population", percent(population))]
+    if of_frames is not None:
+        brief, facts = [f"{percent(of_frames)} of frames"], [("Share of the frames", percent(of_frames))]
     if flux is not None:
         brief.append(f"q⁺ {flux.forward_committor[position]:.2f}")
         facts += [
             ("Committor q⁺", f"{flux.forward_committor[position]:.3f}"),
             ("Flux through it", percent(min(float(flux.throughput()[position]), 1))),
         ]
-    if (leaving := float(row_sums(model.process.traffic[np.flatnonzero(inside)][:, ~inside]).sum())) > 0:
+    if model.one_way is not None and model.one_way.is_final[inside].any():
+        facts.append(("Mean stay", "no run leaves it"))
+    elif (leaving := float(row_sums(model.process.traffic[np.flatnonzero(inside)][:, ~inside]).sum())) > 0:
         facts.append(("Mean stay", format_time(population / leaving, model.unit)))
     if style.detail:
         facts.append(("Structure", style.detail))

@@ -9,6 +9,7 @@ import numpy as np
 
 from ..._base.types import Floats, Ints
 from ..._base.units import format_rate, format_time, number, singular
+from ...tpt.network import Flux
 from ...tpt.pathways import Pathways
 
 QUANTITIES = ("net", "gross", "probability")
@@ -44,6 +45,14 @@ def quantity_names(continuous: bool) -> dict[str, str]:
     return dict(zip(QUANTITIES, ("Net flux", "Gross flux", last), strict=True))
 
 
+def source_words(flux: Flux) -> str:
+    """Which flux it is, where trajectories allow two kinds."""
+    finest = flux.finest()[0]
+    if not finest.follows_model:
+        return " between frames"
+    return "" if getattr(finest.origin, "micro", None) is None else " in the model"
+
+
 def arrows(pathways: Pathways, quantity: str) -> Arrows:
     """The steps of the pathways. Gross flux and probability show them in both directions."""
     flux, routes = pathways.network, pathways.routes
@@ -59,7 +68,7 @@ def arrows(pathways: Pathways, quantity: str) -> Arrows:
     name = quantity_names(process.lag_time is None)[quantity]
 
     if quantity != "probability":
-        values, legend = values / flux.total_flux, f"{name}, % of total"
+        values, legend = values / flux.total_flux, f"{name}{source_words(flux)}, % of total"
         short, long = (
             share_text,
             lambda share: f"{share_text(share)}, {format_rate(share * flux.total_flux, flux.unit)}",

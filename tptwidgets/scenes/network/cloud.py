@@ -11,7 +11,16 @@ from ...tpt.pathways import Pathways
 from ..style import NodeStyle
 from .arrows import arrows, share_text
 from .placement import AXIS_HEIGHT, Memory, Placement
-from .scene import MOST_NODES, NetworkScene, Ruler, SizeLegend, committor_ruler, network_scene, round_samples
+from .scene import (
+    MOST_NODES,
+    NetworkScene,
+    Ruler,
+    SizeLegend,
+    committor_ruler,
+    network_scene,
+    population_title,
+    round_samples,
+)
 
 _MOST_EDGES = 3000
 
@@ -79,7 +88,10 @@ def cloud_scene(pathways: Pathways, styles: list[NodeStyle], quantity: str, size
         4 * shown.values[:_MOST_EDGES] / top,
         committor_ruler(Placement(x, y, width, height, axis)),
         SizeLegend(shown.legend + cut, [(4 * value / top, shown.short(value)) for value in round_samples(top)[:1]]),
-        SizeLegend("Population", [(7 * np.sqrt(value / peak), share_text(value)) for value in round_samples(peak)[:1]]),
+        SizeLegend(
+            population_title(flux),
+            [(7 * np.sqrt(value / peak), share_text(value)) for value in round_samples(peak)[:1]],
+        ),
     )
 
 

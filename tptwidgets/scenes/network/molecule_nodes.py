@@ -18,6 +18,7 @@ from .scene import (
     SizeLegend,
     arrow_widths,
     committor_ruler,
+    population_title,
     role_tags,
     route_edges,
     strong_links,
@@ -85,5 +86,8 @@ def molecule_nodes_scene(
     shown = arrows(pathways, quantity)
     widths, key = arrow_widths(shown, _THICKEST)
     edges = route_edges(nodes, shown, widths, spots.width, spots.height - AXIS_HEIGHT)
-    areas, band = SizeLegend("Below each state: its population", []), (top, top + depth) if depth else None
+    areas, band = (
+        SizeLegend(f"Below each state: its {population_title(flux).lower()}", []),
+        (top, top + depth) if depth else None,
+    )
     return MoleculeNodesScene(spots.width, spots.height, nodes, edges, committor_ruler(spots), key, areas, band=band)

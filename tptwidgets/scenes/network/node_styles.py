@@ -10,6 +10,10 @@ from ...tpt.network import Flux
 from ..style import NodeStyle, colour
 from .scene import MOST_NODES
 
+#: What a waypoint's id starts with.
+WAYPOINT = "w"
+WAYPOINT_COLOUR = "#8A94A0"
+
 
 def plain_styles(flux: Flux) -> list[NodeStyle]:
     """For a network on its own, each state is a macrostate whose id is its row."""
@@ -42,5 +46,14 @@ def micro_styles(named: NamedMacrostates) -> list[NodeStyle]:
 def shown_styles(pipeline: Pipeline) -> list[NodeStyle]:
     if pipeline.settings.level == "micro":
         return micro_styles(pipeline.named)
-    off = pipeline.names_for("switched_off")
-    return [replace(style, off=style.name in off) for style in macro_styles(pipeline.named)]
+    return node_styles(pipeline)
+
+
+def node_styles(pipeline: Pipeline) -> list[NodeStyle]:
+    """Of the macrostates, and then the waypoints."""
+    off, nodes = pipeline.names_for("switched_off"), pipeline.routes.nodes
+    styles = [replace(style, off=style.name in off) for style in macro_styles(pipeline.named)]
+    for at, (name, host) in enumerate(zip(nodes.names[len(styles) :], nodes.hosts, strict=True)):
+        detail = f"Transitions pass here. The lumping has it as part of {styles[host].name}."
+        styles.append(NodeStyle(f"{WAYPOINT}{at}", name, WAYPOINT_COLOUR, styles[host].id, f"Waypoint {name}", detail))
+    return styles

@@ -90,7 +90,7 @@ class NetworkScene:
 def role_tags(flux: Flux, styles: list[NodeStyle]) -> list[str]:
     """The ends and the traps are tagged. Only macrostates are called traps."""
     tags = ["" if role == "intermediate" else role for role in flux.roles()]
-    for row in trap_rows(flux) if all(style.id == style.group for style in styles) else ():
+    for row in trap_rows(flux) if any(style.id == style.group for style in styles) else ():
         tags[row] = "trap"
     return tags
 
@@ -147,13 +147,18 @@ def network_scene(
     edges = memory.routes.get(key, lambda: route_edges(nodes, shown, strokes, *room))
     peak = float(populations.max())
     areas = SizeLegend(
-        "Population", [(largest * np.sqrt(value / peak), share_text(value)) for value in round_samples(peak / 5)[:1]]
+        population_title(flux),
+        [(largest * np.sqrt(value / peak), share_text(value)) for value in round_samples(peak / 5)[:1]],
     )
     return NetworkScene(spots.width, spots.height, nodes, edges, committor_ruler(spots), widths, areas)
 
 
+def population_title(flux: Flux) -> str:
+    return "Share of the wait" if flux.process.one_way else "Population"
+
+
 def describe(flux: Flux, row: int) -> str:
-    return f"population {percent(flux.populations[row])}, committor {flux.forward_committor[row]:.2f}"
+    return f"{population_title(flux).lower()} {percent(flux.populations[row])}, committor {flux.forward_committor[row]:.2f}"
 
 
 def round_samples(top: float) -> list[float]:

@@ -1,0 +1,177 @@
+"""Runs that go one way: the microstates that they enter and never leave, and when each run arrives there."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+from weakref import WeakKeyDictionary
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse import linalg
+
+from .._base.matrices import entry_rows, off_diagonal, row_sums
+from .._base.results import Summary, counted
+from .._base.types import Array, Ints, Sparse
+from ..errors import InputError
+from ..states.microstates import Microstates
+from .counts import crisp_counts
+
+#: Noise can fake a return. One is real if it lasts this many frames, and this share of the mean wait.
+_MIN_FIRM_FRAMES = 3
+_FIRM_SHARE_OF_WAIT = 0.05
+#: Of the frames on either side, the most that noise and recrossings may have put there out of turn.
+_MAX_STRAY_SHARE = 0.15
+#: So many of the likeliest sets are followed through the runs.
+_SETS_TRIED = 12
+#: A set lies behind another if at least this share of the runs that reach it took a while from one to the other.
+_MIN_DELAYED_SHARE = 0.25
+#: Runs were stopped on arrival if most have no more frames than this after it.
+_FRAMES_AFTER_STOP = 2
+
+
+@dataclass(frozen=True, eq=False)
+class _Candidate:
+    is_inside: Array
+    arrivals: Ints
+    stray_share: float
+
+
+def _candidate(micro: Microstates, is_inside: Array, frames: Ints) -> _Candidate | None:
+    from .arrival_kernels import find_arrivals
+
+    bounds = micro.data.bounds
+    outside = int(frames[~is_inside].sum())
+    firm = max(_MIN_FIRM_FRAMES, round(_FIRM_SHARE_OF_WAIT * outside / (len(bounds) - 1)))
+    arrivals = np.empty(len(bounds) - 1, np.int64)
+    n_stray = find_arrivals(micro.codes, bounds, is_inside, firm, arrivals)
+    stray_share = n_stray / max(min(outside, frames[is_inside].sum()), 1)
+    has_arrivals = n_stray >= 0 and ((arrivals > bounds[:-1]) & (arrivals < bounds[1:])).any()
+    return _Candidate(is_inside, arrivals, stray_share) if has_arrivals and stray_share <= _MAX_STRAY_SHARE else None
+
+
+def _lateness(moves: Sparse) -> Array:
+    """The potential that would drive the runs' net moves through a network of resistors. It is highest where they end."""
+    both = moves + moves.T
+    degrees = row_sums(both)
+    gains = moves.sum(axis=0) - moves.sum(axis=1)
+    diagonal = degrees * (1 + 1e-9) + 1e-9
+    system = sparse.diags_array(diagonal) - both
+    return linalg.cg(system, gains, rtol=1e-6, maxiter=2000, M=sparse.diags_array(1 / diagonal))[0]
+
+
+def _likely_sets(moves: Sparse) -> list[Array]:
+    """Sets of the latest microstates that are entered far more often than left, the largest first."""
+    n = moves.shape[0]
+    rank = np.argsort(np.argsort(-_lateness(moves), kind="stable"))
+    tails, heads = rank[entry_rows(moves)], rank[moves.indices]
+
+    def across(inner: Ints, outer: Ints) -> Array:
+        """For each size of the set, the moves that have their `inner` state in it and their `outer` one not."""
+        values = moves.data * (inner < outer)
+        return np.cumsum(np.bincount(inner, values, n) - np.bincount(outer, values, n))[:-1].round()
+
+    entries, exits = across(heads, tails), across(tails, heads)
+    purity = (entries - exits) ** 2 / (entries + exits + 1) * (entries > exits)
+    best = np.argsort(-purity, kind="stable")[: min(_SETS_TRIED, np.count_nonzero(purity))]
+    return [rank <= last for last in sorted(best.tolist(), reverse=True)]
+
+
+def _final_set(micro: Microstates) -> _Candidate | None:
+    moves = off_diagonal(crisp_counts(micro, 1)) if micro.data.lengths.max() > 1 else None
+    if moves is None or not moves.nnz:
+        return None
+    frames, bounds = np.bincount(micro.codes + 1, minlength=len(micro.labels) + 1)[1:], micro.data.bounds
+    best = None
+    for is_inside in _likely_sets(moves):
+        if (smaller := _candidate(micro, is_inside, frames)) is None:
+            continue
+        if best is None:
+            best = smaller
+            continue
+        arrives = (smaller.arrivals > bounds[:-1]) & (smaller.arrivals < bounds[1:])
+        lies_behind = (smaller.arrivals > best.arrivals)[arrives].mean() >= _MIN_DELAYED_SHARE
+        if lies_behind or smaller.stray_share < best.stray_share:
+            best = smaller
+    return best
+
+
+class OneWayStates(Microstates, internal="arrivals is_final n_arrivals original stop_on_arrival"):
+    """The microstates of runs that go one way. A frame that strays across the line of no return is put back.
+
+    Each frame has one microstate, even if those of the `original` overlap.
+    """
+
+    def __init__(self, original: Microstates, is_final: Array) -> None:
+        from .arrival_kernels import find_arrivals
+
+        self.original, self.data, self.labels = original, original.data, original.labels
+        #: Which microstates are never left.
+        self.is_final = is_final
+        bounds = self.data.bounds
+        #: For each run, its first frame there, counted through all runs; or its end if it never arrives.
+        self.arrivals: Ints = np.empty(len(bounds) - 1, np.int64)
+        find_arrivals(original.codes, bounds, is_final, self.data.n_frames + 1, self.arrivals)
+        arrives = (self.arrivals > bounds[:-1]) & (self.arrivals < bounds[1:])
+        self.n_arrivals = int(arrives.sum())
+        self.stop_on_arrival = bool(np.median((bounds[1:] - self.arrivals)[arrives]) <= _FRAMES_AFTER_STOP)
+
+    @cached_property
+    def codes(self) -> Ints:
+        codes, bounds = self.original.codes, self.data.bounds
+        stretches = np.column_stack([self.arrivals - bounds[:-1], bounds[1:] - self.arrivals]).ravel()
+        has_arrived = np.repeat(np.tile([False, True], len(self.arrivals)), stretches)
+        strays = (codes >= 0) & (self.is_final[codes] != has_arrived)
+        mended = codes.copy()
+        mended[strays] = codes[nearest_known(~strays, np.append(0, np.cumsum(stretches)))][strays]
+        return mended
+
+    @property
+    def kin(self) -> object:
+        return self.original.kin
+
+    def description(self) -> str:
+        return self.original.description()
+
+    def stopped_runs(self) -> Ints:
+        """Those that would have stayed in their last microstate, had they gone on."""
+        return np.flatnonzero((self.arrivals < self.data.bounds[1:]) & self.stop_on_arrival)
+
+    def _summary(self) -> Summary:
+        return Summary(f"{counted(len(self.labels), 'state')}, of which {self.is_final.sum()} are never left")
+
+
+def nearest_known(is_known: Array, bounds: Ints) -> Ints:
+    """For each frame, itself if it is known; or else the last known one of its stretch, or the next."""
+    known, unknown = np.flatnonzero(is_known), np.flatnonzero(~is_known)
+    after = np.searchsorted(known, unknown)
+    before = known[np.maximum(after - 1, 0)]
+    first_of_stretch = bounds[np.searchsorted(bounds, unknown, side="right") - 1]
+    nearest = np.arange(len(is_known))
+    nearest[unknown] = np.where(
+        (after > 0) & (before >= first_of_stretch), before, known[after.clip(max=len(known) - 1)]
+    )
+    return nearest
+
+
+_FINAL_SETS: WeakKeyDictionary[Microstates, Array | None] = WeakKeyDictionary()
+
+
+def going_one_way(micro: Microstates) -> OneWayStates | None:
+    """None unless some runs arrive in a set of microstates, and none comes back."""
+    if isinstance(micro, OneWayStates):
+        return micro
+    if micro not in _FINAL_SETS:
+        found = _final_set(micro)
+        _FINAL_SETS[micro] = None if found is None else found.is_inside
+    is_final = _FINAL_SETS[micro]
+    return None if is_final is None else OneWayStates(micro, is_final)
+
+
+def require_one_way(micro: Microstates) -> OneWayStates:
+    if (found := going_one_way(micro)) is None:
+        raise InputError(
+            "These runs don't go one way: there is no set of microstates that they enter and never leave. Choose "
+            "another estimator."
+        )
+    return found
