@@ -32,7 +32,7 @@ class RouteSystem:
         return min(seen.n, seen.n_back) >= _WELL_SAMPLED
 
     def largest_error(self, study: tw.Analysis) -> float:
-        """Of the share that the table gives to any intermediate, or to none. It is 1 if the ends are not the wells.
+        """Of the share that the table gives to any intermediate, or to none. Each end stands for its fullest state.
 
         An intermediate is shown by the node that holds most of its frames. Those that share a node are added up, and
         one that is part of an end is not shown at all.
@@ -43,7 +43,8 @@ class RouteSystem:
         frames = np.zeros((len(self.matrix), len(nodes.names) + 1))
         np.add.at(frames, (self.states.ravel(), node_of_code[study.microstates.codes]), 1)
         ends = [[nodes.names.index(name) for name in end] for end in (study.source, study.sink)]
-        if sorted(int(frames[:, end].sum(axis=1).argmax()) for end in ends) != [0, 1]:
+        source, sink = (int(frames[:, end].sum(axis=1).argmax()) for end in ends)
+        if source == sink:
             return 1.0
 
         is_between = ~np.isin(np.arange(len(nodes.names)), [*ends[0], *ends[1]])
@@ -51,15 +52,17 @@ class RouteSystem:
         is_shown = between.sum(axis=1) > frames.sum(axis=1) / 2
         # Nodes that are parts of one intermediate all stand for it.
         main_node = between.argmax(axis=1)
-        group_of_state = {at: main_node[at] if is_shown[at] else -at for at in range(2, len(self.matrix))}
+        group_of_state = {
+            at: main_node[at] if is_shown[at] else -1 - at for at in range(len(self.matrix)) if at not in (source, sink)
+        }
         group_of_node = {main_node[at]: group for at, group in group_of_state.items() if is_shown[at]}
         for node in np.flatnonzero(is_between).tolist():
-            if (owner := int(frames[:, node].argmax())) >= 2:
+            if (owner := int(frames[:, node].argmax())) in group_of_state:
                 group_of_node.setdefault(node, group_of_state[owner])
 
         exact = [
             ({group_of_state[at] for at in path.states[1:-1]}, path.fraction)
-            for path in tw.MSM(self.matrix).flux(0, 1).pathways(1)
+            for path in tw.MSM(self.matrix).flux(source, sink).pathways(1)
         ]
         shown = [
             ({group_of_node.get(nodes.names.index(name)) for name in path.states} - {None}, path.fraction)

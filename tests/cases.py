@@ -12,6 +12,7 @@ TRIPLES = {frozenset(range(start, start + 3)) for start in (0, 3, 6)}
 
 
 def staying(moves):
+    moves = np.asarray(moves, dtype=float)
     return moves + np.diag(1 - moves.sum(axis=1))
 
 

@@ -67,6 +67,7 @@ export class Link {
   private readonly cutListeners: (() => void)[] = [];
   private silence: ReturnType<typeof setTimeout> | undefined;
   private width = 0;
+  private revision: number | undefined;
   private readonly watchers: (() => void)[] = [];
 
   constructor(
@@ -75,9 +76,12 @@ export class Link {
   ) {
     signal.addEventListener("abort", () => clearTimeout(this.silence));
     this.listen("change:_status", () => {
+      const revision = this.get("_status")?.revision;
       this.step = this.get("_status")?.working ?? null;
       if (this.inFlight !== null && this.get("_status")?.answers === this.inFlight) this.inFlight = null;
-      else this.visited.follow(null);
+      // A picture that has only been filled in is of the same revision.
+      else if (revision === undefined || revision !== this.revision) this.visited.follow(null);
+      this.revision = revision;
       this.keepVisited();
       this.flush();
       if (this.recalled && (this.overtaken || !this.pending)) this.showRecalled(null);

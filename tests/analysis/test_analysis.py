@@ -123,7 +123,7 @@ def test_going_back_to_a_lag_computes_nothing(kind, monkeypatch):
     added, add = [], Store._add
     monkeypatch.setattr(Store, "_add", lambda store, key, entry: added.append(key.step) or add(store, key, entry))
     for app.lag in (4, first, 6):
-        assert app._verdict["text"] == app.verdict and app.verdict is seen[app.lag]
+        assert app._verdict["text"] == app.verdict.rate and app.verdict is seen[app.lag]
         app._scheduler.join()
     assert set(added) <= {"names"}
 
@@ -133,7 +133,7 @@ def test_renaming_does_not_gather_the_evidence_again(signal, monkeypatch):
     verdict = app.verdict
     monkeypatch.delattr("tptwidgets.analysis.verdicts.gather_evidence")
     app.rename(app.source[0], "start")
-    assert app._verdict["text"] == app.verdict == verdict
+    assert app._verdict["text"] == app.verdict.rate and app.verdict == verdict
 
 
 def test_a_bad_verdict_is_printed_with_the_rate():

@@ -134,7 +134,7 @@ def test_runs_that_never_arrive_make_the_time_a_lower_bound():
 def test_one_way_transitions_into_the_model_are_counted():
     matrix, rng = np.array([[0.99, 0.01, 0], [0, 0.9, 0.1], [0, 0.1, 0.9]]), np.random.default_rng(0)
     runs = jumps(matrix, np.zeros(60, int), 300, rng)
-    study = tw.analyze(list(runs))
+    study = tw.analyze(list(runs), estimator="reversible")
     assert codes(study)[0] == "low_coverage"
     assert f"never go back ({(runs[:, -1] > 0).sum()} transitions seen" in study.verdict
     with pytest.raises(tw.InputError, match="were trimmed"):

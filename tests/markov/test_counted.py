@@ -149,8 +149,12 @@ def test_files_of_a_ligand_that_comes_and_goes_open_as_its_binding(tmp_path, mon
     assert app.binding.k_on == pytest.approx(forward, rel=0.2) and "constants of binding were: k_on" in app.methods()
 
 
-def test_a_ligand_that_never_leaves_is_said_to(tmp_path, monkeypatch):
+def test_a_ligand_that_never_leaves_has_k_on_and_no_k_off(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     monkeypatch.setattr(reader_files, "BINDING", np.array([[0.98, 0.02, 0], [0, 0.95, 0.05], [0, 0.03, 0.97]]))
     reader_files.complex_with_ligand()
-    assert "The ligand never leaves" in tw.explore(tw.read("binding*.xtc", top="complex.pdb")).verdict
+    app = tw.explore(tw.read("binding*.xtc", top="complex.pdb"))
+    assert (app.estimator, app.source, app.transitions.n, app.transitions.n_back) == ("one-way", ["unbound"], 8, 0)
+    assert 1 / app.flux.rate == pytest.approx(app.transitions.mean_time, rel=0.1)
+    assert app.binding.k_on > 0 and np.isnan(app.binding.k_off) and app.binding.texts()["k_off"] == "unknown"
+    assert "The ligand never leaves" in tw.explore(app.data, estimator="reversible").verdict

@@ -109,7 +109,7 @@ def test_a_scan_leaves_gaps():
     assert len(scan.notices) == 2 and "–" in scan._repr_html_()
 
 
-@pytest.mark.parametrize("name", ESTIMATORS)
+@pytest.mark.parametrize("name", sorted(set(ESTIMATORS) - {"one-way"}))
 def test_a_model_refits_itself_at_another_lag(name):
     runs = list(np.random.default_rng(0).integers(4, size=(3, 200)))
     refitted = tw.MSM.estimate(runs, 1, name, "independent", 2, dt=2).at_lag("6 ps")
@@ -120,4 +120,4 @@ def test_a_model_refits_itself_at_another_lag(name):
 
 
 def test_estimators_are_values():
-    assert len({estimator_named(name, min_counts=least) for name in ESTIMATORS for least in (0, 0.0, 1)}) == 6
+    assert len({estimator_named(name, min_counts=least) for name in ESTIMATORS for least in (0, 0.0, 1)}) == 8

@@ -40,7 +40,7 @@ def test_corrected_timescales_follow_the_estimator():
     ("rate", "starts", "said"), [(0, [0, 1] * 2, "No frame goes between"), (0.002, [0] * 40, "never")]
 )
 def test_overlap_joins_nothing(rate, starts, said):
-    app = tw.explore(noisy(runs_of([[0, rate], [0, 0]], starts, 2000)))
+    app = tw.explore(noisy(runs_of([[0, rate], [0, 0]], starts, 2000)), estimator="reversible")
     assert np.ptp(app.microstates.centers[app.msm.states]) < 0.9
     assert said in " ".join(app.notices) and not app.verdict.good
 

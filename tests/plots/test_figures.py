@@ -71,11 +71,13 @@ def test_real_sizes_and_nothing_clipped(app, name, preset):
 @pytest.mark.parametrize("n", [3, 9, 20, 50])
 def test_networks_have_no_overlaps(triserine, n, molecules):
     micro = tw.cluster(triserine, 120, stride=20)
+    n_nodes = len(tw.analyze(micro, lag=10, n_macrostates=n, method="bace").pathways.network.states)
+    assert n <= n_nodes <= n + 1  # with a waypoint
     for preset in ("column", "page"):
         figure = tw.plots.network(micro, lag=10, n_macrostates=n, method="bace", molecules=molecules, preset=preset)
         nodes = [patch for patch in figure.axes[0].patches if (patch.get_gid() or "").startswith("node-")]
         boxes = drawn_texts(figure) + [(node, node.get_window_extent()) for node in nodes]
-        assert len(nodes) == n
+        assert len(nodes) == n_nodes
         assert_inside(figure, boxes)
         for (first, a), (second, b) in combinations(boxes, 2):
             assert not a.padded(-0.5).overlaps(b.padded(-0.5)), (preset, first, second)

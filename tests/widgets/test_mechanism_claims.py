@@ -52,15 +52,18 @@ def test_halves_of_two_wells_are_not_taken_for_routes():
     assert sorted(app.macrostates.populations) == pytest.approx(sorted(wells), abs=0.03)
 
 
-def test_a_step_that_the_lag_skips_is_owned_up_to():
+def test_a_step_that_the_lag_skips_is_shown_from_the_frames():
     runs = np.array(list("UIF"))[simulate(chain(3, (0, 1, 0.005, 0.2), (1, 2, 0.2, 0.005)), 100_000, 0)]
     app = tw.explore(runs, source="U", sink="F", lag=5)
-    assert "and the runs 0%. Its lag of 5 steps can skip" in app.figure("transitions").caption
+    assert app.flux_from == "frames" and [path.states for path in app.pathways] == [("U", "I", "F")]
+    assert app.verdict.routes.good and "between frames" in app.figure("mechanism").caption
+    app.flux_from = "model"
+    assert [finding.code for finding in app.verdict.routes.findings] == ["route_share"] and app.verdict.good
     assert "skips it. Events within one lag of 5 steps can tie" in app.figure("mechanism").caption
-    assert "seems direct" in app.notices[0]
-    app.lag = 1
-    assert not app.notices
-    assert not app.figure("transitions").caption and "skip" not in app.figure("mechanism").caption
+    app.try_advice()
+    assert app.flux_from == "frames"
+    app.lag, app.flux_from = 1, None
+    assert app.flux_from == "model" and not app.notices and "skip" not in app.figure("mechanism").caption
 
 
 def test_short_runs_are_said_to_undercount_slow_routes():
@@ -88,10 +91,16 @@ def test_events_end_as_done_as_the_transitions_that_arrive():
     assert [line.get_ydata()[-1] for line in curves] == pytest.approx([90] * 4)
 
 
-def test_two_macrostates_at_a_long_lag_say_what_they_may_hide():
+def test_two_macrostates_at_a_long_lag_show_what_lies_between():
     hidden = simulate(chain(3, (0, 1, 0.004, 0.03), (1, 2, 0.03, 0.004)), 40_000, 0)
     app = tw.explore(tw.Trajectories(np.random.default_rng(0).normal(hidden, 0.5)[:, None]), lag=50)
-    assert len(app.macrostates) == 2 and any("would not show" in notice for notice in app.notices)
+    assert len(app.macrostates) == 2 and len(app.pathways[0]) == 3
+    between = np.isin(app.microstates.dtrajs[0], app.macrostates[app.pathways[0][1]])
+    assert between[hidden == 1].mean() > 0.5
+    app = tw.explore(
+        tw.Trajectories(np.random.default_rng(0).normal(hidden[:4000], 0.5)[:, None]), lag=50, flux_from="model"
+    )
+    assert any("would not show" in notice for notice in app.notices)
 
 
 @pytest.mark.parametrize("start", [0, None])

@@ -31,7 +31,7 @@ def test_the_status_line_has_one_unit_for_rates():
     chain = tw.RateModel([[0, 1, 1e-5], [1, 0, 1], [1e-5, 1, 0]], unit="ns")
     app = tw.explore(chain, source=0, sink=2)
     app.switched_off = ["1"]
-    rate, _, without = (each["value"] for each in app._readouts)
+    rate, *_, without = (each["value"] for each in app._readouts)
     assert (rate, without) == ("0.333 /ns", "1e-5 /ns")
 
 

@@ -11,10 +11,10 @@ def test_trying_the_advice_replaces_the_verdict():
     runs = list(jumps(double_well(), np.array([5, 24]), 100_000, np.random.default_rng(0)))
     app = tw.explore(runs, lag=1, n_macrostates=2, source="A", sink="B")
     app._scheduler.join()
-    assert not app.verdict.good and app._verdict["text"] == app.verdict
+    assert not app.verdict.good and app._verdict["text"] == app.verdict.rate
     app.try_advice()
     app._scheduler.join()
-    assert app.core < 1 and app.verdict.good and app._verdict["text"] == app.verdict
+    assert app.core < 1 and app.verdict.good and app._verdict["text"] == app.verdict.rate
 
 
 def test_few_transitions_get_one_digit():

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, fields
 from typing import TYPE_CHECKING, Any, Unpack
 
@@ -109,8 +110,11 @@ class Analysis(Result):
     @property
     @single_threaded
     def macrostates(self) -> Macrostates:
-        """The macrostates, under their names."""
-        return self._pipeline.named.macro
+        """The macrostates, under their names. A waypoint of the `pathways` is not one, but can be looked up here."""
+        macro = self._pipeline.named.macro
+        with suppress(InputError):  # there is no flux
+            return self._pipeline.routes.macrostates
+        return macro
 
     @property
     def source(self) -> list[str]:
@@ -409,10 +413,12 @@ def _facts(study: Analysis) -> dict[str, str]:
     if (binding := study.binding) is not None:
         facts |= binding.texts()
     if verdict is not None:
-        facts["verdict"] = " ".join(["Not borne out.", *verdict.problems]) if verdict.problems else str(verdict.rate)
-        if verdict.advice:
-            facts["advice"] = verdict.advice
-        facts["routes"] = f"From the {study.flux_from or 'model'}. {verdict.routes}"
+        of_rate = " ".join(["Not borne out.", *verdict.problems]) if verdict.problems else verdict.rate
+        facts["verdict"] = f"{of_rate} {verdict.routes}"
+        if advice := verdict.advice or getattr(verdict.routes, "advice", ""):
+            facts["advice"] = advice
+    if study.flux_from is not None:
+        facts["pathways from"] = f"the {study.flux_from}"
     return facts
 
 

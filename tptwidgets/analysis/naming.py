@@ -120,7 +120,7 @@ def _suggested_names(
 ) -> list[str]:
     """Each describes its macrostate as it is now. It is empty if there is nothing to say."""
     model, subject = kinetics.model, kinetics.subject
-    labels_are_the_users = model.micro is None or isinstance(model.micro, GivenStates)
+    labels_are_the_users = model.micro is None or isinstance(model.micro.kin, GivenStates)
     if labels_are_the_users and (kinetics.discretization.n_states <= FEW_STATES or len(unnamed) == model.n_states):
         return suggest.from_labels(unnamed)
 

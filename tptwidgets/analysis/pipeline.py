@@ -339,7 +339,7 @@ class Pipeline:
     def without_waiting(self) -> Pipeline:
         """Itself; or, while its routes are being worked out, the same with the model's."""
         try:
-            return self if self.routes.is_ready else self._provisional
+            return self if self.routes.next_job() is None else self._provisional
         except InputError:  # there is no flux, as its results will say
             return self
 

@@ -10,10 +10,12 @@ import numpy as np
 
 from .._base.cache import lazy
 from .._base.parallel import announce
+from .._base.steps import Steps
 from .._base.types import Floats, Ints
 from ..diagnostics import thresholds
 from ..diagnostics.direct_steps import strays_between
 from ..diagnostics.routes import RouteEvidence
+from ..lumping.macrostates import Macrostates
 from ..markov.counted_routes import CountedRoutes, Route, SeenPathways, routes_of
 from ..markov.counted_transitions import MIN_TRANSITIONS, Transitions
 from ..markov.flux_of_frames import FrameFlux
@@ -70,42 +72,41 @@ class ShownRoutes:
     def frame_flux_job(self) -> Job[FrameFlux] | None:
         return self.kinetics.frame_flux(self.core_rows)
 
-    @property
-    def is_ready(self) -> bool:
-        """Whether the routes can be had without waiting."""
-        job = self.frame_flux_job
-        if job is None or self.wanted == "model":
-            return True
-        assert self.counting is not None
-        if self.wanted is None and not self.counting.done:
-            return False
-        return job.done or (self.wanted is None and not self.model_misleads) or self.kinetics.has_few_frames
+    def next_job(self) -> Job[Any] | None:
+        """What must be done before the routes can be had without waiting; or None."""
+        if self.frame_flux_job is None or self.wanted == "model" or self.kinetics.has_few_frames:
+            return None
+        if self.wanted is None and not self._choice.done:
+            return self._choice
+        needs_frames = self.wanted == "frames" or self._choice.result
+        return self.frame_flux_job if needs_frames and not self.frame_flux_job.done else None
 
     @lazy
     def flux_from(self) -> str:
         if self.wanted is not None:
             return self.wanted
-        if (job := self.frame_flux_job) is None or not self.model_misleads:
+        if (job := self.frame_flux_job) is None or not self._choice.finish():
             return "model"
         while not job.done:
             job.advance()
         return "model" if job.result is None else "frames"
 
     @lazy
-    def model_misleads(self) -> bool:
+    def _choice(self) -> Job[bool]:
+        return self.kinetics.subject.store.job(self.grouping_key.then("model misleads"), self._model_misleads)
+
+    def _model_misleads(self) -> Steps[bool]:
         """Whether the transitions in the runs show that it hides or distorts routes, or are too few to clear it."""
-
-        def decide() -> bool:
-            evidence = self._as("model").evidence
-            if evidence is not None and (evidence.hides_waypoints or evidence.worst_miss() is not None):
-                return True
-            if (evidence is not None and evidence.n >= MIN_TRANSITIONS) or self.kinetics.model.lag == 1:
-                return False
-            flux = self.macro_flux
-            has_other_ways = len(flux.states) > len(np.concatenate(flux.ends))
-            return has_other_ways and flux.direct_share(*flux.ends) >= thresholds.MAX_DIRECT_SHARE
-
-        return self._get(self.grouping_key.then("model misleads"), decide)
+        assert self.counting is not None
+        yield from self.counting.steps()
+        evidence = self._as("model").evidence
+        if evidence is not None and (evidence.hides_waypoints or evidence.worst_miss() is not None):
+            return True
+        if (evidence is not None and evidence.n >= MIN_TRANSITIONS) or self.kinetics.model.lag == 1:
+            return False
+        flux = self.macro_flux
+        has_other_ways = len(flux.states) > len(np.concatenate(flux.ends))
+        return has_other_ways and flux.direct_share(*flux.ends) >= thresholds.MAX_DIRECT_SHARE
 
     def _as(self, flux_from: str) -> ShownRoutes:
         return ShownRoutes(self.kinetics, self.named, self.end_rows, self.core_rows, self.grouping_key, flux_from)
@@ -152,6 +153,17 @@ class ShownRoutes:
                 next((name for name in description.names if name not in names), unused_name("on the way", names))
             )
         return Nodes(names, of_state, hosts)
+
+    @lazy
+    def macrostates(self) -> Macrostates:
+        """With the waypoints, if there are any."""
+        macro = self.named.macro
+        if not any(map(len, self._rims)) or not (nodes := self.nodes).hosts:
+            return macro
+        waypoints = {
+            name: macro.model.states[nodes.of_state == at] for at, name in enumerate(nodes.names) if at >= len(macro)
+        }
+        return macro.with_waypoints(waypoints)
 
     @lazy
     def macro_flux(self) -> FluxNetwork:

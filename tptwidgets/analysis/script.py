@@ -95,7 +95,11 @@ def _end_argument(pipeline: Pipeline, end: str, plain: Pipeline) -> Any:
         rows = pipeline.named.macro.rows([name])
         names.append(plain.named.names[np.bincount(plain.named.macro.of_state[rows], populations[rows]).argmax()])
     # More data can change the letters, but not what the user's own labels mean.
-    if isinstance(pipeline.model.micro, GivenStates) and pipeline.inputs.sets is None and any(map(is_letter, names)):
+    if (
+        isinstance(getattr(pipeline.model.micro, "kin", None), GivenStates)
+        and pipeline.inputs.sets is None
+        and any(map(is_letter, names))
+    ):
         return pipeline.model.states[pipeline.named.macro.rows(pipeline.ends[end])]
     return names[0] if len(set(names)) == 1 else list(dict.fromkeys(names))
 
@@ -188,7 +192,7 @@ class _Script:
         micro = self._pipeline.model.micro
         if micro is None:
             return []
-        if self._lists_microstates and not isinstance(micro, GivenStates):
+        if self._lists_microstates and not isinstance(micro.kin, GivenStates):
             alarm = 'raise ValueError("This script lists microstates that were picked on other data. Pick them again.")'
         elif self._relies_on_letters:
             alarm = f"warnings.warn({_LETTERS_MAY_MOVE!r})"

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import numpy as np
-from scipy.special import chdtri
+from scipy.special import chdtri, ndtri
 
 from .._base.types import Array, Floats, Ints
 from ..states.microstates import Microstates
@@ -16,21 +16,24 @@ _MAX_FEATURES = 50
 _TAIL = 1e-3
 
 
-def _lie_outside(values: Floats, of_end: Floats, periods: Floats) -> Array:
+def _offsets(points: Floats, centre: Floats, periods: Floats) -> Floats:
+    gaps = points - centre
+    return np.where(periods > 0, (gaps + periods / 2) % np.where(periods > 0, periods, 1) - periods / 2, gaps)
+
+
+def _centre(points: Floats, periods: Floats) -> Floats:
     turns = 2 * np.pi / np.where(periods > 0, periods, 1)
-    centre = np.where(
-        periods > 0, np.angle(np.exp(1j * turns * of_end).mean(axis=0)) / turns, np.median(of_end, axis=0)
-    )
+    return np.where(periods > 0, np.angle(np.exp(1j * turns * points).mean(axis=0)) / turns, np.median(points, axis=0))
 
-    def offsets(points: Floats) -> Floats:
-        gaps = points - centre
-        return np.where(periods > 0, (gaps * turns + np.pi) % (2 * np.pi) / turns - np.pi / turns, gaps)
 
-    own = offsets(of_end)
+def _lie_outside(tested: Floats, own: Floats, towards_other_end: Floats) -> Array:
+    """All are offsets from the end's centre. Among many features, a step towards the other end alone shows sooner."""
+    n = own.shape[1]
     precision = np.linalg.pinv(own.T @ own / len(own), hermitian=True)
-    usual, tested = (((gaps @ precision) * gaps).sum(axis=1) for gaps in (own, offsets(values)))
-    n = len(periods)
-    return tested > np.median(usual) * chdtri(n, _TAIL) / chdtri(n, 0.5)
+    usual, squares = (((gaps @ precision) * gaps).sum(axis=1) for gaps in (own, tested))
+    usual_along, along = (gaps @ precision @ towards_other_end for gaps in (own, tested))
+    is_far = squares > np.median(usual) * chdtri(n, _TAIL) / chdtri(n, 0.5)
+    return is_far | (along > np.median(np.abs(usual_along)) * ndtri(1 - _TAIL) / ndtri(0.75))
 
 
 def strays_between(micro: Microstates, steps: Ints, ends: tuple[Array, Array]) -> int:
@@ -41,10 +44,15 @@ def strays_between(micro: Microstates, steps: Ints, ends: tuple[Array, Array]) -
     data = micro.data
     if not len(steps) or not 0 < data.n_features <= _MAX_FEATURES:
         return 0
-    strays = np.zeros(len(steps), bool)
-    for frames, end in zip((steps, steps + 1), ends, strict=True):
+    samples = []
+    for end in ends:
         inside = np.flatnonzero(np.append(np.isin(micro.labels, end), False)[micro.codes])
-        if len(inside) >= _MIN_FRAMES_PER_FEATURE * data.n_features:
-            of_end = data.features_at(inside[:: -(-len(inside) // _SAMPLED_FRAMES)])
-            strays |= _lie_outside(data.features_at(frames), of_end, data.periods)
+        if len(inside) < _MIN_FRAMES_PER_FEATURE * data.n_features:
+            return 0
+        samples.append(data.features_at(inside[:: -(-len(inside) // _SAMPLED_FRAMES)]))
+    centres = [_centre(sample, data.periods) for sample in samples]
+    strays = np.zeros(len(steps), bool)
+    for frames, sample, centre, other in zip((steps, steps + 1), samples, centres, centres[::-1], strict=True):
+        offsets = (_offsets(points, centre, data.periods) for points in (data.features_at(frames), sample, other))
+        strays |= _lie_outside(*offsets)
     return int(strays.sum())

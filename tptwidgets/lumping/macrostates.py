@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from copy import copy
 from typing import Any
 
 import numpy as np
@@ -42,7 +43,7 @@ class Macrostates(
     Saveable,
     Mapping[Any, Array],
     internal="aliases build computed from_positions method_notices model of_labels of_state own_name position "
-    "rates rows",
+    "rates rows with_waypoints",
 ):
     """A mapping from names to the labels of microstates.
 
@@ -76,6 +77,7 @@ class Macrostates(
         self.model, self.of_state = model, of_state
         #: In the Explorer, the letters that `lump` gives stand for macrostates that have better names.
         self.aliases: dict[Any, Any] = {}
+        self._waypoints: Mapping[Any, Array] = {}
         self._positions = {name: position for position, name in enumerate(names)}
         inside = of_state >= 0
         self.populations: Floats = group_sums(of_state[inside], model.stationary_distribution[inside], len(names))
@@ -130,7 +132,15 @@ class Macrostates(
         """The model's rows that are in these macrostates."""
         return np.flatnonzero(np.isin(self.of_state, [self.position(name) for name in names]))
 
+    def with_waypoints(self, waypoints: Mapping[Any, Array]) -> Macrostates:
+        """The same sets. These parts of them can be looked up too, so that every name along a pathway can be."""
+        result = copy(self)
+        vars(result)["_waypoints"] = waypoints
+        return result
+
     def __getitem__(self, name: Any) -> Array:
+        if name in self._waypoints:
+            return read_only(self._waypoints[name])
         return read_only(self.model.states[self.of_state == self.position(name)])
 
     def __iter__(self) -> Iterator[Any]:

@@ -93,7 +93,24 @@ def _final_set(micro: Microstates) -> _Candidate | None:
         lies_behind = (smaller.arrivals > best.arrivals)[arrives].mean() >= _MIN_DELAYED_SHARE
         if lies_behind or smaller.stray_share < best.stray_share:
             best = smaller
-    return best
+    return None if best is None else _refined(micro, best, frames)
+
+
+def _refined(micro: Microstates, found: _Candidate, frames: Ints) -> _Candidate:
+    """A microstate belongs to the final set if most of its frames come after an arrival."""
+    late_codes = micro.codes[_has_arrived(found.arrivals, micro.data.bounds)]
+    is_late = 2 * np.bincount(late_codes + 1, minlength=len(frames) + 1)[1:] > frames
+    refined = _candidate(micro, is_late, frames) if (is_late != found.is_inside).any() else None
+    return refined or found
+
+
+def _stretches(arrivals: Ints, bounds: Ints) -> Ints:
+    """The lengths before and after its arrival, of one run after another."""
+    return np.column_stack([arrivals - bounds[:-1], bounds[1:] - arrivals]).ravel()
+
+
+def _has_arrived(arrivals: Ints, bounds: Ints) -> Array:
+    return np.repeat(np.tile([False, True], len(arrivals)), _stretches(arrivals, bounds))
 
 
 class OneWayStates(Microstates, internal="arrivals is_final n_arrivals original stop_on_arrival"):
@@ -119,11 +136,11 @@ class OneWayStates(Microstates, internal="arrivals is_final n_arrivals original 
     @cached_property
     def codes(self) -> Ints:
         codes, bounds = self.original.codes, self.data.bounds
-        stretches = np.column_stack([self.arrivals - bounds[:-1], bounds[1:] - self.arrivals]).ravel()
-        has_arrived = np.repeat(np.tile([False, True], len(self.arrivals)), stretches)
-        strays = (codes >= 0) & (self.is_final[codes] != has_arrived)
+        strays = (codes >= 0) & (self.is_final[codes] != _has_arrived(self.arrivals, bounds))
         mended = codes.copy()
-        mended[strays] = codes[nearest_known(~strays, np.append(0, np.cumsum(stretches)))][strays]
+        mended[strays] = codes[nearest_known(~strays, np.append(0, np.cumsum(_stretches(self.arrivals, bounds))))][
+            strays
+        ]
         return mended
 
     @property

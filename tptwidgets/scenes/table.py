@@ -31,7 +31,11 @@ class TableScene:
 
 
 def table_scene(
-    pathways: Pathways, styles: list[NodeStyle], bars: Interval | None = None, seen: SeenPathways | None = None
+    pathways: Pathways,
+    styles: list[NodeStyle],
+    bars: Interval | None = None,
+    seen: SeenPathways | None = None,
+    n_seen: int = 0,
 ) -> TableScene:
     routes = pathways.routes
     used, nodes = np.unique(routes.nodes, return_inverse=True)
@@ -51,5 +55,5 @@ def table_scene(
         caption,
         intervals,
         of_runs,
-        0 if seen is None else seen.n,
+        n_seen,
     )

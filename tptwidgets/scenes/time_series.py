@@ -18,6 +18,7 @@ from .style import colour, rgb, shortened
 
 SERIES = "Time series"
 _COLUMNS, _ROWS, _STRIP, _GAP = 560, 22, 10, 3
+_MOST_NAMED_STAYS = 100
 
 
 def macro_colours(named: NamedMacrostates) -> Floats:
@@ -51,17 +52,18 @@ def series_chart(shown: list[Bins], named: NamedMacrostates, run: int, picked: i
     tints = np.vstack([np.column_stack([macro_colours(named), np.ones(n)]), np.zeros(4)])
     strips.append(np.broadcast_to(tints[commonest], (_STRIP, width, 4)))
     image, rows = raster(np.vstack(strips)), [*ticks, (height + _STRIP / 2, "state")]
-    since = [] if picked is None else [float(picked - data.bounds[run])]
-    moments = [Mark("rule", [frame * data.dt], size=1) for frame in since if 0 <= frame < length]
+    picked_at = [] if picked is None else [float(picked - data.bounds[run])]
+    moments = [Mark("rule", [frame * data.dt], size=1) for frame in picked_at if 0 <= frame < length]
     time = time_axis(f"Time in run {run + 1}", [0, length * data.dt], data.unit, pad=0, most_ticks=8)
     changes = np.flatnonzero(np.diff(commonest)) + 1
-    moments_of_change = (changes * length * data.dt / width).tolist()
+    moments_of_change = (changes * length * data.dt / width).round(6).tolist()
+    since = [f"from {format_time(time, data.unit)}" for time in [0, *moments_of_change[:_MOST_NAMED_STAYS]]]
     told = Cells(
         [*(f"in {name}" for name in named.names), "outside the model"],
         x_edges=moments_of_change,
         y_edges=[(at + 1.0) * (_ROWS + _GAP) for at in range(len(shown))],
-        index=np.tile(commonest[np.append(0, changes)], len(shown) + 1),
-        columns=[f"from {format_time(time, data.unit)}" for time in [0, *moments_of_change]],
+        index=np.tile(commonest[np.append(0, changes)], len(shown) + 1).astype(np.int16),
+        columns=since if len(since) <= _MOST_NAMED_STAYS else [],
         rows=[*(f"{bins.observable.name} ({number(bins.low)} to {number(bins.high)})" for bins in shown), ""],
         joiner=", ",
     )

@@ -15,6 +15,7 @@ from ..analysis.methods_text import recipe
 from ..analysis.notices import notices_of
 from ..analysis.pipeline import Pipeline
 from ..analysis.verdicts import verdict_job
+from ..markov.counted_routes import MAX_FOLLOWED
 from ..scenes.molecule.panel import StateScene, state_scene
 from ..scenes.network.node_styles import macro_styles, shown_styles
 from ..scenes.readouts import binding_readouts, duration_readout, readouts, verdict_scene, without_readout
@@ -137,10 +138,11 @@ class Screen:
             yield "_verdict", verdict_scene(None, None)
         else:
             yield "_verdict", None if judging is None else verdict_scene(judging.result, judging.problem)
-        of_runs = None if seen is None else pipeline.seen_pathways
-        depends_on = (pathways, pipeline.named, bars, of_runs)
+        n_seen = 0 if seen is None else min(seen.n, MAX_FOLLOWED)
+        of_runs = None if seen is None or pipeline.is_provisional else pipeline.seen_pathways
+        depends_on = (pathways, pipeline.named, bars, of_runs, n_seen)
         shares = None if bars is None else bars.shares
-        yield "_table", depends_on, lambda: table_scene(pathways, shown_styles(pipeline), shares, of_runs)
+        yield "_table", depends_on, lambda: table_scene(pathways, shown_styles(pipeline), shares, of_runs, n_seen)
 
     def _summary(self, pipeline: Pipeline) -> dict[str, Any]:
         return {each[0]: each[1] if len(each) == 2 else each[2]() for each in self._table(pipeline)}
@@ -155,8 +157,6 @@ class Screen:
     def jobs(self, snapshot: Snapshot) -> list[Job[Any]]:
         """The work that the user is waiting to see."""
         pipeline = snapshot.pipeline
-        if pipeline.is_provisional:
-            return [job for job in (pipeline.counting, pipeline.routes.frame_flux_job) if job is not None]
         of_tab = self.tabs[snapshot.tab].jobs(snapshot)
         if not self.with_table:
             return of_tab
@@ -166,7 +166,7 @@ class Screen:
     def later_jobs(self, snapshot: Snapshot) -> list[Job[Any]]:
         """For the duration of a transition, and the verdict. They can wait until the controls rest."""
         pipeline = snapshot.pipeline
-        if not self.with_table or pipeline.is_provisional:
+        if not self.with_table:
             return []
         return [job for job in (pipeline.routes.frame_flux_job, verdict_job(pipeline)) if job is not None]
 

@@ -20,14 +20,16 @@ class Priority(IntEnum):
     CHANGE = 0
     #: What the picture has left a gap for.
     VISIBLE = 1
-    VERDICT = 2
+    #: The routes between frames, which replace those of the model.
+    ROUTES = 2
+    VERDICT = 3
     #: The picture for where the widget can't run.
-    STILL = 3
+    STILL = 4
 
 
 #: In seconds, how long the controls must have rested before such work goes on. The verdict's is longer than the time
 #: between the presses of a key, each of which one of its steps would slow.
-_RESTS = {Priority.VERDICT: 0.6, Priority.STILL: 3.0}
+_RESTS = {Priority.ROUTES: 0.35, Priority.VERDICT: 0.6, Priority.STILL: 3.0}
 
 
 @dataclass(frozen=True)

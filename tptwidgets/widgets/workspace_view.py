@@ -50,7 +50,24 @@ _BETWEEN_REPORTS = 0.2
 TRAITS = {each.name: each.help for each in (*SettingControls.declared(), OpenTab({}), *MoleculeOptions.declared())}
 TRAITS |= ROLES
 _TAB_OF = {option.name: tab.title for tab in TABS.values() for option in tab.options.declared()}
-_Traits: Any = type("_Traits", (traitlets.HasTraits,), {name: parameter(help=text) for name, text in TRAITS.items()})
+
+
+class _FluxSourceTrait(traitlets.Any):
+    """While the picture waits for the routes, reading it works them out, so that it always matches `pathways`."""
+
+    def get(self, view: Any, kind: Any = None) -> Any:
+        with suppress(InputError):
+            if vars(view).get("_was_provisional"):
+                return view._analysis.flux_from  # noqa: SLF001
+        return super().get(view, kind)
+
+
+_Traits: Any = type(
+    "_Traits",
+    (traitlets.HasTraits,),
+    {name: parameter(help=text) for name, text in TRAITS.items()}
+    | {"flux_from": _FluxSourceTrait(None, help=TRAITS["flux_from"]).tag(parameter=True)},
+)
 
 
 class WorkspaceView(View, StructureAccess, _Traits):  # type: ignore[misc]
@@ -196,9 +213,7 @@ class WorkspaceView(View, StructureAccess, _Traits):  # type: ignore[misc]
 
     def _trait_value(self, name: str) -> Any:
         if name not in ROLES:
-            value = self._screen.parameters[name].value(
-                self._drawn if name == "flux_from" and self._pipeline.settings.flux_from is None else self._snapshot
-            )
+            value = self._screen.parameters[name].value(self._snapshot)
             return list(value) if isinstance(value, tuple) else value
         names = list(self._pipeline.names_for(name))
         return next(iter(names), None) if name in SINGLE_ROLES else names
@@ -223,7 +238,8 @@ class WorkspaceView(View, StructureAccess, _Traits):  # type: ignore[misc]
         # An observer of one trait may set another, so each is copied from the latest snapshot.
         for name in self._screen.parameters:
             with suppress(InputError):
-                self._copy_to_trait(name, self._trait_value(name))
+                if name != "flux_from" or not self._drawn.pipeline.is_provisional:
+                    self._copy_to_trait(name, self._trait_value(name))
         self._show_all(self._screen.controls(self._drawn, self._waiting))
         for role in ROLES:
             self._copy_to_trait(role, self._trait_value(role))
@@ -252,8 +268,10 @@ class WorkspaceView(View, StructureAccess, _Traits):  # type: ignore[misc]
         tasks = [] if self._slow_change is None else [self._slow_change]
         if self._problem:
             return tasks
-        tasks += [Task(Priority.VISIBLE, job, self._fill_in) for job in self._screen.jobs(self._drawn)]
-        return tasks + [Task(Priority.VERDICT, job, self._fill_in) for job in self._screen.later_jobs(self._drawn)]
+        if self._drawn.pipeline.is_provisional and (job := self._pipeline.routes.next_job()) is not None:
+            return [*tasks, Task(Priority.ROUTES, job, self._fill_in)]
+        tasks += [Task(Priority.VISIBLE, job, self._fill_in) for job in self._screen.jobs(self._snapshot)]
+        return tasks + [Task(Priority.VERDICT, job, self._fill_in) for job in self._screen.later_jobs(self._snapshot)]
 
     def _fill_in(self) -> None:
         """With the result of a job."""
@@ -261,8 +279,8 @@ class WorkspaceView(View, StructureAccess, _Traits):  # type: ignore[misc]
             return
         with self.hold_sync():
             if self._was_provisional and not self._drawn.pipeline.is_provisional:
-                with self._transaction():  # the notices and the molecule follow the routes too
-                    return
+                self._draw()
+                self._status = {**self._status, "notices": self._all_notices()}
             self._show_all(self._screen.controls(self._drawn, self._waiting))
             self._show_all(self._screen.results(self._drawn, self._size))
         self._schedule()

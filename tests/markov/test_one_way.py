@@ -1,0 +1,119 @@
+"""Runs that arrive somewhere and never come back."""
+
+import pickle
+
+import numpy as np
+import pytest
+
+import tptwidgets as tw
+from benchmarks import routes
+from benchmarks.hidden_wells import jumps
+from tests.cases import staying
+
+#: From 0 to 3, by 1 (three quarters) or 2. The mean time is 1/0.008 + 10.
+FORK = staying([[0, 0.006, 0.002, 0], [0, 0, 0, 0.1], [0, 0, 0, 0.1], [0, 0, 0, 0]])
+
+
+def runs_of(matrix, n_runs, length, seed=0):
+    return list(jumps(matrix, np.zeros(n_runs, int), length, np.random.default_rng(seed)))
+
+
+def stopped(runs, final):
+    return [run[: 1 + np.argmax(run == final)] if run[-1] == final else run for run in runs]
+
+
+@pytest.mark.parametrize("lag", [1, 5])
+@pytest.mark.parametrize("stop", [False, True])
+def test_the_time_is_the_mean_of_the_runs_own(stop, lag):
+    runs = runs_of(FORK, 300, 3000)
+    arrivals = [np.argmax(run == 3) for run in runs]
+    study = tw.analyze(stopped(runs, 3) if stop else runs, lag=lag)
+    assert (study.settings.estimator, study.source, study.sink) == ("one-way", ["0"], ["3"]) and study.verdict.good
+    assert 1 / study.flux.rate == pytest.approx(np.mean(arrivals), rel=1e-6 if lag == 1 else 0.05)
+    fine = tw.frame_flux(study.msm, 0, 3)
+    assert (1 / fine.rate, study.duration) == pytest.approx(
+        (np.mean(arrivals), study.transitions.durations.mean()), rel=0.05
+    )
+    assert (study.pathways[0].states, study.verdict.routes.good) == (("0", "1", "3"), True)
+    assert study.pathways[0].fraction == pytest.approx(np.mean([1 in run for run in runs]), abs=0.02)
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_a_slice_of_the_study(seed):
+    assert routes.holds_exact_time(seed)
+
+
+def test_a_return_of_a_frame_or_two_is_none():
+    runs = runs_of(FORK, 100, 600)
+    clean = tw.analyze(runs, lag=1)
+    for run in runs[::3]:
+        if run[540] == 3:
+            run[550:552] = 0
+    faked = tw.analyze(runs, lag=1)
+    assert (faked.transitions.n_back, faked.flux.rate) == (0, pytest.approx(clean.flux.rate))
+    for run in runs[::3]:
+        run[550:] = 0
+    assert tw.analyze(runs, lag=1).settings.estimator == "reversible"
+
+
+def test_a_run_that_is_lost_elsewhere_stops_counting():
+    matrix = staying([[0, 0.006, 0.002], [0, 0, 0], [0, 0, 0]])
+    runs = runs_of(matrix, 400, 2000)
+    both, rare = tw.analyze(runs, lag=1), tw.analyze(runs, lag=1, sink=2)
+    waited, n_rare = sum((run == 0).sum() for run in runs), sum(run[-1] == 2 for run in runs)
+    assert sorted(both.sink) == ["1", "2"] and both.flux.rate == pytest.approx(400 / waited)
+    assert (rare.flux.rate, 1 / rare.transitions.mean_time) == pytest.approx([n_rare / waited] * 2)
+    assert rare.verdict.good and rare.msm.mfpt(0, 2) == np.inf
+    assert tw.frame_flux(rare.msm, 0, 2).rate == pytest.approx(n_rare / waited, rel=0.05)
+
+
+def test_bleaching_ends_the_observation_and_can_be_the_sink():
+    hidden = runs_of(staying([[0, 0.03, 0.006], [0.03, 0, 0.006], [0, 0, 0]]), 150, 400)
+    rng = np.random.default_rng(0)
+    traces = [np.array([0.35, 0.75, 0])[run] + rng.normal(0, 0.05, 400) for run in hidden]
+    study = tw.analyze(traces)
+    assert 1 / study.flux.rate == pytest.approx(1 / 0.03, rel=0.15) and study.verdict.good
+    signal = study.data.observable(study.data.feature_names[0])
+    bleaching = study.with_settings(sink=signal < 0.15)
+    assert 1 / bleaching.flux.rate == pytest.approx(1 / 0.006, rel=0.2) and bleaching.transitions.n_back == 0
+
+
+def test_a_start_that_never_returns_is_not_the_subject():
+    matrix = staying([[0, 0.2, 0], [0, 0, 0.005], [0, 0.005, 0]])
+    study = tw.analyze(runs_of(matrix, 40, 2000))
+    assert study.settings.estimator == "reversible" and sorted(study.source + study.sink) == ["1", "2"]
+
+
+def test_a_sink_that_few_runs_reach_opens_when_it_is_asked_for():
+    runs = runs_of(staying([[0, 0.02, 0], [0.02, 0, 2e-4], [0, 0, 0]]), 40, 500)
+    n = sum(run[-1] == 2 for run in runs)
+    assert 0 < n < 5 and tw.analyze(runs).settings.estimator == "reversible"
+    study = tw.analyze(runs, source=0, sink=2)
+    assert study.transitions.n == n and not study.verdict.good
+
+
+def test_what_needs_a_way_back_is_absent_with_the_reason(folder):
+    app = tw.explore(runs_of(FORK, 100, 600), dt=1, unit="ns", error_bars=True)
+    assert any("no equilibrium populations" in notice for notice in app.notices)
+    for app.tab in app._screen.tabs:
+        app._scheduler.join()
+        assert app._status["error"] is None
+    assert "Population" not in dict(app._state["facts"])
+    for refused, said in [
+        (lambda: app.figure("barriers"), "go one way"),
+        (lambda: app.msm.flux(3, 0), "No run comes back"),
+        (lambda: tw.correlation_test(app.msm), "go one way"),
+        (lambda: tw.MSM.estimate([0, 1] * 50, 1, "one-way"), "don't go one way"),
+    ]:
+        with pytest.raises(tw.InputError, match=said):
+            refused()
+    app.save("work.tpt")
+    app.msm.save("model.tpt")
+    for flux in (
+        tw.load("work.tpt").flux,
+        tw.load("model.tpt").flux(0, 3),
+        pickle.loads(pickle.dumps(app.analysis)).flux,
+    ):
+        assert flux.rate == pytest.approx(app.flux.rate)
+    app.swap()
+    assert "No run comes back" in app._status["error"]
