@@ -46,7 +46,7 @@ def window_by_window(runs, populations, source, sink, window):
 
 @pytest.mark.parametrize("window", [1, 2, 5, 17])
 def test_it_is_the_sum_over_all_windows(window):
-    runs = [simulate(random_matrix(1, 6, reversible=False), length, length) for length in (3, 18, 150, 400)]
+    runs = [simulate(random_matrix(1, 6, reversible=False, density=1), length, length) for length in (3, 18, 150, 400)]
     msm = tw.MSM.estimate(runs, 2)
     fine = tw.frame_flux(msm, 0, 4, window)
     expected = window_by_window(runs, msm.stationary_distribution, 0, 4, window)
