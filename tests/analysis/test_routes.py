@@ -147,3 +147,11 @@ def test_error_bars_follow_the_frames(level):
     app._scheduler.join()
     (low, high), _ = app._table["intervals"]
     assert app.flux_from == "frames" and 0.5 < low < 2 / 3 < high < 0.85 and app._status["error"] is None
+
+
+def test_unassigned_frames_are_not_blamed_on_the_runs():
+    rng = np.random.default_rng(0)
+    run = np.cumsum(rng.random(20_000) < 0.02) % 2
+    run[rng.random(len(run)) < 0.3] = -1
+    finding = tw.analyze(run).verdict.findings[0]
+    assert finding.code == "low_coverage" and f"{(run < 0).mean():.1%} have no microstate" in finding.text

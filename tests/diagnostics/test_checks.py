@@ -17,6 +17,8 @@ CONTEXT = Context(["a", "b"], 100_000, lag=10, suggested_lag=10, lags=[1, 2, 5, 
 
 def count(n=100, time=1000.0, **changes):
     sound = Count(
+        n_lost=0,
+        mean_wait=100.0,
         n=n,
         n_back=n,
         n_firm=n,

@@ -117,3 +117,61 @@ def test_what_needs_a_way_back_is_absent_with_the_reason(folder):
         assert flux.rate == pytest.approx(app.flux.rate)
     app.swap()
     assert "No run comes back" in app._status["error"]
+
+
+def diffusing_until_arrival(seed, n_runs=80, length=4000):
+    """Over the barrier of a double well, and stopped on the far side. Some runs climb past the top and turn back."""
+    rng = np.random.default_rng(seed)
+    x = np.full((length, n_runs), -1.0)
+    for frame in range(1, length):
+        x[frame] = x[frame - 1] - 0.16 * x[frame - 1] * (x[frame - 1] ** 2 - 1) + 0.14 * rng.standard_normal(n_runs)
+    return [run[: 1 + np.argmax(run > 0.9), None] if run.max() > 0.9 else run[:, None] for run in x.T]
+
+
+@pytest.mark.parametrize("seed", [11, 12, 13])
+def test_runs_that_diffuse_until_they_are_stopped_open_forwards(seed):
+    runs = diffusing_until_arrival(seed)
+    wait = sum(map(len, runs)) / sum(run[-1, 0] > 0.9 for run in runs)
+    study = tw.analyze(runs)
+    assert study.settings.estimator == "one-way"
+    assert 1 / study.flux.rate == pytest.approx(wait, rel=0.05)
+
+
+def test_runs_of_many_lengths_at_equilibrium_were_not_stopped():
+    matrix = staying([[0, 0.002, 0], [0.02, 0, 0.02], [0, 0.05, 0]])
+    lengths = np.random.default_rng(0).integers(500, 3000, 40)
+    runs = [run[:length] for run, length in zip(runs_of(matrix, 40, 3000), lengths, strict=True)]
+    assert tw.analyze(runs).settings.estimator == "reversible"
+
+
+def test_an_odd_last_frame_is_no_arrival():
+    runs = runs_of(staying([[0, 0.02, 0], [0.02, 0, 0.01], [0, 0.01, 0]]), 5, 5000)
+    for run in runs[:3]:
+        run[-1] = 3
+    assert tw.analyze(runs).settings.estimator == "reversible"
+
+
+@pytest.mark.parametrize("hidden", ["the first frame in the sink", "the intermediates"])
+def test_an_arrival_is_seen_across_unassigned_frames(hidden):
+    runs = runs_of(FORK, 200, 3000)
+    for run in runs:
+        run[np.isin(run, [1, 2]) if hidden == "the intermediates" else np.argmax(run == 3)] = -1
+    study = tw.analyze(runs, lag=1)
+    arrivals = np.array([np.argmax(run == 3) for run in runs])
+    assert (study.source, study.sink) == (["0"], ["3"])
+    assert 1 / study.flux.rate == pytest.approx(arrivals.mean())
+    assert study.duration == pytest.approx(np.mean(arrivals - [np.flatnonzero(run == 0)[-1] for run in runs]))
+
+
+def test_the_verdict_says_how_many_runs_end_elsewhere():
+    runs = runs_of(staying([[0, 0.003, 0.007], [0, 0, 0], [0, 0, 0]]), 300, 3000)
+    waits = [np.argmax(run == 1) for run in runs if run[-1] == 1]
+    text = str(tw.analyze(runs, source=0, sink=1).verdict)
+    assert f"Of 300 runs that ended, {len(waits)} reached the sink, after {np.mean(waits):.3g} steps" in text
+
+
+def test_between_frames_the_sink_holds_none_of_the_wait():
+    study = tw.analyze(runs_of(FORK, 200, 3000), lag=20)
+    fine = tw.frame_flux(study.msm, 0, 3)
+    assert fine.populations == pytest.approx(np.array([125, 7.5, 2.5, 1]) / 136, abs=0.02)
+    assert fine.total_flux == pytest.approx(fine.rate, rel=0.02)

@@ -38,7 +38,7 @@ class CoarseGraining:
 
     @lazy
     def ends_without_stand_ins(self) -> dict[str, list[str]]:
-        return own_macrostates(self.named, self.picks)
+        return own_macrostates(self.named, self.picks, [end for end in ENDS if end not in self.choices.ends])
 
     @lazy
     def ends(self) -> dict[str, list[str]]:

@@ -77,8 +77,8 @@ def _mean_committor(picks: Picks, ends: dict[str, Picks], kinetics: Kinetics) ->
     return float(np.average(flux.forward_committor[rows], weights=flux.populations[rows])) if len(rows) else 0.5
 
 
-def own_macrostates(named: NamedMacrostates, picks: dict[str, Picks]) -> dict[str, list[str]]:
-    """For each end, those that its picks stand for.
+def own_macrostates(named: NamedMacrostates, picks: dict[str, Picks], open_ends: list[str]) -> dict[str, list[str]]:
+    """For each end, those that its picks stand for. The picks of `open_ends` are suggestions.
 
     A macrostate that both ends have merged into goes to the one that it is more like, or else to the sink. It stays in
     both only if the user chose it for both.
@@ -95,6 +95,10 @@ def own_macrostates(named: NamedMacrostates, picks: dict[str, Picks]) -> dict[st
             chosen_twice = not wins and any(_are_the_same(pick, rival, named) for _, rival in rivals)
             if (wins or chosen_twice) and name not in names[end]:
                 names[end].append(name)
+    for end in open_ends:
+        # A model that has lost one end may lie wholly in the other, which is then no suggestion worth keeping.
+        if picks[OTHER_END[end]] and not matches[OTHER_END[end]] and len(names[end]) == len(named.names):
+            names[end] = []
     return names
 
 

@@ -79,8 +79,13 @@ def ligand_leaves(evidence: Evidence, context: Context) -> Finding | None:
 def coverage(evidence: Evidence, context: Context) -> Finding | None:
     if evidence.coverage >= thresholds.MIN_COVERAGE:
         return None
-    text = f"Only {percent(evidence.coverage)} of the frames are in the model: {_why_trimmed(evidence)}."
-    remedy = Advice("Run simulations that connect them. msm.seeds() gives frames to start from.")
+    if evidence.unassigned > (1 - evidence.coverage) / 2:
+        cause = f"{percent(evidence.unassigned)} have no microstate"
+        remedy = Advice("Give more of the frames a microstate.")
+    else:
+        cause = _why_trimmed(evidence)
+        remedy = Advice("Run simulations that connect them. msm.seeds() gives frames to start from.")
+    text = f"Only {percent(evidence.coverage)} of the frames are in the model: {cause}."
     return _finding("low_coverage", text, evidence.coverage, thresholds.MIN_COVERAGE, remedy)
 
 

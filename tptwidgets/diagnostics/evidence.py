@@ -14,6 +14,7 @@ class Count:
     n: int
     n_back: int
     n_firm: int
+    n_lost: int
     mean_time: float
     firm_time: float
     interval: Bounds
@@ -21,6 +22,8 @@ class Count:
     unfinished_share: float
     #: Of a transition.
     mean_duration: float
+    #: Of those that reached the sink.
+    mean_wait: float
     #: A lower bound of how much longer those runs wait that have already waited for `mean_time`.
     late_wait: float
     #: The time between frames.
@@ -33,12 +36,14 @@ class Count:
             n=seen.n,
             n_back=seen.n_back,
             n_firm=seen.n_firm,
+            n_lost=seen.n_lost,
             mean_time=seen.mean_time,
             firm_time=seen.firm_time,
             interval=seen.interval,
             brief_share=seen.brief_share,
             unfinished_share=seen.unfinished_share,
             mean_duration=float(seen.durations.mean()) if seen.n else 0.0,
+            mean_wait=float(seen.waits.mean()) if seen.n else 0.0,
             late_wait=seen.late_bound(seen.mean_time),
             dt=seen.data.dt,
             unit=seen.unit,
@@ -92,6 +97,8 @@ class Evidence:
     coverage: float = 1.0
     entering: Count | None = None
     leaving: Count | None = None
+    #: Also if much is missing: the share of the frames that have no microstate.
+    unassigned: float = 0.0
     lacks_touched_well: bool = False
     #: Whether a ligand is out of contact only in microstates that the model lacks.
     lacks_unbound_state: bool = False

@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
+from .._base.units import format_time
 from . import checks, thresholds
 from .advice import Context
 from .checks import Check
-from .evidence import Evidence
+from .evidence import Count, Evidence
 from .verdict import Finding, Verdict, bad_verdict, good_verdict
 
 
@@ -43,6 +44,15 @@ def findings_of(evidence: Evidence, context: Context) -> list[Finding]:
     return findings or first_of(checks.no_hidden_memory)
 
 
+def _other_fates(count: Count) -> str:
+    if not count.n_lost:
+        return ""
+    return (
+        f"Of {count.n + count.n_lost:,} runs that ended, {count.n:,} reached the sink, after "
+        f"{format_time(count.mean_wait, count.unit, 3)} on average. The mean time is the wait of all, per arrival."
+    )
+
+
 def judge(evidence: Evidence, context: Context) -> Verdict:
     if findings := findings_of(evidence, context):
         return bad_verdict(findings)
@@ -57,4 +67,5 @@ def judge(evidence: Evidence, context: Context) -> Verdict:
         has_lesser_misses=any(test.largest > 1 for test in tests),
         is_undecided=any(test.undecided for test in tests),
         goes_one_way=evidence.goes_one_way,
+        note=_other_fates(evidence.count),
     )

@@ -72,7 +72,7 @@ def gather_evidence(
         trimmed = np.setdiff1d(micro.labels, model.states)
         entering = Count.of(between_states(micro, trimmed, model.states))
         leaving = Count.of(between_states(micro, model.states, trimmed))
-        evidence = replace(evidence, entering=entering, leaving=leaving)
+        evidence = replace(evidence, entering=entering, leaving=leaving, unassigned=float((micro.codes < 0).mean()))
     misses = yield from _kolmogorov_misses(kolmogorov, model, flux, macrostate_of)
     memories = yield from _hidden_memories(model, micro)
     return replace(evidence, kolmogorov=misses, hidden_memories=memories)

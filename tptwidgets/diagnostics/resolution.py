@@ -24,7 +24,7 @@ def why_unresolved(flux: FluxNetwork, seen: Transitions | None) -> str | None:
     if not flux.follows_model:
         return f"The middle of the way is not resolved: {share:.0%} of the flux jumps it from one frame to the next."
     lag = format_time(lag_time, flux.unit)
-    start = f"Little is resolved between the ends: {share:.0%} of the flux crosses within one lag of {lag}."
+    start = f"Little is resolved at the barrier: {share:.0%} of the flux crosses it within one lag of {lag}."
     if seen is None or not seen.n:
         return start
     duration = float(np.median(seen.durations))
@@ -32,7 +32,7 @@ def why_unresolved(flux: FluxNetwork, seen: Transitions | None) -> str | None:
         return f"{start} Most transitions fall between two or three frames, so save frames more often to see them."
     if duration <= thresholds.MIN_STEPS_TO_RESOLVE * lag_time:
         return f"{start} A transition takes about {format_time(duration, flux.unit, 2)}, which this lag skips."
-    return f"{start} No microstate lies on the way: try more of them, or other features."
+    return f"{start} No microstate lies on it: try more of them, or other features."
 
 
 def what_the_lag_may_hide(model: Model, macro_flux: FluxNetwork, *, count_is_suggested: bool) -> str | None:

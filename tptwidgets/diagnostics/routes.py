@@ -97,6 +97,9 @@ def judge_routes(evidence: RouteEvidence | None, n_straying: int, rate: Verdict,
     by_chance = np.maximum(evidence.high - evidence.shown, evidence.shown - evidence.low).max()
     doubt = float(np.hypot(by_chance, n_straying / evidence.n))
     if doubt > thresholds.MAX_SHARE_DOUBT:
-        text = f"Too few transitions to check the routes: with {evidence.n:,}, a share could be off by {np.ceil(100 * doubt):.0f} points."
+        text = (
+            f"Too few transitions to check the routes closely: with {evidence.n:,}, a share could be off by "
+            f"{np.ceil(100 * doubt):.0f} points."
+        )
         return _undecided("few_routes_seen", text, doubt, thresholds.MAX_SHARE_DOUBT, more)
     return Verdict(f"The routes agree with the {counted(evidence.n, 'transition')} seen.")

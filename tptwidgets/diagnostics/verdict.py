@@ -124,7 +124,12 @@ def bad_verdict(findings: Sequence[Finding]) -> Verdict:
 
 
 def good_verdict(
-    allowances: Sequence[str], *, has_lesser_misses: bool, is_undecided: bool, goes_one_way: bool = False
+    allowances: Sequence[str],
+    *,
+    has_lesser_misses: bool,
+    is_undecided: bool,
+    goes_one_way: bool = False,
+    note: str = "",
 ) -> Verdict:
     """`allowances` are what had to be allowed for, to make the model and the count agree."""
     allowing = f", allowing for {' and '.join(allowances)}" if allowances else ""
@@ -136,4 +141,4 @@ def good_verdict(
         remark = "It passes the Chapman–Kolmogorov test."
     else:
         remark = "Both tests pass."
-    return Verdict(f"Agrees with the data{allowing}. {remark}")
+    return Verdict(f"Agrees with the data{allowing}. {remark} {note}".strip())

@@ -10,12 +10,11 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse import linalg
 
-from .._base.matrices import entry_rows, off_diagonal, row_sums
+from .._base.matrices import entry_rows, row_sums
 from .._base.results import Summary, counted
 from .._base.types import Array, Ints, Sparse
 from ..errors import InputError
 from ..states.microstates import Microstates
-from .counts import crisp_counts
 
 #: Noise can fake a return. One is real if it lasts this many frames, and this share of the mean wait.
 _MIN_FIRM_FRAMES = 3
@@ -28,6 +27,10 @@ _SETS_TRIED = 12
 _MIN_DELAYED_SHARE = 0.25
 #: Runs were stopped on arrival if most have no more frames than this after it.
 _FRAMES_AFTER_STOP = 2
+#: Or else if this many are shorter than the longest, and nearly all of those end in microstates that hold few frames.
+_MIN_SHORT_RUNS = 5
+_MIN_SHARE_STOPPED = 0.8
+_MAX_FRAME_SHARE_OF_STOPS = 0.15
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,11 +80,48 @@ def _likely_sets(moves: Sparse) -> list[Array]:
     return [rank <= last for last in sorted(best.tolist(), reverse=True)]
 
 
-def _final_set(micro: Microstates) -> _Candidate | None:
-    moves = off_diagonal(crisp_counts(micro, 1)) if micro.data.lengths.max() > 1 else None
-    if moves is None or not moves.nnz:
+def _frames_in_each(micro: Microstates) -> Ints:
+    return np.bincount(micro.codes + 1, minlength=len(micro.labels) + 1)[1:]
+
+
+def _without_gaps(codes: Ints, bounds: Ints) -> Ints:
+    """Unassigned frames between two assigned ones of a run stay in the earlier microstate."""
+    if codes.min() >= 0:
+        return codes
+    known, unknown = np.flatnonzero(codes >= 0), np.flatnonzero(codes < 0)
+    around, after = np.concatenate([[-1], known, [len(codes)]]), np.searchsorted(known, unknown) + 1
+    runs = np.searchsorted(bounds, unknown, side="right") - 1
+    is_gap = (around[after - 1] >= bounds[runs]) & (around[after] < bounds[runs + 1])
+    filled = codes.copy()
+    filled[unknown[is_gap]] = codes[around[after - 1][is_gap]]
+    return filled
+
+
+def _moves(micro: Microstates) -> Sparse:
+    """From each microstate to the next, over any unassigned frames."""
+    codes, n = _without_gaps(micro.codes, micro.data.bounds), len(micro.labels)
+    firsts = np.flatnonzero(codes[1:] != codes[:-1]) + 1
+    firsts = firsts[(codes[firsts] >= 0) & (codes[firsts - 1] >= 0) & ~np.isin(firsts, micro.data.bounds)]
+    return sparse.csr_array((np.ones(len(firsts)), (codes[firsts - 1], codes[firsts])), shape=(n, n))
+
+
+def _stopping_set(micro: Microstates) -> Array | None:
+    """Where runs were stopped, if they were. Its microstates may reach back over the barrier, and so be left at times."""
+    lengths = micro.data.lengths
+    lasts = micro.codes[micro.data.bounds[1:][(lengths > 1) & (lengths < lengths.max())] - 1]
+    if len(lasts) < _MIN_SHORT_RUNS:
         return None
-    frames, bounds = np.bincount(micro.codes + 1, minlength=len(micro.labels) + 1)[1:], micro.data.bounds
+    stops, frames = np.bincount(lasts + 1, minlength=len(micro.labels) + 1)[1:], _frames_in_each(micro)
+    # A run's own end says nothing, since every run ends somewhere.
+    was_foreseen = stops[stops > 1].sum() >= _MIN_SHARE_STOPPED * len(lasts)
+    is_inside = stops > 0
+    return is_inside if was_foreseen and frames[is_inside].sum() <= _MAX_FRAME_SHARE_OF_STOPS * frames.sum() else None
+
+
+def _final_set(micro: Microstates) -> _Candidate | None:
+    if not (moves := _moves(micro)).nnz:
+        return None
+    frames, bounds = _frames_in_each(micro), micro.data.bounds
     best = None
     for is_inside in _likely_sets(moves):
         if (smaller := _candidate(micro, is_inside, frames)) is None:
@@ -116,7 +156,8 @@ def _has_arrived(arrivals: Ints, bounds: Ints) -> Array:
 class OneWayStates(Microstates, internal="arrivals is_final n_arrivals original stop_on_arrival"):
     """The microstates of runs that go one way. A frame that strays across the line of no return is put back.
 
-    Each frame has one microstate, even if those of the `original` overlap.
+    Each frame has one microstate, even if those of the `original` overlap. Gaps of unassigned frames are bridged, or
+    else an arrival in one would never be counted; but such a frame is in neither end.
     """
 
     def __init__(self, original: Microstates, is_final: Array) -> None:
@@ -131,7 +172,8 @@ class OneWayStates(Microstates, internal="arrivals is_final n_arrivals original 
         find_arrivals(original.codes, bounds, is_final, self.data.n_frames + 1, self.arrivals)
         arrives = (self.arrivals > bounds[:-1]) & (self.arrivals < bounds[1:])
         self.n_arrivals = int(arrives.sum())
-        self.stop_on_arrival = bool(np.median((bounds[1:] - self.arrivals)[arrives]) <= _FRAMES_AFTER_STOP)
+        ends_soon = bool(np.median((bounds[1:] - self.arrivals)[arrives]) <= _FRAMES_AFTER_STOP)
+        self.stop_on_arrival = ends_soon or _stopping_set(original) is not None
 
     @cached_property
     def codes(self) -> Ints:
@@ -141,7 +183,10 @@ class OneWayStates(Microstates, internal="arrivals is_final n_arrivals original 
         mended[strays] = codes[nearest_known(~strays, np.append(0, np.cumsum(_stretches(self.arrivals, bounds))))][
             strays
         ]
-        return mended
+        return _without_gaps(mended, bounds)
+
+    def sides(self, of_microstates: Array) -> Array:
+        return np.where(self.original.codes < 0, 0, super().sides(of_microstates))
 
     @property
     def kin(self) -> object:
@@ -180,7 +225,7 @@ def going_one_way(micro: Microstates) -> OneWayStates | None:
         return micro
     if micro not in _FINAL_SETS:
         found = _final_set(micro)
-        _FINAL_SETS[micro] = None if found is None else found.is_inside
+        _FINAL_SETS[micro] = _stopping_set(micro) if found is None else found.is_inside
     is_final = _FINAL_SETS[micro]
     return None if is_final is None else OneWayStates(micro, is_final)
 

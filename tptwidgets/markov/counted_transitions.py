@@ -51,7 +51,9 @@ def count_text(n: int, mean_time: float, interval: Bounds, unit: str) -> str:
     return f"{counted(n, 'transition')} seen, {mean} each ({low} to {high})"
 
 
-class Transitions(Result, Tabular, internal="brief_share data firm_time late_bound n_firm text unfinished_share"):
+class Transitions(
+    Result, Tabular, internal="brief_share data firm_time late_bound n_firm n_lost text unfinished_share"
+):
     """The transitions from source to sink that the trajectories made. Made by `transitions`.
 
     Attributes
@@ -84,6 +86,8 @@ class Transitions(Result, Tabular, internal="brief_share data firm_time late_bou
         in_sink = side[first] == SINK
         ended = np.append(runs[1:] == runs[:-1], False)[: len(runs)]
         stops = np.where(ended, np.roll(starts, -1), bounds[runs + 1] - 1)
+        #: How many runs left the source for a state that doesn't lead to the sink.
+        self.n_lost = int((in_source & ended & np.roll(side[first] == LOST, -1)).sum())
         ended &= np.roll(in_source | in_sink, -1)
         made = np.flatnonzero(in_source & ended)
         self.n, self.n_back = len(made), int((in_sink & ended).sum())
@@ -176,11 +180,11 @@ def lost_states(model: Any, sink: Array) -> Array:
 
 def between_states(micro: Microstates, source: Array, sink: Array, lost: Array | None = None) -> Transitions:
     """The ends are labels. In a fuzzy partition, a frame is in its component of largest membership."""
-    table = np.zeros(len(micro.labels) + 1, np.int8)
+    table = np.zeros(len(micro.labels), np.int8)
     if lost is not None:
         table[np.searchsorted(micro.labels, lost)] = LOST
     table[np.searchsorted(micro.labels, source)], table[np.searchsorted(micro.labels, sink)] = SOURCE, SINK
-    return Transitions(micro.data, table.take(micro.codes))
+    return Transitions(micro.data, micro.sides(table))
 
 
 def seen_by_model(model: Any, source: Array, sink: Array) -> Transitions:
@@ -198,8 +202,8 @@ def sides_of(frames: Trajectories | Microstates, source: Any, sink: Any) -> Arra
             ends.append(end.on_frames(data))
         else:
             micro = micro or GivenStates(data)
-            is_in_end = np.isin(np.arange(len(micro.labels) + 1), Labels(micro.labels).rows(end, role))
-            ends.append(is_in_end.take(micro.codes))
+            is_in_end = np.isin(np.arange(len(micro.labels)), Labels(micro.labels).rows(end, role))
+            ends.append(micro.sides(is_in_end.astype(np.int8)) > 0)
     if shared := int((ends[0] & ends[1]).sum()):
         raise StateError(f"Source and sink overlap in {counted(shared, 'frame')}. A frame can be in only one of them.")
     return (SOURCE * ends[0].astype(np.int8) + SINK * ends[1].astype(np.int8)).astype(np.int8)

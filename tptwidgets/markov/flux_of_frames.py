@@ -77,17 +77,20 @@ class FrameFlux(FluxNetwork, internal="draws labelling relabelled windows"):
         steps = windows.steps(weights, of_states)
         measured = pair_sums(nodes[:-1], nodes[1:], steps.fluxes[:-1], n)
         per_frame = float(steps.fluxes[windows.sides == SOURCE].sum())
-        gross = balanced(measured, *labelling.ends) * (per_frame / data.dt)
+        occupancies = windows.without_time_after_arrival(steps.occupancies)
+        per_time = 1 / data.dt / occupancies.sum()
+        gross = balanced(measured, *labelling.ends) * (per_frame * per_time)
         if not gross.nnz or not per_frame:
             raise InputError("No chain of steps in the runs leads from the source to the sink. Choose other ends.")
 
-        occupancies = steps.occupancies + _TRACE
+        traffic = pair_sums(nodes[:-1], nodes[1:], occupancies[:-1], n) * per_time
+        occupancies = occupancies / occupancies.sum() + _TRACE
         populations = np.bincount(nodes, occupancies, n) + _TRACE
         forward, backward = (np.bincount(nodes, occupancies * q[windows.rows], n) / populations for q in of_states)
         source, sink = labelling.ends
         forward[source], forward[sink], backward[source], backward[sink] = 0, 1, 1, 0
         to_next = sparse.csr_array((np.full(n, _TRACE), (np.arange(n), np.roll(np.arange(n), 1))))
-        traffic = off_diagonal(pair_sums(nodes[:-1], nodes[1:], steps.occupancies[:-1], n) + to_next) / data.dt
+        traffic = off_diagonal(traffic + to_next)
         model = windows.model
         has_own_states = nodes is not windows.rows
         labels = Labels(labelling.values, model.trimmed, labelling) if has_own_states else model.labels

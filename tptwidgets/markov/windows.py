@@ -123,6 +123,13 @@ class Windows:
         """From a value for each of the data's frames."""
         return values if self._frames is None else values[self._frames]
 
+    def without_time_after_arrival(self, occupancies: Floats) -> Floats:
+        """Runs that go one way have no populations, only shares of the wait."""
+        if self.model.one_way is None:
+            return occupancies
+        is_over = (self.sides == SINK) | (self.sides == LOST)
+        return np.where(is_over & np.roll(is_over, 1), 0, occupancies)
+
     def weighting_in(self, model: Model) -> Weighting:
         """For this model, or a sample of it."""
         if model.one_way is None:

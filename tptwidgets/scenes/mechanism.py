@@ -76,6 +76,11 @@ def cumulative_chart(pathways: Pathways, fraction: float, bars: Interval | None 
     )
 
 
+def _whole(flux: FluxNetwork) -> str:
+    """What its populations are shares of."""
+    return "wait" if flux.process.one_way else "population"
+
+
 def trap_points(flux: FluxNetwork) -> tuple[list[float], list[float]]:
     return (100 * np.maximum(flux.populations, _LEAST_POPULATION)).tolist(), (
         100 * np.minimum(flux.throughput(), 1)
@@ -87,11 +92,11 @@ def _trap_chart(
 ) -> tuple[Chart, list[Mark]]:
     """With the legend of its keys."""
     x, y = trap_points(flux)
-    x_axis = log_axis("Population (%)", [*x, 1, 50], 0.08)
+    x_axis = log_axis(f"{population_title(flux)} (%)", [*x, 1, 50], 0.08)
     zone = [100 * MIN_POPULATION, x_axis.high]
     marks = [Mark("band", zone, [-6, -6], [100 * MAX_SHARE] * 2, "#D55E00", size=1.3, name="traps")]
     for style, across, up in zip(styles, x, y, strict=True):
-        tip = f"{style.name}: {number(across)}% of the population, {number(up, 2)}% of the flux"
+        tip = f"{style.name}: {number(across)}% of the {_whole(flux)}, {number(up, 2)}% of the flux"
         marks.append(
             Mark(
                 "dots", [across], [up], colour=style.colour, style="hollow" * (style.name in off), size=4.5, tips=[tip]
@@ -176,7 +181,7 @@ def _along_chart(flux: Flux, events: list[tuple[str, Array]], picked: float | No
         held = percent(float(flux.populations[region.intermediate].sum()))
         before, after = (int((middle & side).sum()) for side in (q < 0.5, q > 0.5))
         return chart, (
-            f"At the committor ½ lies a long-lived intermediate, with {held} of the {population_title(flux).lower().removeprefix('share of the ')}. "
+            f"At the committor ½ lies a long-lived intermediate, with {held} of the {_whole(flux)}. "
             f"The transition states before it and after it have {before} and {counted(after, 'microstate')}."
         )
     return chart, text if middle.any() else "No microstate is near the committor ½."
@@ -231,7 +236,7 @@ def mechanism_scene(
     verdict = f"No traps: no macrostate holds {MIN_POPULATION:.0%} and passes under {MAX_SHARE:.0%} of the flux."
     if traps:
         names = ", ".join(traps[:6]) + (", …" if len(traps) > 6 else "")
-        verdict = f"Traps: {names} ({percent(float(traps.populations.sum()))} of the population). "
+        verdict = f"Traps: {names} ({percent(float(traps.populations.sum()))} of the {_whole(flux)}). "
         verdict += f"Without them {rate_change(of_model, traps.rate_without)}"
         if bars is not None and np.isfinite(bars.rate_without.median):
             verdict += (
@@ -240,7 +245,9 @@ def mechanism_scene(
                 + ")"
             )
         verdict += "."
-    if (lag_time := flux.process.lag_time) is not None and outcomes["simultaneous"] >= _MANY_TIES:
+    if events[0][0] == events[1][0]:
+        middle += " The main routes offer no two events to compare: choose your own."
+    elif (lag_time := flux.process.lag_time) is not None and outcomes["simultaneous"] >= _MANY_TIES:
         step = "lag" if flux.finest()[0].follows_model else "frame"
         middle += f" Events within one {step} of {format_time(lag_time, flux.unit)} can tie, whatever their order."
     middle += _why_never(flux.finest()[0], events)

@@ -29,7 +29,7 @@ ShareJob = tuple[Callable[[int, int], Floats], tuple[int, int]]
 class Microstates(
     Result,
     Saveable,
-    internal="at_width chunk_frames codes codes_at description kin labels likeliest_width rebased share_jobs "
+    internal="at_width chunk_frames codes codes_at description kin labels likeliest_width rebased share_jobs sides "
     "shares stretches totals visits width",
 ):
     """A microstate for each frame of `data`."""
@@ -57,6 +57,10 @@ class Microstates(
 
     def codes_at(self, frames: Ints) -> Ints:
         return self.codes[frames]
+
+    def sides(self, of_microstates: Array) -> Array:
+        """Each frame's side, from its microstate's. An unassigned frame has 0."""
+        return np.append(of_microstates, 0).astype(np.int8).take(self.codes)
 
     def chunk_frames(self) -> int:
         return _CHUNK

@@ -34,6 +34,9 @@ def runs_go_one_way(micro: Microstates) -> bool:
     waits = states.arrivals - micro.data.bounds[:-1]
     if states.n_arrivals < min(_ENOUGH_ARRIVALS, max(np.count_nonzero(waits) / 2, _MIN_ARRIVALS)):
         return False
+    lengths = micro.data.lengths
+    if states.stop_on_arrival and np.median(lengths[(waits > 0) & (waits < lengths)]) == lengths.max():
+        return False  # They ran their full length, so their last frames are only odd.
     if waits.sum() > (1 - MIN_COVERAGE) * micro.data.n_frames:
         return True
     return not _has_slower_process(states, waits.sum() / states.n_arrivals)

@@ -55,6 +55,9 @@ class Weighting(_OfMap):
     default = "model"
     choices = {"model": "by model", "frames": "by frames"}
 
+    def hidden(self, snapshot: Snapshot) -> bool:
+        return super().hidden(snapshot) or snapshot.pipeline.model.one_way is not None
+
 
 class Colouring(_OfMap):
     """What the projection's colours show: "energy", "macrostate", "committor", a slow "process", or "seeds"."""
@@ -62,6 +65,9 @@ class Colouring(_OfMap):
     title = "Colour by"
     default = "energy"
     choices = COLOURINGS
+
+    def options(self, snapshot: Snapshot) -> dict[str, str]:
+        return COLOURINGS if snapshot.pipeline.model.one_way is None else {**COLOURINGS, "energy": "Density of frames"}
 
 
 class ProjectionKind(OneOf[str]):
