@@ -28,7 +28,7 @@ def test_the_shares_seen_are_those_of_the_transitions():
     study = tw.analyze(run, lag=20, source=0, sink=3, flux_from="model")
     seen = study.seen_pathways
     taken = Counter(str(run[last + 1]) for _, last, _ in study.transitions.pieces)
-    assert seen.n == taken.total() and [path.states for path in seen.pathways][0] == ("0", "3")
+    assert seen.n == taken.total() and seen.pathways[0].states == ("0", "3")
     assert seen.shares.tolist() == pytest.approx([taken[path.states[1]] / seen.n for path in seen.pathways])
     assert (seen.low <= seen.shares + 1e-4).all() and (seen.shares < seen.high).all() and seen.high[0] < 0.05
     assert codes(study.verdict.routes) == ["route_share"] and study.verdict.routes.settings == {"flux_from": "frames"}

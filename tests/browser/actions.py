@@ -20,7 +20,8 @@ def press(nb, slider, key, times=1):
 def table(nb):
     rows = nb.page.get_by_role("table", name="Pathways").first.locator("tbody tr[data-position]")
     return rows.evaluate_all(
-        "(rows) => rows.map((row) => [...row.cells].filter((cell) => !cell.matches('.tpt-seen')).map((cell) => cell.textContent))"
+        "(rows) => rows.map((row) => [...row.cells].filter((cell) => !cell.matches('.tpt-seen'))"
+        ".map((cell) => cell.textContent))"
     )
 
 

@@ -95,7 +95,8 @@ def test_a_sink_that_few_runs_reach_opens_when_it_is_asked_for():
 def test_what_needs_a_way_back_is_absent_with_the_reason(folder):
     app = tw.explore(runs_of(FORK, 100, 600), dt=1, unit="ns", error_bars=True)
     assert any("no equilibrium populations" in notice for notice in app.notices)
-    for app.tab in app._screen.tabs:
+    for tab in app._screen.tabs:
+        app.tab = tab
         app._scheduler.join()
         assert app._status["error"] is None
     assert "Population" not in dict(app._state["facts"])

@@ -175,7 +175,7 @@ class Analysis(Result):
 
     @property
     def verdict(self) -> Verdict | None:
-        """Whether the trajectories bear out the rate and the routes; None without trajectories. It is worked out when first read."""
+        """Whether the runs bear out the rate and the routes; None without any. It is worked out when first read."""
         return verdict_of(self._pipeline)
 
     @property

@@ -285,7 +285,7 @@ class _Script:
                 "}",
             ),
             "on_the_way = {state for states in waypoints.values() for state in states}",
-            "rest = {name: [state for state in states if state not in on_the_way] for name, states in macrostates.items()}",
+            "rest = {name: [one for one in states if one not in on_the_way] for name, states in macrostates.items()}",
         ]
 
     def _events(self) -> list[str]:

@@ -204,7 +204,7 @@ class Settings:
         _share,
     )
     flux_from: str | None = _setting(
-        'Whether the pathways and their pictures show the flux of the "model", or that between consecutive "frames".\n\n'
+        'Whether the pathways and their pictures show the flux of the "model", or that between "frames".\n\n'
         "The frames' is suggested where the model hides or distorts routes. `flux` and the rate stay the model's.",
         _one_of(FLUX_SOURCES),
         _why_no_frames,

@@ -86,7 +86,7 @@ class Sampling:
         return [_as_arrays(ranges[block::n_blocks]) for block in range(n_blocks)]
 
     def extended(self, blocks: list[Ranges], lag: int) -> tuple[Ints, list[Ranges]]:
-        """From blocks of pairs at a longer lag: the block of every frame, and the same blocks of the pairs at this lag."""
+        """From blocks of pairs at a longer lag: each frame's block, and the same blocks of pairs at this lag."""
         starts = np.concatenate([own for own, _ in blocks])
         owners = np.repeat(np.arange(len(blocks)), [len(own) for own, _ in blocks])[np.argsort(starts)]
         edges = np.union1d(starts, self.bounds)

@@ -59,7 +59,7 @@ def _against(evidence: RouteEvidence, code: str, text: str, value: float, limit:
 
 
 def judge_routes(evidence: RouteEvidence | None, n_straying: int, rate: Verdict, context: Context) -> Verdict:
-    """Without `evidence`, no transition was seen. `n_straying` of those that seem direct pass frames outside the ends."""
+    """Without `evidence`, no transition was seen. `n_straying` seem direct, but pass frames outside the ends."""
     more = "Run more or longer simulations."
     if evidence is None:
         return _undecided("no_route_seen", "No transition was seen, so the routes can't be checked.", 0, 1, more)
@@ -77,7 +77,10 @@ def judge_routes(evidence: RouteEvidence | None, n_straying: int, rate: Verdict,
                 "runs_too_short_for_routes", text, evidence.duration_share, limit, "Run longer simulations."
             )
         shown, seen = evidence.shown[at], evidence.seen[at]
-        text = f"The table gives {evidence.titles[at]} {shown:.0%}, and the {evidence.n:,} transitions seen give it {seen:.0%}."
+        text = (
+            f"The table gives {evidence.titles[at]} {shown:.0%}, and the {evidence.n:,} transitions seen give it "
+            f"{seen:.0%}."
+        )
         return _against(evidence, "route_share", text, abs(shown - seen), thresholds.MAX_SHARE_GAP)
     if n_straying >= max(thresholds.MAX_STRAYING_SHARE * evidence.n, _MIN_STRAYING):
         text = (

@@ -68,7 +68,7 @@ MAX_SHARE_GAP = 0.1
 #: The routes agree only if no share could be further from the truth than this. That takes about 25 transitions for two
 #: even routes, and 11 for a single one.
 MAX_SHARE_DOUBT = 0.2
-#: From this share of all transitions, those that only seem direct because the microstates are coarse are a hidden route.
+#: From this share of all transitions, those that coarse microstates make seem direct are a hidden route.
 MAX_STRAYING_SHARE = 0.15
 #: If a transition takes more than this share of a run, those that the runs hold whole favour the quick routes.
 MAX_DURATION_SHARE_OF_RUN = 0.15

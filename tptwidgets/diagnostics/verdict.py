@@ -38,7 +38,7 @@ class Finding:
 
 
 class Verdict(str):
-    """Whether the trajectories bear the rate out, and then the routes, in plain words. It is that text, with more to ask.
+    """Whether the trajectories bear out the rate and the routes, in plain words. It is that text, with more to ask.
 
     The attributes are about the rate. The routes are judged separately, in `routes`.
 

@@ -54,7 +54,7 @@ def _candidate(micro: Microstates, is_inside: Array, frames: Ints) -> _Candidate
 
 
 def _lateness(moves: Sparse) -> Array:
-    """The potential that would drive the runs' net moves through a network of resistors. It is highest where they end."""
+    """The potential that would drive the runs' net moves through resistors. It is highest where they end."""
     both = moves + moves.T
     degrees = row_sums(both)
     gains = moves.sum(axis=0) - moves.sum(axis=1)
@@ -106,7 +106,7 @@ def _moves(micro: Microstates) -> Sparse:
 
 
 def _stopping_set(micro: Microstates) -> Array | None:
-    """Where runs were stopped, if they were. Its microstates may reach back over the barrier, and so be left at times."""
+    """Where runs were stopped, if they were. It may reach back over the barrier, and so be left at times."""
     lengths = micro.data.lengths
     lasts = micro.codes[micro.data.bounds[1:][(lengths > 1) & (lengths < lengths.max())] - 1]
     if len(lasts) < _MIN_SHORT_RUNS:

@@ -41,8 +41,8 @@ class Model(
     Tabular,
     Graphical,
     Saveable,
-    internal="build estimator labels metastable_spectrum micro named_sets one_way own_notices process raw_counts set_up "
-    "temperature whole",
+    internal="build estimator labels metastable_spectrum micro named_sets one_way own_notices process raw_counts "
+    "set_up temperature whole",
 ):
     """A connected Markov process on labelled states."""
 

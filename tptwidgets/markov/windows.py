@@ -1,7 +1,7 @@
 """Committors from long windows, and the flux of each step from one frame to the next inside them.
 
-This is the dynamical Galerkin approximation (Thiede et al., J. Chem. Phys. 2019; Strahan et al., J. Chem. Theory Comput.
-2021), with the microstates as its basis.
+This is the dynamical Galerkin approximation (Thiede et al., J. Chem. Phys. 2019; Strahan et al., J. Chem. Theory
+Comput. 2021), with the microstates as its basis.
 """
 
 from __future__ import annotations
@@ -104,7 +104,7 @@ class Windows:
         )
 
     def _add_frames(self, sides: Array) -> None:
-        """In the steady state of runs that go one way, each comes from the sink, and a stopped one stays where it is."""
+        """In the steady state of runs that go one way, each comes from the sink, and a stopped one stays put."""
         bounds = self.bounds = self.data.bounds
         self._frames: Ints | None = None
         if not isinstance(self.micro, OneWayStates):

@@ -76,7 +76,7 @@ def cumulative_chart(pathways: Pathways, fraction: float, bars: Interval | None 
     )
 
 
-def _whole(flux: FluxNetwork) -> str:
+def _whole(flux: Flux) -> str:
     """What its populations are shares of."""
     return "wait" if flux.process.one_way else "population"
 

@@ -40,7 +40,8 @@ def _shares(
     marks.append(lying_bars(rows, low.tolist(), high.tolist(), "ink", 1.2))
     marks.append(Mark("dots", seen.tolist(), [float(row) for row in rows], name="seen, with 95%"))
     tips = [
-        f"{_route_text(routes[at], labels.names)}: {table[row]:.0f}% in the table; seen {seen[row]:.0f}% ({low[row]:.0f} to {high[row]:.0f})"
+        f"{_route_text(routes[at], labels.names)}: {table[row]:.0f}% in the table; "
+        f"seen {seen[row]:.0f}% ({low[row]:.0f} to {high[row]:.0f})"
         for row, at in enumerate(shown)
     ]
     x = Axis("Share (%)", 0, 102, [(0.0, "0"), (50.0, "50"), (100.0, "100")])

@@ -61,7 +61,7 @@ def _has_slower_process(states: OneWayStates, wait: float) -> bool:
 
 
 def live_ends(macro: Macrostates) -> tuple[int, int] | None:
-    """The two fullest macrostates before the final ones, if the runs end whichever of them they are in, as by bleaching."""
+    """The two fullest macrostates before the final ones, if runs end from either alike, as by bleaching."""
     model = macro.model
     assert model.one_way is not None and model.raw_counts is not None
     n = len(macro)

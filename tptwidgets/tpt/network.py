@@ -34,7 +34,8 @@ class Equilibrium:
 
 class Flux(
     Result,
-    internal="direct_share ends finest follows_model gross grouped grouped_like net origin process reactive_populations roles throughput",
+    internal="direct_share ends finest follows_model gross grouped grouped_like net origin process "
+    "reactive_populations roles throughput",
 ):
     """`FluxNetwork` describes the attributes. `origin` is a model, or a finer network and its groups."""
 

@@ -213,7 +213,7 @@ class Explorer(WorkspaceView, TraitTypes):
 
     @property
     def verdict(self) -> Verdict | None:
-        """Whether the trajectories bear out the rate and the routes, as the widget says it; None without trajectories."""
+        """Whether the runs bear out the rate and the routes, as the widget says it; None without any."""
         return self._analysis.verdict
 
     @property

@@ -158,7 +158,8 @@ def population_title(flux: Flux) -> str:
 
 
 def describe(flux: Flux, row: int) -> str:
-    return f"{population_title(flux).lower()} {percent(flux.populations[row])}, committor {flux.forward_committor[row]:.2f}"
+    held = percent(flux.populations[row])
+    return f"{population_title(flux).lower()} {held}, committor {flux.forward_committor[row]:.2f}"
 
 
 def round_samples(top: float) -> list[float]:
