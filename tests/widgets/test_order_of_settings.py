@@ -50,7 +50,9 @@ def system(request):
 def results(app, names):
     """Without the macrostates' names, which stay put on screen and so do have a past."""
     members = {name: frozenset(labels.tolist()) for name, labels in app.macrostates.items()}
-    routes = [[members[state] if app.level == "macro" else state for state in path] for path in app.pathways]
+    routes = [
+        [sorted(app.macrostates[state]) if app.level == "macro" else state for state in path] for path in app.pathways
+    ]
     values = {name: getattr(app, name) for name in names if name not in ("source", "sink")}
     ends = app.flux.source.tolist(), app.flux.sink.tolist()
     return values, list(members.values()), ends, app.flux.rate, routes, app.pathways.cumulative.tolist()
