@@ -155,3 +155,12 @@ def test_unassigned_frames_are_not_blamed_on_the_runs():
     run[rng.random(len(run)) < 0.3] = -1
     finding = tw.analyze(run).verdict.findings[0]
     assert finding.code == "low_coverage" and f"{(run < 0).mean():.1%} have no microstate" in finding.text
+
+
+def test_a_route_through_the_noise_of_a_well_is_not_vouched_for():
+    rng = np.random.default_rng(0)
+    run = 2 * (np.cumsum(rng.random(60_000) < 0.005) % 2)
+    assert tw.analyze(run, lag=1).verdict.routes.good
+    run[(run == 2) & (rng.random(len(run)) < 0.3)] = 1
+    finding = tw.analyze(run, lag=1, source=0, sink=2).verdict.routes.findings[0]
+    assert (finding.code, finding.value) == ("flickering_state", pytest.approx(0.3, abs=0.1))

@@ -14,11 +14,13 @@ from .._base.steps import Steps
 from .._base.types import Floats, Ints
 from ..diagnostics import thresholds
 from ..diagnostics.direct_steps import strays_between
-from ..diagnostics.routes import RouteEvidence
+from ..diagnostics.flicker import flickering_nodes
+from ..diagnostics.routes import Blur, RouteEvidence
 from ..lumping.macrostates import Macrostates
 from ..markov.counted_routes import CountedRoutes, Route, SeenPathways, routes_of
 from ..markov.counted_transitions import MIN_TRANSITIONS, Transitions
 from ..markov.flux_of_frames import FrameFlux
+from ..states.microstates import Microstates
 from ..suggest.waypoints import EndParts, runs_pass_waypoints, waypoints
 from ..tpt.flux import FluxNetwork
 from ..tpt.grouping import Groups, unused_name
@@ -243,16 +245,28 @@ class ShownRoutes:
         return self._get(self._level_key("macro").then("evidence"), lambda: self._measure(counted))
 
     @property
-    def n_straying(self) -> int:
-        """The transitions that seem direct only because the microstates are coarse."""
+    def blur(self) -> Blur:
         model = self.kinetics.model
         if (counted := self.counted("macro")) is None or (micro := model.micro) is None:
-            return 0
-        ends = self.node_flux.ends
-        source, sink = (model.states[np.isin(self.nodes.of_state, end)] for end in ends)
-        return self._get(
-            self.key.then("straying"), lambda: strays_between(micro, counted.direct_steps(*ends), (source, sink))
+            return Blur()
+        return self._get(self._level_key("macro").then("blur"), lambda: self._measure_blur(counted, micro))
+
+    def _measure_blur(self, counted: CountedRoutes, micro: Microstates) -> Blur:
+        assert self.counting is not None
+        model, nodes, ends = self.kinetics.model, self.nodes, self.node_flux.ends
+        source, sink = (model.states[np.isin(nodes.of_state, end)] for end in ends)
+        n_straying = strays_between(micro, counted.direct_steps(*ends), (source, sink))
+
+        shares = self.node_flux.throughput()
+        # A waypoint is known to be a part of an end that only some transitions favour.
+        passed = np.flatnonzero(shares[: len(self.named.names)] >= thresholds.MAX_STRAYING_SHARE)
+        flickering = flickering_nodes(
+            micro,
+            np.append(nodes.of_state, -1)[model.labels.find(micro.labels)],
+            counted.frames * (self.counting.finish().n / counted.n),
+            np.setdiff1d(passed, np.concatenate(ends)),
         )
+        return Blur(n_straying, {nodes.names[node]: min(float(shares[node]), 1) for node in flickering.tolist()})
 
     def _measure(self, counted: CountedRoutes) -> RouteEvidence:
         assert self.counting is not None

@@ -30,7 +30,7 @@ def verdict_job(pipeline: Pipeline) -> Job[Verdict] | None:
         if evidence is None:
             raise InputError(f"There is no verdict. {evidence_job.problem}")
         rate = judge(evidence, context)
-        return joint_verdict(rate, judge_routes(pipeline.routes.evidence, pipeline.routes.n_straying, rate, context))
+        return joint_verdict(rate, judge_routes(pipeline.routes.evidence, pipeline.routes.blur, rate, context))
 
     key = pipeline.routes.key.then("verdict", *_evidence_values(pipeline), *pipeline.named.names)
     job = pipeline.subject.store.job(key, steps)

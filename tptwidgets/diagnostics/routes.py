@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -46,6 +46,22 @@ class RouteEvidence:
         return int((gaps * misses).argmax()) if misses.any() else None
 
 
+@dataclass(frozen=True)
+class Blur:
+    """What the microstates get wrong in the count and in the flux alike, so that comparing the two can't show it."""
+
+    #: The transitions that seem direct, but pass frames outside the ends.
+    n_straying: int = 0
+    #: The share of the flux through each macrostate that holds mostly a well's noise.
+    flickering: dict[str, float] = field(default_factory=dict)
+
+
+def _unresolved(code: str, text: str, share: float, context: Context) -> Verdict:
+    remedy = advice.more_microstates(context)
+    finding = Finding(code, text, share, thresholds.MAX_STRAYING_SHARE, remedy.text, remedy.settings)
+    return Verdict(f"The routes are not resolved. {text}", [finding])
+
+
 def _undecided(code: str, text: str, value: float, limit: float, remedy: str) -> Verdict:
     return Verdict(text, [Finding(code, text, value, limit, remedy)], is_undecided=True)
 
@@ -58,8 +74,8 @@ def _against(evidence: RouteEvidence, code: str, text: str, value: float, limit:
     return Verdict(f"The routes are not borne out. {text}", [finding])
 
 
-def judge_routes(evidence: RouteEvidence | None, n_straying: int, rate: Verdict, context: Context) -> Verdict:
-    """Without `evidence`, no transition was seen. `n_straying` seem direct, but pass frames outside the ends."""
+def judge_routes(evidence: RouteEvidence | None, blur: Blur, rate: Verdict, context: Context) -> Verdict:
+    """Without `evidence`, no transition was seen."""
     more = "Run more or longer simulations."
     if evidence is None:
         return _undecided("no_route_seen", "No transition was seen, so the routes can't be checked.", 0, 1, more)
@@ -82,21 +98,17 @@ def judge_routes(evidence: RouteEvidence | None, n_straying: int, rate: Verdict,
             f"{seen:.0%}."
         )
         return _against(evidence, "route_share", text, abs(shown - seen), thresholds.MAX_SHARE_GAP)
+    n_straying = blur.n_straying
     if n_straying >= max(thresholds.MAX_STRAYING_SHARE * evidence.n, _MIN_STRAYING):
         text = (
             f"{n_straying:,} of {evidence.n:,} transitions seem direct, but pass frames between the ends that have no "
             "microstate of their own."
         )
-        remedy = advice.more_microstates(context)
-        finding = Finding(
-            "coarse_microstates",
-            text,
-            n_straying / evidence.n,
-            thresholds.MAX_STRAYING_SHARE,
-            remedy.text,
-            remedy.settings,
-        )
-        return Verdict(f"The routes are not resolved. {text}", [finding])
+        return _unresolved("coarse_microstates", text, n_straying / evidence.n, context)
+    if blur.flickering:
+        name, share = max(blur.flickering.items(), key=lambda item: item[1])
+        text = f"{share:.0%} of the flux passes {name}, but it may be a well's noise: runs mostly flit in and back."
+        return _unresolved("flickering_state", text, share, context)
     by_chance = np.maximum(evidence.high - evidence.shown, evidence.shown - evidence.low).max()
     doubt = float(np.hypot(by_chance, n_straying / evidence.n))
     if doubt > thresholds.MAX_SHARE_DOUBT:

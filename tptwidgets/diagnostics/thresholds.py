@@ -70,6 +70,11 @@ MAX_SHARE_GAP = 0.1
 MAX_SHARE_DOUBT = 0.2
 #: From this share of all transitions, those that coarse microstates make seem direct are a hidden route.
 MAX_STRAYING_SHARE = 0.15
+#: A state is on the way if this share of its frames lie on transitions from the source to the sink. That holds for
+#: committors from 0.075 to 0.925. A microstate that noise has put between the wells has far less.
+MIN_REACTIVE_SHARE = 0.07
+#: One that is not on the way is still a state of its own if a stay in it lasts this many frames. Noise leaves sooner.
+MIN_FRAMES_OF_STAY = 5
 #: If a transition takes more than this share of a run, those that the runs hold whole favour the quick routes.
 MAX_DURATION_SHARE_OF_RUN = 0.15
 

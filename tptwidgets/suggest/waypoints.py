@@ -7,16 +7,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from .._base.types import Array, Floats, Ints
+from ..diagnostics.thresholds import MIN_REACTIVE_SHARE
 from ..markov.counted_routes import CountedRoutes
 from ..tpt.flux import FluxNetwork
 from ..tpt.network import passing_shares
 from ..tpt.visits import visit_chances
 
-#: A microstate is on the way if this share of its frames lie on transitions from the source to the sink. That holds
-#: for committors from 0.075 to 0.925. A microstate that noise has put between the wells has far less.
-_MIN_REACTIVE_SHARE = 0.07
-#: Where this share of the flux would be called direct, one is also on the way if it has this many times the reactive
-#: share that is usual in its end, and so many transitions were seen in it that chance doesn't explain that.
+#: Where this share of the flux would be called direct, a microstate is also on the way if it has this many times the
+#: reactive share that is usual in its end, and so many transitions were seen in it that chance doesn't explain that.
 _MIN_DIRECT_SHARE = 0.15
 _MIN_ENRICHMENT = 4
 _MIN_PASSES = 5
@@ -38,7 +36,7 @@ class EndParts:
         """A mask, from each microstate's `reactive` and whole `time`, in frames, and the transitions that pass it."""
         shares, found = reactive / np.maximum(time, 1e-300), np.zeros(len(time), bool)
         for core, rim in zip(self.cores, self.rims, strict=True):
-            found[rim] = shares[rim] >= _MIN_REACTIVE_SHARE
+            found[rim] = shares[rim] >= MIN_REACTIVE_SHARE
             if len(rim) and self.direct_share >= _MIN_DIRECT_SHARE:
                 rising = rim[np.argsort(shares[rim])]
                 median = shares[rising[np.searchsorted(np.cumsum(time[rising]), time[rim].sum() / 2 * (1 - 1e-9))]]
