@@ -1,156 +1,20 @@
-"""Runs that go one way: the microstates that they enter and never leave, and when each run arrives there."""
+"""Runs that go one way, and when each of them arrives."""
 
 from __future__ import annotations
 
-from dataclasses import dataclass
 from functools import cached_property
 from weakref import WeakKeyDictionary
 
 import numpy as np
-from scipy import sparse
-from scipy.sparse import linalg
 
-from .._base.matrices import entry_rows, row_sums
 from .._base.results import Summary, counted
-from .._base.types import Array, Ints, Sparse
+from .._base.types import Array, Ints
 from ..errors import InputError
 from ..states.microstates import Microstates
+from .final_states import final_set, has_arrived, stopping_set, stretches, without_gaps
 
-#: Noise can fake a return. One is real if it lasts this many frames, and this share of the mean wait.
-_MIN_FIRM_FRAMES = 3
-_FIRM_SHARE_OF_WAIT = 0.05
-#: Of the frames on either side, the most that noise and recrossings may have put there out of turn.
-_MAX_STRAY_SHARE = 0.15
-#: So many of the likeliest sets are followed through the runs.
-_SETS_TRIED = 12
-#: A set lies behind another if at least this share of the runs that reach it took a while from one to the other.
-_MIN_DELAYED_SHARE = 0.25
 #: Runs were stopped on arrival if most have no more frames than this after it.
 _FRAMES_AFTER_STOP = 2
-#: Or else if this many are shorter than the longest, and nearly all of those end in microstates that hold few frames.
-_MIN_SHORT_RUNS = 5
-_MIN_SHARE_STOPPED = 0.8
-_MAX_FRAME_SHARE_OF_STOPS = 0.15
-
-
-@dataclass(frozen=True, eq=False)
-class _Candidate:
-    is_inside: Array
-    arrivals: Ints
-    stray_share: float
-
-
-def _candidate(micro: Microstates, is_inside: Array, frames: Ints) -> _Candidate | None:
-    from .arrival_kernels import find_arrivals
-
-    bounds = micro.data.bounds
-    outside = int(frames[~is_inside].sum())
-    firm = max(_MIN_FIRM_FRAMES, round(_FIRM_SHARE_OF_WAIT * outside / (len(bounds) - 1)))
-    arrivals = np.empty(len(bounds) - 1, np.int64)
-    n_stray = find_arrivals(micro.codes, bounds, is_inside, firm, arrivals)
-    stray_share = n_stray / max(min(outside, frames[is_inside].sum()), 1)
-    has_arrivals = n_stray >= 0 and ((arrivals > bounds[:-1]) & (arrivals < bounds[1:])).any()
-    return _Candidate(is_inside, arrivals, stray_share) if has_arrivals and stray_share <= _MAX_STRAY_SHARE else None
-
-
-def _lateness(moves: Sparse) -> Array:
-    """The potential that would drive the runs' net moves through resistors. It is highest where they end."""
-    both = moves + moves.T
-    degrees = row_sums(both)
-    gains = moves.sum(axis=0) - moves.sum(axis=1)
-    diagonal = degrees * (1 + 1e-9) + 1e-9
-    system = sparse.diags_array(diagonal) - both
-    return linalg.cg(system, gains, rtol=1e-6, maxiter=2000, M=sparse.diags_array(1 / diagonal))[0]
-
-
-def _likely_sets(moves: Sparse) -> list[Array]:
-    """Sets of the latest microstates that are entered far more often than left, the largest first."""
-    n = moves.shape[0]
-    rank = np.argsort(np.argsort(-_lateness(moves), kind="stable"))
-    tails, heads = rank[entry_rows(moves)], rank[moves.indices]
-
-    def across(inner: Ints, outer: Ints) -> Array:
-        """For each size of the set, the moves that have their `inner` state in it and their `outer` one not."""
-        values = moves.data * (inner < outer)
-        return np.cumsum(np.bincount(inner, values, n) - np.bincount(outer, values, n))[:-1].round()
-
-    entries, exits = across(heads, tails), across(tails, heads)
-    purity = (entries - exits) ** 2 / (entries + exits + 1) * (entries > exits)
-    best = np.argsort(-purity, kind="stable")[: min(_SETS_TRIED, np.count_nonzero(purity))]
-    return [rank <= last for last in sorted(best.tolist(), reverse=True)]
-
-
-def _frames_in_each(micro: Microstates) -> Ints:
-    return np.bincount(micro.codes + 1, minlength=len(micro.labels) + 1)[1:]
-
-
-def _without_gaps(codes: Ints, bounds: Ints) -> Ints:
-    """Unassigned frames between two assigned ones of a run stay in the earlier microstate."""
-    if codes.min() >= 0:
-        return codes
-    known, unknown = np.flatnonzero(codes >= 0), np.flatnonzero(codes < 0)
-    around, after = np.concatenate([[-1], known, [len(codes)]]), np.searchsorted(known, unknown) + 1
-    runs = np.searchsorted(bounds, unknown, side="right") - 1
-    is_gap = (around[after - 1] >= bounds[runs]) & (around[after] < bounds[runs + 1])
-    filled = codes.copy()
-    filled[unknown[is_gap]] = codes[around[after - 1][is_gap]]
-    return filled
-
-
-def _moves(micro: Microstates) -> Sparse:
-    """From each microstate to the next, over any unassigned frames."""
-    codes, n = _without_gaps(micro.codes, micro.data.bounds), len(micro.labels)
-    firsts = np.flatnonzero(codes[1:] != codes[:-1]) + 1
-    firsts = firsts[(codes[firsts] >= 0) & (codes[firsts - 1] >= 0) & ~np.isin(firsts, micro.data.bounds)]
-    return sparse.csr_array((np.ones(len(firsts)), (codes[firsts - 1], codes[firsts])), shape=(n, n))
-
-
-def _stopping_set(micro: Microstates) -> Array | None:
-    """Where runs were stopped, if they were. It may reach back over the barrier, and so be left at times."""
-    lengths = micro.data.lengths
-    lasts = micro.codes[micro.data.bounds[1:][(lengths > 1) & (lengths < lengths.max())] - 1]
-    if len(lasts) < _MIN_SHORT_RUNS:
-        return None
-    stops, frames = np.bincount(lasts + 1, minlength=len(micro.labels) + 1)[1:], _frames_in_each(micro)
-    # A run's own end says nothing, since every run ends somewhere.
-    was_foreseen = stops[stops > 1].sum() >= _MIN_SHARE_STOPPED * len(lasts)
-    is_inside = stops > 0
-    return is_inside if was_foreseen and frames[is_inside].sum() <= _MAX_FRAME_SHARE_OF_STOPS * frames.sum() else None
-
-
-def _final_set(micro: Microstates) -> _Candidate | None:
-    if not (moves := _moves(micro)).nnz:
-        return None
-    frames, bounds = _frames_in_each(micro), micro.data.bounds
-    best = None
-    for is_inside in _likely_sets(moves):
-        if (smaller := _candidate(micro, is_inside, frames)) is None:
-            continue
-        if best is None:
-            best = smaller
-            continue
-        arrives = (smaller.arrivals > bounds[:-1]) & (smaller.arrivals < bounds[1:])
-        lies_behind = (smaller.arrivals > best.arrivals)[arrives].mean() >= _MIN_DELAYED_SHARE
-        if lies_behind or smaller.stray_share < best.stray_share:
-            best = smaller
-    return None if best is None else _refined(micro, best, frames)
-
-
-def _refined(micro: Microstates, found: _Candidate, frames: Ints) -> _Candidate:
-    """A microstate belongs to the final set if most of its frames come after an arrival."""
-    late_codes = micro.codes[_has_arrived(found.arrivals, micro.data.bounds)]
-    is_late = 2 * np.bincount(late_codes + 1, minlength=len(frames) + 1)[1:] > frames
-    refined = _candidate(micro, is_late, frames) if (is_late != found.is_inside).any() else None
-    return refined or found
-
-
-def _stretches(arrivals: Ints, bounds: Ints) -> Ints:
-    """The lengths before and after its arrival, of one run after another."""
-    return np.column_stack([arrivals - bounds[:-1], bounds[1:] - arrivals]).ravel()
-
-
-def _has_arrived(arrivals: Ints, bounds: Ints) -> Array:
-    return np.repeat(np.tile([False, True], len(arrivals)), _stretches(arrivals, bounds))
 
 
 class OneWayStates(Microstates, internal="arrivals is_final n_arrivals original stop_on_arrival"):
@@ -173,17 +37,17 @@ class OneWayStates(Microstates, internal="arrivals is_final n_arrivals original 
         arrives = (self.arrivals > bounds[:-1]) & (self.arrivals < bounds[1:])
         self.n_arrivals = int(arrives.sum())
         ends_soon = bool(np.median((bounds[1:] - self.arrivals)[arrives]) <= _FRAMES_AFTER_STOP)
-        self.stop_on_arrival = ends_soon or _stopping_set(original) is not None
+        self.stop_on_arrival = ends_soon or stopping_set(original) is not None
 
     @cached_property
     def codes(self) -> Ints:
         codes, bounds = self.original.codes, self.data.bounds
-        strays = (codes >= 0) & (self.is_final[codes] != _has_arrived(self.arrivals, bounds))
+        strays = (codes >= 0) & (self.is_final[codes] != has_arrived(self.arrivals, bounds))
         mended = codes.copy()
-        mended[strays] = codes[nearest_known(~strays, np.append(0, np.cumsum(_stretches(self.arrivals, bounds))))][
+        mended[strays] = codes[nearest_known(~strays, np.append(0, np.cumsum(stretches(self.arrivals, bounds))))][
             strays
         ]
-        return _without_gaps(mended, bounds)
+        return without_gaps(mended, bounds)
 
     def sides(self, of_microstates: Array) -> Array:
         return np.where(self.original.codes < 0, 0, super().sides(of_microstates))
@@ -224,8 +88,8 @@ def going_one_way(micro: Microstates) -> OneWayStates | None:
     if isinstance(micro, OneWayStates):
         return micro
     if micro not in _FINAL_SETS:
-        found = _final_set(micro)
-        _FINAL_SETS[micro] = _stopping_set(micro) if found is None else found.is_inside
+        found = final_set(micro)
+        _FINAL_SETS[micro] = stopping_set(micro) if found is None else found
     is_final = _FINAL_SETS[micro]
     return None if is_final is None else OneWayStates(micro, is_final)
 

@@ -180,10 +180,11 @@ def _along_chart(flux: Flux, events: list[tuple[str, Array]], picked: float | No
     if region.intermediate.any():
         held = percent(float(flux.populations[region.intermediate].sum()))
         before, after = (int((middle & side).sum()) for side in (q < 0.5, q > 0.5))
-        return chart, (
-            f"At the committor ½ lies a long-lived intermediate, with {held} of the {_whole(flux)}. "
-            f"The transition states before it and after it have {before} and {counted(after, 'microstate')}."
-        )
+        text = f"At the committor ½ lies a long-lived intermediate, with {held} of the {_whole(flux)}. "
+        if not middle.any():
+            return chart, f"{text}No microstate lies on the barriers before and after it."
+        sizes = f"{before} and {counted(after, 'microstate')}"
+        return chart, f"{text}The transition states before it and after it have {sizes}."
     return chart, text if middle.any() else "No microstate is near the committor ½."
 
 
