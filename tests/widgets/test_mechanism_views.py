@@ -69,7 +69,7 @@ def test_a_jump_within_one_frame_is_said_to_be_unresolved():
     rng = np.random.default_rng(1)
     labels = 20 * (np.cumsum(rng.random(50_000) < 0.005) % 2) + rng.integers(20, size=50_000)
     app = tw.explore(labels, n_macrostates=2, core=1)
-    assert any("between the ends" in notice for notice in app.notices)
+    assert any("Little is resolved at the barrier" in notice for notice in app.notices)
 
 
 def test_a_movie_is_the_frames_of_its_transition(app, ww, folder):
