@@ -48,8 +48,10 @@ def shown(nb):
     stage = nb.page.get_by_role("img", name="Molecule")
     expect(stage).to_have_attribute("data-structures", nb.page.locator(".tpt-origin").inner_text())
     parts = [".tpt-figures", ".tpt-notice", ".tpt-table .tpt-caption", ".tpt-facts", ".tpt-origin", ".tpt-molecule-key"]
+    parts.append(".tpt-seen")
     found = {part: nb.widget.locator(part).all_text_contents() for part in parts}
-    return found | {"table": table(nb), "verdict": nb.widget.locator(".tpt-verdict").get_attribute("data-tone")}
+    tones = [verdict.get_attribute("data-tone") for verdict in nb.widget.locator(".tpt-verdict").all()]
+    return found | {"table": table(nb), "verdicts": tones}
 
 
 def charts(nb):

@@ -57,7 +57,7 @@ def test_hierarchy_validation_and_error_bars(explorer):
     open_tab(nb, "Timescales")
     page.get_by_role("checkbox", name="Error bars").check()
     press(nb, "Lag time", "ArrowRight")
-    expect(page.locator(".tpt-interval")).to_have_count(nb.value("len(app.pathways)"))
+    expect(page.locator("td:not(.tpt-seen) .tpt-interval")).to_have_count(nb.value("len(app.pathways)"))
     expect(nb.widget.get_by_role("status")).to_contain_text("–")
     expect(page.get_by_text("95% interval")).to_be_visible()
 
