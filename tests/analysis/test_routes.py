@@ -164,3 +164,28 @@ def test_a_route_through_the_noise_of_a_well_is_not_vouched_for():
     run[(run == 2) & (rng.random(len(run)) < 0.3)] = 1
     finding = tw.analyze(run, lag=1, source=0, sink=2).verdict.routes.findings[0]
     assert (finding.code, finding.value) == ("flickering_state", pytest.approx(0.3, abs=0.1))
+
+
+def two_even_routes(n_runs, length):
+    """Through 1, which is brief, or through 2, which holds a run for 100 frames."""
+    matrix = staying([[0, 0.005, 0.005, 0], [0.15, 0, 0, 0.15], [0.005, 0, 0, 0.005], [0, 0.005, 0.005, 0]])
+    rng = np.random.default_rng(0)
+    return jumps(matrix, rng.integers(4, size=n_runs), length, rng)
+
+
+def test_short_runs_that_favour_the_quick_route_are_not_held_against_the_table():
+    study = tw.analyze(list(two_even_routes(3000, 60)), source=0, sink=3)
+    assert study.pathways[0].fraction == pytest.approx(0.5, abs=0.06) and study.seen_pathways.shares.max() > 0.7
+    assert [finding.code for finding in study.verdict.routes.findings] == ["runs_too_short_for_routes"]
+
+
+def test_transitions_through_unassigned_frames_are_not_vouched_for_as_direct():
+    runs = two_even_routes(4, 20_000)
+    study = tw.analyze(list(np.where(runs == 1, -1, runs)), source=0, sink=3)
+    assert [finding.code for finding in study.verdict.routes.findings] == ["coarse_microstates"]
+
+
+def test_a_waypoint_says_why_it_keeps_its_name(over_a_barrier):
+    app = tw.explore(over_a_barrier)
+    with pytest.raises(tw.InputError, match="is a waypoint"):
+        app.rename(app.pathways[0].states[1], "barrier")

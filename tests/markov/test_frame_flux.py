@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 import tptwidgets as tw
+from benchmarks.hidden_wells import jumps
 from tests.cases import random_matrix, simulate, staying
 
 #: From 0 to 3 by a brief 1 (two thirds) or a brief 2.
@@ -136,3 +137,14 @@ def test_bad_input_is_named():
     ]:
         with pytest.raises(tw.InputError, match=said):
             tw.frame_flux(*arguments)
+
+
+def test_runs_that_were_stopped_on_arriving_in_either_end():
+    matrix = staying([[0, 0.005, 0.005, 0], [0.15, 0, 0, 0.15], [0.02, 0, 0, 0.02], [0, 0.005, 0.005, 0]])
+    whole = jumps(matrix, np.repeat([0, 3], 300), 4000, np.random.default_rng(0))
+    runs = [run[: 1 + np.argmax(run == 3 - run[0])] for run in whole]
+    seen = tw.transitions(runs, 0, 3)
+    fine = tw.frame_flux(tw.MSM.estimate(runs, lag=10), 0, 3)
+    assert seen.n == 300 and seen.n_firm > 0.95 * seen.n
+    assert fine.duration == pytest.approx(1 + (1 / 0.3 + 1 / 0.04) / 2, rel=0.15)
+    assert fine.pathways(1).through(2).covered == pytest.approx(0.5, abs=0.08)

@@ -176,3 +176,25 @@ def test_between_frames_the_sink_holds_none_of_the_wait():
     fine = tw.frame_flux(study.msm, 0, 3)
     assert fine.populations == pytest.approx(np.array([125, 7.5, 2.5, 1]) / 136, abs=0.02)
     assert fine.total_flux == pytest.approx(fine.rate, rel=0.02)
+
+
+@pytest.mark.parametrize("length", [40, 100])
+def test_a_slow_intermediate_in_which_short_runs_end_is_not_final(length):
+    matrix = staying([[0, 0.01, 0.01, 0], [0, 0, 0, 0.3], [0, 0, 0, 0.005], [0, 0, 0, 0]])
+    runs = np.array(runs_of(matrix, 400, length))
+    counts = np.zeros((4, 4))
+    np.add.at(counts, (runs[:, :-1], runs[:, 1:]), 1)
+    by_hand = np.linalg.solve(np.eye(3) - (counts / counts.sum(axis=1, keepdims=True))[:3, :3], np.ones(3))[0]
+    study = tw.analyze(list(runs), lag=1)
+    assert study.sink == ["3"] and 1 / study.flux.rate == pytest.approx(by_hand, rel=1e-4)
+
+
+def test_runs_that_were_stopped_in_two_places_all_arrive():
+    """One of the two is also where some runs pass by, so it is not a state that is never left."""
+    runs = stopped(runs_of(FORK, 100, 3000), 3)
+    for run in runs[::4]:
+        run[-1] = 4
+    for run in runs[1:40:4]:
+        run[5:9] = 4
+    study = tw.analyze(runs, lag=1)
+    assert sorted(study.flux.sink.tolist()) == [3, 4] and study.transitions.n == 100

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from typing import Any
 
+from ..lumping.macrostates import Macrostates
 from ..suggest.events import Event, suggest_events
 from .choices import EVENT_ROLES
 from .picks import Picks, rule_of
@@ -53,9 +54,11 @@ def _suggested_events(pipeline: Pipeline) -> list[Event]:
         describer = pipeline.discretization.describer
         key = pipeline.flux_key.then("changes")
         changes = store.get(key, lambda: describer.changes(pipeline.model, *pipeline.core_rows))
-    return store.get(
-        pipeline.routes.key.then("events", *named.names),
-        lambda: suggest_events(
-            named.macro, pipeline.routes.micro_flux.coarse_grain(named.macro, split=False), changes, spellings
-        ),
-    )
+    routes = pipeline.routes
+
+    def suggest() -> list[Event]:
+        nodes = routes.nodes
+        sets = Macrostates.from_positions(pipeline.model, nodes.of_state, list(nodes.names))
+        return suggest_events(sets, routes.node_flux, changes, spellings + [""] * len(nodes.hosts))
+
+    return store.get(routes.key.then("events", *named.names), suggest)

@@ -72,7 +72,8 @@ def _on_picks(pipeline: Pipeline) -> list[str]:
     for end in ENDS:
         if not pipeline.coarse.ends_without_stand_ins[end] and not pipeline.is_suggested(end):
             notices.append(f"The {end} has no macrostate of its own here; {pipeline.ends[end][0]!r} stands in.")
-    notices += [f"{name!r} is switched on again for as long as it is an end." for name in pipeline.ends_switched_off]
+    for name in pipeline.ends_switched_off:
+        notices.append(f"What you switched off is now in the end {name!r}, so it is switched on again for that time.")
     return notices
 
 

@@ -13,7 +13,7 @@ from .._base.parallel import announce
 from .._base.steps import Steps
 from .._base.types import Floats, Ints
 from ..diagnostics import thresholds
-from ..diagnostics.direct_steps import strays_between
+from ..diagnostics.direct_steps import steps_over_gaps, strays_between
 from ..diagnostics.flicker import flickering_nodes
 from ..diagnostics.routes import Blur, RouteEvidence
 from ..lumping.macrostates import Macrostates
@@ -255,7 +255,8 @@ class ShownRoutes:
         assert self.counting is not None
         model, nodes, ends = self.kinetics.model, self.nodes, self.node_flux.ends
         source, sink = (model.states[np.isin(nodes.of_state, end)] for end in ends)
-        n_straying = strays_between(micro, counted.direct_steps(*ends), (source, sink))
+        steps = counted.direct_steps(*ends)
+        n_straying = max(strays_between(micro, steps, (source, sink)), steps_over_gaps(model, steps))
 
         shares = self.node_flux.throughput()
         # A waypoint is known to be a part of an end that only some transitions favour.
@@ -282,10 +283,14 @@ class ShownRoutes:
             shares,
             *counted.shares(routes),
             n=counted.n,
-            duration_share=float(seen.durations.mean() / seen.data.dt / seen.data.sampling.typical_length),
+            duration_share=self._duration(seen) / seen.data.dt / seen.data.sampling.typical_length,
             hides_waypoints=self._hides_waypoints(),
             could_show_frames=self.flux_from == "model" and self.frame_flux_job is not None,
         )
+
+    def _duration(self, seen: Transitions) -> float:
+        """Short runs hold only the quick transitions whole, so the flux may know of slower ones than were seen."""
+        return max(float(seen.durations.mean()), self.micro_flux.duration)
 
     def between_ends(self, route: Route) -> Route:
         """A route between nodes, with an end only if that is one of several."""

@@ -166,7 +166,8 @@ def agreement(evidence: Evidence, context: Context) -> Finding | None:
         and count.brief_share > thresholds.MAX_BRIEF_SHARE
     )
     if is_noisy:
-        text = f"{text} {_grazing_text(count)}"
+        if firm_transitions(evidence, context) is None:  # which would have said so
+            text = f"{text} {_grazing_text(count)}"
         follows_noise = time * thresholds.GOOD_AGREEMENT_FACTOR < count.firm_time
         remedy = advice.longer_lag(evidence, context) if follows_noise else advice.smaller_cores(evidence)
     elif context.no_lag_agrees or recrosses:

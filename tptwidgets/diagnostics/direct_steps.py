@@ -1,4 +1,4 @@
-"""Whether transitions that step straight from one end to the other really do, as the features show them."""
+"""Whether transitions that step straight from one end to the other really do, as the frames show them."""
 
 from __future__ import annotations
 
@@ -6,6 +6,9 @@ import numpy as np
 from scipy.special import chdtri, ndtri
 
 from .._base.types import Array, Floats, Ints
+from ..markov.arrivals import OneWayStates
+from ..markov.model import Model
+from ..markov.windows import model_rows
 from ..states.microstates import Microstates
 
 #: Frames of each end that show how far it spreads; and the fewest that will do, for each feature.
@@ -56,3 +59,11 @@ def strays_between(micro: Microstates, steps: Ints, ends: tuple[Array, Array]) -
         offsets = (_offsets(points, centre, data.periods) for points in (data.features_at(frames), sample, other))
         strays |= _lie_outside(*offsets)
     return int(strays.sum())
+
+
+def steps_over_gaps(model: Model, steps: Ints) -> int:
+    """How many of these steps start on a frame that is in no state of the model, beyond those that would by chance."""
+    micro = model.micro
+    assert micro is not None
+    is_gap = model_rows(model, micro.original if isinstance(micro, OneWayStates) else micro) < 0
+    return max(round(is_gap[steps].sum() - is_gap.mean() * len(steps)), 0)

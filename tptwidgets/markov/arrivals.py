@@ -88,8 +88,7 @@ def going_one_way(micro: Microstates) -> OneWayStates | None:
     if isinstance(micro, OneWayStates):
         return micro
     if micro not in _FINAL_SETS:
-        found = final_set(micro)
-        _FINAL_SETS[micro] = stopping_set(micro) if found is None else found
+        _FINAL_SETS[micro] = final_set(micro)
     is_final = _FINAL_SETS[micro]
     return None if is_final is None else OneWayStates(micro, is_final)
 

@@ -29,6 +29,9 @@ MAX_UNFINISHED_SHARE = 0.25
 #: Runs of more lags than this count as long.
 _MOST_STEPS = 300
 _FIRM_FRAMES = 4
+#: Runs were stopped on arrival if at least this many transitions, and this share of all, end on a run's last frame.
+_MIN_STOPS = 5
+_MIN_SHARE_OF_STOPS = 0.3
 #: The side of a frame: in an end, or lost for good in a state that doesn't lead to the sink. Other frames have 0.
 SOURCE, SINK, LOST = 1, 2, 3
 
@@ -52,7 +55,7 @@ def count_text(n: int, mean_time: float, interval: Bounds, unit: str) -> str:
 
 
 class Transitions(
-    Result, Tabular, internal="brief_share data firm_time late_bound n_firm n_lost text unfinished_share"
+    Result, Tabular, internal="brief_share data firm_time late_bound n_firm n_lost stopped_runs text unfinished_share"
 ):
     """The transitions from source to sink that the trajectories made. Made by `transitions`.
 
@@ -103,6 +106,11 @@ class Transitions(
         # Half the stay that a frame finds itself in. That is the mean of exponential stays, and noise doesn't lower it.
         typical = [(visits[own] ** 2.0).sum() / max(2 * visits[own].sum(), 1) for own in (in_source, in_sink)]
         firm = visits >= np.minimum(np.where(in_source, *typical) / 25, _FIRM_FRAMES)
+        is_stop = np.roll(ended, 1) & (starts == bounds[runs + 1] - 1)
+        is_stop &= is_stop.sum() >= max(_MIN_STOPS, _MIN_SHARE_OF_STOPS * (self.n + self.n_back))
+        #: The runs that were stopped as they arrived in an end, if that was the rule.
+        self.stopped_runs: Ints = runs[is_stop]
+        firm |= is_stop
         #: How many are left without the visits of a frame or two to an end that usually holds far longer.
         self.n_firm = int((in_source[firm][:-1] & in_sink[firm][1:] & (np.diff(runs[firm]) == 0)).sum())
         self._stays, self._ended = (stops - starts)[in_source] * data.dt, ended[in_source]

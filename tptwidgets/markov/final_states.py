@@ -6,9 +6,9 @@ from dataclasses import dataclass
 
 import numpy as np
 from scipy import sparse
-from scipy.sparse import linalg
+from scipy.sparse import csgraph, linalg
 
-from .._base.matrices import entry_rows, row_sums
+from .._base.matrices import entry_rows, row_sums, sum_blocks
 from .._base.types import Array, Ints, Sparse
 from ..states.microstates import Microstates
 
@@ -25,6 +25,12 @@ _MIN_DELAYED_SHARE = 0.25
 _MIN_SHORT_RUNS = 5
 _MIN_SHARE_STOPPED = 0.8
 _MAX_FRAME_SHARE_OF_STOPS = 0.15
+#: A microstate with this many times the usual frames for each stop only borders on where runs were stopped.
+_MAX_FRAMES_PER_STOP_FACTOR = 10
+#: A part of a set is not final if this many runs move on from it for good; or, of the second many, this share of them.
+_MIN_MOVING_ON = 5
+_FEWEST_MOVING_ON = 2
+_MIN_SHARE_MOVING_ON = 0.1
 
 
 @dataclass(frozen=True, eq=False)
@@ -107,12 +113,22 @@ def stopping_set(micro: Microstates) -> Array | None:
         return None
     stops, frames = np.bincount(lasts + 1, minlength=len(micro.labels) + 1)[1:], _frames_in_each(micro)
     # A run's own end says nothing, since every run ends somewhere.
-    was_foreseen = stops[stops > 1].sum() >= _MIN_SHARE_STOPPED * len(lasts)
-    is_inside = stops > 0
-    return is_inside if was_foreseen and frames[is_inside].sum() <= _MAX_FRAME_SHARE_OF_STOPS * frames.sum() else None
+    is_foreseen = stops > 1
+    if stops[is_foreseen].sum() < _MIN_SHARE_STOPPED * len(lasts):
+        return None
+    if frames[stops > 0].sum() > _MAX_FRAME_SHARE_OF_STOPS * frames.sum():
+        return None
+    frames_per_stop = frames[is_foreseen].sum() / stops[is_foreseen].sum()
+    return is_foreseen | ((stops > 0) & (frames <= _MAX_FRAMES_PER_STOP_FACTOR * frames_per_stop))
 
 
 def final_set(micro: Microstates) -> Array | None:
+    """Those that no run leaves, with any others in which runs were stopped."""
+    found = [is_inside for is_inside in (_never_left(micro), stopping_set(micro)) if is_inside is not None]
+    return np.any(found, axis=0) if found else None
+
+
+def _never_left(micro: Microstates) -> Array | None:
     if not (moves := _moves(micro)).nnz:
         return None
     frames, bounds = _frames_in_each(micro), micro.data.bounds
@@ -127,7 +143,24 @@ def final_set(micro: Microstates) -> Array | None:
         lies_behind = (smaller.arrivals > best.arrivals)[arrives].mean() >= _MIN_DELAYED_SHARE
         if lies_behind or smaller.stray_share < best.stray_share:
             best = smaller
-    return None if best is None else _refined(micro, best, frames).is_inside
+    if best is None:
+        return None
+    is_final = _refined(micro, best, frames).is_inside
+    last_parts = _without_intermediates(moves, is_final)
+    return last_parts if (last_parts != is_final).any() and _candidate(micro, last_parts, frames) else is_final
+
+
+def _without_intermediates(moves: Sparse, is_inside: Array) -> Array:
+    """Short runs often end in a slow intermediate. It shows by those that move on from it, and never come back."""
+    tails, heads = entry_rows(moves), moves.indices
+    is_within = is_inside[tails] & is_inside[heads]
+    within = sparse.csr_array((moves.data[is_within], (tails[is_within], heads[is_within])), shape=moves.shape)
+    n_parts, part_of = csgraph.connected_components(within, connection="strong")
+    onward, all_moves = (sum_blocks(each, part_of, n_parts) for each in (within, moves))
+    moving_on = row_sums(onward) - onward.diagonal()
+    entering = all_moves.sum(axis=0) - all_moves.diagonal()
+    enough = np.clip(_MIN_SHARE_MOVING_ON * entering, _FEWEST_MOVING_ON, _MIN_MOVING_ON)
+    return is_inside & (moving_on < enough)[part_of]
 
 
 def _refined(micro: Microstates, found: _Candidate, frames: Ints) -> _Candidate:

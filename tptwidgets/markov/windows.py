@@ -75,7 +75,7 @@ class StepFluxes:
 
 
 class Windows:
-    """Its arrays have an entry for each frame, and for those that are added around runs that go one way."""
+    """Its arrays have an entry for each frame, and for those that are added around stopped and one-way runs."""
 
     def __init__(self, model: Model, sides: Array, length: int | None) -> None:
         """`sides` has each frame's, as in `Transitions`. A window has `length` steps, or else a suggested number."""
@@ -89,8 +89,9 @@ class Windows:
         self.weighting = self.weighting_in(model)
         if model.one_way is not None:
             sides = np.where(np.isin(model.states, lost_states(model, self._ends[1]))[rows] & (sides == 0), LOST, sides)
-        self.length = length or _suggested_length(model, own_rows, Transitions(self.data, sides), self.weighting)
-        self._add_frames(sides)
+        seen = Transitions(self.data, sides)
+        self.length = length or _suggested_length(model, own_rows, seen, self.weighting)
+        self._add_frames(sides, seen.stopped_runs)
         self.rows, self.sides = self.of_frames(rows), self.of_frames(sides).astype(np.int8)
         self._is_start = Sampling(self.bounds).starts_pair(self.length) & self.of_frames(own_rows >= 0)
         if not self._is_start.any():
@@ -103,15 +104,18 @@ class Windows:
             self.rows, self.sides, self.bounds, self.length, model.n_states, self._ahead, self._behind
         )
 
-    def _add_frames(self, sides: Array) -> None:
-        """In the steady state of runs that go one way, each comes from the sink, and a stopped one stays put."""
+    def _add_frames(self, sides: Array, stopped_runs: Ints) -> None:
+        """A run that was stopped on arrival stays put. In their steady state, one-way runs come from the sink."""
         bounds = self.bounds = self.data.bounds
         self._frames: Ints | None = None
-        if not isinstance(self.micro, OneWayStates):
-            return
         firsts, lengths = bounds[:-1], self.data.lengths
-        before = self.length * ((sides[firsts.clip(max=len(sides) - 1)] == SOURCE) & (lengths > 0))
-        after = self.length * np.isin(np.arange(len(lengths)), self.micro.stopped_runs())
+        before = np.zeros(len(lengths), int)
+        if isinstance(self.micro, OneWayStates):
+            before[(sides[firsts.clip(max=len(sides) - 1)] == SOURCE) & (lengths > 0)] = self.length
+            stopped_runs = self.micro.stopped_runs()
+        elif not len(stopped_runs):
+            return
+        after = self.length * np.isin(np.arange(len(lengths)), stopped_runs)
         self.bounds = np.append(0, np.cumsum(before + lengths + after))
         runs = np.repeat(np.arange(len(lengths)), np.diff(self.bounds))
         within = np.arange(self.bounds[-1]) - (self.bounds[:-1] + before)[runs]
@@ -164,7 +168,8 @@ class Windows:
                 weighting.blocks if self._frames is None else weighting.blocks[self._own_frames]
             ]
         if self.micro.width is not None:
-            weights = counts * self._fuzzy_weights(populations, counts)
+            own_counts = np.bincount(self.of_frames(np.arange(self.data.n_frames)), counts).astype(float)
+            weights = counts * self.of_frames(self._fuzzy_weights(populations, own_counts))
             return np.asarray(weights / weights.sum())
         restarting = 0 if self._frames is None else counts * self._is_before_run
         counts = counts - restarting

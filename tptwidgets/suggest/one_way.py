@@ -64,6 +64,8 @@ def live_ends(macro: Macrostates) -> tuple[int, int] | None:
     """The two fullest macrostates before the final ones, if runs end from either alike, as by bleaching."""
     model = macro.model
     assert model.one_way is not None and model.raw_counts is not None
+    if isinstance(model.micro, OneWayStates) and model.micro.stop_on_arrival:
+        return None  # whoever stopped the runs there was after that arrival
     n = len(macro)
     counts = sum_blocks(model.raw_counts, np.where(model.one_way.is_final, n, macro.of_state), n + 1)
     frames, moves = row_sums(counts)[:n], off_diagonal(counts).toarray()

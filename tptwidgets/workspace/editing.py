@@ -34,6 +34,8 @@ def dissolved(pipeline: Pipeline, name: str) -> Pipeline:
 
 def renamed(pipeline: Pipeline, old: str, new: str) -> Pipeline:
     named, choices = pipeline.named, pipeline.choices
+    if old not in named.macro and old in pipeline.routes.nodes.names:
+        raise StateError(f"{old!r} is a waypoint, which comes and goes with the routes, so it can't be renamed.")
     old = named.macro.own_name(old)
     key = named.keys[named.macro.position(old)]
     if checked_name(new) != old and (new in named.names or new in choices.custom):
