@@ -18,6 +18,7 @@ PARTS = (
     "endurance",
     "verdicts",
     "routes",
+    "systems",
     "new_states",
     "suggestions",
 )

@@ -16,7 +16,7 @@ if _TYPE_CHECKING:
     from . import datasets, observe, plots, widgets
     from .analysis import Analysis, analyze
     from .data import Feature, Observable, Rule, Structures, Trajectories, read, read_matrix
-    from .features import featurize
+    from .features import featurize, sites
     from .landscape import barriers, disconnectivity
     from .lumping import Hierarchy, Macrostates, committor_correlations, compare, differences, hierarchy, lump
     from .markov import (
@@ -85,6 +85,7 @@ __all__ = [
     "read",
     "read_matrix",
     "score",
+    "sites",
     "tica",
     "transitions",
     "vamp",

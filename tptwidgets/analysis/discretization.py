@@ -68,7 +68,9 @@ class Discretization:
     @property
     def suggested_features(self) -> str:
         def suggest() -> str:
-            return suggest_features(self.inputs.trajectories, has_moving_ligand=self.subject.moving_ligand is not None)
+            survey, ligand = self.subject.survey, self.subject.moving_ligand
+            assert survey is not None
+            return suggest_features(self.inputs.trajectories, survey, has_moving_ligand=ligand is not None)
 
         return self._store.get(self._suggestion_key("features"), suggest)
 
@@ -238,7 +240,10 @@ class Discretization:
 
     @property
     def suggested_estimator(self) -> str:
-        return self._store.get(self.fitted_key.then("suggested estimator"), lambda: suggest_estimator(self.fitted))
+        def suggest() -> str:
+            return suggest_estimator(self.fitted, next(iter(self.subject.sites or ()), None))
+
+        return self._store.get(self.fitted_key.then("suggested estimator"), suggest)
 
     @lazy
     def estimator(self) -> Estimator:
@@ -269,7 +274,8 @@ class Discretization:
             return Describer()
         survey = None if subject.footprints.conformation_names else subject.survey
         return self._store.get(
-            self.features_key.then("describer"), lambda: describer_for(self.unreduced, survey, subject.moving_ligand)
+            self.features_key.then("describer"),
+            lambda: describer_for(self.unreduced, survey, subject.moving_ligand, subject.sites or ()),
         )
 
     def remember(self, suggested: dict[str, Any], results: dict[str, Any]) -> None:

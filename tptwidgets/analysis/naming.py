@@ -83,8 +83,8 @@ def name_macrostates(
     )
     contents = _contents(composition, points.conformation_names, n)
     details = [
-        ", ".join(f"{name} {share:.0%}" for name, share in shares) or description.detail
-        for shares, description in zip(contents, descriptions, strict=True)
+        ", ".join(f"{name} {share:.0%}" for name, share in shares) or description.detail_for(own_name)
+        for shares, description, own_name in zip(contents, descriptions, names, strict=True)
     ]
     return NamedMacrostates(
         macro=macro,

@@ -5,9 +5,11 @@ from __future__ import annotations
 from .._base.results import counted
 from .._base.units import format_time
 from ..diagnostics import resolution
+from ..diagnostics.thresholds import FEW_STATES
 from ..errors import InputError
 from ..lumping.gaps import count_slower_than
 from ..markov.counted_transitions import MIN_TRANSITIONS
+from ..suggest.names import is_letter
 from .choices import ENDS
 from .picks import Followed, rule_of
 from .pipeline import Pipeline
@@ -19,7 +21,9 @@ def notices_of(pipeline: Pipeline) -> list[str]:
         *pipeline.inputs.notices,
         *pipeline.model.notices,
         *_on_macrostates(pipeline),
+        *_on_roles(pipeline),
         *_on_picks(pipeline),
+        *_on_suggested_ends(pipeline),
         *_on_model(pipeline),
         *_on_resolution(pipeline),
     ]
@@ -74,6 +78,28 @@ def _on_picks(pipeline: Pipeline) -> list[str]:
             notices.append(f"The {end} has no macrostate of its own here; {pipeline.ends[end][0]!r} stands in.")
     for name in pipeline.ends_switched_off:
         notices.append(f"What you switched off is now in the end {name!r}, so it is switched on again for that time.")
+    return notices
+
+
+def _on_roles(pipeline: Pipeline) -> list[str]:
+    structures = pipeline.inputs.structures
+    return [] if structures is None or pipeline.inputs.data is None else list(structures.roles.notices)
+
+
+def _on_suggested_ends(pipeline: Pipeline) -> list[str]:
+    data = pipeline.inputs.data
+    if data is None or not all(map(pipeline.is_suggested, ENDS)):
+        return []
+    notices = []
+    if (n := pipeline.plan.unsampled_crossings) is not None:
+        notices.append(
+            f"The runs hold {counted(n, 'transition') if n else 'no transition'} between the states that are furthest "
+            "apart, so the suggested ends are those of the slowest process that they do sample."
+        )
+    has_only_labels = not data.n_features and pipeline.inputs.structures is None and pipeline.inputs.sets is None
+    are_letters = all(is_letter(name) for names in pipeline.ends.values() for name in names)
+    if has_only_labels and are_letters and pipeline.model.one_way is None and pipeline.model.n_states > FEW_STATES:
+        notices.append("State labels can't tell which direction is forward. If it is the other, swap the ends.")
     return notices
 
 

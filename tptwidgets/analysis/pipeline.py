@@ -71,6 +71,9 @@ class Pipeline:
         pipeline = replace(
             self, settings=changed_settings(self.settings, values, self.inputs), earlier=self._latest_names()
         )
+        if pipeline.settings.ligand != self.settings.ligand:
+            subject = self.subject.for_ligand(pipeline.settings.ligand)
+            pipeline = replace(pipeline.without_results(), subject=subject, saved_plans={})
         if "method" in values:  # a lumping that is asked for now is for the present ends
             pipeline = pipeline.with_choices(lumped_between=None)
         if values.get("n_macrostates") is not None:
@@ -106,6 +109,12 @@ class Pipeline:
         return getattr(self.discretization if name in _OF_DISCRETIZATION else self, name)
 
     # What is suggested.
+
+    @property
+    def ligand(self) -> Any:
+        """A selection; False if the user has said that there is none; or None if none was found."""
+        structures = self.inputs.structures
+        return None if structures is None else structures.given_roles.get("ligand", structures.roles.ligand_selection)
 
     @lazy
     def discretization(self) -> Discretization:

@@ -6,28 +6,23 @@ from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 
-import numpy as np
-
 from .._base.parallel import announce
 from ..diagnostics.thresholds import FEW_STATES
-from ..errors import InputError, StateError
-from ..features.ligands import OUT_OF_CONTACT
+from ..errors import InputError
 from ..lumping.methods import METHODS
 from ..lumping.routes import RouteLumping
 from ..markov.counted_transitions import seen_by_model
 from ..markov.msm import MSM
 from ..suggest import lag as lags
 from ..suggest import lumping as lumpings
-from ..suggest.bound_state import commonest_pose, fullest_bound_macrostate
-from ..suggest.ends import source_is_more_ordered
-from ..suggest.one_way import live_ends
 from .choices import ENDS, NO_ENDS, Choices
 from .coarse_graining import CoarseGraining
 from .discretization import Discretization
-from .ends import labels_of, route_ends
+from .ends import route_ends
 from .kinetics import Kinetics
-from .picks import Fixed, Followed, Picks, shrinking
+from .picks import Fixed, Followed, Picks
 from .subject import Subject
+from .suggested_ends import suggest_ends
 from .tracking import Tracker
 
 
@@ -42,6 +37,8 @@ class Plan:
     method: str = "pcca+"
     #: They are empty if none could be found.
     ends: dict[str, Picks] = field(default_factory=lambda: NO_ENDS)
+    #: How often the runs cross a slower process than that between the ends, if they don't sample one.
+    unsampled_crossings: int | None = None
     #: The share of the ends at which the count levels off: in metastable macrostates, and in those by routes.
     core: float = 1.0
     route_core: float = 1.0
@@ -61,8 +58,8 @@ def make_plan(discretization: Discretization) -> Plan:
         announce("Choosing a lag time")
         lag = _plateau_lag(discretization)
         with suppress(InputError):
-            trial = _with_suggested_ends(_metastable(Kinetics(discretization, lag)))
-            lag, is_confirmed = _confirmed_lag(trial)
+            trial = _metastable(Kinetics(discretization, lag))
+            lag, is_confirmed = _confirmed_lag(trial.with_ends(suggest_ends(trial).picks))
 
     kinetics = Kinetics(discretization, lag)
     plan = Plan(lag, no_lag_agrees=not is_confirmed)
@@ -71,9 +68,13 @@ def make_plan(discretization: Discretization) -> Plan:
         plan = replace(plan, n_macrostates=lumpings.suggest_n_macrostates(kinetics.model))
         if len(kinetics.subject.usual_ends) == len(ENDS):
             plan = replace(plan, ends=kinetics.subject.usual_ends)
-        metastable = _with_suggested_ends(_metastable(kinetics))
+        metastable = _metastable(kinetics)
+        ends = suggest_ends(metastable)
+        metastable = metastable.with_ends(ends.picks)
         core = metastable.levelling_core
-        plan = replace(plan, ends=metastable.picks, core=core, route_core=core)
+        plan = replace(
+            plan, ends=metastable.picks, core=core, route_core=core, unsampled_crossings=ends.unsampled_crossings
+        )
         if routes := _hidden_routes(metastable):
             plan = replace(plan, method="routes", ends=_basins(metastable, routes))
             plan = replace(plan, route_core=_by_routes(kinetics, plan.ends).levelling_core)
@@ -124,67 +125,6 @@ def _by_routes(kinetics: Kinetics, ends: dict[str, Picks]) -> CoarseGraining:
     rows = route_ends(ends, kinetics)
     n_macrostates = kinetics.discretization.settings.n_macrostates or max(kinetics.routes(rows).natural_count, 2)
     return CoarseGraining(kinetics, kinetics.lumping("routes", n_macrostates, rows), Choices(), ends, Tracker())
-
-
-def _with_suggested_ends(coarse: CoarseGraining) -> CoarseGraining:
-    """The model's own, or unbound and bound, or else two macrostates far apart, from the less ordered to the more."""
-    usual = coarse.kinetics.subject.usual_ends
-    if usual:
-        ends = {end: coarse.named.followed(coarse.ends[end]) for end in ENDS} | usual
-    else:
-        ends = _one_way_ends(coarse) or _binding_ends(coarse) or _towards_order(coarse)
-    return coarse.with_ends({end: shrinking(picks) for end, picks in ends.items()})
-
-
-def _one_way_ends(coarse: CoarseGraining) -> dict[str, Picks] | None:
-    """From where most runs start to where they end; unless they are about something else, which ending cuts short."""
-    model, named = coarse.kinetics.model, coarse.named
-    if model.one_way is None:
-        return None
-    if (live := live_ends(named.macro)) is not None:
-        return {end: named.followed([named.names[position]]) for end, position in zip(ENDS, live, strict=True)}
-    is_final = model.one_way.is_final
-    names = coarse.kinetics.descriptions(np.where(is_final, 0, 1))[0].names
-    sink = (named.fixed(model.states[is_final], next(iter(names), "final")),)
-    if (binding := _binding_ends(coarse)) is not None and not is_final[
-        model.labels.find(np.array(labels_of(binding["source"], coarse.kinetics)))
-    ].any():
-        return {"source": binding["source"], "sink": sink}
-    named = coarse.with_ends({"sink": sink}).named
-    first = np.bincount(named.macro.of_state, (model.one_way.starts + 1e-9) * ~is_final).argmax()
-    return {"source": named.followed([named.names[first]]), "sink": sink}
-
-
-def _binding_ends(coarse: CoarseGraining) -> dict[str, Picks] | None:
-    """The source is out of contact. The sink is the ligand's commonest pose, or else the fullest set in contact."""
-    subject, model, named = coarse.kinetics.subject, coarse.kinetics.model, coarse.named
-    ligand, distance, survey = subject.moving_ligand, subject.ligand_distance, subject.survey
-    if ligand is None or distance is None or survey is None:
-        return None
-    unbound = (distance > OUT_OF_CONTACT).named("unbound")
-    try:
-        unbound_states = model.select(unbound)
-    except StateError:
-        return None
-    source = (Fixed.of_rule(unbound),)
-    pose = np.setdiff1d(commonest_pose(model, survey, ligand), unbound_states)
-    if len(pose):
-        description = coarse.kinetics.descriptions(np.where(np.isin(model.states, pose), 0, 1))[0]
-        name = next((name for name in description.names if name.startswith("bound at")), "bound")
-        return {"source": source, "sink": (replace(named.fixed(pose, name), shrinks=True),)}
-    position = fullest_bound_macrostate(named.macro, distance)
-    return None if position is None else {"source": source, "sink": named.followed([named.names[position]])}
-
-
-def _towards_order(coarse: CoarseGraining) -> dict[str, Picks]:
-    subject, named = coarse.kinetics.subject, coarse.named
-    source, sink = coarse.ends["source"], coarse.ends["sink"]
-    survey = subject.survey
-    if survey is not None and survey.sites.per_residue and not subject.footprints.conformation_names:
-        positions = ([named.macro.position(name) for name in names] for names in (source, sink))
-        if source_is_more_ordered(named.macro, next(positions), next(positions), survey):
-            source, sink = sink, source
-    return {"source": named.followed(source), "sink": named.followed(sink)}
 
 
 def _hidden_routes(metastable: CoarseGraining) -> RouteLumping | None:

@@ -54,6 +54,7 @@ def record_of(pipeline: Pipeline) -> Record:
         "core": plan.core,
         "route_core": plan.route_core,
         "follows_frames": plan.follows_frames,
+        "unsampled_crossings": plan.unsampled_crossings,
         "gave_up": plan.no_lag_agrees,
         "open_ends": picks.of_roles(plan.ends),
         # Kept so that the macrostates are the same even if a later release would lump differently.
@@ -128,7 +129,7 @@ def saved_pipeline(record: Record, file: Path | None = None) -> Pipeline:
     inputs = _saved_inputs(record)
     if file is not None:
         _note_origin(inputs, record["settings"].get("sigma"), file)
-    subject = Subject(inputs)
+    subject = Subject(inputs, None if inputs.structures is None else record["settings"].get("ligand"))
     for steps in record.get("steps", ()) if inputs.micro is None else ():
         _remember_steps(subject, steps)
 
@@ -210,6 +211,7 @@ def _saved_plan(record: Record, base: Discretization) -> Plan:
     """Without its ends, which can be read only once there is a model."""
     saved: dict[str, Any] = {"method": "pcca+", "follows_frames": bool(record.get("follows_frames"))}
     saved |= {name: value for name in ("lag", "n_macrostates", "method") if (value := record["suggested"].get(name))}
+    saved["unsampled_crossings"] = record.get("unsampled_crossings")
     if "core" in record:
         saved["core"] = float(record["core"])
         saved["route_core"] = float(record["route_core"])

@@ -29,7 +29,7 @@ from .routes import MAX_PATHS
 from .settings import DECLARATIONS, Settings, values_set
 
 #: These are written only if the user set them. The others are written even if they were suggested.
-_FOLLOWING_THE_DATA = ("sigma", "core", "temperature")
+_FOLLOWING_THE_DATA = ("ligand", "sigma", "core", "temperature")
 _LETTERS_MAY_MOVE = "Letters go by population, so on these data they may name other states. Check, or use rules."
 
 
@@ -63,7 +63,8 @@ def _as_it_was_lumped(pipeline: Pipeline) -> Pipeline:
 def _rerun(pipeline: Pipeline) -> tuple[dict[str, Any], Pipeline]:
     """The arguments of `analyze` that come nearest, and what they give."""
     settings = _settings_to_write(pipeline)
-    plain = start_pipeline(pipeline.subject, settings, Settings())
+    subject = pipeline.subject.for_ligand(None) if "ligand" in settings else pipeline.subject
+    plain = start_pipeline(subject, settings, Settings())
     ends = {end: _end_argument(pipeline, end, plain) for end in ENDS if end in pipeline.choices.roles}
     attempts = [settings | ends]
     if ends and min(pipeline.core_shares) < 1:
@@ -74,7 +75,7 @@ def _rerun(pipeline: Pipeline) -> tuple[dict[str, Any], Pipeline]:
     reruns = []
     for arguments in attempts:
         with suppress(InputError):
-            rerun = start_pipeline(pipeline.subject, arguments, Settings())
+            rerun = start_pipeline(subject, arguments, Settings())
             _ = rerun.pathways
             if _has_same_flux(rerun, pipeline):
                 return arguments, rerun
@@ -149,7 +150,7 @@ class _Script:
     def _analysis(self) -> list[str]:
         arguments = self._input_arguments()
         for name, value in self._arguments.items():
-            text = self._listed(value) if isinstance(value, np.ndarray) else self._writer.literal(value)
+            text = self._listed(value) if isinstance(value, np.ndarray) else self._writer.literal(value, name)
             arguments.append(f"{name}={text}")
             if name in ENDS and isinstance(value, str | list):
                 self._note_letters([value] if isinstance(value, str) else value)

@@ -19,6 +19,7 @@ from ..features.kinds import KINDS
 from ..lumping.methods import METHODS
 from ..markov.counts import COUNTINGS
 from ..markov.estimators import ESTIMATORS
+from ..roles.selections import checked_selection
 from ..states.centres import MAX_CLUSTERS
 from .inputs import Inputs
 
@@ -28,6 +29,7 @@ MAX_COMPONENTS = 16
 FEATURE_TITLES = {kind: kind for kind in KINDS} | {
     "sidechains": "side chains",
     "ligand": "ligand contacts",
+    "motions": "slow distances and torsions",
     "rmsd": "RMSD",
 }
 PARTITIONS = {"kmeans": "k-means", "mixture": "Gaussian mixture", "grid": "grid"}
@@ -83,6 +85,15 @@ def _features(value: Any, name: str, inputs: Inputs) -> Any:
     return kinds if len(kinds) > 1 else kinds[0]
 
 
+def _ligand(value: Any, name: str, inputs: Inputs) -> Any:
+    assert inputs.structures is not None
+    return checked_selection(inputs.structures.topology, value, name)
+
+
+def _why_no_molecules(inputs: Inputs) -> str | None:
+    return "the trajectories have no structures" if inputs.structures is None or inputs.data is None else None
+
+
 def _lag(value: Any, name: str, inputs: Inputs) -> int:
     data = inputs.trajectories
     lag = lag_in_frames(value, data.dt, data.unit)
@@ -129,6 +140,11 @@ def _why_no_error_bars(inputs: Inputs) -> str | None:
 class Settings:
     """Checked values, in the order of the steps that use them. Those that are None are left open, and suggested."""
 
+    ligand: Any = _setting(  # noqa: RUF009
+        "The ligand, as an MDTraj selection or atom indices; or False for none. By default, that of the data's `roles`.",
+        _ligand,
+        _why_no_molecules,
+    )
     features: Any = _setting(  # noqa: RUF009
         'What is measured on the structures: anything that `featurize` takes, or "rmsd" to cluster them as they are.',
         _features,

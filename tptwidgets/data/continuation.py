@@ -30,8 +30,8 @@ def join_runs(structures: Structures, find: bool, trust_times: bool = True) -> J
     """Without repeated frames. Unless it is to `find` the files that continue one another, the runs stay as given."""
     pieces = [piece for run in structures.runs for piece in run]
     sources = [structures.source(piece) for piece in pieces]
-    backbone = structures.composition.backbone()
-    ligands = np.array([ligand[0] for ligand in structures.composition.ligands[:4]], dtype=int)
+    backbone = structures.chemistry.backbone()
+    ligands = np.array([ligand[0] for ligand in structures.chemistry.ligands[:4]], dtype=int)
     probes = np.union1d(backbone[:: -(-len(backbone) // _PROBES)], ligands)
     timed = [timed_frames(piece, source, probes, trust_times) for piece, source in zip(pieces, sources, strict=True)]
     frames = [kept for kept, _ in timed]

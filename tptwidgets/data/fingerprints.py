@@ -125,10 +125,10 @@ def _shapes(structures: Structures, lengths: Ints, frames: Ints) -> tuple[Ints, 
     pairs = np.column_stack([runs, within])
 
     # Distances within one molecule don't depend on the box, on a fit, or on which other molecules were kept.
-    distances = _distances(structures, pairs, _sites_of_largest_molecule(structures.composition))
+    distances = _distances(structures, pairs, _sites_of_largest_molecule(structures.chemistry))
     is_rigid = all(np.ptp(values) < _DISTANCE_SLACK for values in distances.values())
     if is_rigid:
-        distances = _distances(structures, pairs, _ends_of_molecules(structures.composition))
+        distances = _distances(structures, pairs, _ends_of_molecules(structures.chemistry))
     return starts[runs] + within, distances
 
 

@@ -33,7 +33,7 @@ def _few(messages: list[str]) -> list[str]:
 
 def _system_notices(structures: Structures) -> list[str]:
     notices = []
-    if not structures.composition.names_fit:
+    if not structures.chemistry.names_fit:
         notices.append(
             "The topology's atom names don't fit the coordinates: the atoms called C and N don't link the residues. "
             "Its atoms are probably in another order than the trajectory's, and then torsions and pictures are wrong. "
@@ -88,7 +88,7 @@ def molecular_content(
         step = None
     content = chosen_time(step, "ps", dt, unit)
 
-    composition = structures.composition
+    composition = structures.chemistry
     torsions = backbone_torsions(composition)
     atoms = np.array([torsion.atoms for torsion in torsions], dtype=int).reshape(-1, 4)
     # All kept atoms are read, so that a run that blew up is found now.

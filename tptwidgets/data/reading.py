@@ -37,6 +37,7 @@ def read(
     unit: str | None = None,
     columns: Any = None,
     *,
+    ligand: Any = None,
     period: Any = None,
     delimiter: str | None = None,
     decimal: str | None = None,
@@ -57,6 +58,8 @@ def read(
         In place of what the files say. A unit alone converts the files' time step, or names its unit.
     columns
         The columns to use, by name or by position in the file from 0.
+    ligand
+        An MDTraj selection or atom indices, if the data's `roles` would not find it; or False for none.
     delimiter, decimal, encoding
         For text that is ambiguous.
     executor
@@ -90,8 +93,11 @@ def read(
                 "features": [run[:, chosen] for run in found["features"]],
                 "names": [found["names"][at] for at in chosen],
             }
+        found["structures"] = found["structures"].with_roles({"ligand": ligand})
         data = Trajectories(**found).with_notices(notices)
         data.automatic = columns is None
+    elif ligand is not None and not any(molecular):
+        raise InputError(f"ligand= selects atoms, and {files[0]} holds no structures.")
     elif any(molecular) or top is not None:
         other = files[molecular.index(False)]
         raise InputError(
@@ -109,6 +115,7 @@ def read(
         data = data.with_notices([notice])
     given = {"top": top, "dt": dt, "unit": unit, "columns": columns, "period": period, **vars(options)}
     given["top"] = data.structures.top if data.structures is not None else None
+    given["ligand"] = ligand
     given["join"] = None if join else False
     data.made_by = Call(
         "tw.read",

@@ -63,7 +63,12 @@ def _structures_record(structures: Structures) -> Record:
         return origin if piece.kept is None else {"from": origin, "frames": piece.kept}
 
     runs = [[piece_record(piece) for piece in run] for run in structures.runs]
-    return {"runs": [run if len(run) > 1 else run[0] for run in runs], "top": top, "stride": structures.stride}
+    return {
+        "runs": [run if len(run) > 1 else run[0] for run in runs],
+        "top": top,
+        "stride": structures.stride,
+        "roles": structures.given_roles,
+    }
 
 
 def _structures(record: Record) -> Structures:
@@ -83,6 +88,7 @@ def _structures(record: Record) -> Structures:
     result = Structures.__new__(Structures)
     runs = [tuple(map(piece, run if isinstance(run, list) else [run])) for run in record["runs"]]
     result.set_up(runs, top, record["stride"])
+    result.given_roles = dict(record.get("roles", {}))
     return result
 
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 import threading
 from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import cached_property
 from itertools import chain, pairwise
 from pathlib import Path
@@ -23,6 +23,9 @@ from ..io.frames.source import Frames, FrameSource
 from ..molecules.bonding import has_box
 from ..molecules.composition import Composition
 from ..molecules.imaging import Imaging, box_is_stale
+from ..roles.deciding import decide_roles
+from ..roles.result import Roles
+from ..roles.selections import checked_roles
 from .pieces import Piece, Run, read_together, runs_of
 
 if TYPE_CHECKING:
@@ -32,8 +35,8 @@ _CHUNK_ATOMS = 1_000_000
 #: Coordinates in nm beyond this are those of a run that blew up.
 _FURTHEST = 1e7
 _INTERNAL = (
-    "box_applies check_against chunks composition files frames kept_topology of only origin runs set_up source "
-    "spread strung top with_runs with_stride"
+    "box_applies check_against chemistry chunks composition files frames given_roles kept_topology of only origin "
+    "roles runs set_up source spread strung top with_roles with_runs with_stride"
 )
 
 
@@ -64,6 +67,8 @@ class Structures(Result, internal=_INTERNAL):
 
     def set_up(self, runs: list[Run], top: Any, stride: int) -> None:
         self.runs, self.top = runs, top
+        #: By role, the selections that the user has made.
+        self.given_roles: dict[str, Any] = {}
         self.stride = checks.whole(stride, "stride")
         self._sources: dict[Any, FrameSource] = {}
         self._imagings: dict[tuple[bytes, bool], Imaging] = {}
@@ -162,11 +167,31 @@ class Structures(Result, internal=_INTERNAL):
         return Frames(xyz[sound], boxes[sound]) if sound.any() else self._stored(0, np.array([0]), atoms)
 
     @cached_property
-    def composition(self) -> Composition:
+    def chemistry(self) -> Composition:
+        """All that reading and imaging need. It takes no look at what the molecules do."""
         # Amber numbers residues from 1, and MDTraj from 0 when it reads Amber's files.
         amber = isinstance(self.top, Path) and re.search(r"\.(prmtop|parm7|prm7)(\.gz)?$", self.top.name)
         offset = int(bool(amber) and self.topology.residue(0).resSeq == 0)
         return Composition(self.topology, lambda atoms: self._sample(8, atoms), offset)
+
+    @cached_property
+    def roles(self) -> Roles:
+        return decide_roles(self, self.given_roles)
+
+    @property
+    def composition(self) -> Composition:
+        """With each molecule in its role."""
+        return self.roles.composition
+
+    def with_roles(self, selections: Mapping[str, Any]) -> Structures:
+        """None leaves a role to be decided again."""
+        given = checked_roles(self.topology, self.given_roles | dict(selections))
+        if given == self.given_roles:
+            return self
+        result = self._copy(given_roles=given)
+        for name in ("roles", "kept_topology"):
+            result.__dict__.pop(name, None)
+        return result
 
     @cached_property
     def kept_topology(self) -> mdtraj.Topology:
@@ -177,7 +202,7 @@ class Structures(Result, internal=_INTERNAL):
     @cached_property
     def box_applies(self) -> bool:
         """False if the frames were rotated, and their boxes were not."""
-        composition = self.composition
+        composition = self.chemistry
         alone = len(composition.chains) + len(composition.ligands) == 1
         if alone or not has_box(self._sample(1, composition.kept[:1]).boxes).all():
             return True
@@ -188,7 +213,7 @@ class Structures(Result, internal=_INTERNAL):
         key = (np.asarray(atoms, dtype=np.int64).tobytes(), with_partners and self.box_applies)
         with self._lock:
             if key not in self._imagings:
-                self._imagings[key] = Imaging(self.composition, atoms, key[1])
+                self._imagings[key] = Imaging(self.chemistry, atoms, key[1])
             return self._imagings[key]
 
     def _chunk_size(self, imaging: Imaging) -> int:
@@ -224,7 +249,7 @@ class Structures(Result, internal=_INTERNAL):
 
     def with_runs(self, runs: list[Run]) -> Structures:
         """Other pieces of the same files."""
-        known = {name: getattr(self, name) for name in ("topology", "composition", "box_applies", "_name_counts")}
+        known = {name: getattr(self, name) for name in ("topology", "chemistry", "box_applies", "_name_counts")}
         for piece in (piece for run in runs for piece in run):
             self.source(piece)
         result = self._copy(runs=runs, **known)

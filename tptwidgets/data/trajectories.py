@@ -21,6 +21,7 @@ from .._base.units import checked_unit, format_time, number, seconds
 from ..errors import InputError
 from ..io.archive import Saveable
 from ..io.formats.tabular import is_frame
+from ..roles.result import Roles
 from . import arrays
 from .continuation import fitted
 from .feature import Feature
@@ -244,6 +245,38 @@ class Trajectories(
         found.fingerprint = fingerprint_of(self)
         return found
 
+    @property
+    def roles(self) -> Roles | None:
+        """What was taken as solute, ligand, membrane, ion and solvent, and why. None without structures."""
+        return None if self.structures is None else self.structures.roles
+
+    @recorded(".with_roles")
+    def with_roles(
+        self, *, solute: Any = None, ligand: Any = None, membrane: Any = None, ion: Any = None, solvent: Any = None
+    ) -> Trajectories:
+        """The same data, with some of the `roles` corrected. Features, ends, names, pictures and k_on all follow.
+
+        Parameters
+        ----------
+        solute, ligand, membrane, ion, solvent
+            Each an MDTraj selection or atom indices. Molecules that are in none get their roles as before. Every
+            molecule selected as the ligand is one copy of it, and ``ligand=False`` says that there is none.
+
+        Returns
+        -------
+        Trajectories
+
+        Examples
+        --------
+        >>> tw.datasets.ww_domain().with_roles(ligand="resSeq 30 to 33").roles["ligand"].copies
+        1
+        """
+        if self.structures is None:
+            raise InputError("Roles are those of molecules, and this data has no structures. Read some with tw.read.")
+        given = {"solute": solute, "ligand": ligand, "membrane": membrane, "ion": ion, "solvent": solvent}
+        structures = self.structures.with_roles({role: value for role, value in given.items() if value is not None})
+        return self.changed(structures=structures)
+
     def features_at(self, frames: Ints) -> Floats:
         features = self.streams or self.needs_features("This")
         runs, within = self.locate(frames)
@@ -320,6 +353,9 @@ class Trajectories(
         if self.structures is not None:
             stride = self.structures.stride
             facts["structures"] = "every frame" if stride == 1 else f"one every {stride} frames"
+            facts |= {
+                role: str(value) for role, value in self.structures.given_roles.items() if not isinstance(value, tuple)
+            }
         return Summary(f"{self._title}: {counted(len(self), 'run')}", facts)
 
 

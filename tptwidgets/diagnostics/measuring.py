@@ -12,12 +12,12 @@ from .._base.steps import Steps
 from .._base.types import Array, Ints
 from ..data.observables import Observable, Rule
 from ..errors import InputError
-from ..features.ligands import OUT_OF_CONTACT
 from ..markov.cores import SHARES, SHRINKING_STEP, Cores
 from ..markov.correlation import CorrelationTest, correlation_steps
 from ..markov.counted_transitions import Transitions, between_states, expected_count_time, seen_by_model, transitions
 from ..markov.msm import MSM
 from ..markov.validation import ChapmanKolmogorov, Test, kolmogorov_steps
+from ..molecules.touching import OUT_OF_CONTACT
 from ..states.microstates import Microstates
 from ..tpt.channels import BASIN
 from ..tpt.flux import FluxNetwork

@@ -131,7 +131,7 @@ def native_contacts(
         From 0 to 1.
     """
     system = System(data)
-    chosen = system.select(atoms, "atoms", system.heavy(system.composition.solute))
+    chosen = system.select(atoms, "atoms", system.composition.heavy_atoms(system.composition.solute))
     xyz, beads = system.reference(reference, chosen), sites_of(system.composition, chosen).per_residue
     chosen, xyz = chosen[found := ~np.isnan(xyz[:, 0])], xyz[found]
     reach = (RESIDUE_CONTACT if beads else ATOM_CONTACT) if cutoff is None else checks.positive(cutoff, "cutoff")

@@ -250,12 +250,13 @@ def featurize(
         - "sidechains": χ1 to χ4, in degrees.
         - "positions": of the sites in nm, after a fit to their mean structure.
         - "ligand": the contact of each site with the nearest heavy atom of the ligand.
+        - "motions": the distances and torsions that change most slowly, among those that the runs change repeatedly.
         - a function from an MDTraj trajectory of some frames to an array with a row for each frame. It must treat
           each frame by itself, since a long run comes in parts, and with frame numbers for its times.
     atoms
         An MDTraj selection or atom indices, to use as the sites. For torsions, it chooses the residues.
     ligand
-        Likewise, the ligand's atoms. By default, the molecule that comes and goes, or else the largest.
+        Likewise, the ligand's atoms, in place of those in the data's `roles`. The result has this as its ligand.
     most
         The most contacts, distances or positions of each kind. Those that vary most are kept, for every residue.
     executor
@@ -273,13 +274,17 @@ def featurize(
     'χ1 SER4'
     """
     origin = with_structures(data, "Computing features")
+    if ligand is not None:
+        origin = origin.with_roles(ligand=ligand)
     assert origin.structures is not None
-    request = Request(origin.structures, atoms, ligand, checks.whole(most, "most"))
+    request = Request(origin.structures, atoms, checks.whole(most, "most"))
     wanted: list[Any] = list(features) if isinstance(features, list | tuple) else [features]
     if not wanted:
         raise InputError("features is an empty list. Name at least one kind, such as 'contacts'.")
     for each in wanted:
         if not callable(each):
             checks.choice(each, "features", KINDS)
-    measures = [of_function(origin.structures, each) if callable(each) else KINDS[each](request) for each in wanted]
-    return _computed_on(Features(origin, measures), executor)
+    measures: list[Measure] = []
+    for each in wanted:
+        measures += [of_function(origin.structures, each)] if callable(each) else KINDS[each](request)
+    return _computed_on(Features(origin, measures).with_notices([*origin.notices, *request.notices]), executor)

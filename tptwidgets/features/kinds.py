@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, Literal
 
@@ -16,15 +16,18 @@ from ..data.structures import Structures
 from ..errors import InputError
 from ..molecules import torsions
 from ..molecules.geometry import ATOM_CONTACT, RESIDUE_CONTACT, between, nearest
-from ..molecules.sites import Sites, selected_atoms, sites_of
+from ..molecules.sites import Sites, host_sites, selected_atoms, sites_of
 from ..molecules.superposition import mean_structure
-from .ligands import host_sites, ligands_of, the_ligand
+from .ligands import ligand_in, the_ligand
 from .measures import LigandContacts, Measure, OwnFunction, Pairs, Positions, Torsions, function_name
+from .motions import slow_motions
 
-Kind = Literal["torsions", "sidechains", "distances", "contacts", "positions", "ligand"]
+Kind = Literal["torsions", "sidechains", "distances", "contacts", "positions", "ligand", "motions"]
 _SAMPLE, _MOST_SITES = 600, 500
 #: A contact, or a distance in nm, whose standard deviation is under this never changes.
 _STILL = 0.005
+#: The search for slow motions takes the distances between so many sites, and keeps so many distances and torsions.
+_SITES_FOR_MOTIONS, _SLOW_DISTANCES, _SLOW_TORSIONS = 130, 200, 50
 
 
 @dataclass(eq=False)
@@ -33,12 +36,19 @@ class Request:
 
     structures: Structures
     atoms: Any
-    ligand: Any
     most: int
+    #: What the kinds have to say about their choices.
+    notices: list[str] = field(default_factory=list)
 
     @cached_property
     def chosen(self) -> Ints | None:
         return None if self.atoms is None else selected_atoms(self.structures.topology, self.atoms, "atoms")
+
+    def among(self, found: list[torsions.Torsion]) -> list[torsions.Torsion]:
+        """Those of the chosen residues."""
+        if self.chosen is None:
+            return found
+        return [each for each in found if each.residue in self.structures.composition.residue_of[self.chosen]]
 
     def sites(self, most: int) -> Sites:
         found = sites_of(self.structures.composition, self.chosen)
@@ -46,9 +56,7 @@ class Request:
 
 
 def _torsions(request: Request, found: list[torsions.Torsion], text: str) -> Measure:
-    composition, chosen = request.structures.composition, request.chosen
-    if chosen is not None:
-        found = [each for each in found if each.residue in composition.residue_of[chosen]]
+    composition, found = request.structures.composition, request.among(found)
     if not found:
         raise InputError(f"This system has no {text}. Try 'distances' or 'contacts'.")
     features = tuple(
@@ -101,14 +109,47 @@ def _pairs(request: Request, saturating: bool) -> Measure:
     changing = spreads >= min(_STILL, 0.1 * spreads.max())
     scores = spreads if saturating else spreads / np.maximum(means, 1e-6)
     kept = pairs[changing][_most_telling(pairs[changing], scores[changing], request.most)]
-    features = tuple(
-        Feature(f"{noun} {sites.titles[one]}–{sites.titles[other]}", None if saturating else "nm", None, tuple(atoms))
-        for (one, other), atoms in zip(kept.tolist(), sites.atoms[kept].tolist(), strict=True)
-    )
     formula = f" 1/(1 + (r/{cutoff:g} nm)⁶)" if cutoff else ""
     among = f", those that vary most of {len(pairs):,} pairs" if len(kept) < len(pairs) else ""
     text = f"{counted(len(kept), noun)}{formula} between {'residues' if sites.per_residue else 'atoms'}{among}"
-    return Pairs(text, features, sites.atoms[kept], cutoff)
+    return _of_pairs(sites, kept, cutoff, text)
+
+
+def _of_pairs(sites: Sites, pairs: Ints, cutoff: float | None, text: str) -> Measure:
+    noun, unit = ("contact", None) if cutoff else ("distance", "nm")
+    features = tuple(
+        Feature(f"{noun} {sites.titles[one]}–{sites.titles[other]}", unit, None, tuple(atoms))
+        for (one, other), atoms in zip(pairs.tolist(), sites.atoms[pairs].tolist(), strict=True)
+    )
+    return Pairs(text, features, sites.atoms[pairs], cutoff)
+
+
+def _motions(request: Request) -> list[Measure]:
+    composition, sites = request.structures.composition, request.sites(_SITES_FOR_MOTIONS)
+    backbone = request.among(torsions.backbone_torsions(composition) + torsions.chain_torsions(composition))
+    side_chains = request.among(torsions.side_chain_torsions(composition))
+    found = slow_motions(request.structures, sites, backbone, side_chains) if len(sites) > 1 else None
+    if found is None:
+        request.notices.append("No distance or torsion changes both slowly and often, so contacts were measured.")
+        return [_pairs(request, saturating=True)]
+    if found.unsampled is not None:
+        residue, n = found.unsampled
+        request.notices.append(
+            f"A slower change at {composition.title(residue)} happens only {counted(n, 'time')}, so the features "
+            'leave it out. To study it, use "torsions" or "sidechains" as the features.'
+        )
+    measures, chosen_for = [], "chosen for their slow autocorrelation"
+    if len(slow := np.flatnonzero(found.of_pairs)):
+        pairs = sites.pairs()[slow]
+        pairs = pairs[_most_telling(pairs, found.of_pairs[slow], min(request.most, _SLOW_DISTANCES))]
+        measures.append(
+            _of_pairs(sites, pairs, None, f"{counted(len(pairs), 'distance')} between residues, {chosen_for}")
+        )
+    memories = np.concatenate([found.of_backbone, found.of_side_chains])
+    slowest = np.argsort(-memories, kind="stable")[: min(np.count_nonzero(memories), request.most, _SLOW_TORSIONS)]
+    if kept := [(backbone + side_chains)[at] for at in np.sort(slowest)]:
+        measures.append(_torsions(request, kept, f"torsion{'s' * (len(kept) > 1)}, {chosen_for}"))
+    return measures
 
 
 def _positions(request: Request) -> Measure:
@@ -126,12 +167,8 @@ def _positions(request: Request) -> Measure:
 
 def _ligand(request: Request) -> Measure:
     structures = request.structures
-    if request.ligand is None:
-        name, ligand = (found := the_ligand(structures)).name, found.atoms
-    else:
-        ligand = selected_atoms(structures.topology, request.ligand, "ligand")
-        name = structures.topology.atom(int(ligand[0])).residue.name
-    sites = host_sites(structures, ligand) if request.chosen is None else request.sites(10 * request.most)
+    name, ligand = (found := the_ligand(structures)).name, found.atoms
+    sites = host_sites(structures.composition, ligand) if request.chosen is None else request.sites(10 * request.most)
     if not len(sites := sites[~np.isin(sites.atoms, ligand)]):
         raise InputError("The ligand is the whole solute, so it has nothing to touch. Pass another ligand=.")
     needed = np.union1d(sites.atoms, ligand)
@@ -147,13 +184,14 @@ def _ligand(request: Request) -> Measure:
     return LigandContacts(text, features, sites.atoms, ligand, RESIDUE_CONTACT)
 
 
-KINDS: dict[str, Callable[[Request], Measure]] = {
-    "contacts": lambda request: _pairs(request, saturating=True),
-    "distances": lambda request: _pairs(request, saturating=False),
-    "torsions": _backbone,
-    "sidechains": _side_chains,
-    "positions": _positions,
-    "ligand": _ligand,
+KINDS: dict[str, Callable[[Request], list[Measure]]] = {
+    "contacts": lambda request: [_pairs(request, saturating=True)],
+    "distances": lambda request: [_pairs(request, saturating=False)],
+    "torsions": lambda request: [_backbone(request)],
+    "sidechains": lambda request: [_side_chains(request)],
+    "positions": lambda request: [_positions(request)],
+    "ligand": lambda request: [_ligand(request)],
+    "motions": _motions,
 }
 
 
@@ -173,6 +211,7 @@ def kinds_for(structures: Structures) -> list[Kind]:
         "torsions": torsions.backbone_torsions(composition) or torsions.chain_torsions(composition),
         "sidechains": torsions.side_chain_torsions(composition),
         "positions": n_sites > 2,
-        "ligand": ligands_of(structures),
+        "ligand": ligand_in(structures),
+        "motions": n_sites > 2,
     }
     return [kind for kind, found in possible.items() if found]

@@ -38,9 +38,6 @@ class System:
     def select(self, selection: Any, name: str, default: Ints | None = None) -> Ints:
         return default if selection is None and default is not None else selected_atoms(self.topology, selection, name)
 
-    def heavy(self, atoms: Ints) -> Ints:
-        return atoms[self.composition.heavy[atoms]] if self.composition.heavy[atoms].any() else atoms
-
     def reference(self, reference: Any, atoms: Ints) -> Floats:
         """The reference's positions of the atoms, with NaN for those that it lacks."""
         if isinstance(reference, tuple) and len(reference) == 2:
@@ -72,6 +69,11 @@ class System:
         """`measure` takes frames of the atoms, in the order given. Frames without a structure get NaN."""
         structures = self.structures
         found = measured(structures, atoms, partial(_of_frames, measure, with_boxes), f"Measuring {name}", executor)
+        return self.observable(found, name, unit)
+
+    def observable(self, found: list[Array], name: str, unit: str | None) -> Observable:
+        """From a value for each structure of each run."""
+        structures = self.structures
         arrays = [np.full(length, np.nan, np.float32) for length in self.data.lengths.tolist()]
         for array, values in zip(arrays, found, strict=True):
             array[:: structures.stride][: len(values)] = values[: len(array[:: structures.stride])]

@@ -33,7 +33,18 @@ def _record(features: Features, with_values: bool = True) -> Record:
     fits = 4 * features.n_frames * features.n_features <= limits.KEPT_FEATURE_BYTES
     at_hand = features.structures is not None or isinstance(features.streams[0], np.ndarray)
     values = features.features if needed or (with_values and fits and at_hand) else None
-    return {"origin": features.origin, "measures": [*map(_measure_record, features.measures)], "values": values}
+    assert features.origin is not None
+    return {
+        "origin": features.origin,
+        "measures": [*map(_measure_record, features.measures)],
+        "values": values,
+        "notices": [notice for notice in features.notices if notice not in features.origin.notices],
+    }
+
+
+def _features(record: Record) -> Features:
+    features = Features(record["origin"], [*map(_measure, record["measures"])], record["values"])
+    return features.with_notices([*features.notices, *map(str, record.get("notices", ()))])
 
 
 def recipe_only(data: object) -> object:
@@ -41,6 +52,4 @@ def recipe_only(data: object) -> object:
     return Entry("Features", _record(data, with_values=False), data) if isinstance(data, Features) else data
 
 
-CODECS["Features"] = Codec(
-    Features, _record, lambda saved: Features(saved["origin"], [*map(_measure, saved["measures"])], saved["values"])
-)
+CODECS["Features"] = Codec(Features, _record, _features)

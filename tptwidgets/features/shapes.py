@@ -8,6 +8,7 @@ from itertools import product
 from typing import Any
 
 import numpy as np
+from scipy.spatial.distance import cdist
 
 from .._base.provenance import recorded
 from .._base.types import Array, Floats, Ints
@@ -17,16 +18,15 @@ from ..errors import InputError
 from ..molecules.bonding import has_box
 from ..molecules.geometry import nearest
 from ..molecules.matching import require_all
+from ..molecules.sites import host_sites
 from ..molecules.superposition import superposed
-from .ligands import host_sites, the_ligand
+from ..molecules.symmetry import like_atoms
+from .ligands import the_ligand
 from .observing import System
 
 
-def _deviation(reference: Floats, n_fitted: int, n_compared: int, xyz: Array) -> Array:
-    """The first atoms are fitted. The rest are copies of what is compared, and the closest counts."""
-    moved = superposed(xyz, reference[:n_fitted], slice(n_fitted))
-    compared = moved[:, n_fitted if len(reference) > n_fitted else 0 :].reshape(len(xyz), -1, n_compared, 3)
-    return np.sqrt(np.square(compared - reference[-n_compared:]).sum(axis=3).mean(axis=2).min(axis=1))
+def _deviation(reference: Floats, xyz: Array) -> Array:
+    return np.sqrt(np.square(superposed(xyz, reference) - reference).sum(axis=2).mean(axis=1))
 
 
 def _fitted(system: System, reference: Any, atoms: Any, default: Ints) -> tuple[Ints, Floats]:
@@ -73,7 +73,7 @@ def rmsd(
     """
     system = System(data)
     chosen, xyz = _fitted(system, reference, atoms, system.composition.backbone())
-    return system.observed(chosen, partial(_deviation, xyz, len(xyz), len(xyz)), name, "nm", executor)
+    return system.observed(chosen, partial(_deviation, xyz), name, "nm", executor)
 
 
 @recorded("tw.observe.ligand_rmsd")
@@ -86,7 +86,9 @@ def ligand_rmsd(
     name: str = "ligand RMSD",
     executor: Executor | None = None,
 ) -> Observable:
-    """The ligand's deviation from its pose in a reference, after a fit on the protein. Symmetry is not allowed for.
+    """The ligand's deviation from its pose in a reference, after a fit on the protein.
+
+    Atoms that the ligand's symmetry makes alike are matched in the way that fits best.
 
     Parameters
     ----------
@@ -95,7 +97,7 @@ def ligand_rmsd(
     reference
         A structure file, an MDTraj trajectory, or a (trajectory, frame) of the data.
     ligand
-        Its atoms. By default, the heavy atoms of the molecule that comes and goes; of several copies, the closest.
+        Its atoms, in place of those in the data's `roles`. Of several copies, the closest counts.
     atoms
         The atoms to fit on. By default the α carbons.
     name
@@ -109,15 +111,33 @@ def ligand_rmsd(
         In nm.
     """
     system = System(data)
-    copies = the_ligand(system.structures).copies if ligand is None else [system.select(ligand, "ligand")]
-    host = host_sites(system.structures, np.concatenate(copies)).atoms
-    fitted = _fitted(system, reference, atoms, host)[0]
-    xyz = system.reference(reference, np.concatenate([fitted, copies[0]]))
-    require_all(
-        system.topology, copies[0], -np.isnan(xyz[len(fitted) :, 0]).astype(int), "The reference", "Pass ligand=."
-    )
-    measure = partial(_deviation, xyz, len(fitted), len(copies[0]))
+    copies = _copies(system, ligand)
+    fitted = _fitted(system, reference, atoms, host_sites(system.composition, np.concatenate(copies)).atoms)[0]
+    xyz, *others = np.split(system.reference(reference, np.concatenate([fitted, *copies])), [len(fitted)])
+    poses = others[0].reshape(len(copies), -1, 3)
+    gaps = np.linalg.norm(poses[:, :, None] - xyz, axis=3).min(axis=2).mean(axis=1)
+    closest = int(np.nan_to_num(gaps, nan=np.inf).argmin())
+    pose = poses[closest]
+    require_all(system.topology, copies[closest], -np.isnan(pose[:, 0]).astype(int), "The reference", "Pass ligand=.")
+    elements = [getattr(system.topology.atom(atom).element, "symbol", "") for atom in copies[0].tolist()]
+    measure = partial(_ligand_deviation, xyz, pose[like_atoms(elements, pose)])
     return system.observed(np.concatenate([fitted, *copies]), measure, name, "nm", executor)
+
+
+def _copies(system: System, selection: Any) -> list[Ints]:
+    """Selected atoms are one copy, unless they are of several like molecules."""
+    copies = the_ligand(system.structures, selection).copies
+    if selection is not None and (len(copies) == 1 or len(set(map(len, copies))) > 1):
+        return [system.select(selection, "ligand")]
+    return [copy for copy in copies if len(copy) == len(copies[0])]
+
+
+def _ligand_deviation(host: Floats, poses: Floats, xyz: Array) -> Array:
+    """The first atoms are fitted on the `host`. The rest are copies, and the closest to any of the `poses` counts."""
+    n_atoms = poses.shape[1]
+    copies = superposed(xyz, host, slice(len(host)))[:, len(host) :].reshape(-1, 3 * n_atoms)
+    squares = cdist(copies, poses.reshape(len(poses), -1), "sqeuclidean").reshape(len(xyz), -1)
+    return np.sqrt(squares.min(axis=1) / n_atoms)
 
 
 def _gap(n_first: int, closest: bool, apart: bool, xyz: Array, boxes: Array) -> Array:
@@ -165,7 +185,7 @@ def distance(
     groups = system.select(first, "first"), system.select(second, "second")
     residues = [np.unique(system.composition.residue_of[group]) for group in groups]
     titles = [system.composition.title(int(own[0])) + "…" * (len(own) > 1) for own in residues]
-    molecules = (*system.composition.chains, *system.composition.ligands)
+    molecules = (*system.structures.chemistry.chains, *system.structures.chemistry.ligands)
     apart = not any(all(np.isin(group, own).any() for group in groups) for own in molecules)
     measure = partial(_gap, len(groups[0]), bool(closest), apart and system.structures.box_applies)
     name = name or f"distance {'–'.join(titles)}"

@@ -14,7 +14,7 @@ from .._base.types import Array, EnergyUnit, States
 from .._base.units import format_rate, number, seconds
 from ..data.structures import Structures
 from ..errors import InputError
-from ..features.ligands import ligands_of
+from ..features.ligands import ligand_in
 from ..molecules.bonding import has_box
 from .counted_transitions import MIN_TRANSITIONS, Bounds, between_states, digits_for, lost_states
 from .model import Model
@@ -22,11 +22,11 @@ from .msm import MSM
 
 
 def box_concentration(structures: Structures | None) -> float:
-    """In mol/l, of all the copies of the ligand."""
-    boxes = None if structures is None else structures.spread(200, structures.composition.kept[:1]).boxes
+    """In mol/l, of all the copies of the ligand that are followed."""
+    boxes = None if structures is None else structures.spread(200, structures.chemistry.kept[:1]).boxes
     if structures is None or boxes is None or not has_box(boxes).all():
         raise InputError("There is no box to take the ligand's concentration from. Pass concentration=, in mol/l.")
-    copies = next((len(ligand.copies) for ligand in ligands_of(structures)), 1)
+    copies = 1 if (ligand := ligand_in(structures)) is None else len(ligand.copies)
     return copies / (constants.Avogadro * float(np.abs(np.linalg.det(boxes.astype(float))).mean()) * 1e-24)
 
 
@@ -102,6 +102,7 @@ class Binding(Result, internal="texts"):
             "k_off": format_rate(self.k_off, self.unit, min(digits_for(off), 2)),
             "ΔG°": f"{self.free_energy:.{int(min(on, off) >= MIN_TRANSITIONS)}f} {self.energy_unit}".replace("-", "−"),
         }
+        on, off = (0 if math.isnan(value) else n for value, n in ((self.k_on, on), (self.k_off, off)))
         support = {"k_on": on, "k_off": off, "ΔG°": min(on, off)}
         return {name: text if support[name] > 2 else "unknown" for name, text in found.items()}
 
@@ -111,8 +112,8 @@ class Binding(Result, internal="texts"):
 
 
 def _rate(model: Model, source: Array, sink: Array) -> float:
-    """NaN against the direction of runs that go one way."""
-    is_blocked = np.isin(source, lost_states(model, sink)).all()
+    """NaN against the direction of runs that go one way, even if some of them leave a part of the source."""
+    is_blocked = np.isin(source, lost_states(model, sink)).any()
     return math.nan if is_blocked else model.flux(source, sink).rate
 
 

@@ -1,9 +1,11 @@
-"""Solute, ligands, ions and solvent: the one division of a system's atoms."""
+"""The molecules of a system, and which of them are the solute and its ligands."""
 
 from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Callable
+from copy import copy
+from dataclasses import dataclass
 from functools import cache
 from typing import TYPE_CHECKING
 
@@ -18,7 +20,7 @@ if TYPE_CHECKING:
     import mdtraj
 
 #: So many copies of a small molecule are a solvent or a membrane.
-_CROWD = 30
+CROWD = 30
 #: In nm. An ion this near to the solute in most frames is bound.
 _COORDINATED = 0.3
 
@@ -34,8 +36,29 @@ def residue_kinds(topology: mdtraj.Topology) -> Array:
     return kinds
 
 
+@dataclass(frozen=True, eq=False)
+class Ligand:
+    """All the copies of a molecule that are followed."""
+
+    name: str
+    #: The heavy atoms of each.
+    copies: list[Ints]
+    #: Whether it binds and leaves, which makes the analysis one of binding.
+    moves: bool = False
+
+    @property
+    def atoms(self) -> Ints:
+        return np.sort(np.concatenate(self.copies))
+
+
 class Composition:
-    """All atoms are indices into the topology, rising. `sample` gives a few frames of some atoms."""
+    """All atoms are indices into the topology, rising. `sample` gives a few frames of some atoms.
+
+    As it is made, it knows only the chemistry. `with_roles` gives one that also follows what the molecules do.
+    """
+
+    #: The molecule whose binding is studied, or could be.
+    ligand: Ligand | None = None
 
     def __init__(self, topology: mdtraj.Topology, sample: Callable[[Ints], Frames], offset: int = 0) -> None:
         """`offset` takes MDTraj's residue numbers to those of the topology's file."""
@@ -68,24 +91,51 @@ class Composition:
 
         by_molecule = atoms[np.argsort(bonds.molecules, kind="stable")]
         molecules = np.split(by_molecule, np.cumsum(np.bincount(bonds.molecules))[:-1])
-        #: The molecules of the solute, or their pieces between gaps; and the other molecules that aren't solvent.
-        self.chains, self.ligands = self._sorted(molecules, polymer)
-        self.solute = np.sort(np.concatenate(self.chains))
-        near = np.flatnonzero(np.isin(atoms, self.solute) & self.heavy[atoms])
+        chains, ligands = self._sorted(molecules, polymer)
+        in_chains = {int(chain[0]) for chain in chains}
+        #: All molecules but the chains and water. Each ion is one.
+        self.small_molecules = [each for each in molecules if each[0] not in in_chains] + list(self.ions[:, None])
+        near = np.flatnonzero(np.isin(atoms, np.concatenate(chains)) & self.heavy[atoms])
         bound = [ruler(near, np.full(len(near), len(atoms) + at)).min() < _COORDINATED for at in range(len(metals))]
+        #: The metal ions that the solute holds.
+        self.held_ions = metals[np.array(bound, bool)]
+        self._keep(chains, ligands)
+
+    def _keep(self, chains: list[Ints], ligands: list[Ints]) -> None:
+        #: The chains, or their pieces between gaps; and the small molecules that are drawn with them.
+        self.chains, self.ligands = chains, ligands
+        self.solute = np.sort(np.concatenate(chains))
         #: What is drawn and saved: solute, ligands, and the ions that they hold.
-        self.kept = np.sort(np.concatenate([self.solute, *self.ligands, metals[np.array(bound, bool)]]))
+        self.kept = np.unique(np.concatenate([self.solute, *ligands, self.held_ions]))
         #: Without water, except what the kept atoms need to keep their indices.
-        self.dry = np.flatnonzero((kinds != "water") | (np.arange(len(kinds)) < self.kept[-1]))
-        titles = Counter(residue_title(topology.residue(at), False) for at in np.unique(self.residue_of[self.kept]))
-        self._numbers_repeat = max(titles.values()) > 1
+        is_water = self.kinds[self.residue_of] == "water"
+        self.dry = np.flatnonzero(~is_water | (np.arange(len(is_water)) < self.kept[-1]))
+        residues = np.unique(self.residue_of[self.kept])
+        self._numbers_repeat = (
+            max(Counter(residue_title(self.topology.residue(at), False) for at in residues).values()) > 1
+        )
+
+    def with_roles(self, chains: list[Ints], ligands: list[Ints], ligand: Ligand | None) -> Composition:
+        """A chain that binds is among the `chains`, so that it is drawn and measured as one."""
+        result = copy(self)
+        result.ligand = ligand
+        result._keep(chains, ligands)  # noqa: SLF001
+        return result
+
+    def formula(self, molecule: Ints) -> tuple[str, ...]:
+        """The names of its residues."""
+        return tuple(self.topology.residue(at).name for at in np.unique(self.residue_of[molecule]).tolist())
+
+    def heavy_atoms(self, atoms: Ints) -> Ints:
+        """Or all of them, if none is heavy."""
+        return atoms[self.heavy[atoms]] if self.heavy[atoms].any() else atoms
 
     def _sorted(self, molecules: list[Array], polymer: Array) -> tuple[list[Ints], list[Ints]]:
         residues = [np.unique(self.residue_of[molecule]) for molecule in molecules]
-        formulas = [tuple(self.topology.residue(at).name for at in own.tolist()) for own in residues]
+        formulas = [self.formula(molecule) for molecule in molecules]
         copies, every = Counter(formulas), range(len(molecules))
         chained = [polymer[own].sum() >= 2 for own in residues]
-        rare = [at for at in every if chained[at] or copies[formulas[at]] < _CROWD] or list(every)
+        rare = [at for at in every if chained[at] or copies[formulas[at]] < CROWD] or list(every)
         chains = {at for at in rare if chained[at] or len(residues[at]) >= 4}
         chains = chains or {max(rare, key=lambda at: len(molecules[at]))}
         in_chain = np.zeros(len(polymer) + 1, bool)
@@ -97,9 +147,9 @@ class Composition:
     def number(self, residue: int) -> int:
         return int(self.topology.residue(residue).resSeq) + self._offset
 
-    def title(self, residue: int) -> str:
+    def title(self, residue: int, in_any_chain: bool = False) -> str:
         """As the topology names and numbers it, with its chain where the number alone isn't enough."""
-        with_chain = self._numbers_repeat and self.topology.n_chains > 1
+        with_chain = self._numbers_repeat and self.topology.n_chains > 1 and not in_any_chain
         return residue_title(self.topology.residue(residue), with_chain, self._offset)
 
     def backbone(self) -> Ints:

@@ -10,7 +10,8 @@ from ..io.frames.source import Frames
 from .bonding import COVALENT, has_box
 from .composition import Composition
 
-#: About how many atoms stand for the solute, and for a ligand, when the closest image is looked for.
+#: About how many atoms stand for the solute, and for a ligand, when the closest image is looked for. Many
+#: ligands together get no more than the solute.
 _SOLUTE_PROBES, _LIGAND_PROBES = 600, 24
 #: In nm, between heavy atoms.
 _CONTACT = 0.45
@@ -24,8 +25,7 @@ class Imaging:
     def __init__(self, composition: Composition, wanted: Ints, with_partners: bool = True) -> None:
         needed = np.zeros(composition.topology.n_atoms, bool)
         needed[wanted] = True
-        guests = [*composition.ligands, *composition.ions[needed[composition.ions], None]]
-        guests = [guest for guest in guests if needed[guest].any()]
+        guests = [guest for guest in composition.small_molecules if needed[guest].any()]
         chains = sorted(composition.chains, key=len, reverse=True)
         with_partners &= len(guests) + sum(bool(needed[chain].any()) for chain in chains) > 1
         molecules = [*chains, *guests] if with_partners else []
@@ -43,10 +43,11 @@ class Imaging:
         children = composition.order[needed[composition.order] & (composition.parents[composition.order] >= 0)]
         self._links = position[children], position[composition.parents[children]]
 
-        heavy = [own if not (mask := composition.heavy[own]).any() else own[mask] for own in molecules]
+        heavy = [composition.heavy_atoms(molecule) for molecule in molecules]
+        guest_probes = int(np.clip(_SOLUTE_PROBES // max(len(guests), 1), 1, _LIGAND_PROBES))
         stride = -(-sum(map(len, heavy[: len(chains)])) // _SOLUTE_PROBES)
         probes = [
-            own[:: max(min(stride, len(own) // 8), 1) if at < len(chains) else -(-len(own) // _LIGAND_PROBES)]
+            own[:: max(min(stride, len(own) // 8), 1) if at < len(chains) else -(-len(own) // guest_probes)]
             for at, own in enumerate(heavy)
         ]
         self._partners = molecules and (

@@ -84,3 +84,9 @@ def sites_of(composition: Composition, atoms: Ints | None = None) -> Sites:
     ]
     chains = np.concatenate([[0], np.cumsum(~composition.linked)])[own]
     return Sites(atoms, own, chains, titles, per_residue)
+
+
+def host_sites(composition: Composition, ligand: Ints) -> Sites:
+    """The solute's, unless they are of the ligand's own residues."""
+    sites = sites_of(composition)
+    return sites[~np.isin(sites.residues, composition.residue_of[ligand])]

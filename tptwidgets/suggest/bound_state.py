@@ -9,11 +9,13 @@ from scipy.spatial.distance import cdist
 
 from .._base.types import Array, Floats, Ints
 from ..data.observables import Observable
-from ..features.ligands import OUT_OF_CONTACT, Ligand
+from ..features.binding_sites import Site
 from ..lumping.macrostates import Macrostates
 from ..markov.model import Model
+from ..molecules.composition import Ligand
 from ..molecules.geometry import nearest
 from ..molecules.superposition import mean_structure, superposed
+from ..molecules.touching import OUT_OF_CONTACT
 from .survey import Survey
 
 #: In nm of RMSD, tried in turn. The first is docking's usual bound for one pose.
@@ -28,6 +30,9 @@ _AVERAGED_FRAMES = 100
 _TRIED_CENTRES = 400
 #: Fewer sites don't fix a rotation.
 _MIN_SITES = 3
+#: The ligand settles in a pose if this share of its time in the site is in stays that are in the pose when their run ends.
+_MIN_SHARE_SETTLED = 0.5
+_LAST_FRAMES = 10
 
 
 def commonest_pose(model: Model, survey: Survey, ligand: Ligand) -> Array:
@@ -54,6 +59,21 @@ def commonest_pose(model: Model, survey: Survey, ligand: Ligand) -> Array:
         if weights[in_pose[row_of_frame[frames]]].sum() >= _MIN_SHARE_OF_BOUND * weights.sum():
             return model.states[in_pose]
     return model.states[:0]
+
+
+def settles_in(model: Model, site: Site, pose: Array) -> bool:
+    """Whether the site's other poses are only on the way to these microstates: runs move on to them, and stay."""
+    micro = model.micro
+    assert micro is not None
+    if micro.data.structures is None or micro.data.structures.stride != 1:
+        return False
+    in_pose = np.append(np.isin(micro.labels, pose), False)[micro.codes]
+    stays = site.stays
+    last_parts = (
+        in_pose[max(start, stop - _LAST_FRAMES) : stop] for start, stop in zip(stays.starts, stays.stops, strict=True)
+    )
+    has_settled = ~stays.was_left & np.array([part.mean() > 0.5 for part in last_parts])
+    return bool(stays.lengths[has_settled].sum() >= _MIN_SHARE_SETTLED * stays.lengths.sum())
 
 
 def _bound_poses(survey: Survey, sites: Ints, ligand: Ligand, in_model: Array) -> tuple[Ints, Floats]:

@@ -7,6 +7,8 @@ import numpy as np
 from .._base.matrices import off_diagonal, row_sums, sum_blocks
 from .._base.types import Array, Floats
 from ..lumping.macrostates import Macrostates
+from ..markov.cores import Cores
+from ..markov.counted_transitions import seen_by_model
 from .survey import Survey
 
 #: A macrostate is well sampled with this share of the largest population, and this many exits in the runs.
@@ -20,6 +22,15 @@ _FAR_SHARE = 0.8
 _MAX_PROCESSES = 50
 #: An end with this many times the other's lasting contacts is the more ordered.
 _MORE_ORDERED_FACTOR = 1.1
+#: The runs sample a process if they cross it this often, in either direction, between the deeper halves of its sides.
+MIN_CROSSINGS = 4
+#: A quicker process than this many frames, or lags, is no more than the noise within a well.
+_MIN_FRAMES_OF_PROCESS = 10
+_MIN_LAGS_OF_PROCESS = 2
+#: A macrostate is on one side of a process within this share of the gap between the two sides.
+_SIDE_MARGIN = 0.25
+#: Runs go mainly one way if they do so this many times as often as the other.
+_ONE_SIDED_FACTOR = 2
 
 
 def far_apart(macro: Macrostates, duration: float | None, source: list[int], sink: list[int]) -> tuple[int, int]:
@@ -56,6 +67,40 @@ def far_apart(macro: Macrostates, duration: float | None, source: list[int], sin
         source = [farthest_from([most_populated], well_sampled)]
     major = populations >= _MAJOR_SHARE * populations[well_sampled].max(initial=0)
     return source[0], farthest_from(source, well_sampled, major)
+
+
+def crossings(macro: Macrostates, source: list[int], sink: list[int]) -> tuple[int, int]:
+    """How often the runs go from the source to the sink, and back."""
+    rows = (np.flatnonzero(np.isin(macro.of_state, end)) for end in (source, sink))
+    seen = seen_by_model(macro.model, *Cores(macro.model, *rows).labels((0.5, 0.5)))
+    return seen.n, seen.n_back
+
+
+def slowest_sampled(macro: Macrostates) -> tuple[list[int], list[int]] | None:
+    """The two sides of the slowest process that the runs sample, if there is one.
+
+    It goes the way that the runs mainly do, or else towards the more populated side.
+    """
+    model, populations = macro.model, macro.populations
+    decays = model.metastable_spectrum(min(len(macro), _MAX_PROCESSES)).decays[1:]
+    assert model.lag is not None
+    longest_decay = 1 - np.exp(-1 / max(_MIN_FRAMES_OF_PROCESS / model.lag, _MIN_LAGS_OF_PROCESS))
+    for at, values in enumerate(_commute_places(macro).T):
+        if at and decays[at] * model.process.lag_time > longest_decay:
+            break
+        if np.ptp(values) <= 0 or (values > 0).all() or (values <= 0).all():
+            continue
+        low, high = (np.average(values[side], weights=populations[side]) for side in (values <= 0, values > 0))
+        margin = _SIDE_MARGIN * (high - low)
+        sides = [np.flatnonzero(side) for side in (values <= low + margin, values >= high - margin)]
+        source, sink = (
+            side[np.argsort(-populations[side], kind="stable")].tolist()
+            for side in sorted(sides, key=lambda side: populations[side].sum())
+        )
+        n, n_back = crossings(macro, source, sink)
+        if n + n_back >= MIN_CROSSINGS:
+            return (sink, source) if n_back > _ONE_SIDED_FACTOR * n else (source, sink)
+    return None
 
 
 def _commute_places(macro: Macrostates) -> Floats:

@@ -5,6 +5,7 @@ from __future__ import annotations
 from ..data.trajectories import Trajectories
 from ..features.featurizing import MOST_FEATURES
 from ..molecules.sites import sites_of
+from .survey import Survey
 
 #: Up to this many features of one unit can be used as they are, with no reduction.
 FEW_FEATURES = 12
@@ -15,7 +16,7 @@ _ALWAYS_ALLOWED = 60
 _MIN_RESIDUES_FOR_CONTACTS = 5
 
 
-def suggest_features(data: Trajectories, *, has_moving_ligand: bool) -> str:
+def suggest_features(data: Trajectories, survey: Survey, *, has_moving_ligand: bool) -> str:
     """For data with structures. Its own features, if it has any, are the backbone's torsions."""
     assert data.structures is not None
     if has_moving_ligand:
@@ -25,6 +26,8 @@ def suggest_features(data: Trajectories, *, has_moving_ligand: bool) -> str:
         return "torsions"
     sites = sites_of(composition)
     is_chain = sites.per_residue and len(sites) >= _MIN_RESIDUES_FOR_CONTACTS
+    if is_chain and survey.stays_folded:
+        return "motions"
     return "contacts" if is_chain or data.n_features else "rmsd"
 
 

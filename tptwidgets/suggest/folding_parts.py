@@ -37,6 +37,10 @@ _MIN_CONSECUTIVE_SHARE = 0.5
 _MAX_HAIRPIN_TURN = 6
 #: Its outermost pair is at least this much further apart, which is two more residues on each strand.
 _MIN_HAIRPIN_GROWTH = 4
+#: Paired strands are about 0.5 nm apart, so they have this many pairs with a mean contact above the second. A coil that
+#: doubles back is looser.
+_MIN_RUNGS = 3
+_RUNG_CONTACT = 0.85
 
 #: Fewer native pairs side by side are too small a patch to be named.
 _MIN_PATCH_PAIRS = 5
@@ -152,7 +156,7 @@ def _candidate(survey: Survey, pair_rows: Ints, is_helix: bool) -> _Candidate | 
     first, second = pairs.T
     if is_helix:
         part = FoldingPart("helix", _span(survey, pairs), local=True, progress=progress)
-    elif _is_hairpin(survey, pairs):
+    elif _is_hairpin(survey, pairs, survey.contacts[survey.ordered][:, pair_rows].mean(axis=0)):
         part = FoldingPart("hairpin", _span(survey, pairs), local=True, progress=progress)
     else:
         span = f"{_span(survey, first)} on {_span(survey, second)}"
@@ -160,14 +164,16 @@ def _candidate(survey: Survey, pair_rows: Ints, is_helix: bool) -> _Candidate | 
     return _Candidate(part, n_pairs=len(pairs), first_site=int(first.min()))
 
 
-def _is_hairpin(survey: Survey, pairs: Ints) -> bool:
+def _is_hairpin(survey: Survey, pairs: Ints, fold_contacts: Floats) -> bool:
     first, second = pairs.T
     separation = second - first
     has_tight_turn = separation.min() <= _MAX_HAIRPIN_TURN
     is_long_enough = np.ptp(separation) >= _MIN_HAIRPIN_GROWTH
     # Along antiparallel strands, i + j stays the same while j - i grows.
     is_antiparallel = np.ptp(first + second) < np.ptp(separation)
-    return bool(_in_same_chain(survey, pairs).all() and has_tight_turn and is_long_enough and is_antiparallel)
+    is_paired = len(np.unique(first[fold_contacts > _RUNG_CONTACT])) >= _MIN_RUNGS
+    is_shaped = has_tight_turn and is_long_enough and is_antiparallel
+    return bool(_in_same_chain(survey, pairs).all() and is_shaped and is_paired)
 
 
 def _span(survey: Survey, sites: Ints) -> str:

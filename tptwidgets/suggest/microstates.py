@@ -5,11 +5,12 @@ from __future__ import annotations
 import numpy as np
 
 from ..data.trajectories import Trajectories
+from ..features.binding_sites import Site
 from ..markov.overlap import has_drifted
 from ..reduction.coordinates import SlowCoordinates
 from ..states.microstates import Microstates
 from .features import FEW_FEATURES
-from .one_way import runs_go_one_way
+from .one_way import runs_go_one_way, would_trim_site
 
 #: More clusters than this make every slider slow, and seldom change the rate.
 _MAX_CLUSTERS = 500
@@ -32,11 +33,11 @@ def suggest_n_microstates(data: Trajectories, partition: str | None) -> int:
     return max(min(_USUAL_GAUSSIANS, data.n_frames // _FRAMES_PER_GAUSSIAN, n_distinct // 2), 2)
 
 
-def suggest_estimator(micro: Microstates) -> str:
+def suggest_estimator(micro: Microstates, site: Site | None = None) -> str:
     """Overlap hides from trimming a fuzzy state that is never left, and its likeliest population is then enormous.
 
-    Symmetrized counts avoid that, but they are right only at equilibrium.
+    Symmetrized counts avoid that, but they are right only at equilibrium. `site` is a ligand's best.
     """
-    if runs_go_one_way(micro):
+    if runs_go_one_way(micro) or (site is not None and would_trim_site(micro, site)):
         return "one-way"
     return "reversible" if micro.width is None or has_drifted(micro) else "symmetrized"

@@ -7,8 +7,9 @@ from __future__ import annotations
 
 import re
 from collections.abc import Collection, Sequence
-from string import ascii_lowercase
 from typing import Any
+
+import numpy as np
 
 from .._base.types import Floats
 from ..lumping.macrostates import Macrostates
@@ -33,16 +34,31 @@ def from_labels(macro: Macrostates) -> list[str]:
 
 
 def from_conformations(composition: Floats, conformations: list[str]) -> list[str]:
-    """The commonest conformation. `composition` has the frames of each macrostate (rows) in each conformation."""
-    return [conformations[frames.argmax()] if frames.any() else "" for frames in composition]
+    """The conformation of most of its frames, with x for the fewest residues that must be left open for that.
+
+    `composition` has the frames of each macrostate (rows) in each conformation. A name that is true of several goes to
+    the largest.
+    """
+    letters = np.array([list(conformation) for conformation in conformations])
+    totals = composition.sum(axis=1)
+    names = []
+    for position, frames in enumerate(composition):
+        commonest = letters[frames.argmax()]
+        agrees = letters == commonest
+        is_named = np.ones(len(commonest), bool)
+        for residue in np.argsort(frames @ agrees, kind="stable"):
+            if 2 * frames[agrees[:, is_named].all(axis=1)].sum() > totals[position]:
+                break
+            is_named[residue] = False
+        is_true = 2 * composition[:, agrees[:, is_named].all(axis=1)].sum(axis=1) > totals
+        tells = is_named.any() and is_true[position] and (totals * is_true).argmax() == position
+        names.append("".join(np.where(is_named, commonest, "x")) if tells else "")
+    return names
 
 
 def from_descriptions(fair: Sequence[list[str]], order: Sequence[int], taken: Collection[str]) -> list[str]:
     """The best of each one's `fair` names that is still free. Only the positions in `order` choose, in that order."""
     names = [""] * len(fair)
     for position in order:
-        if fair[position]:
-            marked = (f"{fair[position][0]} ({mark})" for mark in ascii_lowercase[1:])
-            free = (name for name in (*fair[position], *marked) if name not in taken and name not in names)
-            names[position] = next(free, "")
+        names[position] = next((name for name in fair[position] if name not in taken and name not in names), "")
     return names

@@ -8,6 +8,7 @@ from scipy.sparse import csgraph, linalg
 
 from .._base.matrices import off_diagonal, row_sums, submatrix, sum_blocks
 from ..diagnostics.thresholds import MIN_COVERAGE
+from ..features.binding_sites import Site
 from ..lumping.macrostates import Macrostates
 from ..markov.arrivals import OneWayStates, going_one_way
 from ..markov.counts import crisp_counts
@@ -40,6 +41,16 @@ def runs_go_one_way(micro: Microstates) -> bool:
     if waits.sum() > (1 - MIN_COVERAGE) * micro.data.n_frames:
         return True
     return not _has_slower_process(states, waits.sum() / states.n_arrivals)
+
+
+def would_trim_site(micro: Microstates, site: Site) -> bool:
+    """Whether much of it is never left, or never entered, so that only a model of one-way runs keeps it."""
+    counts = crisp_counts(micro, 1)
+    parts = csgraph.connected_components(counts, connection="strong")[1]
+    is_kept = parts == np.bincount(parts, row_sums(counts)).argmax()
+    frames = micro.totals(site.occupancy, micro.labels)[0]
+    is_whole = frames[is_kept].sum() >= MIN_COVERAGE * frames.sum() and min(site.entries, site.exits) > 0
+    return not is_whole and going_one_way(micro) is not None
 
 
 def _has_slower_process(states: OneWayStates, wait: float) -> bool:

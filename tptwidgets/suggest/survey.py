@@ -43,6 +43,15 @@ _FRAMES_PER_FOLD_FRAME = 40
 #: Fewer frames than this may have contacts in common by chance.
 _MIN_FOLD_FRAMES = 20
 
+#: A contact lasts if its mean is above this, between sites that are further apart in sequence than the second.
+_LASTING_CONTACT = 0.7
+_NEIGHBOUR_SEPARATION = 3
+#: A fold has this many lasting contacts per site. It is never lost if all but the second share of the frames keep the
+#: third share of them.
+_MIN_LASTING_PER_SITE = 0.4
+_RARE_FRAMES = 0.01
+_MIN_KEPT_SHARE = 0.7
+
 
 def model_rows_at(model: Model, frames: Ints) -> Ints:
     """For each of these frames, the row of its microstate in the model, or -1 if the model has none for it."""
@@ -120,6 +129,21 @@ class Survey:
     def contacts(self) -> Floats:
         """For each frame (rows) and pair (columns), how well its contact is formed, from 0 to 1."""
         return between(self.xyz(self.sites.atoms), self.pairs, self.cutoff)
+
+    @cached_property
+    def distant_contacts(self) -> Floats:
+        """Those that the chain itself doesn't hold together."""
+        first, second = self.sites.residues[self.pairs.T]
+        return self.contacts[:, second - first > _NEIGHBOUR_SEPARATION]
+
+    @cached_property
+    def stays_folded(self) -> bool:
+        """Whether the solute has a fold, and keeps most of it in nearly all frames."""
+        lasting = self.distant_contacts[:, self.distant_contacts.mean(axis=0) > _LASTING_CONTACT]
+        if not self.sites.per_residue or lasting.shape[1] < _MIN_LASTING_PER_SITE * len(self.sites):
+            return False
+        least, usual = np.quantile(lasting.mean(axis=1), [_RARE_FRAMES, 0.5])
+        return bool(least >= _MIN_KEPT_SHARE * usual)
 
     def order(self, inside: Array) -> float:
         """About how many contacts are formed in nearly all the frames that the mask `inside` selects."""

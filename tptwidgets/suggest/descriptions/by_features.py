@@ -12,7 +12,8 @@ from ..._base.units import number
 from ...data.feature import Feature
 from ...data.trajectories import Trajectories
 from ...markov.model import Model
-from .describer import MAX_DESCRIPTION_LENGTH, Describer, Description
+from .claims import telling, unique_first
+from .describer import Describer, Description
 from .sampling import CANDIDATE_CHANGES, MIN_FRAMES, GroupedFrames, most_distinct, where_happened
 
 #: More frames would hardly change the means.
@@ -45,6 +46,10 @@ _HALF_FORMED = 0.5
 _LOW_BELOW = 0.3
 #: It is "high" in about the highest third.
 _HIGH_ABOVE = 0.7
+#: A frame is "mid" within this share of that range from its middle.
+_MID_WITHIN = 0.3
+#: An angle is about a value if it is within this share of a turn, which is 45°.
+_ABOUT = 1 / 8
 
 #: Keeps a divisor above 0 where a feature is constant.
 _TINY = 1e-300
@@ -82,22 +87,42 @@ class ByFeatures(Describer):
                 continue
             separations = self._distances(mean, sampled_means) / np.sqrt(variance + sampled_variances)
             has_typical_value = np.sqrt(variance) < max_spreads
-            columns, needs_two = _best_features(separations, has_typical_value)
-            places = (mean - lowest) / ranges
-            descriptions.append(self._description(columns, needs_two, mean, places))
+            columns = _best_features(separations, has_typical_value)
+            claims = [self._claim(column, mean[column], lowest[column], ranges[column]) for column in columns]
+            descriptions.append(self._description(grouped, group, dict(claims), columns, mean))
         return descriptions
 
-    def _description(self, columns: list[int], needs_two: bool, means: Floats, places: Floats) -> Description:
-        """Of one group, from its best features. `means` and `places` have a value for every feature."""
+    def _claim(self, column: int, mean: float, lowest: float, extent: float) -> tuple[str, Array]:
+        """Words for a group with this mean, and the frames that they are true of. The groups' means span `extent`."""
+        feature, values = self._data.feature_info[column], self._values[:, column]
+        if feature.period:
+            return angle_claim(feature.name, values, mean, feature.period)
+        name, is_contact = feature.name, bool(feature.atoms) and feature.unit is None
+        if is_contact and lowest < _HALF_FORMED < lowest + extent:
+            pair = name.removeprefix("contact ")
+            return (
+                (f"{pair} close", values > _HALF_FORMED)
+                if mean > _HALF_FORMED
+                else (f"{pair} apart", values <= _HALF_FORMED)
+            )
+        low, middle, high = f"low {name}", f"mid {name}", f"high {name}"
+        if len(feature.atoms) > 1 and name.startswith(("contact ", "distance ")):
+            pair = name.partition(" ")[2]
+            low, high = (f"{pair} closer", f"{pair} farther")[:: -1 if is_contact else 1]
+        place, places = (mean - lowest) / extent, (values - lowest) / extent
+        if place < _LOW_BELOW:
+            return low, places < 0.5
+        return (high, places > 0.5) if place > _HIGH_ABOVE else (middle, np.abs(places - 0.5) < _MID_WITHIN)
+
+    def _description(
+        self, grouped: GroupedFrames, group: int, singles: dict[str, Array], columns: list[int], means: Floats
+    ) -> Description:
+        """Of one group, from its best features. `means` has a value for every feature."""
+        doubles = {f"{first}, {second}": singles[first] & singles[second] for first, second in permutations(singles, 2)}
+        names = unique_first(telling(grouped, group, singles | doubles))
         if not columns:
             return Description()
         features = self._data.feature_info
-        singles = [_value_in_words(features[column], means[column], places[column]) for column in columns]
-        doubles = [f"{first}, {second}" for first, second in permutations(singles, 2)]
-        names = singles + [name for name in doubles if len(name) <= MAX_DESCRIPTION_LENGTH]
-        if needs_two and len(doubles[0]) <= MAX_DESCRIPTION_LENGTH:
-            names.insert(0, doubles[0])
-
         listed = [f"{features[column].title} {number(means[column], 2)}" for column in columns[:_FEATURES_IN_DETAIL]]
         return Description(names, "means: " + ", ".join(listed))
 
@@ -120,13 +145,17 @@ class ByFeatures(Describer):
         return most_distinct(changes)
 
     @cached_property
+    def _values(self) -> Floats:
+        return self._data.features_at(self._frames)
+
+    @cached_property
     def _moments_and_origins(self) -> tuple[Floats, Floats]:
         """A table whose means in a group give the mean and variance of each feature, and each feature's origin.
 
         The left half of the table holds x, and the right half x². Here x is measured from the origin, which is the
         overall mean, so that no digits are lost. For an angle, the halves hold its cosine and sine.
         """
-        values = self._data.features_at(self._frames)
+        values = self._values
         origins = np.where(self._is_periodic, 0, values.mean(axis=0))
         centred = values - origins
         radians = 2 * np.pi * values / np.where(self._is_periodic, self._periods, np.inf)
@@ -156,8 +185,8 @@ class ByFeatures(Describer):
         return np.where(self._is_periodic, np.minimum(direct, other_way), direct)
 
 
-def _best_features(separations: Floats, has_typical_value: Array) -> tuple[list[int], bool]:
-    """The columns of the features that set one group apart, the best first, and whether it takes two to do so.
+def _best_features(separations: Floats, has_typical_value: Array) -> list[int]:
+    """The columns of the features that set one group apart, the best first.
 
     `separations` is from this group to every group (rows) in each feature (columns).
     """
@@ -167,38 +196,24 @@ def _best_features(separations: Floats, has_typical_value: Array) -> tuple[list[
     ranked = np.lexsort((-total_separation, -n_separated))  # by the number of groups, and then by the total
     ranked = ranked[n_separated[ranked] > 0]
     if not len(ranked):
-        return [], False
+        return []
 
     # The best second feature separates the most of those groups that the first one leaves.
     best = ranked[0]
     left_by_best = ~separates[:, best]
     n_added = separates[left_by_best][:, ranked].sum(axis=0)
     second = ranked[n_added.argmax()]
-    columns = list(dict.fromkeys([best, second, *ranked[:_FEATURES_FOR_NAMES]]))
-    return columns, bool(n_added.any())
+    return list(dict.fromkeys([best, second, *ranked[:_FEATURES_FOR_NAMES]]))
 
 
-def _value_in_words(feature: Feature, mean: float, place: float) -> str:
-    """`place` is where the mean lies among those of the groups, from 0 for the lowest to 1 for the highest."""
-    if feature.period:
-        return _angle_in_words(feature.name, mean, feature.period)
-    is_contact = bool(feature.atoms) and feature.unit is None
-    if is_contact:
-        pair = feature.name.removeprefix("contact ")
-        return f"{pair} close" if mean > _HALF_FORMED else f"{pair} apart"
-    if place < _LOW_BELOW:
-        return f"low {feature.name}"
-    if place > _HIGH_ABOVE:
-        return f"high {feature.name}"
-    return f"mid {feature.name}"
-
-
-def _angle_in_words(name: str, mean: float, period: float) -> str:
+def angle_claim(name: str, angles: Floats, mean: float, period: float) -> tuple[str, Array]:
+    """That the angle is about its rounded mean, and which of the `angles` are."""
     step = period / _STEPS_PER_PERIOD
     rounded = round(mean / step) * step
     digits = 3 if step > _MAX_STEP_FOR_TWO_DIGITS else 2
-    unit = "°" if period == 360 else ""
-    return f"{name} ≈ {number(rounded, digits)}{unit}".replace("-", "−")
+    unit = "°" if period in (180, 360) else ""
+    is_about = np.abs((angles - rounded + period / 2) % period - period / 2) < _ABOUT * period
+    return f"{name} ≈ {number(rounded, digits).replace('-', '−')}{unit}", is_about
 
 
 def _change_in_words(feature: Feature, in_source: float, in_sink: float) -> str:

@@ -12,7 +12,8 @@ from ...markov.model import Model
 from ...molecules.geometry import between
 from ..folding_parts import folding_parts
 from ..survey import Survey
-from .describer import MAX_CHANGES, MAX_DESCRIPTION_LENGTH, Describer, Description
+from .claims import telling
+from .describer import MAX_CHANGES, Describer, Description
 from .sampling import MIN_FRAMES, GroupedFrames, flag_changes
 
 # The progress of one part, from 0 (least formed) to 1 (as in the fold).
@@ -46,13 +47,13 @@ _MIN_UNFOLDED_SHARE = 0.01
 _RIGID_BELOW = 0.12
 #: A coil is at least this loose.
 _LOOSE_FROM = 0.2
-#: A coil is "collapsed" below this share of the size of the most extended group, which is more than noise.
-_COLLAPSED_BELOW = 0.8
+#: Groups are "compact" or "extended" if the sizes of the smallest and the largest differ by this factor.
+_MIN_SIZE_FACTOR = 1.15
 
 #: Distances across the chain span at least one in this many of its sites, since short ones vary little in any state.
 _CHAIN_DIVISIONS = 6
-#: Sites this close in sequence are held near one another by the chain itself.
-_NEIGHBOUR_SEPARATION = 3
+#: Even in the shortest chain, they span this many.
+_MIN_SEPARATION = 3
 #: This many distances are enough for a median.
 _MAX_DISTANCES = 150
 #: In nm. Keeps a divisor above 0 for a group without frames.
@@ -79,17 +80,17 @@ class _GroupShape:
     part_progress: Floats
     fold_progress: float
     looseness: float
-    #: The mean distance across the chain, as a share of that in the most extended group.
-    relative_size: float
     n_lasting_contacts: int
 
 
 class ByFold(Describer):
-    """Describes each group by how much of the fold it has. `fallback` is asked where that says too little."""
+    """Describes each group by how much of the fold it has, or else by its size."""
 
-    def __init__(self, survey: Survey, fallback: Describer) -> None:
+    def __init__(self, survey: Survey) -> None:
         self._frames = survey.frames
-        self._fallback = fallback
+        distances = _distances_across_chain(survey)
+        self._distances_and_squares = np.hstack([distances, distances**2])
+        self._sizes = distances.mean(axis=1)
         self._parts, fold_progress = folding_parts(survey)
 
         if fold_progress is None:
@@ -106,31 +107,29 @@ class ByFold(Describer):
         part_progress = np.array([part.progress for part in self._parts])
         part_progress = part_progress.reshape(len(self._parts), len(self._frames)).T  # also if there are no parts
         self._is_formed = (part_progress > _PART_FORMED).astype(np.float32)
+        self._part_progress, self._fold_progress = part_progress, fold_progress
         self._folding_table = np.column_stack([self._is_formed, part_progress, fold_progress])
 
-        distances = _distances_across_chain(survey)
-        self._distances_and_squares = np.hstack([distances, distances**2])
-
-        first, second = survey.pairs.T
-        self._distant_contacts = survey.contacts[:, second - first > _NEIGHBOUR_SEPARATION]
+        self._distant_contacts = survey.distant_contacts
         self._max_coil_contacts = max(len(survey.sites) // _SITES_PER_COIL_CONTACT, _MIN_COIL_CONTACTS)
 
     def describe(self, model: Model, groups: Ints) -> list[Description]:
         grouped = GroupedFrames(model, groups, self._frames)
+        sizes = grouped.means(self._sizes[:, None])[:, 0]
+        sampled_sizes = sizes[grouped.counts >= MIN_FRAMES]
         descriptions = []
-        for shape, n_frames in zip(self._shapes(grouped), grouped.counts, strict=True):
-            if n_frames >= MIN_FRAMES:
-                descriptions.append(Description(self._names(shape), self._detail(shape)))
-            else:
+        for group, shape in enumerate(self._shapes(grouped)):
+            if grouped.counts[group] < MIN_FRAMES:
                 descriptions.append(Description())
-
-        if all(description.names for description in descriptions):
-            return descriptions
-        fallbacks = self._fallback.describe(model, groups)
-        return [
-            description if description.names else fallback
-            for description, fallback in zip(descriptions, fallbacks, strict=True)
-        ]
+                continue
+            by_size = self._size_claims(shape, sizes[group], sampled_sizes.min(), sampled_sizes.max())
+            names = list(telling(grouped, group, self._claims(shape) | by_size))
+            size = (
+                f"mean distance across the chain: {sizes[group]:.2f} nm, among states from {sampled_sizes.min():.2f} "
+                f"to {sampled_sizes.max():.2f} nm"
+            )
+            descriptions.append(Description(names, self._detail(shape) or size, dict.fromkeys(by_size, size)))
+        return descriptions
 
     def changes(self, model: Model, source: Ints, sink: Ints) -> dict[str, Array]:
         changes = flag_changes(model, source, sink, self._frames, self._is_formed)
@@ -144,7 +143,7 @@ class ByFold(Describer):
         for change in chosen[:_MAX_PART_CHANGES]:
             verb = "forms" if change.gained else "breaks"
             masks[f"{self._parts[change.column].name} {verb}"] = change.happened
-        return masks if len(masks) >= 2 else self._fallback.changes(model, source, sink)
+        return masks
 
     def _shapes(self, grouped: GroupedFrames) -> list[_GroupShape]:
         n_parts = len(self._parts)
@@ -153,8 +152,6 @@ class ByFold(Describer):
         distances, squares = np.split(grouped.means(self._distances_and_squares), 2, axis=1)
         deviations = np.sqrt((squares - distances**2).clip(0))
         looseness = np.median(deviations / np.maximum(distances, _TINY_DISTANCE), axis=1)
-        sizes = distances.mean(axis=1)
-        relative_sizes = sizes / sizes.max()
 
         n_lasting_contacts = (grouped.means(self._distant_contacts) > _LASTING_CONTACT).sum(axis=1)
         return [
@@ -163,81 +160,75 @@ class ByFold(Describer):
                 part_progress=folding[group, n_parts:-1],
                 fold_progress=float(folding[group, -1]),
                 looseness=float(looseness[group]),
-                relative_size=float(relative_sizes[group]),
                 n_lasting_contacts=int(n_lasting_contacts[group]),
             )
             for group in range(grouped.n_groups)
         ]
 
-    def _names(self, shape: _GroupShape) -> list[str]:
-        """All the names that are true of a group, the best first."""
-        formed = self._part_names(shape.formed_shares >= _HAS_PART)
-        missing = self._part_names(shape.formed_shares < _HAS_PART)
+    def _claims(self, shape: _GroupShape) -> dict[str, Array]:
+        """The names that suit a group's means, the best first, each with the frames that it is true of."""
+        has_part = shape.formed_shares >= _HAS_PART
+        formed, missing = self._part_names(has_part), self._part_names(~has_part)
         is_loose = shape.looseness >= _LOOSE_FROM
+        used, progress = self._used_in_names, self._fold_progress
+        has_just_these = (self._is_formed[:, used] == has_part[used]).all(axis=1)
 
-        names = []
+        claims = {}
         if self._folds_and_unfolds:
             if not missing and not is_loose:
-                names += _names_with_all_parts(shape)
-            names += self._names_without_fold(shape)
+                if shape.fold_progress >= _FOLDED_FROM:
+                    claims["folded"] = has_just_these & (progress > _PART_FORMED)
+                if _in_range(shape.fold_progress, _NEARLY_FOLDED):
+                    claims["nearly folded"] = (progress >= _NEARLY_FOLDED[0]) & (progress < _NEARLY_FOLDED[1])
+            if name := self._name_without_fold(shape):
+                claims[name] = has_just_these & (progress < _NEARLY_FOLDED[0])
 
         if formed:
-            names += self._names_from_parts(shape, formed, missing)
-        else:
-            names += [f"{name} begun" for name in self._part_names(shape.part_progress >= _PART_BEGUN)]
+            claims |= dict.fromkeys(self._names_from_parts(shape, formed, missing), has_just_these)
+        elif self._folds_and_unfolds:
+            for column in np.flatnonzero((shape.part_progress >= _PART_BEGUN) & used):
+                has_begun = self._part_progress[:, column] >= _PART_BEGUN
+                claims[f"{self._parts[column].name} begun"] = has_just_these & has_begun
 
         has_structure = bool(formed) or not is_loose
         if self._folds_and_unfolds and has_structure and _in_range(shape.fold_progress, _PARTLY_FOLDED):
-            names.append("partly folded")
+            claims["partly folded"] = (progress >= _PARTLY_FOLDED[0]) & (progress < _PARTLY_FOLDED[1])
+        return claims
 
-        has_no_part = (shape.formed_shares < _HAS_PART).all()
-        if is_loose and has_no_part and shape.relative_size < _COLLAPSED_BELOW:
-            names.append("collapsed")
-        return names
+    def _size_claims(self, shape: _GroupShape, size: float, smallest: float, largest: float) -> dict[str, Array]:
+        """For a group that has no part of a fold. The other sizes are the means of the extreme groups."""
+        if (shape.formed_shares >= _HAS_PART).any() or largest < _MIN_SIZE_FACTOR * smallest:
+            return {}
+        level = int(np.clip(3 * (size - smallest) / (largest - smallest), 0, 2))
+        is_small = self._sizes < (smallest + largest) / 2
+        return [{"compact": is_small}, {}, {"extended": ~is_small}][level]
 
     def _part_names(self, mask: Array) -> list[str]:
         """The names of the parts in the mask, without those that are not used in names."""
         return [self._parts[column].name for column in np.flatnonzero(mask & self._used_in_names)]
 
-    def _names_without_fold(self, shape: _GroupShape) -> list[str]:
-        """A name for a group that has lost the fold, and none for any other group. It may have another structure."""
+    def _name_without_fold(self, shape: _GroupShape) -> str | None:
+        """For a group that has lost the fold. It may have another structure."""
         parts_are_rare = (shape.formed_shares[self._used_in_names] < _RARELY_FORMED).all()
-        has_lost_fold = parts_are_rare and shape.fold_progress < _UNFOLDED_BELOW
-        if not has_lost_fold:
-            return []
+        if not parts_are_rare or shape.fold_progress >= _UNFOLDED_BELOW:
+            return None
         if shape.looseness < _RIGID_BELOW:
-            return ["other fold"]
-        if shape.n_lasting_contacts <= self._max_coil_contacts:
-            return ["unfolded"]
-        return ["partly folded"]
+            return "other fold"
+        return "unfolded" if shape.n_lasting_contacts <= self._max_coil_contacts else "partly folded"
 
     def _names_from_parts(self, shape: _GroupShape, formed: list[str], missing: list[str]) -> list[str]:
         """Such as "helix + hairpin" and "all but helix 2". A group that has the whole fold gets none."""
         if self._folds_and_unfolds and not missing and shape.fold_progress >= _FOLDED_FROM:
             return []
-        names = []
-        all_formed = " + ".join(formed)
-        if len(all_formed) <= MAX_DESCRIPTION_LENGTH:
-            names.append(all_formed)
-        if self._folds_and_unfolds and len(missing) == 1 and len(formed) > 1:
-            names.append(f"all but {missing[0]}")
-        return names
+        lacks_one = self._folds_and_unfolds and len(missing) == 1 and len(formed) > 1
+        return [" + ".join(formed), *(f"all but {name}" for name in missing if lacks_one)]
 
     def _detail(self, shape: _GroupShape) -> str:
         entries = []
         for part, share in zip(self._parts, shape.formed_shares, strict=True):
             title = f"{part.name} ({part.span})" if part.local else part.name
             entries.append(f"{title} {share:.0%}")
-        return "formed: " + ", ".join(entries)
-
-
-def _names_with_all_parts(shape: _GroupShape) -> list[str]:
-    names = []
-    if shape.fold_progress >= _FOLDED_FROM:
-        names.append("folded")
-    if _in_range(shape.fold_progress, _NEARLY_FOLDED):
-        names.append("nearly folded")
-    return names
+        return "formed: " + ", ".join(entries) if entries else ""
 
 
 def _in_range(value: float, bounds: tuple[float, float]) -> bool:
@@ -248,7 +239,7 @@ def _in_range(value: float, bounds: tuple[float, float]) -> bool:
 def _distances_across_chain(survey: Survey) -> Floats:
     """For each frame, the distances in nm of some pairs of sites that are far apart in sequence."""
     n_sites = len(survey.sites)
-    min_separation = max(n_sites // _CHAIN_DIVISIONS, _NEIGHBOUR_SEPARATION)
+    min_separation = max(n_sites // _CHAIN_DIVISIONS, _MIN_SEPARATION)
     pairs = np.column_stack(np.triu_indices(n_sites, min_separation))
     stride = math.ceil(len(pairs) / _MAX_DISTANCES)
     return between(survey.xyz(survey.sites.atoms), pairs[::stride]).astype(float)

@@ -2,119 +2,118 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from itertools import permutations
 
 import numpy as np
 
 from ..._base.types import Array, Floats, Ints
-from ...features.ligands import Ligand
+from ...features.binding_sites import Site
 from ...markov.model import Model
-from ...molecules.geometry import ATOM_CONTACT, nearest
+from ...molecules.composition import Ligand
+from ...molecules.symmetry import equivalent_residues
+from ...molecules.touching import Touching
 from ..survey import Survey
-from .describer import MAX_DESCRIPTION_LENGTH, Describer, Description
+from .claims import telling, unique_first
+from .describer import Describer, Description
 from .sampling import MIN_FRAMES, GroupedFrames, flag_changes, most_distinct
-
-#: Residues have about 8 heavy atoms on average. A model with no more than this many lacks its side chains.
-_MAX_ATOMS_WITHOUT_SIDE_CHAINS = 6
-#: In nm. Without side chains, a residue reaches further than its atoms.
-_REACH_WITHOUT_SIDE_CHAINS = 0.7
 
 # The share of a group's frames in which the ligand touches one residue.
 #: The residue holds the ligand if they touch nearly always.
 _HOLDING_FROM = 0.8
-#: The ligand is "near" the residue if they touch in most frames.
-_NEAR_FROM = 0.5
-#: It is "brushing" the residue if they touch now and then.
-_BRUSHING = (0.2, 0.6)
 #: Rarer contacts are not worth listing.
 _LISTED_FROM = 0.2
+#: A free ligand still meets the solute by chance, in up to this share of the frames.
+_UNBOUND_BELOW = 0.3
 
-# The share in which it touches any residue. The ranges overlap, so that a state keeps its name after a small change.
-#: A free ligand still meets the solute by chance.
-_UNBOUND_BELOW = 0.25
-#: It is "on the surface" if it touches the solute in most frames.
-_ON_SURFACE_FROM = 0.5
-#: "in and out of touch" fills the gap between those two.
-_IN_AND_OUT = (0.15, 0.7)
-
-#: It takes this many residues to make a binding site.
+#: Where no site is known, it takes this many residues to bind a ligand.
 _MIN_HOLDING_RESIDUES = 3
-#: Names with two residues use only the best few, since the number of pairs grows quickly.
-_RESIDUES_FOR_DOUBLE_NAMES = 4
+#: Names are made of only the best few residues, since the number of pairs grows quickly.
+_RESIDUES_FOR_NAMES = 4
 #: This many residues fit on one line.
 _RESIDUES_IN_DETAIL = 6
 #: A residue makes a worse name if another group touches it too. That counts against it with this weight.
 _OTHER_GROUP_WEIGHT = 0.5
+SITE_EMPTY = "site empty"
 
 
 class ByLigand(Describer):
-    """Describes each group by the residues of the solute that the ligand touches."""
+    """Describes each group by the residues of the solute that the ligand touches, in whichever of its like chains."""
 
-    def __init__(self, survey: Survey, ligand: Ligand) -> None:
+    def __init__(self, survey: Survey, ligand: Ligand, sites: Sequence[Site]) -> None:
         self._frames = survey.frames
-        residues, self._touches = _touched_residues(survey, ligand)
-        self._titles = [survey.composition.title(residue) for residue in residues.tolist()]
-        self._touches_each_and_any = np.column_stack([self._touches, self._touches.any(axis=1)])
+        touching = Touching(survey.composition, ligand.atoms)
+        of_residues = touching.distances(survey.xyz(touching.atoms)) < touching.reach
+        residues, kinds = np.unique(equivalent_residues(survey.composition, touching.residues), return_inverse=True)
+        self._touches = np.zeros((len(self._frames), len(residues)), bool)
+        np.logical_or.at(self._touches, (slice(None), kinds), of_residues)
+        has_twins = np.bincount(kinds) > 1
+        self._titles = [survey.composition.title(*each) for each in zip(residues.tolist(), has_twins, strict=True)]
+        self._touches_any = self._touches.any(axis=1)
+        self._in_sites = [site.occupancy.flat[self._frames] > 0 for site in sites]
+        self._in_any_site = np.any([np.zeros(len(self._frames), bool), *self._in_sites], axis=0)
+        self._table = np.column_stack([self._touches, self._touches_any, self._in_any_site]).astype(np.float32)
+        #: With many copies, some touch the solute at all times, and only one in a site says anything.
+        self._is_crowd = len(ligand.copies) > 1 and bool(sites)
+        self._first_place_is_empty = sites[0].places[0].flat[self._frames] == 0 if sites else None
 
         # If the ligand is a short chain, some sites are its own. They have no column, and are never touched.
         site_residues = survey.sites.residues
-        columns = np.searchsorted(residues, site_residues).clip(max=len(residues) - 1)
-        has_column = residues[columns] == site_residues
-        self.touching = np.where(has_column, self._touches[:, columns], 0)
+        columns = np.searchsorted(touching.residues, site_residues).clip(max=len(touching.residues) - 1)
+        self.touching = np.where(touching.residues[columns] == site_residues, of_residues[:, columns], 0)
 
     def describe(self, model: Model, groups: Ints) -> list[Description]:
         grouped = GroupedFrames(model, groups, self._frames)
-        means = grouped.means(self._touches_each_and_any)
-        residue_shares = means[:, :-1]
-        solute_shares = means[:, -1]
-
+        means = grouped.means(self._table)
         descriptions = []
-        for group, (shares, solute_share) in enumerate(zip(residue_shares, solute_shares, strict=True)):
+        for group, (*shares, solute_share, site_share) in enumerate(means):
             if grouped.counts[group] < MIN_FRAMES:
                 descriptions.append(Description())
                 continue
-            shares_elsewhere = np.delete(residue_shares, group, axis=0).max(axis=0, initial=0)
-            names = self._names(shares, shares_elsewhere, solute_share)
-            descriptions.append(Description(names, self._detail(shares, solute_share)))
+            elsewhere = np.delete(means[:, :-2], group, axis=0).max(axis=0, initial=0)
+            broad, exact, last = self._claims(np.array(shares), elsewhere, solute_share, site_share)
+            names = [
+                *telling(grouped, group, broad),
+                *unique_first(telling(grouped, group, exact)),
+                *telling(grouped, group, last),
+            ]
+            empty = {SITE_EMPTY: f"the ligand is in a site in {site_share:.0%} of its frames"}
+            descriptions.append(Description(names, self._detail(np.array(shares), solute_share), empty))
         return descriptions
 
     def changes(self, model: Model, source: Ints, sink: Ints) -> dict[str, Array]:
         changes = []
-        for change in flag_changes(model, source, sink, self._frames, self._touches):
+        for change in flag_changes(model, source, sink, self._frames, self._table[:, :-2]):
             verb = "touches" if change.gained else "leaves"
             changes.append((f"{verb} {self._titles[change.column]}", change.happened))
         return most_distinct(changes)
 
-    def _names(self, shares: Floats, shares_elsewhere: Floats, solute_share: float) -> list[str]:
-        """All the names that are true of a group, the best first.
+    def _claims(
+        self, shares: Floats, shares_elsewhere: Floats, solute_share: float, site_share: float
+    ) -> list[dict[str, Array]]:
+        """What might be said of a group: first of all, then by its residues, and last.
 
         The arguments say how often the ligand touches each residue in this group, each residue at most in another
-        group, and any residue in this group.
+        group, and any residue in this group; and how often it is in a site.
         """
-        scores = shares - _OTHER_GROUP_WEIGHT * shares_elsewhere
-        holding = self._titles_by_score(shares >= _HOLDING_FROM, scores)
-        near = self._titles_by_score(shares >= _NEAR_FROM, scores)
-        brushed = self._titles_by_score((shares >= _BRUSHING[0]) & (shares < _BRUSHING[1]), shares)
-
-        names = []
-        if solute_share < _UNBOUND_BELOW:
-            names.append("unbound")
-        if len(holding) >= _MIN_HOLDING_RESIDUES:
-            pairs = permutations(holding[:_RESIDUES_FOR_DOUBLE_NAMES], 2)
-            names += [f"bound at {first}, {second}" for first, second in pairs]
-            names += [f"bound at {title}" for title in holding]
-        names += [f"near {title}" for title in near]
-        if solute_share >= _ON_SURFACE_FROM:
-            names.append("on the surface")
-        names += [f"brushing {title}" for title in brushed]
-        if _IN_AND_OUT[0] <= solute_share < _IN_AND_OUT[1]:
-            names.append("in and out of touch")
-        return [name for name in names if len(name) <= MAX_DESCRIPTION_LENGTH]
-
-    def _titles_by_score(self, mask: Array, scores: Floats) -> list[str]:
-        """The titles of the residues in the mask, the highest score first."""
-        ranked = np.argsort(-scores, kind="stable")
-        return [self._titles[column] for column in ranked[mask[ranked]]]
+        ranked = np.argsort(_OTHER_GROUP_WEIGHT * shares_elsewhere - shares, kind="stable")
+        holding, near = (
+            {self._titles[at]: self._touches[:, at] for at in ranked[shares[ranked] >= least][:_RESIDUES_FOR_NAMES]}
+            for least in (_HOLDING_FROM, 0.5)
+        )
+        by_residues = {}
+        if site_share > 0.5 or (not self._in_sites and len(holding) >= _MIN_HOLDING_RESIDUES):
+            by_residues = {f"bound at {a}, {b}": holding[a] & holding[b] for a, b in permutations(holding, 2)}
+            by_residues |= {f"bound at {title}": touches for title, touches in holding.items()}
+        by_residues |= {f"near {title}": touches for title, touches in near.items()}
+        first = {"unbound": ~self._touches_any} if solute_share < _UNBOUND_BELOW else {}
+        if self._is_crowd and self._first_place_is_empty is not None:
+            return [first | {SITE_EMPTY: self._first_place_is_empty}, by_residues, {"bound": self._in_any_site}]
+        return [
+            first,
+            by_residues,
+            {"on the surface": self._touches_any & ~self._in_any_site, "bound": self._in_any_site},
+        ]
 
     def _detail(self, shares: Floats, solute_share: float) -> str:
         most_touched = np.argsort(-shares)[:_RESIDUES_IN_DETAIL]
@@ -123,20 +122,3 @@ class ByLigand(Describer):
         if listed:
             return "touches " + ", ".join(listed)
         return f"touches the solute in {solute_share:.0%} of its frames"
-
-
-def _touched_residues(survey: Survey, ligand: Ligand) -> tuple[Ints, Array]:
-    """The solute's residues, and a table that is 1 where the ligand touches one of them (columns) in a frame (rows)."""
-    solute_atoms = np.intersect1d(survey.atoms, survey.composition.solute)
-    host_atoms = np.setdiff1d(solute_atoms, ligand.atoms)
-    residues, first_atoms = np.unique(survey.composition.residue_of[host_atoms], return_index=True)
-
-    xyz = survey.xyz(np.concatenate([host_atoms, ligand.atoms]))
-    host_columns = np.arange(len(host_atoms))
-    ligand_columns = np.arange(len(host_atoms), xyz.shape[1])
-    atom_distances = nearest(xyz, host_columns, ligand_columns)
-    residue_distances = np.minimum.reduceat(atom_distances, first_atoms, axis=1)
-
-    has_side_chains = len(host_atoms) > _MAX_ATOMS_WITHOUT_SIDE_CHAINS * len(residues)
-    reach = ATOM_CONTACT if has_side_chains else _REACH_WITHOUT_SIDE_CHAINS
-    return residues, (residue_distances < reach).astype(np.float32)

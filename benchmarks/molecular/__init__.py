@@ -1,0 +1,1 @@
+"""Random molecular systems whose motions, sites and times are known."""

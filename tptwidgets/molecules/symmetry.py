@@ -1,0 +1,47 @@
+"""Parts of a system that can change places: like chains of an oligomer, and like atoms of a ligand."""
+
+from __future__ import annotations
+
+from itertools import islice
+
+import numpy as np
+from scipy.spatial.distance import pdist, squareform
+
+from .._base.types import Floats, Ints
+from .composition import Composition
+
+#: Atoms are bonded within this many times the usual distance to the nearest one. That spans C–S, but no bond angle.
+_BONDED_FACTOR = 1.35
+#: A larger molecule is a chain, whose atoms keep their places. One with more symmetries is given only so many.
+_MAX_ATOMS = 150
+_MAX_SYMMETRIES = 600
+
+
+def equivalent_residues(composition: Composition, residues: Ints) -> Ints:
+    """For each of these residues, the one in the same place of the first chain that has the same sequence."""
+    first_of: dict[tuple[str, ...], Ints] = {}
+    equivalent = np.arange(len(composition.kinds))
+    for chain in composition.chains:
+        own = np.unique(composition.residue_of[chain])
+        if np.isin(own, residues).any():
+            equivalent[own] = first_of.setdefault(composition.formula(chain), own)
+    return equivalent[residues]
+
+
+def like_atoms(elements: list[str], xyz: Floats) -> Ints:
+    """Rows of orders in which these heavy atoms have the same elements and bonds. The first is their own."""
+    n = len(elements)
+    if not 1 < n <= _MAX_ATOMS:
+        return np.arange(n)[None]
+    import networkx
+
+    distances = squareform(pdist(xyz)) + np.diag(np.full(n, np.inf))
+    graph = networkx.from_numpy_array(distances < _BONDED_FACTOR * np.median(distances.min(axis=1)))
+    # What surrounds each atom tells most of them apart at once, which keeps the search short.
+    kinds = list(elements)
+    for _ in range(n):
+        surroundings = [" ".join([kinds[at], *sorted(kinds[other] for other in graph[at])]) for at in range(n)]
+        kinds = [str(number) for number in np.unique(surroundings, return_inverse=True)[1]]
+    networkx.set_node_attributes(graph, dict(enumerate(kinds)), "kind")
+    matches = networkx.vf2pp_all_isomorphisms(graph, graph, node_label="kind")
+    return np.array([range(n), *([match[at] for at in range(n)] for match in islice(matches, _MAX_SYMMETRIES))])
