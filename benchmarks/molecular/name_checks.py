@@ -29,7 +29,7 @@ class NameCheck:
 
     def is_true(self, name: str, inside: Array, others: list[Array]) -> bool:
         """Of most frames `inside`, and not of most frames of all the `others`. A name that isn't understood is false."""
-        if re.fullmatch(r"[A-Z]{1,2}|on the way.*", name):
+        if re.fullmatch(r"[A-Z]{1,2}|side [12]", name):
             return True
         self._states = [inside, *others]
         parts = [name] if name.startswith("bound at") else name.split(", ")

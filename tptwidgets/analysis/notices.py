@@ -91,10 +91,10 @@ def _on_suggested_ends(pipeline: Pipeline) -> list[str]:
     if data is None or not all(map(pipeline.is_suggested, ENDS)):
         return []
     notices = []
-    if (n := pipeline.plan.unsampled_crossings) is not None:
+    if pipeline.plan.skips_slowest:
         notices.append(
-            f"The runs hold {counted(n, 'transition') if n else 'no transition'} between the states that are furthest "
-            "apart, so the suggested ends are those of the slowest process that they do sample."
+            "The runs cross the slowest process too seldom, so the suggested ends are those of a quicker one that they "
+            "do sample. The Timescales tab shows the slower ones."
         )
     has_only_labels = not data.n_features and pipeline.inputs.structures is None and pipeline.inputs.sets is None
     are_letters = all(is_letter(name) for names in pipeline.ends.values() for name in names)

@@ -37,8 +37,8 @@ class Plan:
     method: str = "pcca+"
     #: They are empty if none could be found.
     ends: dict[str, Picks] = field(default_factory=lambda: NO_ENDS)
-    #: How often the runs cross a slower process than that between the ends, if they don't sample one.
-    unsampled_crossings: int | None = None
+    #: Whether a slower process than that between the ends was passed over, because the runs don't sample it.
+    skips_slowest: bool = False
     #: The share of the ends at which the count levels off: in metastable macrostates, and in those by routes.
     core: float = 1.0
     route_core: float = 1.0
@@ -58,24 +58,20 @@ def make_plan(discretization: Discretization) -> Plan:
         announce("Choosing a lag time")
         lag = _plateau_lag(discretization)
         with suppress(InputError):
-            trial = _metastable(Kinetics(discretization, lag))
-            lag, is_confirmed = _confirmed_lag(trial.with_ends(suggest_ends(trial).picks))
+            lag, is_confirmed = _confirmed_lag(_with_suggested_ends(Kinetics(discretization, lag))[0])
 
     kinetics = Kinetics(discretization, lag)
     plan = Plan(lag, no_lag_agrees=not is_confirmed)
     # Where a step has no result, the plan is as far as it got. Other settings may have one.
     with suppress(InputError):
-        plan = replace(plan, n_macrostates=lumpings.suggest_n_macrostates(kinetics.model))
+        plan = replace(plan, n_macrostates=_n_metastable(kinetics))
         if len(kinetics.subject.usual_ends) == len(ENDS):
             plan = replace(plan, ends=kinetics.subject.usual_ends)
-        metastable = _metastable(kinetics)
-        ends = suggest_ends(metastable)
-        metastable = metastable.with_ends(ends.picks)
+        metastable, skips_slowest = _with_suggested_ends(kinetics)
+        plan = replace(plan, skips_slowest=skips_slowest)
         core = metastable.levelling_core
-        plan = replace(
-            plan, ends=metastable.picks, core=core, route_core=core, unsampled_crossings=ends.unsampled_crossings
-        )
-        if routes := _hidden_routes(metastable):
+        plan = replace(plan, ends=metastable.picks, core=core, route_core=core)
+        if not skips_slowest and (routes := _hidden_routes(metastable)):
             plan = replace(plan, method="routes", ends=_basins(metastable, routes))
             plan = replace(plan, route_core=_by_routes(kinetics, plan.ends).levelling_core)
     return plan
@@ -111,13 +107,26 @@ def _confirmed_lag(trial: CoarseGraining) -> tuple[int, bool]:
     return lags.confirm_lag(models(), plateau, seen, cores, trial.lumping, lags.affordable_tests(micro))
 
 
+def _n_metastable(kinetics: Kinetics) -> int:
+    subject = kinetics.subject
+    is_one_motion_enough = subject.stays_folded and subject.moving_ligand is None
+    return lumpings.suggest_n_macrostates(kinetics.model, is_one_motion_enough=is_one_motion_enough)
+
+
+def _with_suggested_ends(kinetics: Kinetics) -> tuple[CoarseGraining, bool]:
+    """With whether they skip the slowest process."""
+    metastable = _metastable(kinetics)
+    ends = suggest_ends(metastable)
+    return metastable.with_ends(ends.picks), ends.skips_slowest
+
+
 def _metastable(kinetics: Kinetics) -> CoarseGraining:
     """There are no routes before there are ends, so the first macrostates are metastable ones."""
     subject, settings = kinetics.subject, kinetics.discretization.settings
     lumping = None
     if subject.inputs.sets is None:
         method = settings.method if settings.method in METHODS else "pcca+"
-        lumping = kinetics.lumping(method, settings.n_macrostates or lumpings.suggest_n_macrostates(kinetics.model))
+        lumping = kinetics.lumping(method, settings.n_macrostates or _n_metastable(kinetics))
     return CoarseGraining(kinetics, lumping, given_choices(subject), NO_ENDS | subject.usual_ends, Tracker())
 
 

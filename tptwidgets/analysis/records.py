@@ -54,7 +54,7 @@ def record_of(pipeline: Pipeline) -> Record:
         "core": plan.core,
         "route_core": plan.route_core,
         "follows_frames": plan.follows_frames,
-        "unsampled_crossings": plan.unsampled_crossings,
+        "skips_slowest": plan.skips_slowest,
         "gave_up": plan.no_lag_agrees,
         "open_ends": picks.of_roles(plan.ends),
         # Kept so that the macrostates are the same even if a later release would lump differently.
@@ -211,7 +211,7 @@ def _saved_plan(record: Record, base: Discretization) -> Plan:
     """Without its ends, which can be read only once there is a model."""
     saved: dict[str, Any] = {"method": "pcca+", "follows_frames": bool(record.get("follows_frames"))}
     saved |= {name: value for name in ("lag", "n_macrostates", "method") if (value := record["suggested"].get(name))}
-    saved["unsampled_crossings"] = record.get("unsampled_crossings")
+    saved["skips_slowest"] = bool(record.get("skips_slowest"))
     if "core" in record:
         saved["core"] = float(record["core"])
         saved["route_core"] = float(record["route_core"])

@@ -65,6 +65,15 @@ class Subject:
         data = self._with_structures
         return None if data is None or data.structures is None else Survey(data.structures, data)
 
+    @property
+    def is_chain(self) -> bool:
+        """Whether the solute is one that is too long to be named by its conformations."""
+        return self.survey is not None and self.survey.sites.per_residue and not self.footprints.conformation_names
+
+    @property
+    def stays_folded(self) -> bool:
+        return self.is_chain and self.survey is not None and self.survey.stays_folded
+
     @lazy
     def feature_kinds(self) -> list[Any]:
         """Those that can be measured on the structures."""

@@ -16,7 +16,9 @@ from ..molecules.touching import OUT_OF_CONTACT
 from ..suggest.bound_state import commonest_pose, fullest_bound_macrostate, settles_in
 from ..suggest.descriptions.by_ligand import SITE_EMPTY
 from ..suggest.ends import MIN_CROSSINGS, crossings, slowest_sampled, source_is_more_ordered
+from ..suggest.names import from_descriptions
 from ..suggest.one_way import live_ends
+from ..suggest.splitting import sampled_split
 from .choices import ENDS
 from .coarse_graining import CoarseGraining
 from .ends import labels_of
@@ -31,8 +33,8 @@ _MIN_RESOLVED_SHARE = 0.5
 @dataclass(frozen=True, eq=False)
 class SuggestedEnds:
     picks: dict[str, Picks]
-    #: How often the runs cross a slower process that was passed over, if one was.
-    unsampled_crossings: int | None = None
+    #: Whether a slower process was passed over, because the runs don't sample it.
+    skips_slowest: bool = False
 
 
 def suggest_ends(coarse: CoarseGraining) -> SuggestedEnds:
@@ -90,7 +92,7 @@ def _site_ends(coarse: CoarseGraining) -> dict[str, Picks] | None:
 
 
 def _final_pose(coarse: CoarseGraining, site: Site, bound: Array) -> Fixed | None:
-    """The part of the site that the ligand settles in, if the rest of it is only on the way there."""
+    """The part of the site that many runs settle in, if it has several poses that they don't mix."""
     subject, model = coarse.kinetics.subject, coarse.kinetics.model
     assert subject.survey is not None and subject.moving_ligand is not None and model.micro is not None
     if site.n_equivalent > 1 or model.one_way is not None:
@@ -139,14 +141,28 @@ def _ends_of_process(coarse: CoarseGraining) -> SuggestedEnds:
     subject, named = coarse.kinetics.subject, coarse.named
     macro, survey = named.macro, subject.survey
     source, sink = ([macro.position(name) for name in coarse.ends[end]] for end in ENDS)
-    is_chain = survey is not None and survey.sites.per_residue and not subject.footprints.conformation_names
-    stays_folded = is_chain and survey is not None and survey.stays_folded
-    unsampled = None
-    if coarse.kinetics.can_be_tested and coarse.lumping is not None and len(macro) > 2:
-        n = sum(crossings(macro, source, sink))
-        if (stays_folded or n < MIN_CROSSINGS) and (sides := slowest_sampled(macro)) is not None:
-            (source, sink), unsampled = sides, n if n < MIN_CROSSINGS else None
-    if is_chain and not stays_folded and survey is not None and source_is_more_ordered(macro, source, sink, survey):
+    skips_slowest = False
+    can_count = coarse.kinetics.can_be_tested and coarse.lumping is not None
+    if can_count and (subject.stays_folded or sum(crossings(macro, source, sink)) < MIN_CROSSINGS):
+        if (process := slowest_sampled(macro)) is not None:
+            source, sink, skips_slowest = process.source, process.sink, not process.is_slowest
+        elif (split := _split_ends(coarse)) is not None:
+            return SuggestedEnds(split, skips_slowest=True)
+    can_fold = subject.is_chain and not subject.stays_folded
+    if can_fold and survey is not None and source_is_more_ordered(macro, source, sink, survey):
         source, sink = sink, source
     picks = (named.followed([named.names[position] for position in end]) for end in (source, sink))
-    return SuggestedEnds(dict(zip(ENDS, picks, strict=True)), unsampled)
+    return SuggestedEnds(dict(zip(ENDS, picks, strict=True)), skips_slowest)
+
+
+def _split_ends(coarse: CoarseGraining) -> dict[str, Picks] | None:
+    kinetics = coarse.kinetics
+    if (split := sampled_split(coarse.named.macro, kinetics.discretization.unreduced)) is None:
+        return None
+    groups = coarse.named.macro.of_state + len(split)
+    for position, labels in enumerate(split):
+        groups[kinetics.model.labels.find(labels)] = position
+    descriptions = kinetics.descriptions(np.unique(groups, return_inverse=True)[1])
+    names = from_descriptions([each.names for each in descriptions], range(len(split)), ())
+    picks = [(coarse.named.fixed(labels, names[at] or f"side {at + 1}"),) for at, labels in enumerate(split)]
+    return dict(zip(ENDS, picks, strict=True))

@@ -56,6 +56,20 @@ def unbiased_runs(evidence: Evidence, context: Context) -> Finding | None:
     return _finding("biased_runs", text, len(evidence.biases), 0, Advice("Take rates from runs without a bias."))
 
 
+def no_wrapping(evidence: Evidence, context: Context) -> Finding | None:
+    wrapping, count = evidence.wrapping, evidence.count
+    if wrapping is None or wrapping.n < thresholds.MAX_WRAPPED_SHARE * count.n:
+        return None
+    barrier = number(round(wrapping.barrier / wrapping.extent, 2) * wrapping.extent + 0, 2).replace("-", "−")
+    text = (
+        f"In {wrapping.n:,} of {count.n:,} transitions, {wrapping.feature} only wraps round, from one end of its range to "
+        f"the other. Its barrier, near {barrier}, is really crossed {counted(wrapping.n_up, 'time')} upwards, and "
+        f"{wrapping.n_down:,} downwards."
+    )
+    remedy = Advice(f"Quote those crossings. If it is an angle, pass its period=, about {number(wrapping.extent, 2)}.")
+    return _finding("wraps_round", text, wrapping.n / count.n, thresholds.MAX_WRAPPED_SHARE, remedy)
+
+
 def detailed_balance(evidence: Evidence, context: Context) -> Finding | None:
     step = evidence.imbalance
     if step is None or step.standard_errors < thresholds.MAX_IMBALANCE_ERRORS:

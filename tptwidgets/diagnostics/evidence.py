@@ -65,6 +65,19 @@ class Imbalance:
 
 
 @dataclass(frozen=True)
+class Wrapping:
+    """A feature that jumps from one end of its range to the other, in `n` of the transitions."""
+
+    feature: str
+    extent: float
+    n: int
+    #: Its emptiest value, and how often the runs really pass that in each direction.
+    barrier: float
+    n_up: int
+    n_down: int
+
+
+@dataclass(frozen=True)
 class Misses:
     """How a test went. A miss is a deviation as a multiple of the one that the test allows, so up to 1 passes."""
 
@@ -103,6 +116,7 @@ class Evidence:
     #: Whether a ligand is out of contact only in microstates that the model lacks.
     lacks_unbound_state: bool = False
 
+    wrapping: Wrapping | None = None
     imbalance: Imbalance | None = None
     kolmogorov: Misses = Misses()
     correlation: Misses = Misses()

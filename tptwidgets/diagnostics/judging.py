@@ -19,8 +19,8 @@ def findings_of(evidence: Evidence, context: Context) -> list[Finding]:
                 return [finding]
         return []
 
-    if biased := first_of(checks.unbiased_runs):
-        return biased
+    if not_of_the_system := first_of(checks.unbiased_runs, checks.no_wrapping):
+        return not_of_the_system
 
     of_count = [
         *first_of(checks.enough_transitions),

@@ -23,6 +23,7 @@ from ..tpt.channels import BASIN
 from ..tpt.flux import FluxNetwork
 from . import thresholds
 from .evidence import Count, Evidence, Imbalance, Misses
+from .wrapping import wrapping_in
 
 #: Each takes a score of passes over the frames, so only the first few features are looked at for hidden memory, and
 #: none in very large data.
@@ -66,6 +67,7 @@ def gather_evidence(
     evidence = replace(
         evidence,
         smaller_core=_smaller_core(cores, min(core_shares)),
+        wrapping=wrapping_in(seen),
         count_by_rules=_count_by_rules(model, flux, rules),
     )
     if evidence.coverage < thresholds.MIN_COVERAGE:

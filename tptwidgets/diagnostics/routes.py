@@ -13,7 +13,7 @@ from .advice import Context
 from .verdict import Finding, Verdict
 
 #: With these findings on the rate, what was counted may not be transitions of the system.
-_UNFIT_COUNT = {"biased_runs", "ends_touch", "noisy_ends", "few_firm_transitions", "ends_not_metastable"}
+_UNFIT_COUNT = {"biased_runs", "wraps_round", "ends_touch", "noisy_ends", "few_firm_transitions", "ends_not_metastable"}
 _MIN_STRAYING = 3
 _SHOW_FRAMES = "Show the flux between frames"
 

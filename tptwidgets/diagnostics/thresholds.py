@@ -40,6 +40,8 @@ COUNT_ALLOWANCE = 2
 MAX_BRIEF_SHARE = 0.15
 #: Noise is to blame if less than this share of the transitions are firm. Then the time is off by nearly a factor of 2.
 MIN_FIRM_SHARE = 0.57
+#: From this share on, transitions in which a coordinate wraps round the box shorten the time by more than its error.
+MAX_WRAPPED_SHARE = 0.2
 #: The ends hold nothing if the mean time is under this many frames, and a transition takes over this share of it.
 DRIFT_FRAMES = 20
 DRIFT_DURATION_SHARE = 0.25

@@ -12,7 +12,7 @@ import numpy as np
 
 from .._base.provenance import Call
 from .._base.results import TABLE_ROWS, Result, Summary, counted
-from .._base.types import Array, Floats, Ints
+from .._base.types import Array, Floats
 from .._base.units import format_time
 from ..data.conversion import Data
 from ..data.measuring import measured
@@ -20,7 +20,7 @@ from ..data.observables import Observable, Rule
 from ..io.frames.source import Frames
 from ..io.tables import Table, Tabular
 from ..molecules.sites import host_sites
-from ..molecules.symmetry import equivalent_residues
+from ..molecules.symmetry import equivalent_residues, host_titles
 from ..molecules.touching import Touching
 from ..roles.frames import bounds_of, read_at
 from ..roles.places import Stays, equivalent_places, find_places, matches, multiplicity
@@ -200,8 +200,7 @@ class _SiteMaker:
         """`poses` are those of the first of its places, and there are `stays` for each."""
         n_equivalent = max(multiplicity(poses[0], self._equivalent), len(stays))
         in_first, all_stays = stays[0].holds(self._bounds[-1]), Stays.together(stays)
-        residues = [self._system.composition.title(at, n_equivalent > 1) for at in self._residues(poses, in_first)]
-        residues = list(dict.fromkeys(residues))
+        residues = self._residues(poses, in_first)
         number = len(earlier) + 1
         name = f"bound at {', '.join(residues[:_MIN_RESIDUES])}"
         name = f"bound in site {number}" if any(site.name == name for site in earlier) else name
@@ -216,7 +215,7 @@ class _SiteMaker:
     def _occupancy(self, stays: Stays, name: str) -> Observable:
         return self._system.observable(np.split(stays.holds(self._bounds[-1]), self._bounds[1:-1]), name, None)
 
-    def _residues(self, poses: Floats, is_filled: Array) -> Ints:
+    def _residues(self, poses: Floats, is_filled: Array) -> list[str]:
         numbers = np.flatnonzero(is_filled)
         numbers = numbers[:: -(-len(numbers) // _FRAMES_FOR_RESIDUES)]
         touching = Touching(self._system.composition, self._ligand.atoms)
@@ -224,4 +223,6 @@ class _SiteMaker:
         is_near = np.isin(touching.residues, self._host.residues[poses.max(axis=0) >= _MIN_CONTACT])
         shares = (distances < touching.reach).mean(axis=0) * is_near
         order = np.lexsort((distances.mean(axis=0), -shares.round(1), ~is_near))
-        return touching.residues[order[: max(np.count_nonzero(shares >= _MIN_TOUCHED_SHARE), _MIN_RESIDUES)]]
+        titles = host_titles(self._system.composition, touching.residues)
+        n_listed = max(np.count_nonzero(shares >= _MIN_TOUCHED_SHARE), _MIN_RESIDUES)
+        return list(dict.fromkeys(titles[at] for at in order[:n_listed]))

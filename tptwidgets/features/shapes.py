@@ -119,8 +119,7 @@ def ligand_rmsd(
     closest = int(np.nan_to_num(gaps, nan=np.inf).argmin())
     pose = poses[closest]
     require_all(system.topology, copies[closest], -np.isnan(pose[:, 0]).astype(int), "The reference", "Pass ligand=.")
-    elements = [getattr(system.topology.atom(atom).element, "symbol", "") for atom in copies[0].tolist()]
-    measure = partial(_ligand_deviation, xyz, pose[like_atoms(elements, pose)])
+    measure = partial(_ligand_deviation, xyz, pose[like_atoms(system.composition.elements(copies[0]), pose)])
     return system.observed(np.concatenate([fitted, *copies]), measure, name, "nm", executor)
 
 

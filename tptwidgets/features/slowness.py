@@ -14,7 +14,7 @@ _LONGEST_MEMORY = 1 / 40
 #: Measurements are averaged over this many frames, so that noise crosses no barrier.
 _SMOOTHING = 5
 #: A measurement has arrived on one side within this share of the gap between the two sides' means.
-_MARGIN = 0.15
+_MARGIN = 0.2
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,14 +48,20 @@ class Series:
     def crossings(self, columns: Ints) -> Ints:
         """How often each of these goes from its low values to its high ones, or back."""
         smooth = uniform_filter1d(self.values[:, columns], _SMOOTHING, axis=0, mode="nearest")
-        middle = np.quantile(smooth, [0.002, 0.998], axis=0).mean(axis=0)
-        for _ in range(5):
-            sides = (smooth <= middle, smooth > middle)
-            low, high = ((smooth * side).sum(axis=0) / np.maximum(side.sum(axis=0), 1) for side in sides)
-            middle = (low + high) / 2
-        margin = _MARGIN * (high - low)
+        is_low, is_high = two_sides(smooth, smooth)
         found = []
-        for side in ((smooth >= high - margin).astype(int) - (smooth <= low + margin)).T:
+        for side in (is_high.astype(int) - is_low).T:
             known = np.flatnonzero(side)
             found.append(np.count_nonzero((np.diff(side[known]) != 0) & (np.diff(self.stretches[known]) == 0)))
         return np.array(found, int)
+
+
+def two_sides(tested: Array, values: Array) -> tuple[Array, Array]:
+    """Which of the `tested` are among the low values of their column, and which among the high. Some are neither."""
+    middle = np.quantile(values, [0.002, 0.998], axis=0).mean(axis=0)
+    for _ in range(5):
+        sides = (values <= middle, values > middle)
+        low, high = ((values * side).sum(axis=0) / np.maximum(side.sum(axis=0), 1) for side in sides)
+        middle = (low + high) / 2
+    margin = _MARGIN * (high - low)
+    return tested <= low + margin, tested >= high - margin

@@ -126,6 +126,9 @@ class Composition:
         """The names of its residues."""
         return tuple(self.topology.residue(at).name for at in np.unique(self.residue_of[molecule]).tolist())
 
+    def elements(self, atoms: Ints) -> list[str]:
+        return [getattr(self.topology.atom(atom).element, "symbol", "") for atom in atoms.tolist()]
+
     def heavy_atoms(self, atoms: Ints) -> Ints:
         """Or all of them, if none is heavy."""
         return atoms[self.heavy[atoms]] if self.heavy[atoms].any() else atoms

@@ -24,10 +24,13 @@ def make_whole(xyz: Array, boxes: Array, inverses: Array, children: Ints, parent
 
 
 @compiled(fastmath=True)
-def _closest(x: Array, box: Array, inverse: Array, fixed: Ints, moving: Ints, touching: float, shift: Array) -> float:
+def _closest(
+    x: Array, box: Array, inverse: Array, fixed: Ints, moving: Ints, touching: float, to_beat: float, shift: Array
+) -> float:
     """The least squared distance between two sets of atoms over the images of `moving`, and in `shift` the move there.
 
-    If they are `touching` as they are, that image stands: the box of a frame that was rotated no longer applies.
+    If they are `touching` as they are, that image stands: the box of a frame that was rotated no longer applies. Far
+    images are not tried if they can't be nearer than `to_beat`.
     """
     shift[0] = shift[1] = shift[2] = 0
     best = 1e30
@@ -42,7 +45,7 @@ def _closest(x: Array, box: Array, inverse: Array, fixed: Ints, moving: Ints, to
     for edge in range(3):
         steepest = max(steepest, inverse[0, edge] ** 2 + inverse[1, edge] ** 2 + inverse[2, edge] ** 2)
     for neighbour in range(27):
-        if best * steepest < 0.25 and (neighbour > 0 or best * steepest < 1e-6):
+        if min(best, to_beat) * steepest < 0.25 and (neighbour > 0 or best * steepest < 1e-6):
             break
         k0, k1, k2 = (neighbour + 1) % 3 - 1, (neighbour // 3 + 1) % 3 - 1, (neighbour // 9 + 1) % 3 - 1
         for one in moving:
@@ -91,7 +94,7 @@ def gather(
             for molecule in range(n):
                 if gaps[molecule] > 0:
                     moving = probes[probe_starts[molecule] : probe_starts[molecule + 1]]
-                    gap = _closest(x, boxes[frame], inverses[frame], fixed, moving, touching, shifts[n])
+                    gap = _closest(x, boxes[frame], inverses[frame], fixed, moving, touching, gaps[molecule], shifts[n])
                     if gap <= gaps[molecule]:
                         gaps[molecule] = gap
                         for axis in range(3):

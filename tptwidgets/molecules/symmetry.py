@@ -5,12 +5,13 @@ from __future__ import annotations
 from itertools import islice
 
 import numpy as np
+from scipy.sparse.csgraph import minimum_spanning_tree
 from scipy.spatial.distance import pdist, squareform
 
 from .._base.types import Floats, Ints
 from .composition import Composition
 
-#: Atoms are bonded within this many times the usual distance to the nearest one. That spans C–S, but no bond angle.
+#: Atoms are bonded within this many times the usual length of a bond. That spans C–S, but no bond angle.
 _BONDED_FACTOR = 1.35
 #: A larger molecule is a chain, whose atoms keep their places. One with more symmetries is given only so many.
 _MAX_ATOMS = 150
@@ -36,7 +37,8 @@ def like_atoms(elements: list[str], xyz: Floats) -> Ints:
     import networkx
 
     distances = squareform(pdist(xyz)) + np.diag(np.full(n, np.inf))
-    graph = networkx.from_numpy_array(distances < _BONDED_FACTOR * np.median(distances.min(axis=1)))
+    tree = minimum_spanning_tree(squareform(pdist(xyz))).toarray() > 0
+    graph = networkx.from_numpy_array((distances < _BONDED_FACTOR * np.median(distances[tree])) | tree | tree.T)
     # What surrounds each atom tells most of them apart at once, which keeps the search short.
     kinds = list(elements)
     for _ in range(n):
@@ -45,3 +47,11 @@ def like_atoms(elements: list[str], xyz: Floats) -> Ints:
     networkx.set_node_attributes(graph, dict(enumerate(kinds)), "kind")
     matches = networkx.vf2pp_all_isomorphisms(graph, graph, node_label="kind")
     return np.array([range(n), *([match[at] for at in range(n)] for match in islice(matches, _MAX_SYMMETRIES))])
+
+
+def host_titles(composition: Composition, residues: Ints) -> list[str]:
+    """For all the residues that a ligand can touch. They name no chain, unless unlike chains share their numbers."""
+    kinds = equivalent_residues(composition, residues).tolist()
+    plain = {kind: composition.title(kind, in_any_chain=True) for kind in kinds}
+    is_enough = len(set(plain.values())) == len(plain)
+    return [plain[kind] if is_enough else composition.title(kind) for kind in kinds]

@@ -34,6 +34,9 @@ _USUAL_ROLES = {
     "guest": ("solvent", "It only passes by, and has no site."),
     "chain": ("solute", "It is a chain that neither binds nor leaves."),
 }
+#: The kinds that are no medium, and so were put there for a purpose.
+_FEW = ("guest", "chain")
+_COFACTOR = "It stays bound, as a cofactor does."
 _CHOSEN = "You chose it."
 
 
@@ -126,9 +129,14 @@ class _Judge:
         return replace(decision, reason=f"{_CHOSEN} It {why}, so this is no study of binding.")
 
     def of_rest(self, rest: list[Species], *, may_be_ligand: bool) -> list[_Decision]:
-        seen = {each: self._behaviour(each) for each in rest if self._is_worth_following(each, may_be_ligand)}
-        binding = [each for each in seen if may_be_ligand and self._binds(each, seen[each])]
-        ligand = max(binding, key=lambda each: (each.kind in ("guest", "chain"), seen[each].evidence), default=None)
+        seen: dict[Species, Behaviour] = {}
+        ligand = None
+        # Reading the many molecules of the medium takes long, and is needed only if no other molecule binds.
+        for is_medium in (False, True) if may_be_ligand else (False,):
+            own = [each for each in rest if (each.kind not in _FEW) == is_medium and ligand is None]
+            seen |= {each: self._behaviour(each) for each in own if self._is_worth_following(each)}
+            binding = [each for each in own if may_be_ligand and each in seen and self._binds(each, seen[each])]
+            ligand = max(binding, key=lambda each: seen[each].evidence, default=ligand)
         decisions = [self._decided(each, seen.get(each), each is ligand, may_be_ligand) for each in rest]
         if ligand is not None or not may_be_ligand:
             return decisions
@@ -142,12 +150,10 @@ class _Judge:
             for each in decisions
         ]
 
-    def _is_worth_following(self, species: Species, may_be_ligand: bool) -> bool:
-        if species.kind in ("guest", "chain"):
+    def _is_worth_following(self, species: Species) -> bool:
+        if species.kind in _FEW:
             return True
-        if not may_be_ligand or len(species.copies) > _MAX_COPIES:
-            return False
-        return species.kind in ("metal", "crowd") or not self._solute_moves
+        return len(species.copies) <= _MAX_COPIES and (species.kind in ("metal", "crowd") or not self._solute_moves)
 
     def _binds(self, species: Species, seen: Behaviour) -> bool:
         """Whether its binding is what the runs are about."""
@@ -155,7 +161,7 @@ class _Judge:
             return True
         if not seen.n_changes:
             return False
-        if species.kind in ("guest", "chain"):
+        if species.kind in _FEW:
             return seen.n_changes >= _MIN_CHANGES or not self._solute_moves
         is_sampled = seen.n_changes >= _MIN_CHANGES and seen.residence >= _MIN_RESIDENCE_OF_MEDIUM
         return is_sampled and not moves_slowly(self._system, self._host, seen.relaxation / 2)
@@ -163,11 +169,15 @@ class _Judge:
     def _decided(self, species: Species, seen: Behaviour | None, is_ligand: bool, may_be_ligand: bool) -> _Decision:
         role, reason = _USUAL_ROLES[species.kind]
         if seen is None:
-            return _Decision(species, role, reason if species.kind in ("salt", "lipid") else "It was not followed.")
+            if species.kind == "metal" and np.isin(species.atoms, self._chemistry.held_ions).all():
+                return _Decision(species, "solute", _COFACTOR)
+            return _Decision(
+                species, role, {"metal": "It is an ion.", "crowd": "It has many copies."}.get(species.kind, reason)
+            )
         at_site = "clings to the solute" if seen.site is None else f"has a site at {seen.site}"
         if is_ligand:
             return _Decision(species, "ligand", f"It {at_site}, and comes or goes.", moves=True)
-        is_large = species.kind in ("guest", "chain")
+        is_large = species.kind in _FEW
         if seen.n_changes and (is_large or seen.residence >= _MIN_RESIDENCE_OF_MEDIUM):
             if may_be_ligand:
                 selection = _selection(self._chemistry, species)
@@ -177,7 +187,7 @@ class _Judge:
                 )
             return _Decision(species, role, f"It {at_site}, but the study is of something else.")
         if seen.always_touches and species.kind in ("guest", "metal"):
-            return _Decision(species, "solute", "It stays bound, as a cofactor does.")
+            return _Decision(species, "solute", _COFACTOR)
         return _Decision(species, role, reason)
 
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from functools import reduce
 
 import numpy as np
 from scipy.spatial.distance import cdist
@@ -15,6 +16,7 @@ from ..markov.model import Model
 from ..molecules.composition import Ligand
 from ..molecules.geometry import nearest
 from ..molecules.superposition import mean_structure, superposed
+from ..molecules.symmetry import like_atoms
 from ..molecules.touching import OUT_OF_CONTACT
 from .survey import Survey
 
@@ -28,10 +30,12 @@ _MIN_SHARE_OF_BOUND = 0.15
 #: This many frames are averaged to superpose on, and this many are tried as the centre of a pose.
 _AVERAGED_FRAMES = 100
 _TRIED_CENTRES = 400
+_MAX_SYMMETRIES = 24
 #: Fewer sites don't fix a rotation.
 _MIN_SITES = 3
-#: The ligand settles in a pose if this share of its time in the site is in stays that are in the pose when their run ends.
-_MIN_SHARE_SETTLED = 0.5
+#: The ligand settles in a pose if so many runs end there, and have this share of all the time in the site.
+_MIN_SETTLED_RUNS = 10
+_MIN_SHARE_SETTLED = 1 / 3
 _LAST_FRAMES = 10
 
 
@@ -41,7 +45,7 @@ def commonest_pose(model: Model, survey: Survey, ligand: Ligand) -> Array:
     There are none if no pose holds much of what is bound.
     """
     sites = np.setdiff1d(survey.sites.atoms, ligand.atoms)
-    if len(sites) < _MIN_SITES:
+    if len(sites) < _MIN_SITES or len(set(map(len, ligand.copies))) > 1:
         return model.states[:0]
     row_of_frame = survey.rows_in(model)
     frames, poses = _bound_poses(survey, sites, ligand, row_of_frame >= 0)
@@ -50,7 +54,9 @@ def commonest_pose(model: Model, survey: Survey, ligand: Ligand) -> Array:
     frames_per_state = np.maximum(np.bincount(row_of_frame[row_of_frame >= 0], minlength=model.n_states), 1)
     # Half way between what the frames and the model say, since either alone can be swayed by one long stay.
     weights = np.sqrt(model.stationary_distribution / frames_per_state)[row_of_frame[frames]]
-    rmsd = cdist(_thinned(poses, _TRIED_CENTRES), poses)
+    centres = _thinned(poses, _TRIED_CENTRES).reshape(-1, len(ligand.copies[0]), 3)
+    orders = like_atoms(survey.composition.elements(ligand.copies[0]), centres[0])[:_MAX_SYMMETRIES]
+    rmsd = reduce(np.minimum, (cdist(centres[:, order].reshape(len(centres), -1), poses) for order in orders))
     for radius in _POSE_RADII:
         centre = ((rmsd < radius) @ weights).argmax()
         frames_near = np.unique(frames[rmsd[centre] < _POSE_MARGIN * radius])
@@ -62,7 +68,7 @@ def commonest_pose(model: Model, survey: Survey, ligand: Ligand) -> Array:
 
 
 def settles_in(model: Model, site: Site, pose: Array) -> bool:
-    """Whether the site's other poses are only on the way to these microstates: runs move on to them, and stay."""
+    """Whether many runs end in these microstates of the site."""
     micro = model.micro
     assert micro is not None
     if micro.data.structures is None or micro.data.structures.stride != 1:
@@ -73,7 +79,8 @@ def settles_in(model: Model, site: Site, pose: Array) -> bool:
         in_pose[max(start, stop - _LAST_FRAMES) : stop] for start, stop in zip(stays.starts, stays.stops, strict=True)
     )
     has_settled = ~stays.was_left & np.array([part.mean() > 0.5 for part in last_parts])
-    return bool(stays.lengths[has_settled].sum() >= _MIN_SHARE_SETTLED * stays.lengths.sum())
+    share = stays.lengths[has_settled].sum() / stays.lengths.sum()
+    return bool(has_settled.sum() >= _MIN_SETTLED_RUNS and share >= _MIN_SHARE_SETTLED)
 
 
 def _bound_poses(survey: Survey, sites: Ints, ligand: Ligand, in_model: Array) -> tuple[Ints, Floats]:

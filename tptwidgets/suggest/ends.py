@@ -2,10 +2,13 @@
 
 from __future__ import annotations
 
+from typing import NamedTuple
+
 import numpy as np
 
 from .._base.matrices import off_diagonal, row_sums, sum_blocks
 from .._base.types import Array, Floats
+from ..lumping.gaps import slow_timescales
 from ..lumping.macrostates import Macrostates
 from ..markov.cores import Cores
 from ..markov.counted_transitions import seen_by_model
@@ -22,13 +25,16 @@ _FAR_SHARE = 0.8
 _MAX_PROCESSES = 50
 #: An end with this many times the other's lasting contacts is the more ordered.
 _MORE_ORDERED_FACTOR = 1.1
-#: The runs sample a process if they cross it this often, in either direction, between the deeper halves of its sides.
+#: The runs sample a process if they cross it this often each way, or the second often one way. Crossings are counted
+#: between the cores of its sides. With fewer than the third in all, other ends are looked for.
+MIN_EACH_WAY = 3
+_MIN_ONE_WAY = 8
 MIN_CROSSINGS = 4
 #: A quicker process than this many frames, or lags, is no more than the noise within a well.
-_MIN_FRAMES_OF_PROCESS = 10
+MIN_FRAMES_OF_PROCESS = 10
 _MIN_LAGS_OF_PROCESS = 2
-#: A macrostate is on one side of a process within this share of the gap between the two sides.
-_SIDE_MARGIN = 0.25
+#: A macrostate is on one side of a process from this share of the way out to that side's usual value.
+_SIDE_FROM = 0.5
 #: Runs go mainly one way if they do so this many times as often as the other.
 _ONE_SIDED_FACTOR = 2
 
@@ -72,35 +78,40 @@ def far_apart(macro: Macrostates, duration: float | None, source: list[int], sin
 def crossings(macro: Macrostates, source: list[int], sink: list[int]) -> tuple[int, int]:
     """How often the runs go from the source to the sink, and back."""
     rows = (np.flatnonzero(np.isin(macro.of_state, end)) for end in (source, sink))
-    seen = seen_by_model(macro.model, *Cores(macro.model, *rows).labels((0.5, 0.5)))
+    cores = Cores(macro.model, *rows)
+    share = cores.levelling_share()
+    seen = seen_by_model(macro.model, *cores.labels((share, share)))
     return seen.n, seen.n_back
 
 
-def slowest_sampled(macro: Macrostates) -> tuple[list[int], list[int]] | None:
-    """The two sides of the slowest process that the runs sample, if there is one.
+class Process(NamedTuple):
+    source: list[int]
+    sink: list[int]
+    is_slowest: bool
 
-    It goes the way that the runs mainly do, or else towards the more populated side.
-    """
-    model, populations = macro.model, macro.populations
-    decays = model.metastable_spectrum(min(len(macro), _MAX_PROCESSES)).decays[1:]
-    assert model.lag is not None
-    longest_decay = 1 - np.exp(-1 / max(_MIN_FRAMES_OF_PROCESS / model.lag, _MIN_LAGS_OF_PROCESS))
+
+def slowest_sampled(macro: Macrostates) -> Process | None:
+    """The slowest process that the runs sample. It goes the way that they mainly do, or else to the fuller side."""
+    model = macro.model
+    assert model.lag is not None and model.process.lag_time is not None
+    lags = slow_timescales(model, min(len(macro), _MAX_PROCESSES) - 1) / model.process.lag_time
     for at, values in enumerate(_commute_places(macro).T):
-        if at and decays[at] * model.process.lag_time > longest_decay:
+        if at and lags[at] < max(MIN_FRAMES_OF_PROCESS / model.lag, _MIN_LAGS_OF_PROCESS):
             break
-        if np.ptp(values) <= 0 or (values > 0).all() or (values <= 0).all():
-            continue
-        low, high = (np.average(values[side], weights=populations[side]) for side in (values <= 0, values > 0))
-        margin = _SIDE_MARGIN * (high - low)
-        sides = [np.flatnonzero(side) for side in (values <= low + margin, values >= high - margin)]
-        source, sink = (
-            side[np.argsort(-populations[side], kind="stable")].tolist()
-            for side in sorted(sides, key=lambda side: populations[side].sum())
-        )
-        n, n_back = crossings(macro, source, sink)
-        if n + n_back >= MIN_CROSSINGS:
-            return (sink, source) if n_back > _ONE_SIDED_FACTOR * n else (source, sink)
+        if values.min() < 0 < values.max():
+            sides = (_side(sign * values, macro.populations) for sign in (1, -1))
+            source, sink = sorted(sides, key=lambda side: macro.populations[side].sum())
+            n, n_back = crossings(macro, source, sink)
+            if min(n, n_back) >= MIN_EACH_WAY or max(n, n_back) >= _MIN_ONE_WAY:
+                return Process(*((sink, source) if n_back > _ONE_SIDED_FACTOR * n else (source, sink)), at == 0)
     return None
+
+
+def _side(values: Floats, populations: Floats) -> list[int]:
+    """The macrostates at the high end of a process, the fullest first. Those that take no part in it lie near 0."""
+    weights = populations * np.maximum(values, 0) ** 2
+    inside = np.flatnonzero(values >= _SIDE_FROM * np.average(values, weights=weights))
+    return list(inside[np.argsort(-populations[inside], kind="stable")].tolist())
 
 
 def _commute_places(macro: Macrostates) -> Floats:

@@ -6,7 +6,7 @@ import numpy as np
 
 from .._base.types import Array, Ints
 from ..diagnostics.thresholds import FEW_STATES
-from ..lumping.gaps import count_slower_than, suggest_count
+from ..lumping.gaps import count_slower_than, spectral_gaps, suggest_count
 from ..lumping.routes import RouteLumping
 from ..markov.model import Model
 from ..tpt.channels import BASIN
@@ -15,9 +15,12 @@ from ..tpt.channels import BASIN
 MAX_OFFERED_MACROSTATES = 50
 #: Routes are first looked for between cores of at most this share, since the start of a route can lie in a wider one.
 _DEEP_CORE = 0.5
+#: A process that is this many times slower than the next stands apart from it.
+_CLEAR_GAP = 2
 
 
-def suggest_n_macrostates(model: Model) -> int:
+def suggest_n_macrostates(model: Model, *, is_one_motion_enough: bool = False) -> int:
+    """The motions of a folded protein are mostly independent, so there the slowest alone makes the clearest picture."""
     is_fuzzy = model.micro is not None and model.micro.width is not None
     if model.n_states <= FEW_STATES and not is_fuzzy:
         return model.n_states
@@ -25,7 +28,10 @@ def suggest_n_macrostates(model: Model) -> int:
     lag_time = model.process.lag_time
     if lag_time is not None and count_slower_than(model, lag_time, 2) < 2:
         return 2
-    return suggest_count(model, least=3)
+    if not is_one_motion_enough:
+        return suggest_count(model, least=3)
+    clear_gaps = np.flatnonzero(spectral_gaps(model, FEW_STATES) >= _CLEAR_GAP)
+    return min(int(clear_gaps[0]) + 2, model.n_states) if len(clear_gaps) else suggest_count(model)
 
 
 def n_macrostates_for_timescale(model: Model, timescale: float) -> int:

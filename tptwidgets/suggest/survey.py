@@ -43,14 +43,19 @@ _FRAMES_PER_FOLD_FRAME = 40
 #: Fewer frames than this may have contacts in common by chance.
 _MIN_FOLD_FRAMES = 20
 
-#: A contact lasts if its mean is above this, between sites that are further apart in sequence than the second.
-_LASTING_CONTACT = 0.7
+#: Sites that are no further apart in sequence are held near one another by the chain itself.
 _NEIGHBOUR_SEPARATION = 3
-#: A fold has this many lasting contacts per site. It is never lost if all but the second share of the frames keep the
+#: A pair is steady if its usual distance is under this many cutoffs of a contact, and the middle half of its distances
+#: span less than the second share of that. A frame keeps it within the third share.
+_NEAR_FACTOR = 1.5
+_STEADY_SPREAD = 0.12
+_KEPT_WITHIN = 0.25
+#: A fold has this many steady pairs per site. It is never lost if all but the second share of the frames keep the
 #: third share of them.
-_MIN_LASTING_PER_SITE = 0.4
+_MIN_STEADY_PER_SITE = 1
 _RARE_FRAMES = 0.01
 _MIN_KEPT_SHARE = 0.7
+_FRAMES_FOR_STEADINESS = 700
 
 
 def model_rows_at(model: Model, frames: Ints) -> Ints:
@@ -131,19 +136,24 @@ class Survey:
         return between(self.xyz(self.sites.atoms), self.pairs, self.cutoff)
 
     @cached_property
-    def distant_contacts(self) -> Floats:
-        """Those that the chain itself doesn't hold together."""
+    def are_distant(self) -> Array:
+        """A mask of the pairs that the chain itself doesn't hold together."""
         first, second = self.sites.residues[self.pairs.T]
-        return self.contacts[:, second - first > _NEIGHBOUR_SEPARATION]
+        return second - first > _NEIGHBOUR_SEPARATION
 
     @cached_property
     def stays_folded(self) -> bool:
         """Whether the solute has a fold, and keeps most of it in nearly all frames."""
-        lasting = self.distant_contacts[:, self.distant_contacts.mean(axis=0) > _LASTING_CONTACT]
-        if not self.sites.per_residue or lasting.shape[1] < _MIN_LASTING_PER_SITE * len(self.sites):
+        if not self.sites.per_residue or not self.are_distant.any():
             return False
-        least, usual = np.quantile(lasting.mean(axis=1), [_RARE_FRAMES, 0.5])
-        return bool(least >= _MIN_KEPT_SHARE * usual)
+        some_frames = slice(None, None, math.ceil(len(self.frames) / _FRAMES_FOR_STEADINESS))
+        distances = between(self.xyz(self.sites.atoms, some_frames), self.pairs[self.are_distant])
+        low, usual, high = np.quantile(distances, [0.25, 0.5, 0.75], axis=0)
+        is_steady = (usual < _NEAR_FACTOR * self.cutoff) & (high - low < _STEADY_SPREAD * usual)
+        if is_steady.sum() < _MIN_STEADY_PER_SITE * len(self.sites):
+            return False
+        is_kept = np.abs(distances[:, is_steady] / usual[is_steady] - 1) < _KEPT_WITHIN
+        return bool(np.quantile(is_kept.mean(axis=1), _RARE_FRAMES) >= _MIN_KEPT_SHARE)
 
     def order(self, inside: Array) -> float:
         """About how many contacts are formed in nearly all the frames that the mask `inside` selects."""

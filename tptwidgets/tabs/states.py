@@ -37,13 +37,6 @@ from .tab import Size, Tab
 _ROLES = {"source": "source", "sink": "sink", "event_a": "event A", "event_b": "event B"}
 
 
-def _has_chain(snapshot: Snapshot) -> bool:
-    survey = snapshot.pipeline.subject.survey
-    return (
-        survey is not None and survey.sites.per_residue and not snapshot.pipeline.subject.footprints.conformation_names
-    )
-
-
 def _angles(snapshot: Snapshot) -> tuple[Ints, list[tuple[str, list[int], Floats]]] | None:
     """Sampled frames, and each residue's φ and ψ in them: from the structures, or else from the features."""
     pipeline = snapshot.pipeline
@@ -76,7 +69,7 @@ class StateView(OneOf[str]):
 
     def options(self, snapshot: Snapshot) -> dict[str, str]:
         possible = {
-            "structure": ("Contacts", _has_chain(snapshot)),
+            "structure": ("Contacts", snapshot.pipeline.subject.is_chain),
             "torsions": ("Ramachandran", _has_angles(snapshot)),
             "differences": ("Differences", _has_features(snapshot)),
             "committor": ("Committor", _has_features(snapshot)),

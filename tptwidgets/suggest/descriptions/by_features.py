@@ -210,6 +210,7 @@ def angle_claim(name: str, angles: Floats, mean: float, period: float) -> tuple[
     """That the angle is about its rounded mean, and which of the `angles` are."""
     step = period / _STEPS_PER_PERIOD
     rounded = round(mean / step) * step
+    rounded = -rounded if np.isclose(rounded, -period / 2) else rounded
     digits = 3 if step > _MAX_STEP_FOR_TWO_DIGITS else 2
     unit = "°" if period in (180, 360) else ""
     is_about = np.abs((angles - rounded + period / 2) % period - period / 2) < _ABOUT * period

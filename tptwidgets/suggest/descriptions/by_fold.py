@@ -91,9 +91,15 @@ class ByFold(Describer):
         distances = _distances_across_chain(survey)
         self._distances_and_squares = np.hstack([distances, distances**2])
         self._sizes = distances.mean(axis=1)
+        deviations = np.abs(distances / distances[survey.ordered].mean(axis=0) - 1)
+        self._has_shape_of_fold = np.median(deviations, axis=1) < _LOOSE_FROM
         self._parts, fold_progress = folding_parts(survey)
 
-        if fold_progress is None:
+        # Any coil has a tangle with more contacts than the rest. It is a fold only if it keeps its shape.
+        if (
+            fold_progress is None
+            or _looseness(self._distances_and_squares[survey.ordered].mean(axis=0)) >= _RIGID_BELOW
+        ):
             self._folds_and_unfolds = False
             fold_progress = np.zeros(len(self._frames))
         else:
@@ -110,7 +116,7 @@ class ByFold(Describer):
         self._part_progress, self._fold_progress = part_progress, fold_progress
         self._folding_table = np.column_stack([self._is_formed, part_progress, fold_progress])
 
-        self._distant_contacts = survey.distant_contacts
+        self._distant_contacts = survey.contacts[:, survey.are_distant]
         self._max_coil_contacts = max(len(survey.sites) // _SITES_PER_COIL_CONTACT, _MIN_COIL_CONTACTS)
 
     def describe(self, model: Model, groups: Ints) -> list[Description]:
@@ -149,9 +155,7 @@ class ByFold(Describer):
         n_parts = len(self._parts)
         folding = grouped.means(self._folding_table)
 
-        distances, squares = np.split(grouped.means(self._distances_and_squares), 2, axis=1)
-        deviations = np.sqrt((squares - distances**2).clip(0))
-        looseness = np.median(deviations / np.maximum(distances, _TINY_DISTANCE), axis=1)
+        looseness = _looseness(grouped.means(self._distances_and_squares))
 
         n_lasting_contacts = (grouped.means(self._distant_contacts) > _LASTING_CONTACT).sum(axis=1)
         return [
@@ -175,11 +179,12 @@ class ByFold(Describer):
 
         claims = {}
         if self._folds_and_unfolds:
-            if not missing and not is_loose:
+            if not missing:
                 if shape.fold_progress >= _FOLDED_FROM:
-                    claims["folded"] = has_just_these & (progress > _PART_FORMED)
+                    claims["folded"] = has_just_these & (progress > _PART_FORMED) & self._has_shape_of_fold
                 if _in_range(shape.fold_progress, _NEARLY_FOLDED):
-                    claims["nearly folded"] = (progress >= _NEARLY_FOLDED[0]) & (progress < _NEARLY_FOLDED[1])
+                    is_nearly = (progress >= _NEARLY_FOLDED[0]) & (progress < _NEARLY_FOLDED[1])
+                    claims["nearly folded"] = is_nearly & self._has_shape_of_fold
             if name := self._name_without_fold(shape):
                 claims[name] = has_just_these & (progress < _NEARLY_FOLDED[0])
 
@@ -229,6 +234,12 @@ class ByFold(Describer):
             title = f"{part.name} ({part.span})" if part.local else part.name
             entries.append(f"{title} {share:.0%}")
         return "formed: " + ", ".join(entries) if entries else ""
+
+
+def _looseness(distances_and_squares: Floats) -> Floats:
+    """From the means of the distances across the chain, followed by those of their squares."""
+    distances, squares = np.split(distances_and_squares, 2, axis=-1)
+    return np.median(np.sqrt((squares - distances**2).clip(0)) / np.maximum(distances, _TINY_DISTANCE), axis=-1)
 
 
 def _in_range(value: float, bounds: tuple[float, float]) -> bool:

@@ -11,7 +11,7 @@ from ..._base.types import Array, Floats, Ints
 from ...features.binding_sites import Site
 from ...markov.model import Model
 from ...molecules.composition import Ligand
-from ...molecules.symmetry import equivalent_residues
+from ...molecules.symmetry import equivalent_residues, host_titles
 from ...molecules.touching import Touching
 from ..survey import Survey
 from .claims import telling, unique_first
@@ -47,10 +47,10 @@ class ByLigand(Describer):
         residues, kinds = np.unique(equivalent_residues(survey.composition, touching.residues), return_inverse=True)
         self._touches = np.zeros((len(self._frames), len(residues)), bool)
         np.logical_or.at(self._touches, (slice(None), kinds), of_residues)
-        has_twins = np.bincount(kinds) > 1
-        self._titles = [survey.composition.title(*each) for each in zip(residues.tolist(), has_twins, strict=True)]
+        self._titles = host_titles(survey.composition, residues)
         self._touches_any = self._touches.any(axis=1)
         self._in_sites = [site.occupancy.flat[self._frames] > 0 for site in sites]
+        self._in_best_site = self._in_sites[0] if sites else np.zeros(len(self._frames), bool)
         self._in_any_site = np.any([np.zeros(len(self._frames), bool), *self._in_sites], axis=0)
         self._table = np.column_stack([self._touches, self._touches_any, self._in_any_site]).astype(np.float32)
         #: With many copies, some touch the solute at all times, and only one in a site says anything.
@@ -65,20 +65,22 @@ class ByLigand(Describer):
     def describe(self, model: Model, groups: Ints) -> list[Description]:
         grouped = GroupedFrames(model, groups, self._frames)
         means = grouped.means(self._table)
-        descriptions = []
-        for group, (*shares, solute_share, site_share) in enumerate(means):
-            if grouped.counts[group] < MIN_FRAMES:
-                descriptions.append(Description())
-                continue
+        descriptions = [Description()] * grouped.n_groups
+        named_otherwise: list[int] = []
+        for group in np.argsort(-grouped.counts, kind="stable")[
+            : np.count_nonzero(grouped.counts >= MIN_FRAMES)
+        ].tolist():
+            shares, (solute_share, site_share) = means[group, :-2], means[group, -2:]
             elsewhere = np.delete(means[:, :-2], group, axis=0).max(axis=0, initial=0)
-            broad, exact, last = self._claims(np.array(shares), elsewhere, solute_share, site_share)
-            names = [
-                *telling(grouped, group, broad),
-                *unique_first(telling(grouped, group, exact)),
-                *telling(grouped, group, last),
-            ]
+            broad, bound, near, last = (
+                telling(grouped, group, claims, named_otherwise)
+                for claims in self._claims(shares, elsewhere, solute_share, site_share)
+            )
+            if any(bound.values()):
+                named_otherwise.append(group)
+            names = [*broad, *unique_first(bound), *unique_first(near), *last]
             empty = {SITE_EMPTY: f"the ligand is in a site in {site_share:.0%} of its frames"}
-            descriptions.append(Description(names, self._detail(np.array(shares), solute_share), empty))
+            descriptions[group] = Description(names, self._detail(shares, solute_share), empty)
         return descriptions
 
     def changes(self, model: Model, source: Ints, sink: Ints) -> dict[str, Array]:
@@ -91,7 +93,7 @@ class ByLigand(Describer):
     def _claims(
         self, shares: Floats, shares_elsewhere: Floats, solute_share: float, site_share: float
     ) -> list[dict[str, Array]]:
-        """What might be said of a group: first of all, then by its residues, and last.
+        """What might be said of a group: first of all; that it is bound at some residues, or near one; and last.
 
         The arguments say how often the ligand touches each residue in this group, each residue at most in another
         group, and any residue in this group; and how often it is in a site.
@@ -101,19 +103,16 @@ class ByLigand(Describer):
             {self._titles[at]: self._touches[:, at] for at in ranked[shares[ranked] >= least][:_RESIDUES_FOR_NAMES]}
             for least in (_HOLDING_FROM, 0.5)
         )
-        by_residues = {}
+        bound = {}
         if site_share > 0.5 or (not self._in_sites and len(holding) >= _MIN_HOLDING_RESIDUES):
-            by_residues = {f"bound at {a}, {b}": holding[a] & holding[b] for a, b in permutations(holding, 2)}
-            by_residues |= {f"bound at {title}": touches for title, touches in holding.items()}
-        by_residues |= {f"near {title}": touches for title, touches in near.items()}
+            for residues in (holding, near):
+                bound |= {f"bound at {a}, {b}": residues[a] & residues[b] for a, b in permutations(residues, 2)}
+                bound |= {f"bound at {title}": touches for title, touches in residues.items()}
         first = {"unbound": ~self._touches_any} if solute_share < _UNBOUND_BELOW else {}
         if self._is_crowd and self._first_place_is_empty is not None:
-            return [first | {SITE_EMPTY: self._first_place_is_empty}, by_residues, {"bound": self._in_any_site}]
-        return [
-            first,
-            by_residues,
-            {"on the surface": self._touches_any & ~self._in_any_site, "bound": self._in_any_site},
-        ]
+            return [first | {SITE_EMPTY: self._first_place_is_empty}, bound, {}, {"bound": self._in_any_site}]
+        last = {"on the surface": self._touches_any & ~self._in_best_site, "bound": self._in_best_site}
+        return [first, bound, {f"near {title}": touches for title, touches in near.items()}, last]
 
     def _detail(self, shares: Floats, solute_share: float) -> str:
         most_touched = np.argsort(-shares)[:_RESIDUES_IN_DETAIL]

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 
 import numpy as np
 
@@ -20,11 +20,13 @@ def least_share(n_frames: Ints | int) -> Floats:
     return _MOST + _STANDARD_ERRORS * 0.5 / np.sqrt(np.maximum(n_frames, 1))
 
 
-def telling(grouped: GroupedFrames, group: int, claims: Mapping[str, Array]) -> dict[str, bool]:
+def telling(
+    grouped: GroupedFrames, group: int, claims: Mapping[str, Array], named_otherwise: Collection[int] = ()
+) -> dict[str, bool]:
     """The names that the group may have, each with whether it is true of no other group. A claim is a mask of frames.
 
     A name must be true of most of the group's frames, and false of some other group. If it is true of several groups,
-    only the largest may have it.
+    only the largest may have it, leaving aside those that are `named_otherwise`.
     """
     names = [name for name in claims if len(name) <= MAX_DESCRIPTION_LENGTH]
     if not names:
@@ -33,6 +35,7 @@ def telling(grouped: GroupedFrames, group: int, claims: Mapping[str, Array]) -> 
     is_other = ((np.arange(grouped.n_groups) != group) & (grouped.counts > 0))[:, None]
     rivals = is_other & (shares >= 0.5)
     is_larger = (grouped.counts >= grouped.counts[group])[:, None]
+    is_larger[list(named_otherwise)] = False
     may_have = (
         (shares[group] >= least_share(grouped.counts[group]))
         & (is_other & ~rivals).any(axis=0)
