@@ -19,7 +19,10 @@ _UNITS = ("kT", "kJ/mol", "kcal/mol")
 VIEWS: dict[str, list[dict[str, object]]] = {
     "network": [{}],
     "transitions": [{}],
-    "states": [{"state_view": view} for view in ("structure", "torsions", "differences", "committor", "distribution")],
+    "states": [
+        {"state_view": view}
+        for view in ("sites", "motion", "structure", "torsions", "differences", "committor", "distribution")
+    ],
     "mechanism": [{}],
     "barriers": [{"barrier_view": view, "energy_unit": unit} for view in ("graph", "tree") for unit in _UNITS],
     "features": [{}],

@@ -40,7 +40,7 @@ def wobble(shape: tuple[int, ...], frames: float, rng: np.random.Generator) -> F
 
 def redrawn(shape: tuple[int, int], n_values: int, frames: float | Floats, rng: np.random.Generator) -> Ints:
     """For each column, a value that is drawn anew about every so many frames."""
-    draws = np.cumsum(rng.random(shape) < 1 / frames, axis=0)
+    draws = np.cumsum(rng.random(shape) < 1 / frames, axis=0).astype(int)
     return np.take_along_axis(rng.integers(n_values, size=(shape[0] + 1, shape[1])), draws, axis=0)
 
 

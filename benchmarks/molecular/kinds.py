@@ -14,7 +14,7 @@ from scipy.ndimage import uniform_filter1d
 from scipy.spatial.transform import Rotation
 
 import tptwidgets as tw
-from tptwidgets._base.types import Floats, Ints
+from tptwidgets._base.types import Array, Floats, Ints
 
 from ..hidden_wells import jumps
 from .chains import SIDE_CHAINS, Chain, at_rest, coil_torsions, draw_chain, thermal_torsions, wobble
@@ -50,7 +50,7 @@ class Truth:
     #: The residues that the slow motion moves, counted from 0.
     moving: range = range(0)
     #: For folding: whether each of the chain's elements is formed in each frame.
-    formed: Floats | None = None
+    formed: Array | None = None
     #: In nm: all molecules stay this near the origin.
     radius: float = 0
     has_membrane: bool = False
@@ -91,7 +91,7 @@ class Draw:
         starts = self.rng.integers(2, size=self.n_runs) * self.rng.integers(2)
         return jumps(matrix, starts, self.length, self.rng).ravel(), matrix
 
-    def progress(self, is_there: Floats) -> Floats:
+    def progress(self, is_there: Ints) -> Floats:
         """From 0 to 1, over the one to five frames that a transition takes."""
         by_run = np.reshape(1.0 * is_there, (self.n_runs, -1))
         return uniform_filter1d(by_run, int(self.rng.choice([1, 3, 5])), mode="nearest").ravel()
@@ -115,11 +115,10 @@ def _turned(xyz: Floats, atoms: Ints, pivot: Floats, turns: Floats) -> Floats:
 def folding(draw: Draw) -> Truth:
     """State 1 is folded. In state 2, only some of the helices are."""
     rng, chain = draw.rng, draw.chain(26, 45, helix_share=1)
-    moves = np.zeros((3, 3))
-    moves[:2, :2] = draw.two_states()
+    moves = draw.two_states()
     if rng.random() < 0.6:
-        moves[:2, 2], moves[2, :2] = 2 * moves[:2, :2].sum(axis=1), 1 / rng.uniform(10, 30)
-        moves[:2, :2] = 0
+        leaving, moves = moves.sum(axis=1), np.zeros((3, 3))
+        moves[:2, 2], moves[2, :2] = 2 * leaving, 1 / rng.uniform(10, 30)
     hidden, matrix = draw.run(moves)
     torsions, chi = thermal_torsions(chain, draw.n, rng)
     is_native = np.tile((hidden == 1)[:, None], len(chain))

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from functools import cached_property
+from typing import Any
 
 import mdtraj
 import numpy as np
@@ -28,7 +29,7 @@ class NameCheck:
         self._sites = system.xyz[:, chain.alpha_carbons]
 
     def is_true(self, name: str, inside: Array, others: list[Array]) -> bool:
-        """Of most frames `inside`, and not of most frames of all the `others`. A name that isn't understood is false."""
+        """Of most frames `inside`, and false of one of the `others`. A name that isn't understood is false."""
         if re.fullmatch(r"[A-Z]{1,2}|side [12]", name):
             return True
         self._states = [inside, *others]
@@ -70,8 +71,8 @@ class NameCheck:
         assert hidden is not None
         if name.startswith(("bound at", "near ")):
             touches = self._touches[:, [self._position(number) for number in re.findall(_RESIDUE, name)]].all(axis=1)
-            return touches & (hidden > 0) if name.startswith("bound") else touches
-        plain = {
+            return np.asarray(touches & (hidden > 0) if name.startswith("bound") else touches)
+        plain: dict[str, Any] = {
             "unbound": hidden == 0,
             "site empty": ~np.isin(hidden, self._truth.ends[1]),
             "bound": hidden > 0,
@@ -84,7 +85,7 @@ class NameCheck:
             return self._level(np.sqrt(self._sites.var(axis=1).sum(axis=1)), 2 * (name == "extended"))
         if (formed := self._truth.formed) is None:
             return None
-        hidden, is_helix = self._truth.hidden, [len(element) >= 6 for element in self._chain.elements]
+        hidden, is_helix = np.asarray(self._truth.hidden), [len(element) >= 6 for element in self._chain.elements]
         helices = formed[:, is_helix]
         if name.removeprefix("all but ").startswith("helix") and not name.endswith("begun"):
             numbers = [int(number or 1) - 1 for number in re.findall(r"helix ?(\d*)", name)]

@@ -10,7 +10,7 @@ from scipy.spatial import KDTree
 from scipy.spatial.distance import cdist
 from scipy.spatial.transform import Rotation
 
-from tptwidgets._base.types import Floats, Ints
+from tptwidgets._base.types import Array, Floats, Ints
 
 from .chains import Chain, wobble
 
@@ -50,7 +50,7 @@ def topology_of(contents: list[Molecules], first_number: int) -> mdtraj.Topology
 
 def small_molecule(n_atoms: int, rng: np.random.Generator, *, is_symmetric: bool) -> tuple[Floats, list[str]]:
     """A bent row of atoms, centred. A symmetric one is the same after half a turn about z."""
-    steps = [1.2, 0, 0] + rng.normal(0, 0.7, (n_atoms // (1 + is_symmetric), 3))
+    steps = rng.normal([1.2, 0, 0], 0.7, (n_atoms // (1 + is_symmetric), 3))
     xyz = np.cumsum(0.15 * steps / np.linalg.norm(steps, axis=1, keepdims=True), axis=0)
     elements = rng.choice(["C", "C", "C", "N", "O"], len(xyz)).tolist()
     if is_symmetric:
@@ -84,7 +84,7 @@ def wandering(
     """
     tree = KDTree(host)
 
-    def are_free(places: Floats) -> Floats:
+    def are_free(places: Floats) -> Array:
         return (np.linalg.norm(places, axis=1) < radius) & (tree.query(places)[0] > clearance)
 
     starts = rng.uniform(-radius, radius, (300 * shape[1], 3)) * (step > 0)

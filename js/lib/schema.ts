@@ -276,12 +276,14 @@ export interface MoleculeScene {
   reach: number;
   is_movie: boolean;
   beside: [scene: MoleculeScene, name: string, colour: string] | null;
+  is_overlay: boolean;
 }
 
 export interface AtomsScene {
   text: string;
   is_long_chain: boolean;
   ligand: number[];
+  undrawn: number[];
 }
 
 export interface Look {
@@ -360,6 +362,7 @@ export interface Parts {
   _changes: number;
   _controls: Control[];
   _recipe: string;
+  _roles: [role: string, molecule: string, reason: string][];
   /** Whether the routes were lumped between other ends than the present ones. */
   _can_regroup: boolean;
   _overrides: Override[];

@@ -18,10 +18,28 @@ import { stepper } from "./stepper";
 import { tabBody } from "./tab-body";
 import { tableView } from "./table";
 
+/** What each molecule was taken as, and why. */
+function rolesView(link: Link): HTMLElement {
+  const list = html("div", { class: "tpt-roles", role: "group", "aria-label": "Roles of the molecules" });
+  link.watch("_roles", (roles) => {
+    list.hidden = !roles?.length;
+    fill(
+      list,
+      ...(roles ?? []).flatMap(([role, molecule, why]) => [
+        div("muted", role),
+        html("b", {}, molecule),
+        html("div", {}, why),
+      ]),
+    );
+  });
+  return list;
+}
+
 /** How the microstates were made, and below it the controls for that, folded away. `tools` end the line. */
 function recipeLine(link: Link, tools: HTMLElement): HTMLElement[] {
   if (!link.get("_recipe")) return [div("top", tools)];
-  const [text, steps] = [html("span"), set(div("controls tpt-steps", ...declared(link, "steps")), { hidden: true })];
+  const text = html("span");
+  const steps = set(div("controls tpt-steps", ...declared(link, "steps"), rolesView(link)), { hidden: true });
   const opener = button("Change ▾", () => set(opener, { "aria-expanded": !steps.toggleAttribute("hidden") }));
   set(opener, { "aria-expanded": false, title: "Change how the microstates are made" });
   link.show("_recipe", (recipe) => fill(text, recipe));

@@ -5,6 +5,7 @@ import type { Component, Stage } from "./ngl-stage";
 const SEQUENCE = ["#3B3A7E", "#3B528B", "#21918C", "#5EC962", "#E3DC4F"];
 const AMOUNT = ["#2C6FB7", "#9DBFE0", "#F0B27A", "#D0451B"];
 const STRUCTURE = ["#A9AFB7", "#CC79A7", "#E6A700"];
+const STILL = "#B9BEC5";
 const LIGAND = "#E8590C";
 
 /** A PDB file with a model for each of the structures `from` up to `to`. `values` go in the place of B-factors. */
@@ -37,6 +38,13 @@ export interface Colouring {
   key: { colours: string[]; texts: string[] } | null;
 }
 
+/** In an overlay, what stays is grey, and what moves has its state's colour. */
+export function overlayColouring(scene: MoleculeScene, colour: string): Colouring {
+  const top = Math.max(2, 0.5 * scene.difference.reduce((most, each) => Math.max(most, each)));
+  const scale = { colorScale: [STILL, colour], colorDomain: [0.25 * top, top], colorMode: "rgb" };
+  return { values: scene.difference, parameters: { colorScheme: "bfactor", ...scale }, key: null };
+}
+
 export function colouring(scene: MoleculeScene, { molecule_color: by }: Look): Colouring {
   const scaled = (values: ArrayLike<number>, colours: string[], top: number, texts: string[]) => ({
     values,
@@ -67,6 +75,7 @@ export function colouring(scene: MoleculeScene, { molecule_color: by }: Look): C
 function selector(atoms: AtomsScene, hydrogens: boolean) {
   const lines = atoms.text.split("\n").filter((line) => !line.startsWith("TER"));
   const drawn = lines.map((line) => hydrogens || line.slice(76, 78).trim() !== "H");
+  for (const atom of atoms.undrawn) drawn[atom] = false;
   return (list: number[], models = 1) => {
     const own = list.filter((atom) => drawn[atom]);
     const all = Array.from({ length: models }, (_, model) => own.map((atom) => atom + model * lines.length)).flat();
@@ -108,8 +117,8 @@ export async function load(
     first.addRepresentation("ball+stick", { ...elements(ligand, LIGAND), aspectRatio: 1.4, radiusSize: 0.42 });
   if (scene.pocket.length && (style === "cartoon" || style === "trace")) {
     first.addRepresentation("licorice", {
-      ...elements(`${listed(scene.pocket)} and sidechainAttached`, "#a8a8a8"),
-      radiusSize: 0.18,
+      ...elements(`${listed(scene.pocket)} and sidechainAttached`, scene.is_overlay ? colour : "#a8a8a8"),
+      radiusSize: scene.is_overlay ? 0.35 : 0.18,
     });
   }
   if (count === 1) return [first];

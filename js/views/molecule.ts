@@ -3,7 +3,7 @@ import { div, fill, html, onResize, set, swatch } from "../lib/dom";
 import type { Link } from "../lib/link";
 import type { AtomsScene, Look, MoleculeScene } from "../lib/schema";
 import type { LiveSelection } from "../lib/selection";
-import { type Colouring, colouring, load } from "./molecule-styles";
+import { type Colouring, colouring, load, overlayColouring } from "./molecule-styles";
 import type { Component, Stage, StageMaker } from "./ngl-stage";
 import { player } from "./player";
 
@@ -117,17 +117,27 @@ export function moleculeView(link: Link, selection: LiveSelection, makeStage: St
     const ready = await stage;
     if (link.signal.aborted) return;
     if (wanted && link.get("_to_photograph")) await photograph(ready, atoms, look);
-    const [tints, beside] = [next && colouring(next, look), next?.beside];
-    const fresh = next && tints ? [await load(ready, atoms, next, look, state?.colour ?? "#888", tints)] : [];
+    const [colour, beside] = [state?.colour ?? "#888", next?.beside];
+    const tintsOf = (own: MoleculeScene, ownColour: string) =>
+      own.is_overlay ? overlayColouring(own, ownColour) : colouring(own, look);
+    const tints = next && tintsOf(next, colour);
+    const fresh = next && tints ? [await load(ready, atoms, next, look, colour, tints)] : [];
     if (next && beside) {
       fresh.push(
-        await load(ready, atoms, beside[0], look, beside[2], colouring({ ...beside[0], beside: [next, "", ""] }, look)),
+        await load(
+          ready,
+          atoms,
+          beside[0],
+          look,
+          beside[2],
+          tintsOf({ ...beside[0], beside: [next, "", ""] }, beside[2]),
+        ),
       );
     }
     for (const component of shown.flat()) ready.removeComponent(component);
     [shown, lights, scene] = [fresh, [], next];
     const reach = Math.max(next?.reach ?? 0, beside?.[0].reach ?? 0) + 1.2;
-    apart = beside ? 0.85 * reach : 0;
+    apart = beside && !next?.is_overlay ? 0.85 * reach : 0;
     keepApart(ready);
     // The user's zoom is kept, unless the new picture is of quite another size.
     if (!host.clientWidth) framed = 0;
@@ -139,7 +149,7 @@ export function moleculeView(link: Link, selection: LiveSelection, makeStage: St
     fill(key, ...(tints ? keyOf(tints) : []));
     const titles = beside && state ? [[state.name, state.colour], beside.slice(1) as string[]] : [];
     fill(
-      set(names, { "data-upright": upright() }),
+      set(names, { "data-upright": upright() && apart > 0 }),
       ...titles.map(([name, colour]) => div("key", swatch(colour), name)),
     );
     const origins = next?.origins.map(([short]) => short).join("; ") ?? "";

@@ -19,6 +19,7 @@ from ..data.observables import Observable
 from ..data.trajectories import Trajectories
 from ..diagnostics.verdict import Verdict
 from ..errors import InputError
+from ..features.binding_sites import BindingSites
 from ..io import archive
 from ..lumping.macrostates import Macrostates
 from ..markov.counted_routes import SeenPathways
@@ -29,6 +30,7 @@ from ..tpt.flux import FluxNetwork
 from ..tpt.pathways import Pathways
 from .binding import binding_of
 from .choices import ENDS
+from .displacement import Displacement, displacement
 from .error_bars import error_bars_job
 from .events import events_of
 from .keyword_types import SettingKeywords
@@ -247,6 +249,29 @@ class Analysis(Result):
         """
         with progress_line():
             return _computed(changed_pipeline(self._pipeline, values))
+
+    @property
+    def sites(self) -> BindingSites | None:
+        """Where the ligand binds, as from `tw.sites`; None unless a ligand comes and goes."""
+        return self._pipeline.subject.sites
+
+    @single_threaded
+    def displacement(self, first: str | None = None, second: str | None = None) -> Displacement:
+        """How far each residue moves between two macrostates, once they are superposed on what stays rigid.
+
+        Parameters
+        ----------
+        first, second
+            Their names. By default, the source and the sink.
+
+        Returns
+        -------
+        Displacement
+        """
+        ends = self._pipeline.ends
+        return displacement(
+            self._pipeline, ends["source"] if first is None else [first], ends["sink"] if second is None else [second]
+        )
 
     def _representative(self, name: str) -> Representative:
         if self._pipeline.subject.representatives is None:

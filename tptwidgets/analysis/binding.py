@@ -30,7 +30,7 @@ def binding_of(pipeline: Pipeline) -> Binding | None:
             subject.key.then("concentration"), lambda: box_concentration(subject.inputs.structures)
         )
         found = binding(model, *ends, molar, temperature, unit)
-        return found.with_notices([*_on_equivalent_sites(pipeline, ends[0]), *found.notices])
+        return found.with_notices([*on_equivalent_sites(pipeline), *found.notices])
 
     try:
         return subject.store.get(pipeline.flux_key.then("binding", temperature, unit), measure)
@@ -59,10 +59,14 @@ def _bound_and_unbound(pipeline: Pipeline) -> tuple[Array, Array] | None:
     return None
 
 
-def _on_equivalent_sites(pipeline: Pipeline, bound: Array) -> list[str]:
-    sites = pipeline.subject.sites or ()
+def on_equivalent_sites(pipeline: Pipeline) -> list[str]:
+    """Whether k_on is for one of them or for all, if the bound end has any."""
+    sites = [site for site in pipeline.subject.sites or () if site.n_equivalent > 1]
+    if not sites or pipeline.model.micro is None or (ends := _bound_and_unbound(pipeline)) is None:
+        return []
+    bound = ends[0]
     site = next((each for each in sites if _mean(pipeline, each.occupancy, bound) > _FILLED), None)
-    if site is None or site.n_equivalent == 1:
+    if site is None:
         return []
     is_one = len(site.places) > 1 and max(_mean(pipeline, place, bound) for place in site.places) > _ALWAYS_FILLED
     which = "one of them" if is_one else "all of them together"

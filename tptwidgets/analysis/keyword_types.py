@@ -6,6 +6,7 @@ from typing import Any, Literal, TypedDict
 
 
 class SettingKeywords(TypedDict, total=False):
+    ligand: Any
     features: Any
     tica_lag: Any
     n_components: Any

@@ -59,6 +59,7 @@ def recipe(discretization: Discretization) -> str | None:
 
 def methods(pipeline: Pipeline) -> str:
     sentences = [
+        *_on_ligand(pipeline),
         *_on_microstates(pipeline),
         *_on_model(pipeline),
         *_on_macrostates(pipeline),
@@ -70,6 +71,20 @@ def methods(pipeline: Pipeline) -> str:
         f"The analysis used tptwidgets {version('tptwidgets')}.",
     ]
     return " ".join(sentences)
+
+
+def _on_ligand(pipeline: Pipeline) -> list[str]:
+    ligand, sites = pipeline.subject.moving_ligand, pipeline.subject.sites
+    if ligand is None:
+        return []
+    sentences = [f"The ligand was {ligand.name}, in {counted(len(ligand.copies), 'copy', 'copies')}."]
+    if sites:
+        sentences.append(
+            f"Clustering its contacts gave {counted(len(sites), 'site')}. The one with the most evidence, at "
+            f"{', '.join(sites[0].residues[:4])}, was entered {counted(sites[0].entries, 'time')} and left "
+            f"{counted(sites[0].exits, 'time')}, in {counted(sites[0].runs, 'trajectory', 'trajectories')}."
+        )
+    return sentences
 
 
 def _on_microstates(pipeline: Pipeline) -> list[str]:

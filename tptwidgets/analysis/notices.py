@@ -10,6 +10,7 @@ from ..errors import InputError
 from ..lumping.gaps import count_slower_than
 from ..markov.counted_transitions import MIN_TRANSITIONS
 from ..suggest.names import is_letter
+from .binding import on_equivalent_sites
 from .choices import ENDS
 from .picks import Followed, rule_of
 from .pipeline import Pipeline
@@ -83,7 +84,12 @@ def _on_picks(pipeline: Pipeline) -> list[str]:
 
 def _on_roles(pipeline: Pipeline) -> list[str]:
     structures = pipeline.inputs.structures
-    return [] if structures is None or pipeline.inputs.data is None else list(structures.roles.notices)
+    if structures is None or pipeline.inputs.data is None:
+        return []
+    try:
+        return [*structures.roles.notices, *on_equivalent_sites(pipeline)]
+    except InputError:  # the ends overlap
+        return list(structures.roles.notices)
 
 
 def _on_suggested_ends(pipeline: Pipeline) -> list[str]:

@@ -66,6 +66,11 @@ class Representative:
     #: For each atom, its root mean square fluctuation in nm.
     flexibility: Floats
 
+    @property
+    def drawn(self) -> Array:
+        """The positions for a picture, in which the first copy of the ligand is the one that matters."""
+        return self.anatomy.nearest_copy_first(self.trajectory.xyz, is_movie=not len(self.slots))
+
 
 class Representatives:
     """Chooses structures for sets of microstates, and turns them all the same way."""
@@ -177,7 +182,7 @@ class Representatives:
         distances = _summed_distances(xyz[:, self.anatomy.few_sites])
         if len(self.anatomy.ligand):
             # Measured by itself, the ligand counts as much as the whole chain.
-            distances += _summed_distances(xyz[:, self.anatomy.ligand])
+            distances += _summed_distances(self.anatomy.nearest_copy_first(xyz)[:, self.anatomy.ligand])
         return xyz, int(distances.argmin())
 
     def _fit_small_molecule(self, xyz: Array) -> tuple[Array, int]:

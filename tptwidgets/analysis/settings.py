@@ -141,7 +141,7 @@ class Settings:
     """Checked values, in the order of the steps that use them. Those that are None are left open, and suggested."""
 
     ligand: Any = _setting(  # noqa: RUF009
-        "The ligand, as an MDTraj selection or atom indices; or False for none. By default, that of the data's `roles`.",
+        "The ligand, as an MDTraj selection or atom indices; or False for none. By default, as in the data's `roles`.",
         _ligand,
         _why_no_molecules,
     )

@@ -13,7 +13,7 @@ from ..errors import StateError
 from ..features.binding_sites import Site
 from ..markov.model import Model
 from ..molecules.touching import OUT_OF_CONTACT
-from ..suggest.bound_state import commonest_pose, fullest_bound_macrostate, settles_in
+from ..suggest.bound_state import commonest_pose, empty_and_filled, fullest_bound_macrostate, settles_in
 from ..suggest.descriptions.by_ligand import SITE_EMPTY
 from ..suggest.ends import MIN_CROSSINGS, crossings, slowest_sampled, source_is_more_ordered
 from ..suggest.names import from_descriptions
@@ -24,8 +24,6 @@ from .coarse_graining import CoarseGraining
 from .ends import labels_of
 from .picks import Fixed, Picks, shrinking
 
-#: A site is empty in a microstate that has the ligand there in less than this share of its frames.
-_EMPTY = 0.1
 #: The microstates resolve a site if those that lie mostly in it have this share of its frames in the model.
 _MIN_RESOLVED_SHARE = 0.5
 
@@ -56,8 +54,9 @@ def _selected(model: Model, rule: Rule) -> Array:
 
 
 def _name_of(coarse: CoarseGraining, states: Array, starts: tuple[str, ...], otherwise: str) -> str:
+    """The best of the names that are true of these microstates, with the first of these starts that any has."""
     names = coarse.kinetics.descriptions(np.where(np.isin(coarse.kinetics.model.states, states), 0, 1))[0].names
-    return next((name for name in names if name.startswith(starts)), otherwise)
+    return next((name for start in starts for name in names if name.startswith(start)), otherwise)
 
 
 def _unbound(coarse: CoarseGraining) -> Rule | None:
@@ -74,20 +73,23 @@ def _site_ends(coarse: CoarseGraining) -> dict[str, Picks] | None:
     subject, model = coarse.kinetics.subject, coarse.kinetics.model
     if not subject.sites or subject.moving_ligand is None or model.micro is None:
         return None
-    site, has_many_copies = subject.sites[0], len(subject.moving_ligand.copies) > 1
-    occupancy = site.places[0] if has_many_copies else site.occupancy
-    filled, empty = (occupancy > 0.5).named(site.name), _unbound(coarse)
-    if has_many_copies or empty is None or not len(_selected(model, empty)):
-        empty = occupancy < _EMPTY
-        empty = empty.named(_name_of(coarse, _selected(model, empty), ("unbound",), SITE_EMPTY))
+    site, out_of_contact = subject.sites[0], _unbound(coarse)
+    empty, filled = empty_and_filled(site)
+    if len(subject.moving_ligand.copies) == 1:
+        filled = site
+        if out_of_contact is not None and len(_selected(model, out_of_contact)):
+            empty = out_of_contact
+        else:
+            empty = (empty & ~site).named(SITE_EMPTY)
     bound, unbound = _selected(model, filled), _selected(model, empty)
-    in_bound, in_model = (model.micro.totals(occupancy, states)[0].sum() for states in (bound, model.states))
+    in_bound, in_model = (
+        model.micro.totals(filled.observables[0], states)[0].sum() for states in (bound, model.states)
+    )
     if not len(unbound) or not len(bound) or np.isin(bound, unbound).any() or in_bound < _MIN_RESOLVED_SHARE * in_model:
         return None
-    sink = _final_pose(coarse, site, bound) or Fixed.of_rule(
-        filled.named(_name_of(coarse, bound, (site.name,), "") or _name_of(coarse, bound, ("bound at",), "bound"))
-    )
-    ends = [(Fixed.of_rule(empty),), (sink,)]
+    name = _name_of(coarse, bound, (site.name, "bound at"), "bound")
+    source = Fixed.of_rule(empty.named(_name_of(coarse, unbound, ("unbound",), empty.name)))
+    ends = [(source,), (_final_pose(coarse, site, bound) or Fixed.of_rule(filled.named(name)),)]
     return dict(zip(ENDS, ends if site.entries or not site.exits else ends[::-1], strict=True))
 
 

@@ -62,9 +62,9 @@ def no_wrapping(evidence: Evidence, context: Context) -> Finding | None:
         return None
     barrier = number(round(wrapping.barrier / wrapping.extent, 2) * wrapping.extent + 0, 2).replace("-", "−")
     text = (
-        f"In {wrapping.n:,} of {count.n:,} transitions, {wrapping.feature} only wraps round, from one end of its range to "
-        f"the other. Its barrier, near {barrier}, is really crossed {counted(wrapping.n_up, 'time')} upwards, and "
-        f"{wrapping.n_down:,} downwards."
+        f"In {wrapping.n:,} of {count.n:,} transitions, {wrapping.feature} only wraps round, from one end of its "
+        f"range to the other. Its barrier, near {barrier}, is really crossed {counted(wrapping.n_up, 'time')} upwards, "
+        f"and {wrapping.n_down:,} downwards."
     )
     remedy = Advice(f"Quote those crossings. If it is an angle, pass its period=, about {number(wrapping.extent, 2)}.")
     return _finding("wraps_round", text, wrapping.n / count.n, thresholds.MAX_WRAPPED_SHARE, remedy)

@@ -22,6 +22,15 @@ def _distances(xyz: Array) -> Floats:
     return np.sqrt(np.maximum(squares[..., None] + squares[..., None, :] - 2 * xyz @ np.swapaxes(xyz, -1, -2), 0))
 
 
+def _like_copies(composition: Composition) -> Ints:
+    """A row for each copy of a small ligand that has several, with its positions among the kept atoms."""
+    followed = np.empty(0, int) if composition.ligand is None else composition.ligand.atoms
+    copies = [molecule for molecule in composition.ligands if np.isin(molecule, followed).any()]
+    if len(copies) < 2 or len(set(map(composition.formula, copies))) > 1 or len(set(map(len, copies))) > 1:
+        return np.empty((0, 0), int)
+    return np.searchsorted(composition.kept, np.array(copies))
+
+
 class Anatomy:
     """Its atoms are positions among the composition's kept ones, as are those of every `xyz`."""
 
@@ -34,8 +43,25 @@ class Anatomy:
         self.joined = (np.diff(sites.chains) == 0) & (np.diff(sites.residues) == 1)
         self.residue_of, self.heavy = composition.residue_of[kept], composition.heavy[kept]
         self.in_solute = np.isin(kept, composition.solute)
-        self.ligand = np.flatnonzero(~self.in_solute & self.heavy)
+        self._copies = _like_copies(composition)
+        #: Of a ligand's many copies, only the first is drawn. These are the atoms of the others.
+        self.undrawn = self._copies[1:].ravel()
+        self.ligand = np.setdiff1d(np.flatnonzero(~self.in_solute & self.heavy), self.undrawn)
+        self.drawn_heavy = np.setdiff1d(np.flatnonzero(self.heavy), self.undrawn)
         self.few_sites = self.sites[:: -(-len(self.sites) // _MOST_SITES)]
+
+    def nearest_copy_first(self, xyz: Array, *, is_movie: bool = False) -> Array:
+        """The copy with most contacts changes places with the first. In a movie, one copy does so throughout."""
+        if not len(self._copies):
+            return xyz
+        contacts = np.column_stack(
+            [nearest(xyz, self.sites, copy, RESIDUE_CONTACT).sum(axis=1) for copy in self._copies]
+        )
+        nearest_copies = np.full(len(xyz), contacts.mean(axis=0).argmax()) if is_movie else contacts.argmax(axis=1)
+        frames, first, best = np.arange(len(xyz))[:, None], self._copies[0], self._copies[nearest_copies]
+        swapped = xyz.copy()
+        swapped[frames, best], swapped[:, first] = xyz[:, first], xyz[frames, best]
+        return swapped
 
     def rigid_sites(self, xyz: Array) -> Ints:
         """The site that keeps its distance to most others, with those."""
@@ -52,6 +78,7 @@ class Anatomy:
 
     def showpiece(self, xyz: Array) -> Floats:
         """The most compact of these frames, turned so that its clearest side faces −z, where the viewer is."""
+        xyz = self.nearest_copy_first(xyz)
         closeness = (_distances(xyz[:, self.few_sites]) < RESIDUE_CONTACT).sum(axis=(1, 2))
         if len(self.ligand):
             closeness = (nearest(xyz, self.sites, self.ligand) < RESIDUE_CONTACT).sum(axis=1)

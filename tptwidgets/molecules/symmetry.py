@@ -8,7 +8,7 @@ import numpy as np
 from scipy.sparse.csgraph import minimum_spanning_tree
 from scipy.spatial.distance import pdist, squareform
 
-from .._base.types import Floats, Ints
+from .._base.types import Array, Floats, Ints
 from .composition import Composition
 
 #: Atoms are bonded within this many times the usual length of a bond. That spans C–S, but no bond angle.
@@ -27,6 +27,12 @@ def equivalent_residues(composition: Composition, residues: Ints) -> Ints:
         if np.isin(own, residues).any():
             equivalent[own] = first_of.setdefault(composition.formula(chain), own)
     return equivalent[residues]
+
+
+def in_any_chain(values: Array, equivalent: Ints) -> Array:
+    """The largest of the columns for each of the `equivalent` residues, in rising order of those."""
+    order = np.argsort(equivalent, kind="stable")
+    return np.maximum.reduceat(values[:, order], np.unique(equivalent[order], return_index=True)[1], axis=1)
 
 
 def like_atoms(elements: list[str], xyz: Floats) -> Ints:

@@ -43,7 +43,7 @@ class Behaviour:
 def behaviour_of(system: SystemFrames, host: Sites, copies: list[Ints]) -> Behaviour:
     followed = track(system, Follower(host.atoms, copies))
     frames, n = followed.patterns.frames, len(followed.sample.runs)
-    n_touches = np.count_nonzero((np.diff(frames, prepend=-2) != 1) | followed.sample.is_first[frames])
+    n_touches = int(((np.diff(frames, prepend=-2) != 1) | followed.sample.is_first[frames]).sum())
     in_contact = len(frames) > 0, len(frames) >= _ALWAYS * n * len(copies), len(frames) > 2 * MIN_RESIDENCE * n_touches
     places = find_places(followed)
     if not places:

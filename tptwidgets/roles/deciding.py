@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from .._base.types import Ints
+from .._base.types import Array, Ints
 from ..errors import InputError
 from ..molecules.composition import Composition, Ligand
 from ..molecules.sites import Sites, selected_atoms, sites_of
@@ -70,7 +70,7 @@ def _chosen(
     chemistry: Composition, species: list[Species], given: Mapping[str, Any]
 ) -> tuple[list[_Decision], list[Species]]:
     """What the user has given a role, and the rest. A ligand may be part of a molecule, whose rest is then open."""
-    decisions = []
+    decisions: list[_Decision] = []
     for role, selection in given.items():
         if selection is False:
             continue
@@ -88,15 +88,14 @@ def _chosen(
             if left:
                 rest.append(each.with_copies(chemistry, left))
         if len(decisions) == n_before and role in ("solute", "ligand"):
-            waters = np.split(
-                atoms := np.flatnonzero(is_selected), np.flatnonzero(np.diff(chemistry.residue_of[atoms])) + 1
-            )
+            atoms = np.flatnonzero(is_selected)
+            waters: list[Ints] = list(np.split(atoms, np.flatnonzero(np.diff(chemistry.residue_of[atoms])) + 1))
             decisions.append(_Decision(Species(chemistry.formula(waters[0])[0], waters, "guest"), role, _CHOSEN))
         species = rest
     return decisions, species
 
 
-def _is_split(chemistry: Composition, species: Species, copy: Ints, is_selected: Any) -> bool:
+def _is_split(chemistry: Composition, species: Species, copy: Ints, is_selected: Array) -> bool:
     """Whether a chain has residues that are not selected."""
     residues = chemistry.residue_of[copy]
     return species.kind == "chain" and not np.isin(residues, residues[is_selected[copy]]).all()

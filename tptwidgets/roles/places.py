@@ -11,6 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from .._base.types import Array, Floats, Ints
+from ..molecules.symmetry import in_any_chain
 from .tracking import Patterns, Track
 
 # Two patterns are alike by Tanimoto's measure: 1 if they are the same, and about 0.5 for a shift of 0.5 nm.
@@ -153,7 +154,7 @@ def _resting(track: Track) -> Array:
 def _poses(patterns: Array) -> Floats:
     """The densest cluster, then the densest of the rest, and so on (Daura et al., Angew. Chem. 1999)."""
     are_alike, is_left = likeness(patterns, patterns) >= _SAME_POSE, np.ones(len(patterns), bool)
-    poses = []
+    poses: list[Floats] = []
     while is_left.any() and len(poses) < _MAX_POSES:
         members = are_alike[(are_alike[:, is_left].sum(axis=1) * is_left).argmax()] & is_left
         if members.sum() < max(_MIN_PATTERNS, _MIN_SHARE * len(patterns)):
@@ -179,11 +180,7 @@ def _joined_by_exchange(places: list[Floats], track: Track) -> list[Floats]:
 
 def equivalent_places(places: list[Floats], equivalent: Ints) -> list[list[int]]:
     """Their positions, in groups that differ only in their chains. `equivalent` has a residue for each column."""
-    kinds = np.unique(equivalent, return_inverse=True)[1]
-    folded = []
-    for poses in places:
-        folded.append(np.zeros((len(poses), kinds.max() + 1)))
-        np.maximum.at(folded[-1], (slice(None), kinds), poses)
+    folded = [in_any_chain(poses, equivalent) for poses in places]
     groups: list[list[int]] = []
     for at in range(len(places)):
         twins = (

@@ -24,6 +24,10 @@ class Assignment:
     role: str
     reason: str
 
+    @property
+    def title(self) -> str:
+        return self.name if self.n_copies == 1 else f"{self.n_copies:,} × {self.name}"
+
 
 @dataclass(frozen=True, eq=False)
 class Role:
@@ -90,5 +94,5 @@ class Roles(Result, Tabular, Mapping[str, Role], internal="assignments compositi
         return self.table().summary("Roles")
 
     def __repr__(self) -> str:
-        lines = (f"{role}: {f'{n:,} × ' if n != 1 else ''}{name}. {why}" for role, name, n, why in self.table().rows)
+        lines = (f"{each.role}: {each.title}. {each.reason}" for each in self.assignments)
         return "\n".join([*lines, *(f"Note: {notice}" for notice in self.notices)])

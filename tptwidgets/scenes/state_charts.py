@@ -11,6 +11,8 @@ import numpy as np
 from .._base.types import Array, Floats, Ints
 from .._base.units import number
 from ..lumping.rankings import Ranking
+from ..molecules.composition import Composition
+from ..molecules.sites import Sites
 from ..suggest.survey import Survey
 from .cells import Cells, column_cells, distinct_texts, edges_between, row_cells
 from .chart import Axis, Chart, Lights, Mark, linear_axis, raster
@@ -36,9 +38,8 @@ class Sample:
         return self.rows[:: -(-len(self.rows) // most)]
 
 
-def _residues(survey: Survey) -> tuple[Axis, list[list[int]]]:
+def residue_axis(sites: Sites, composition: Composition) -> tuple[Axis, list[list[int]]]:
     """An axis along the sites, and what each lights."""
-    sites, composition = survey.sites, survey.composition
     numbers = [composition.number(at) for at in sites.residues.tolist()]
     rough = linear_axis("", [0, len(sites)], 0, 5, 1).ticks
     step = int((rough[1][0] - rough[0][0]) * max(np.median(np.diff(sites.residues)), 1))
@@ -59,7 +60,7 @@ def contact_map(survey: Survey, samples: list[Sample]) -> tuple[Chart, ColourBar
         colours = ramp(ends, 1.0 * (values > 0))
         bar = ColourBar("Closer in", (ends[0], "#E4E4E4", ends[1]), *(shortened(each.name) for each in samples[::-1]))
     image = raster(np.dstack([colours, np.clip((1 if len(samples) == 1 else 1.4) * np.abs(values), 0, 1)]))
-    axis, lit = _residues(survey)
+    axis, lit = residue_axis(survey.sites, survey.composition)
     diagonal = Mark("line", [axis.low, axis.high], [axis.low, axis.high], colour="arrow", size=0.7)
     edges, titles = edges_between(n), list(survey.sites.titles)
     texts, index = distinct_texts(values[::-1].round(2), partial(_contact_text, samples))
@@ -80,7 +81,7 @@ def _contact_text(samples: list[Sample], value: float) -> str:
 
 def _profile(survey: Survey, title: str, curves: list[tuple[Floats, str, str, str]]) -> Chart:
     """Each curve is a share for each site, a colour, a style and a name."""
-    axis, lit = _residues(survey)
+    axis, lit = residue_axis(survey.sites, survey.composition)
     x = (np.repeat(np.arange(len(lit) + 1.0), 2)[1:-1] - 0.5).tolist()
     marks = []
     for shares, tint, style, name in curves:

@@ -9,7 +9,7 @@ import numpy as np
 from scipy.spatial.distance import cdist
 
 from .._base.types import Array, Floats, Ints
-from ..data.observables import Observable
+from ..data.observables import Observable, Rule
 from ..features.binding_sites import Site
 from ..lumping.macrostates import Macrostates
 from ..markov.model import Model
@@ -18,8 +18,11 @@ from ..molecules.geometry import nearest
 from ..molecules.superposition import mean_structure, superposed
 from ..molecules.symmetry import like_atoms
 from ..molecules.touching import OUT_OF_CONTACT
+from .descriptions.by_ligand import SITE_EMPTY
 from .survey import Survey
 
+#: A site is empty in a microstate that has the ligand there in less than this share of its frames.
+_EMPTY = 0.1
 #: In nm of RMSD, tried in turn. The first is docking's usual bound for one pose.
 _POSE_RADII = (0.2, 0.3, 0.45)
 #: The centre is only a sampled frame, so frames within this many radii of it belong to the pose.
@@ -37,6 +40,11 @@ _MIN_SITES = 3
 _MIN_SETTLED_RUNS = 10
 _MIN_SHARE_SETTLED = 1 / 3
 _LAST_FRAMES = 10
+
+
+def empty_and_filled(site: Site) -> tuple[Rule, Rule]:
+    """For one place of the site. With many copies, its equivalent places fill independently."""
+    return (site.places[0] < _EMPTY).named(SITE_EMPTY), (site.places[0] > 0.5).named(site.name)
 
 
 def commonest_pose(model: Model, survey: Survey, ligand: Ligand) -> Array:

@@ -49,7 +49,8 @@ def menus(snapshot: Snapshot, parameters: Iterable[Parameter[Any]]) -> dict[str,
         routes = [(None, "all routes"), *((name, f"via {name}") for name in names)]
         by_name["through"] = Menu("Routes through", routes, next(iter(snapshot.pipeline.names_for("through")), None))
         if snapshot.tab == "states" and StateOptions(snapshot).state_view not in ("distribution", "committor"):
-            others = [(None, "on its own"), *((name, f"versus {name}") for name in names)]
+            alone = "versus the far end" if StateOptions(snapshot).state_view == "motion" else "on its own"
+            others = [(None, alone), *((name, f"versus {name}") for name in names)]
             by_name["versus"] = Menu("Compare with", others, snapshot.versus)
     return by_name
 
@@ -87,3 +88,10 @@ def end_pickers(pipeline: Pipeline) -> Ends:
     suggested = [role for role in ids if pipeline.is_suggested(role) and titles.get(role) not in given]
     chosen = [role for role in ids if pipeline.choices.roles.get(role)]
     return Ends(states, ids["source"], ids["sink"], ids["event_a"], ids["event_b"], suggested, chosen, titles)
+
+
+def roles_of(pipeline: Pipeline) -> list[tuple[str, str, str]]:
+    """For each kind of molecule, its role, its name and the reason; or none, if the solute is alone."""
+    structures = pipeline.inputs.structures
+    found = [] if structures is None or pipeline.inputs.data is None else structures.roles.assignments
+    return [(each.role, each.title, each.reason) for each in found if len(found) > 1]

@@ -18,7 +18,7 @@ from ..workspace.snapshot import Focus, Snapshot
 from .molecule import movie_of, passing_state, playing, reel_of, showing
 from .network import network_of
 from .screen import Screen, state_of
-from .states import StatesTab
+from .states import StateOptions, StatesTab
 
 _NARROW, _SIZE = (430.0, 330.0), (760.0, 360.0)
 #: Larger molecules go without their ensembles, which would be most of the file.
@@ -83,6 +83,8 @@ def _page_state(snapshot: Snapshot, name: str, is_described: bool, clicked: Focu
     alone = replace(snapshot, pipeline=pipeline, tab="states", clicked=clicked or Focus())
     alone = alone.with_options(threshold_sets=None, transition=None, molecule_color="difference")
     tab, charts = StatesTab(), None
+    if not tab.lacks(pipeline.inputs) and StateOptions(alone).state_view in ("sites", "motion"):
+        alone = alone.with_options(state_view="structure")  # the page has no overlay, and can't move the sink
     if is_described and not tab.lacks(pipeline.inputs):
         charts = tab.scene(alone, _SIZE)
     return PageState(passing_state(alone) or state_of(snapshot.pipeline, name), *_molecules(alone), charts)

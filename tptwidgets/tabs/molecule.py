@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -11,10 +12,12 @@ from .._base.labels import label_array, listing
 from .._base.results import counted, percent
 from .._base.types import Array
 from .._base.units import format_time
+from ..analysis.displacement import Displacement, displacement
 from ..analysis.pipeline import Pipeline
 from ..analysis.representatives import Representative
 from ..analysis.slow_process import SlowProcess
 from ..analysis.transition_routes import route_taken, rows_along
+from ..errors import InputError
 from ..scenes.mechanism import NEAR
 from ..scenes.molecule.panel import STYLES, TINTS, Look, Reel, StateScene
 from ..scenes.network.node_styles import WAYPOINT_COLOUR
@@ -24,6 +27,7 @@ from ..workspace.snapshot import Focus, Snapshot
 from .parameters import OneOf, Parameters, Switch
 from .processes import TimescaleOptions, process_of
 from .projection import AXES, ProjectionOptions
+from .states import StateOptions, moved_between
 from .transitions import TransitionOptions
 
 _NEUTRAL = "#A3ADB8"
@@ -82,6 +86,8 @@ class Showing:
     #: What the difference is taken from; and its name and colour, if it is shown beside.
     other: Representative | None = None
     beside: tuple[str, str] | None = None
+    #: If the two are to lie on each other.
+    moved: Displacement | None = None
 
 
 def movie_of(pipeline: Pipeline, index: int) -> Representative | None:
@@ -153,6 +159,12 @@ def showing(snapshot: Snapshot) -> Showing:
         key = pipeline.kinetics.key.then("average structure", macro.rows([name]).tobytes())
         members = pipeline.subject.store.get(key, lambda: found.average(pipeline.model, labels))
     plain = replace(plain, members=members, owner=(pipeline.named.keys[macro.position(name)], focus, options.average))
+    if snapshot.tab == "states" and StateOptions(snapshot).state_view == "motion":
+        other = moved_between(snapshot)[1]
+        beside = other, colour(pipeline.named.colours[macro.position(other)])
+        with suppress(InputError):  # the chart says why
+            moved = displacement(pipeline, [name], [other])
+            return replace(plain, other=pipeline.representative(macro[other]), beside=beside, moved=moved)
     if (versus := snapshot.versus) not in (None, name):
         tint = colour(pipeline.named.colours[macro.position(versus)])
         return replace(plain, other=pipeline.representative(macro[versus]), beside=(versus, tint))

@@ -24,7 +24,7 @@ from ..scenes.table import table_scene
 from ..tpt.flux import FluxNetwork
 from ..workspace.snapshot import Snapshot
 from .assembly import OpenTab
-from .control_scenes import end_pickers, menus, overrides, sliders
+from .control_scenes import end_pickers, menus, overrides, roles_of, sliders
 from .export_menu import export_entries
 from .molecule import MoleculeOptions, movie_of, passing_state, playing, reel_of
 from .parameters import Parameter
@@ -81,6 +81,7 @@ class Screen:
         named = snapshot.pipeline.named
         selected = snapshot.selected
         yield "_recipe", recipe(pipeline.discretization)
+        yield "_roles", roles_of(pipeline)
         yield "_can_regroup", pipeline.routes_are_for_other_ends
         yield "_ends", end_pickers(pipeline)
         group = None if selected is None else str(named.keys[named.macro.position(selected)])

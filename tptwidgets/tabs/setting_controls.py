@@ -40,6 +40,29 @@ class _OfMicrostates(Parameter[Any]):
     clears: tuple[str, ...] = ("sigma",)
 
 
+class LigandChoice(_OfMicrostates, OneOf[Any]):
+    title = "Ligand"
+
+    def options(self, snapshot: Snapshot) -> dict[Any, str]:
+        structures = snapshot.pipeline.inputs.structures
+        assert structures is not None
+        names: dict[Any, str] = {False: "none", **structures.roles.ligand_options}
+        names.setdefault(self.shown(snapshot), self.text(snapshot, self.value(snapshot)))
+        return {selection: f"ligand: {name}" if selection else "no ligand" for selection, name in names.items()}
+
+    def text(self, snapshot: Snapshot, value: Any) -> str:
+        structures = snapshot.pipeline.inputs.structures
+        ligand = None if structures is None else structures.composition.ligand
+        return "none" if ligand is None else ligand.name
+
+    def shown(self, snapshot: Snapshot) -> Any:
+        value = self.value(snapshot)
+        return f"index {' '.join(map(str, value))}" if isinstance(value, tuple) else value or False
+
+    def hidden(self, snapshot: Snapshot) -> bool:
+        return len(self.options(snapshot)) < 2
+
+
 class FeatureKind(_OfMicrostates, OneOf[Any]):
     title = "Features"
 
@@ -258,6 +281,7 @@ class ErrorBars(Switch):
 class SettingControls(Parameters):
     """Those that every view of an analysis has. The Barriers tab has the temperature and the unit of energy."""
 
+    ligand = LigandChoice()
     features = FeatureKind()
     tica_lag = TicaLag()
     n_components = Components()

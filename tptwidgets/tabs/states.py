@@ -7,6 +7,7 @@ import numpy as np
 
 from .._base import checks
 from .._base.types import Floats, Ints
+from ..analysis.displacement import displacement
 from ..analysis.inputs import Inputs
 from ..analysis.picks import rule_of
 from ..analysis.subject import GYRATION, LIGAND_DISTANCE
@@ -17,6 +18,8 @@ from ..lumping.rankings import between_rows, committor_correlations
 from ..scenes.chart import Chart, Mark
 from ..scenes.chart_grid import ChartGrid, Panel
 from ..scenes.distribution import distribution_scene
+from ..scenes.motion import motion_scene
+from ..scenes.site_list import sites_scene
 from ..scenes.state_charts import (
     Sample,
     contact_map,
@@ -32,8 +35,10 @@ from ..workspace.snapshot import Snapshot
 from .observable_menu import ObservableMenu
 from .parameters import OneOf, Parameters
 from .projection import projector_of
+from .site_choice import SinkSite
 from .tab import Size, Tab
 
+_VIEWS = ("sites", "motion", "structure", "torsions", "differences", "committor", "distribution")
 _ROLES = {"source": "source", "sink": "sink", "event_a": "event A", "event_b": "event B"}
 
 
@@ -63,12 +68,17 @@ def _has_features(snapshot: Snapshot) -> bool:
 
 
 class StateView(OneOf[str]):
-    """What the States tab shows: "structure", "torsions", "differences", "committor" or "distribution"."""
+    """What the States tab shows: "sites", "motion", "structure", "torsions", "differences", "committor" or
+    "distribution".
+    """
 
     title = "What to show"
 
     def options(self, snapshot: Snapshot) -> dict[str, str]:
+        subject = snapshot.pipeline.subject
         possible = {
+            "sites": ("Sites", bool(subject.sites) and subject.is_chain),
+            "motion": ("Motion", subject.stays_folded),
             "structure": ("Contacts", snapshot.pipeline.subject.is_chain),
             "torsions": ("Ramachandran", _has_angles(snapshot)),
             "differences": ("Differences", _has_features(snapshot)),
@@ -78,7 +88,7 @@ class StateView(OneOf[str]):
         return {name: text for name, (text, found) in possible.items() if found}
 
     def check(self, snapshot: Snapshot, value: Any) -> str:
-        return checks.choice(value, self.name, ("structure", "torsions", "differences", "committor", "distribution"))
+        return checks.choice(value, self.name, _VIEWS)
 
     def fits(self, snapshot: Snapshot, value: str) -> bool:
         return value in self.options(snapshot)
@@ -86,7 +96,7 @@ class StateView(OneOf[str]):
     def suggest(self, snapshot: Snapshot) -> str:
         if StateOptions.state_observable.is_set(snapshot) or StateOptions.threshold_sets.is_set(snapshot):
             return "distribution"
-        return next(name for name in self.options(snapshot) if name in ("structure", "torsions", "distribution"))
+        return next(name for name in self.options(snapshot) if name not in ("differences", "committor"))
 
 
 class Distributed(ObservableMenu[str]):
@@ -128,12 +138,33 @@ class StateOptions(Parameters):
     state_view = StateView()
     state_observable = Distributed()
     threshold_sets = Threshold()
+    site = SinkSite()
 
 
 def _compared(snapshot: Snapshot) -> tuple[str, str | None]:
     first = snapshot.selected or snapshot.pipeline.ends["sink"][0]
     second = snapshot.versus
     return first, None if second == first else second
+
+
+def moved_between(snapshot: Snapshot) -> tuple[str, str]:
+    """The selected macrostate; and the one that it is compared with, or else the far end."""
+    first, second = _compared(snapshot)
+    ends = snapshot.pipeline.ends
+    return first, second or ends["sink" if first in ends["source"] else "source"][0]
+
+
+def _motion(snapshot: Snapshot) -> ChartGrid:
+    survey, (first, second) = snapshot.pipeline.subject.survey, moved_between(snapshot)
+    assert survey is not None
+    return motion_scene(displacement(snapshot.pipeline, [first], [second]), survey.composition)
+
+
+def _sites(snapshot: Snapshot) -> ChartGrid:
+    subject, touching = snapshot.pipeline.subject, snapshot.pipeline.discretization.describer.touching
+    assert subject.survey is not None and subject.sites is not None and touching is not None
+    touches = ligand_profile(subject.survey, touching, _samples(snapshot, subject.survey.frames, False))
+    return sites_scene(subject.sites, StateOptions(snapshot).site, touches)
 
 
 def _samples(snapshot: Snapshot, frames: Ints, with_rest: bool) -> list[Sample]:
@@ -237,7 +268,13 @@ class StatesTab(Tab):
         return pipeline.named, snapshot.selected, pipeline.picks, pipeline.choices.events, flux
 
     def scene(self, snapshot: Snapshot, size: Size) -> ChartGrid:
-        views = {"structure": _structure, "torsions": _torsions, "distribution": self._distribution}
+        views = {
+            "sites": _sites,
+            "motion": _motion,
+            "structure": _structure,
+            "torsions": _torsions,
+            "distribution": self._distribution,
+        }
         try:
             return views.get(StateOptions(snapshot).state_view, _ranked)(snapshot)
         except InputError as error:

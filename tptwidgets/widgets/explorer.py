@@ -12,11 +12,13 @@ from .._base.parallel import silenced
 from .._base.threads import single_threaded
 from .._base.types import Array
 from ..analysis.analysis import Analysis
+from ..analysis.displacement import Displacement
 from ..analysis.records import record_of
 from ..analysis.representatives import Representative
 from ..diagnostics.verdict import Verdict
 from ..errors import InputError
 from ..export.web_page import page
+from ..features.binding_sites import BindingSites
 from ..io import archive
 from ..markov.counted_routes import SeenPathways
 from ..markov.counted_transitions import Transitions
@@ -220,6 +222,25 @@ class Explorer(WorkspaceView, TraitTypes):
     def binding(self) -> Binding | None:
         """The rate constants and free energy, if a ligand is unbound in one end and bound in the other; or None."""
         return self._analysis.binding
+
+    @property
+    def sites(self) -> BindingSites | None:
+        """Where the ligand binds, as the States tab lists them; None unless a ligand comes and goes."""
+        return self._analysis.sites
+
+    def displacement(self, first: str | None = None, second: str | None = None) -> Displacement:
+        """How far each residue moves between two macrostates, once they are superposed on what stays rigid.
+
+        Parameters
+        ----------
+        first, second
+            Their names. By default, the source and the sink.
+
+        Returns
+        -------
+        Displacement
+        """
+        return self._analysis.displacement(first, second)
 
     def try_advice(self) -> None:
         """Set the values that the verdict suggests, as its button does. Nothing changes if it suggests none."""

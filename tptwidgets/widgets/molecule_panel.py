@@ -17,7 +17,7 @@ from .._base.types import Array
 from ..analysis.representatives import Representative, Representatives
 from ..data.movies import write_structures
 from ..errors import InputError
-from ..scenes.molecule.panel import Look, MoleculeScene, atoms_scene, molecule_scene
+from ..scenes.molecule.panel import Look, MoleculeScene, atoms_scene, molecule_scene, overlay_scene
 from ..tabs.molecule import Ensemble, Hydrogens, MoleculeColor, MoleculeStyle, Showing
 from ..tabs.screen import Part
 from .downloads import written_by
@@ -66,25 +66,37 @@ class MoleculePanel:
     def on_screen(self, earlier: tuple[Representative | None, object]) -> None:
         self._shown, self._owner = earlier
 
+    def follow(self, representatives: Representatives | None) -> None:
+        """With another ligand, other atoms are drawn."""
+        if representatives is not self._representatives:
+            self._representatives, self._shown, self.photos = representatives, None, {}
+
     def parts(self, wanted: Showing) -> Iterator[Part]:
         found, shown, members = self.representatives, self._shown, wanted.members
-        yield "_atoms", None, lambda: atoms_scene(found)
+        yield "_atoms", found, lambda: atoms_scene(found)
         yield "_look", wanted.look
         if members is None:
             shown = wanted.movie
-        elif shown is None or wanted.owner != self._owner or not members[shown.slots].all():
+        elif (
+            shown is None
+            or shown.anatomy is not found.anatomy
+            or wanted.owner != self._owner
+            or not members[shown.slots].all()
+        ):
             announce("Reading structures")
             shown = found.of(members)
         self._shown, self._owner = shown, wanted.owner
         whole, other, beside = wanted.ensemble or wanted.movie is not None, wanted.other, wanted.beside
 
         def scene() -> MoleculeScene | None:
+            if shown is not None and other is not None and beside is not None and wanted.moved is not None:
+                return overlay_scene(found, (shown, other), beside, wanted.moved)
             own = None if shown is None else molecule_scene(found, shown, whole, other)
             if own is None or other is None or beside is None:
                 return own
             return replace(own, beside=(molecule_scene(found, other, whole, shown), *beside))
 
-        yield "_molecule", (shown, whole, other, beside), scene
+        yield "_molecule", (shown, whole, other, beside, wanted.moved), scene
 
     def representative(self, name: Any, selected: Any) -> Representative:
         """Of a macrostate, or for None, what is shown."""

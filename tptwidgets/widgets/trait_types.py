@@ -6,6 +6,7 @@ from typing import Any, Literal
 
 
 class TraitTypes:
+    ligand: Any
     features: Any
     tica_lag: Any
     n_components: Any
@@ -35,6 +36,7 @@ class TraitTypes:
     state_view: Any
     state_observable: Any
     threshold_sets: Literal["nothing", "source <", "source >", "sink <", "sink >", "event_a <", "event_a >", "event_b <", "event_b >"] | None
+    site: Any
     barrier_view: Literal["graph", "tree"] | None
     temperature: Any
     energy_unit: Literal["kcal/mol", "kJ/mol", "kT"] | None

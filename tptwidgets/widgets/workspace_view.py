@@ -75,6 +75,7 @@ class WorkspaceView(View, StructureAccess, _Traits):  # type: ignore[misc]
 
     _controls, _sliders, _menus, _ends, _view, _selection, _readouts, _table = (part() for _ in range(8))
     _recipe, _checks, _verdict, _reel, _has_movies, _overrides, _can_regroup, _exports = (part() for _ in range(8))
+    _roles = part()
 
     def __init__(self, script: str, workspace: Workspace, screen: Screen) -> None:
         """The script "charts" has no room for a molecule."""
@@ -246,6 +247,7 @@ class WorkspaceView(View, StructureAccess, _Traits):  # type: ignore[misc]
         snapshot = self._drawn
         self._was_provisional = snapshot.pipeline.is_provisional
         if self._has_molecule:
+            self._molecule_panel.follow(snapshot.pipeline.subject.representatives)
             self._show_all(self._molecule_panel.parts(showing(snapshot)))
         self._show_all(self._screen.results(snapshot, self._size))
 
@@ -341,7 +343,7 @@ class WorkspaceView(View, StructureAccess, _Traits):  # type: ignore[misc]
             return
         values = dict(self._waiting)
         # A width alone asks for the mixture, which must not go with it.
-        if "sigma" in others and self._pipeline.settings.sigma is not None and name != "features":
+        if "sigma" in others and self._pipeline.settings.sigma is not None and name not in ("features", "ligand"):
             values["partition"] = "mixture"
         self._change_slowly(values | others | {name: checked(name, value, self._pipeline.inputs)})
 

@@ -12,10 +12,12 @@ import numpy as np
 from .._base.labels import listing
 from ..analysis import choosing
 from ..analysis.choices import ENDS, OTHER_END
-from ..analysis.picks import Picks, rule_of, shrinking
+from ..analysis.picks import Fixed, Picks, rule_of, shrinking
 from ..analysis.pipeline import Pipeline
 from ..data.observables import Rule
 from ..errors import InputError
+from ..features.binding_sites import Site
+from ..suggest.bound_state import empty_and_filled
 from . import editing, holding
 from .snapshot import Focus, Lasso, Snapshot
 
@@ -53,7 +55,9 @@ class Workspace:
 
     def pipeline_with(self, values: Mapping[str, Any]) -> Pipeline:
         """The one that `set_settings` would give."""
-        pipeline = holding.with_named_ends_fixed(self.pipeline) if "features" in values else self.pipeline
+        pipeline = (
+            holding.with_named_ends_fixed(self.pipeline) if {"features", "ligand"} & set(values) else self.pipeline
+        )
         return pipeline.with_settings(values)
 
     def set_option(self, name: str, value: Any, replaces: tuple[str, ...] = ()) -> None:
@@ -118,6 +122,20 @@ class Workspace:
         is_apart = not np.isin(states, pipeline.named.states_of(pipeline.picks[role])).any()
         released = () if pipeline.is_suggested(role) and is_apart else pipeline.picks[role]
         self._move_end(role, partial(choosing.choose_microstates, role=role, given=given), released)
+
+    def choose_site(self, site: Site | None) -> None:
+        """As the sink, or None for the suggestion. With many copies, the source becomes that site while empty."""
+        ligand = self.pipeline.subject.moving_ligand
+        if ligand is None or len(ligand.copies) == 1:
+            self.choose("sink", site)
+            return
+        released = (*self.pipeline.picks["source"], *self.pipeline.picks["sink"])
+        others = {role: picks for role, picks in self.pipeline.choices.roles.items() if role not in ENDS}
+        rules = () if site is None else empty_and_filled(site)
+        for rule in rules:
+            self.pipeline.model.select(rule)  # raises if the microstates don't resolve it
+        ends = {end: (Fixed.of_rule(rule),) for end, rule in zip(ENDS, rules, strict=False)}
+        self._move_end(None, lambda pipeline: pipeline.with_choices(roles=others | ends), released)
 
     def _set_role(self, role: str, changed: Pipeline, clicked: Focus | None = None) -> None:
         """`changed` has other picks for this role, which is no end."""

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import tempfile
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
@@ -13,9 +13,11 @@ from ..._base.matrices import row_sums
 from ..._base.results import percent
 from ..._base.types import Array, Floats
 from ..._base.units import format_time
+from ...analysis.displacement import Displacement
 from ...analysis.representatives import Representative, Representatives
 from ...lumping.macrostates import Macrostates
 from ...molecules.ensembles import Anatomy
+from ...molecules.superposition import superposed
 from ...tpt.flux import FluxNetwork
 from ..style import NodeStyle
 
@@ -62,6 +64,9 @@ class MoleculeScene:
     is_movie: bool
     #: A second state to show beside it, with its name and colour.
     beside: tuple[MoleculeScene, str, str] | None = None
+    #: Whether the two lie on each other. Their `difference` is then the displacement, and their `pocket` the side
+    #: chains that move.
+    is_overlay: bool = False
 
 
 @dataclass(frozen=True)
@@ -70,6 +75,8 @@ class AtomsScene:
     text: str
     is_long_chain: bool
     ligand: list[int]
+    #: The other copies of the ligand.
+    undrawn: list[int]
 
 
 STYLES = {"cartoon": "Cartoon", "sticks": "Sticks", "surface": "Surface", "trace": "Trace"}
@@ -128,7 +135,7 @@ def state_scene(
 
 def reach_of(xyz: Array, anatomy: Anatomy) -> float:
     """In Å. Of several structures, the few that reach furthest may stick out."""
-    radii = np.linalg.norm(xyz[:, anatomy.heavy], axis=2).max(axis=1)
+    radii = np.linalg.norm(xyz[:, anatomy.drawn_heavy], axis=2).max(axis=1)
     return 10 * float(max(radii[0], np.quantile(radii, 0.7)))
 
 
@@ -136,9 +143,9 @@ def molecule_scene(
     representatives: Representatives, shown: Representative, all_frames: bool, other: Representative | None = None
 ) -> MoleculeScene:
     """The difference is the change, from `other`, in a residue's distances to all residues."""
-    xyz, anatomy = shown.trajectory.xyz[: None if all_frames else 1], shown.anatomy
+    xyz, anatomy = shown.drawn[: None if all_frames else 1], shown.anatomy
     origins = [representatives.origin(run, frame) for run, frame in shown.frames[: len(xyz)].tolist()]
-    difference = np.zeros(xyz.shape[1])
+    difference: Floats = np.zeros(xyz.shape[1])
     if other is not None:
         gaps = anatomy.mean_distances(shown.trajectory.xyz) - anatomy.mean_distances(other.trajectory.xyz)
         difference = anatomy.spread_to_atoms(np.sqrt((gaps**2).mean(axis=1)))
@@ -151,6 +158,24 @@ def molecule_scene(
     )
 
 
+def overlay_scene(
+    representatives: Representatives,
+    states: tuple[Representative, Representative],
+    beside: tuple[str, str],
+    moved: Displacement,
+) -> MoleculeScene:
+    """Two states' typical structures, superposed on what stays rigid. `beside` has the second's name and colour."""
+    first, second = (molecule_scene(representatives, state, False) for state in states)
+    anatomy, fitted = states[0].anatomy, states[0].anatomy.sites[moved.rigid]
+    xyz = superposed(second.coordinates.reshape(1, -1, 3), first.coordinates.reshape(-1, 3)[fitted], fitted)
+    residues = anatomy.residue_of[anatomy.sites]
+    shifts = 10 * np.interp(anatomy.residue_of, residues, moved.backbone).astype(np.float32)
+    side_chains = np.flatnonzero(np.isin(anatomy.residue_of, residues[moved.turning_side_chains])).tolist()
+    second = replace(second, coordinates=xyz.ravel().astype(np.float32))
+    first, second = (replace(each, difference=shifts, pocket=side_chains, is_overlay=True) for each in (first, second))
+    return replace(first, beside=(second, *beside), reach=max(first.reach, reach_of(xyz / 10, anatomy)))
+
+
 def atoms_scene(representatives: Representatives) -> AtomsScene:
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder) / "atoms.pdb"
@@ -160,4 +185,9 @@ def atoms_scene(representatives: Representatives) -> AtomsScene:
         "\n".join(line for line in lines if line.startswith(("ATOM", "HETATM", "TER"))),
         representatives.anatomy,
     )
-    return AtomsScene(text, anatomy.is_long_chain, np.flatnonzero(~anatomy.in_solute).tolist())
+    return AtomsScene(
+        text,
+        anatomy.is_long_chain,
+        np.setdiff1d(np.flatnonzero(~anatomy.in_solute), anatomy.undrawn).tolist(),
+        anatomy.undrawn.tolist(),
+    )

@@ -70,7 +70,7 @@ def _sticks(xyz: Floats, tints: Floats) -> list[Stroke]:
 def _of_chain(shown: Representative, ensemble: bool) -> Sketch:
     """From the same side as in the 3D viewer."""
     anatomy, topology = shown.anatomy, shown.trajectory.topology
-    xyz = 10 * shown.trajectory.xyz[: None if ensemble else 1].astype(float) * [-1, 1, -1]
+    xyz = 10 * shown.drawn[: None if ensemble else 1].astype(float) * [-1, 1, -1]
     drawn = np.concatenate([anatomy.sites, anatomy.ligand])
     xyz -= (xyz[0, drawn].min(axis=0) + xyz[0, drawn].max(axis=0)) / 2
     tints = _tints([topology.atom(at) for at in anatomy.ligand.tolist()], _LIGAND_CARBON)
@@ -88,7 +88,7 @@ def _of_chain(shown: Representative, ensemble: bool) -> Sketch:
 def sketch(shown: Representative, ensemble: bool = False) -> Sketch:
     if shown.anatomy.is_long_chain and shown.anatomy.joined.any():
         return _of_chain(shown, ensemble)
-    heavy, topology = np.flatnonzero(shown.anatomy.heavy).tolist(), shown.trajectory.topology
-    xyz = _facing(10 * shown.trajectory.xyz[0, heavy].astype(float))
+    heavy, topology = shown.anatomy.drawn_heavy.tolist(), shown.trajectory.topology
+    xyz = _facing(10 * shown.drawn[0, heavy].astype(float))
     strokes = _sticks(xyz, _tints([topology.atom(at) for at in heavy], _ELEMENTS["C"]))
     return Sketch(strokes, 0.42, float(np.linalg.norm(xyz[:, :2], axis=1).max()) + 0.42)

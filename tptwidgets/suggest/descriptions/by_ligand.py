@@ -11,7 +11,7 @@ from ..._base.types import Array, Floats, Ints
 from ...features.binding_sites import Site
 from ...markov.model import Model
 from ...molecules.composition import Ligand
-from ...molecules.symmetry import equivalent_residues, host_titles
+from ...molecules.symmetry import equivalent_residues, host_titles, in_any_chain
 from ...molecules.touching import Touching
 from ..survey import Survey
 from .claims import telling, unique_first
@@ -44,10 +44,9 @@ class ByLigand(Describer):
         self._frames = survey.frames
         touching = Touching(survey.composition, ligand.atoms)
         of_residues = touching.distances(survey.xyz(touching.atoms)) < touching.reach
-        residues, kinds = np.unique(equivalent_residues(survey.composition, touching.residues), return_inverse=True)
-        self._touches = np.zeros((len(self._frames), len(residues)), bool)
-        np.logical_or.at(self._touches, (slice(None), kinds), of_residues)
-        self._titles = host_titles(survey.composition, residues)
+        equivalent = equivalent_residues(survey.composition, touching.residues)
+        self._touches = in_any_chain(of_residues, equivalent)
+        self._titles = host_titles(survey.composition, np.unique(equivalent))
         self._touches_any = self._touches.any(axis=1)
         self._in_sites = [site.occupancy.flat[self._frames] > 0 for site in sites]
         self._in_best_site = self._in_sites[0] if sites else np.zeros(len(self._frames), bool)
@@ -103,7 +102,7 @@ class ByLigand(Describer):
             {self._titles[at]: self._touches[:, at] for at in ranked[shares[ranked] >= least][:_RESIDUES_FOR_NAMES]}
             for least in (_HOLDING_FROM, 0.5)
         )
-        bound = {}
+        bound: dict[str, Array] = {}
         if site_share > 0.5 or (not self._in_sites and len(holding) >= _MIN_HOLDING_RESIDUES):
             for residues in (holding, near):
                 bound |= {f"bound at {a}, {b}": residues[a] & residues[b] for a, b in permutations(residues, 2)}

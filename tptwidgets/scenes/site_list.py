@@ -1,0 +1,29 @@
+"""The list of a ligand's sites, beside the residues that it touches in one state."""
+
+from __future__ import annotations
+
+from ..features.binding_sites import BindingSites
+from .chart import Chart
+from .chart_grid import ChartGrid, Listing, Panel, named_marks
+
+_LISTED_RESIDUES = 3
+
+
+def sites_scene(sites: BindingSites, sink: int | None, touches: Chart) -> ChartGrid:
+    """`sink` is the position of the site that is the sink, if one is."""
+    rows = [
+        [
+            *(f"{n:,}" for n in (at + 1, site.runs, site.entries, site.exits, site.frames)),
+            " ".join(site.residues[:_LISTED_RESIDUES]) + f" (×{site.n_equivalent})" * (site.n_equivalent > 1),
+        ]
+        for at, site in enumerate(sites)
+    ]
+    listing = Listing("Binding sites", "site", ["#", "runs", "entries", "exits", "frames", "residues"], rows, sink)
+    ranking = "Sites are ranked by how often the runs found them, and how long they held the ligand."
+    return ChartGrid(
+        [Panel(touches.title.removesuffix(" (%)"), touches)],
+        "Click a site to make it the sink.",
+        [("", ranking)],
+        named_marks(touches),
+        listing=listing,
+    )
