@@ -8,7 +8,7 @@ import pytest
 
 from tptwidgets.diagnostics import checks
 from tptwidgets.diagnostics.advice import Context
-from tptwidgets.diagnostics.evidence import Count, Evidence, Imbalance, Misses
+from tptwidgets.diagnostics.evidence import Count, Evidence, Imbalance, Misses, Wrapping
 from tptwidgets.diagnostics.judging import findings_of, judge
 from tptwidgets.markov.counted_transitions import Bounds
 
@@ -46,6 +46,10 @@ def imbalanced(errors):
     return evidence(imbalance=Imbalance(0, 1, 10, 90, errors))
 
 
+def wrapped(n):
+    return evidence(wrapping=Wrapping("z", 6.0, n, 0.0, 9, 8))
+
+
 def touching(n_deep):
     return evidence(count(brief_share=0.3), deep_count=count(n_deep))
 
@@ -57,6 +61,7 @@ def stuck(wait):
 #: By code: the check, evidence that passes, evidence that fails, and the finding's value and limit.
 CASES = {
     "biased_runs": (checks.unbiased_runs, evidence(), evidence(biases=("opes.bias",)), 1, 0),
+    "wraps_round": (checks.no_wrapping, wrapped(19), wrapped(21), 0.21, 0.2),
     "detailed_balance": (checks.detailed_balance, imbalanced(4.9), imbalanced(5.1), 5.1, 5),
     "ligand_never_leaves": (checks.ligand_leaves, evidence(), evidence(lacks_unbound_state=True), 0, 1),
     "low_coverage": (checks.coverage, evidence(coverage=0.81), evidence(coverage=0.79), 0.79, 0.8),

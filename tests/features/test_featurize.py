@@ -11,7 +11,7 @@ import tptwidgets as tw
 from tests import systems
 from tests.systems import peptide, read, rhodopsin, wrapped
 from tptwidgets._base import limits
-from tptwidgets.features.ligands import ligands_of
+from tptwidgets.features.ligands import the_ligand
 
 pytestmark = pytest.mark.usefixtures("folder")
 LIGAND = {"C1": "C", "C2": "C", "O1": "O"}
@@ -92,9 +92,9 @@ def test_ligand_contacts_and_whether_it_moves(run):
     sites = atoms_of(features)[:, 0]
     gaps = np.linalg.norm(system.xyz[:, sites, None] - system.xyz[:, None, 163:], axis=3).min(axis=2)
     assert_allclose(features.features[0], 1 / (1 + (gaps / 0.8) ** 6), atol=1e-5)
-    assert ligands_of(features.structures)[0].moves
+    assert the_ligand(features.structures).moves
     for away in (np.zeros(40), np.ones(40)):
-        assert not ligands_of(tw.Structures(with_ligand(run, away)))[0].moves
+        assert not the_ligand(tw.Structures(with_ligand(run, away))).moves
     with pytest.raises(tw.InputError, match="has no ligand"):
         tw.featurize(run, "ligand")
 

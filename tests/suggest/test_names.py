@@ -17,8 +17,14 @@ def test_the_commonest_conformation_gives_the_name():
     assert names.from_conformations(composition, ["αα", "αβ", "ββ"]) == ["αα", "αβ", ""]
 
 
+def test_a_conformation_names_only_what_most_frames_have_and_only_the_largest_state():
+    conformations = ["αα", "αβ", "βα", "ββ"]
+    composition = np.array([[40.0, 35, 20, 5], [0, 0, 0, 30], [0, 0, 2, 18], [5, 5, 5, 5]])
+    assert names.from_conformations(composition, conformations) == ["αx", "ββ", "", ""]
+
+
 def test_descriptions_go_in_order_and_never_twice():
     fair = [["hairpin"], ["hairpin", "turn"], ["hairpin"], []]
-    assert names.from_descriptions(fair, [0, 1, 2, 3], ()) == ["hairpin", "turn", "hairpin (b)", ""]
-    assert names.from_descriptions(fair, [1, 0], ()) == ["hairpin (b)", "hairpin", "", ""]
+    assert names.from_descriptions(fair, [0, 1, 2, 3], ()) == ["hairpin", "turn", "", ""]
+    assert names.from_descriptions(fair, [1, 0], ()) == ["", "hairpin", "", ""]
     assert names.from_descriptions(fair, [1], {"hairpin"})[1] == "turn"

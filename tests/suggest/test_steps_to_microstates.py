@@ -4,11 +4,12 @@ import numpy as np
 import pytest
 
 import tptwidgets as tw
-from tests import bead_chains
+from tests import bead_chains, systems
 from tests.cases import hopping, noisy
 from tptwidgets.suggest.features import most_features, suggest_features
 from tptwidgets.suggest.microstates import suggest_estimator, suggest_n_microstates, suggest_partition
 from tptwidgets.suggest.reduction import needs_reduction, suggest_tica_lag, trial_tica_lag
+from tptwidgets.suggest.survey import Survey
 
 
 def noise(n_frames, n_features, spreads=1):
@@ -16,11 +17,13 @@ def noise(n_frames, n_features, spreads=1):
 
 
 def test_features_suit_the_molecule(triserine, ww):
-    assert suggest_features(triserine, has_moving_ligand=False) == "torsions"
-    assert suggest_features(ww, has_moving_ligand=False) == "contacts"
-    assert suggest_features(ww, has_moving_ligand=True) == "ligand"
+    def suggested(data, has_moving_ligand=False):
+        return suggest_features(data, Survey(data.structures, data), has_moving_ligand=has_moving_ligand)
+
+    assert (suggested(triserine), suggested(ww), suggested(ww, True)) == ("torsions", "contacts", "ligand")
     beads = bead_chains.as_molecule(np.random.default_rng(0).normal(size=(20, 3, 3)))
-    assert suggest_features(bead_chains.data_and_survey(beads)[0], has_moving_ligand=False) == "rmsd"
+    assert suggested(bead_chains.data_and_survey(beads)[0]) == "rmsd"
+    assert suggested(bead_chains.data_and_survey(systems.hinge(np.repeat([90, 170], 50), 0))[0]) == "motions"
 
 
 @pytest.mark.parametrize(("n_frames", "most"), [(100, 60), (4000, 200), (100_000, 1000)])

@@ -176,8 +176,6 @@ def test_renaming_one_macrostate_leaves_the_names_of_the_others(ww):
     app.rename("hairpin 1", "mine")
     for app.lag in (1, lag):
         pass
-    assert "hairpin 1 (b)" in names and list(app.macrostates) == [
-        "mine" if name == "hairpin 1" else name for name in names
-    ]
+    assert len(names) == 10 and list(app.macrostates) == ["mine" if name == "hairpin 1" else name for name in names]
     app.rename("mine", None)
     assert list(app.macrostates) == names

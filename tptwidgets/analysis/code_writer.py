@@ -86,7 +86,8 @@ class Writer:
         if value is None or type(value) in (bool, int, float, str, range):
             return repr(value)
         if isinstance(value, Rule):
-            return self._rule(value)
+            text = self._rule(value)
+            return text if value.own_name is None else f"({text}).named({value.own_name!r})"
         if callable(value) and not isinstance(value, Result):
             return self._input(value, "function")
         if isinstance(value, Result | Microstates) or call_of(value):

@@ -99,6 +99,8 @@ class Discretization:
             return False
         if self.settings.n_components is not None or self.settings.tica_lag is not None:
             return True
+        if self.features == "motions":  # they are of unlike slowness
+            return self.featurized.n_features > 1
         return self._store.get(self.features_key.then("needs reduction"), lambda: needs_reduction(self.featurized))
 
     @lazy

@@ -71,7 +71,11 @@ def _needs_own_macrostate(end: Fixed, rows: Ints, group_of: Ints) -> bool:
     """An end that is made of whole macrostates needs none, unless it is just one and the user has named its rule."""
     groups = np.unique(group_of[rows])
     is_named = end.rule is not None and end.rule.own_name is not None
-    return bool(np.isin(group_of, groups).sum() > len(rows)) or (is_named and len(groups) == 1)
+    return (
+        bool(np.isin(group_of, groups).sum() > len(rows))
+        or (is_named and len(groups) == 1)
+        or (end.is_one_state and len(groups) > 0)
+    )
 
 
 def free_set_name(wanted: str | None, taken: Collection[str]) -> str:

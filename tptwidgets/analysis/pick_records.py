@@ -37,7 +37,13 @@ class PickRecords:
     def _of_pick(self, pick: Pick) -> Record:
         if isinstance(pick, Followed):
             return self.of_footprint(pick.footprint) | {"shrinks": pick.shrinks}
-        return {"labels": pick.labels_in(self.model), "name": pick.name, "rule": pick.rule, "shrinks": pick.shrinks}
+        return {
+            "labels": pick.labels_in(self.model),
+            "name": pick.name,
+            "rule": pick.rule,
+            "shrinks": pick.shrinks,
+            "is_one_state": pick.is_one_state,
+        }
 
     def footprint(self, record: Record) -> Array:
         points = self.points
@@ -61,7 +67,8 @@ class PickRecords:
 
     def _pick(self, record: Record) -> Pick:
         if "labels" in record:
-            return self.fixed(record["labels"], record["name"], record["rule"], bool(record["shrinks"]))
+            pick = self.fixed(record["labels"], record["name"], record["rule"], bool(record["shrinks"]))
+            return replace(pick, is_one_state=bool(record.get("is_one_state")))
         return Followed(self.footprint(record), bool(record["shrinks"]))
 
 

@@ -11,6 +11,7 @@ import numpy as np
 from .._base.types import Array, Ints
 from ..data.observables import Rule
 from ..errors import InputError, StateError
+from ..features.binding_sites import Site
 from ..markov.model import Model
 from ..states.microstates import Microstates
 
@@ -38,13 +39,15 @@ class Fixed:
     origin: Microstates | None = None
     rule: Rule | None = None
     shrinks: bool = False
+    #: Whether it is cut out even if it is made of whole macrostates, as a binding site is.
+    is_one_state: bool = False
     _carried_over: WeakKeyDictionary[Microstates, list[Any]] = field(default_factory=WeakKeyDictionary, repr=False)
 
     @classmethod
     def of_rule(cls, rule: Rule) -> Fixed:
         first, *others = rule.comparisons()
         if rule.own_name or not others or len(rule.name) < _SHORT_RULE or rule.sign == "~":
-            return cls([], rule.name[:MAX_NAME_LENGTH], rule=rule)
+            return cls([], rule.name[:MAX_NAME_LENGTH], rule=rule, is_one_state=isinstance(rule, Site))
         return cls([], f"{first.name[: MAX_NAME_LENGTH - 2]} …", rule=rule)
 
     def labels_in(self, model: Model) -> list[Any]:

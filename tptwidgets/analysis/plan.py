@@ -71,7 +71,8 @@ def make_plan(discretization: Discretization) -> Plan:
         plan = replace(plan, skips_slowest=skips_slowest)
         core = metastable.levelling_core
         plan = replace(plan, ends=metastable.picks, core=core, route_core=core)
-        if not skips_slowest and (routes := _hidden_routes(metastable)):
+        # The channels of a folded protein's motion differ mostly in other motions, which are no routes.
+        if not skips_slowest and not kinetics.subject.is_about_motions and (routes := _hidden_routes(metastable)):
             plan = replace(plan, method="routes", ends=_basins(metastable, routes))
             plan = replace(plan, route_core=_by_routes(kinetics, plan.ends).levelling_core)
     return plan
@@ -108,9 +109,7 @@ def _confirmed_lag(trial: CoarseGraining) -> tuple[int, bool]:
 
 
 def _n_metastable(kinetics: Kinetics) -> int:
-    subject = kinetics.subject
-    is_one_motion_enough = subject.stays_folded and subject.moving_ligand is None
-    return lumpings.suggest_n_macrostates(kinetics.model, is_one_motion_enough=is_one_motion_enough)
+    return lumpings.suggest_n_macrostates(kinetics.model, is_one_motion_enough=kinetics.subject.is_about_motions)
 
 
 def _with_suggested_ends(kinetics: Kinetics) -> tuple[CoarseGraining, bool]:

@@ -29,7 +29,7 @@ MAX_COMPONENTS = 16
 FEATURE_TITLES = {kind: kind for kind in KINDS} | {
     "sidechains": "side chains",
     "ligand": "ligand contacts",
-    "motions": "slow distances and torsions",
+    "motions": "motion features",
     "rmsd": "RMSD",
 }
 PARTITIONS = {"kmeans": "k-means", "mixture": "Gaussian mixture", "grid": "grid"}

@@ -74,6 +74,11 @@ class Subject:
     def stays_folded(self) -> bool:
         return self.is_chain and self.survey is not None and self.survey.stays_folded
 
+    @property
+    def is_about_motions(self) -> bool:
+        """Whether nothing binds, and nothing unfolds."""
+        return self.moving_ligand is None and self.stays_folded
+
     @lazy
     def feature_kinds(self) -> list[Any]:
         """Those that can be measured on the structures."""

@@ -89,7 +89,8 @@ def _site_ends(coarse: CoarseGraining) -> dict[str, Picks] | None:
         return None
     name = _name_of(coarse, bound, (site.name, "bound at"), "bound")
     source = Fixed.of_rule(empty.named(_name_of(coarse, unbound, ("unbound",), empty.name)))
-    ends = [(source,), (_final_pose(coarse, site, bound) or Fixed.of_rule(filled.named(name)),)]
+    sink = _final_pose(coarse, site, bound) or Fixed.of_rule(filled.named(name))
+    ends = [(replace(pick, is_one_state=True),) for pick in (source, sink)]
     return dict(zip(ENDS, ends if site.entries or not site.exits else ends[::-1], strict=True))
 
 

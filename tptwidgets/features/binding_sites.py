@@ -59,6 +59,8 @@ class Site(Rule, internal="places stays"):
         How many such places the solute has.
     occupancy
         An `Observable` that is 1 while the ligand is there, and else 0.
+    values
+        For each trajectory, which frames have the ligand there.
     """
 
     def __init__(self, occupancy: Observable, name: str, residues: list[str], stays: Stays, n_equivalent: int) -> None:

@@ -30,9 +30,11 @@ _MIN_ANGLE_SPREAD = 0.15
 MIN_CROSSINGS = 5
 #: Only so many of the slowest measurements of each sort are looked at more closely.
 _MAX_CANDIDATES = 1500
-#: Side chains are the subject only if they are this many times slower than the backbone, since every protein has many
-#: that flip by themselves.
-_SIDE_CHAIN_FACTOR = 2
+#: Side chains and floppy tails are the subject only if they are this many times slower than the rest, since every
+#: protein has some that move by themselves.
+_ASIDE_FACTOR = 2
+#: A tail is floppy as far as its sites' distances vary this many times more than is usual.
+_FLOPPY_FACTOR = 2
 #: Measurements that are this many times quicker than the slowest are left out.
 _KEPT_FACTOR = 4
 
@@ -78,10 +80,14 @@ def _slow_in(
     of_pairs, _ = _memories(Series(distances, stretches), _MIN_DISTANCE_SPREAD)
     angles = Series.of_angles(2 * np.pi * degrees / periods, stretches)
     of_angles, (rare_memories, crossings) = _memories(angles, _MIN_ANGLE_SPREAD)
+    in_tail = _in_floppy_tails(sites, distances)
+    of_pairs = of_pairs / np.where(in_tail[sites.pairs()].any(axis=1), _ASIDE_FACTOR, 1)
+    is_of_tail = np.isin([torsion.residue for torsion in torsions], sites.residues[in_tail])
+    of_angles = of_angles / np.where(is_of_tail, _ASIDE_FACTOR, 1)
     of_backbone, of_side_chains = np.split(of_angles, [len(backbone)])
 
     slowest = max(of_pairs.max(initial=0), of_backbone.max(initial=0))
-    of_side_chains = of_side_chains * (of_side_chains.max(initial=0) > _SIDE_CHAIN_FACTOR * slowest)
+    of_side_chains = of_side_chains * (of_side_chains.max(initial=0) > _ASIDE_FACTOR * slowest)
     slowest = max(slowest, of_side_chains.max(initial=0))
     if not slowest:
         return None
@@ -103,3 +109,19 @@ def _memories(series: Series, min_spread: float) -> tuple[Floats, tuple[Floats, 
     if len(candidates):
         slow[candidates], crossings[candidates] = memories[candidates], series.crossings(candidates)
     return slow * (crossings >= MIN_CROSSINGS), (slow * (crossings < MIN_CROSSINGS), crossings)
+
+
+def _in_floppy_tails(sites: Sites, distances: Array) -> Array:
+    """A mask of the sites. `distances` has a column for each of their pairs."""
+    spreads = np.full((len(sites),) * 2, np.nan)
+    np.fill_diagonal(spreads, 0)
+    first, second = sites.pairs().T
+    spreads[first, second] = spreads[second, first] = distances.std(axis=0)
+    # A domain that swings keeps its distances to a quarter of the sites at least. A tail keeps none.
+    looseness = np.nanquantile(spreads, 0.25, axis=1)
+    is_firm = looseness <= _FLOPPY_FACTOR * np.median(looseness)
+    in_tail = np.zeros(len(sites), bool)
+    for chain in np.unique(sites.chains):
+        own = is_firm[sites.chains == chain]
+        in_tail[sites.chains == chain] = (np.cumsum(own) == 0) | (np.cumsum(own[::-1])[::-1] == 0)
+    return in_tail

@@ -173,7 +173,7 @@ class _Judge:
             return _Decision(
                 species, role, {"metal": "It is an ion.", "crowd": "It has many copies."}.get(species.kind, reason)
             )
-        at_site = "clings to the solute" if seen.site is None else f"has a site at {seen.site}"
+        at_site = "clings to the solute" if seen.site is None else f"has a site near {seen.site}"
         if is_ligand:
             return _Decision(species, "ligand", f"It {at_site}, and comes or goes.", moves=True)
         is_large = species.kind in _FEW

@@ -52,7 +52,7 @@ class Role:
 
 
 class Roles(Result, Tabular, Mapping[str, Role], internal="assignments composition ligand_options ligand_selection"):
-    """What was taken as "solute", "ligand", "membrane", "ion" and "solvent", and why. Given by `Trajectories.roles`.
+    """What was taken as "solute", "ligand", "membrane", "ion" and "solvent", and why. Made by `Trajectories.roles`.
 
     It maps each role that some molecule has to a `Role`. `Trajectories.with_roles` corrects one.
     """

@@ -7,18 +7,21 @@ from .chart import Chart
 from .chart_grid import ChartGrid, Listing, Panel, named_marks
 
 _LISTED_RESIDUES = 3
+#: In pixels. A narrower list has no room for the number of frames.
+_WIDE = 560
 
 
-def sites_scene(sites: BindingSites, sink: int | None, touches: Chart) -> ChartGrid:
+def sites_scene(sites: BindingSites, sink: int | None, touches: Chart, width: float) -> ChartGrid:
     """`sink` is the position of the site that is the sink, if one is."""
+    counts = ["runs", "entries", "exits", *(["frames"] if width >= _WIDE else [])]
     rows = [
         [
-            *(f"{n:,}" for n in (at + 1, site.runs, site.entries, site.exits, site.frames)),
+            *(f"{getattr(site, count):,}" for count in counts),
             " ".join(site.residues[:_LISTED_RESIDUES]) + f" (×{site.n_equivalent})" * (site.n_equivalent > 1),
         ]
-        for at, site in enumerate(sites)
+        for site in sites
     ]
-    listing = Listing("Binding sites", "site", ["#", "runs", "entries", "exits", "frames", "residues"], rows, sink)
+    listing = Listing("Binding sites", "site", [*counts, "residues"], rows, sink)
     ranking = "Sites are ranked by how often the runs found them, and how long they held the ligand."
     return ChartGrid(
         [Panel(touches.title.removesuffix(" (%)"), touches)],

@@ -1,6 +1,7 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -160,11 +161,11 @@ def _motion(snapshot: Snapshot) -> ChartGrid:
     return motion_scene(displacement(snapshot.pipeline, [first], [second]), survey.composition)
 
 
-def _sites(snapshot: Snapshot) -> ChartGrid:
+def _sites(snapshot: Snapshot, width: float) -> ChartGrid:
     subject, touching = snapshot.pipeline.subject, snapshot.pipeline.discretization.describer.touching
     assert subject.survey is not None and subject.sites is not None and touching is not None
     touches = ligand_profile(subject.survey, touching, _samples(snapshot, subject.survey.frames, False))
-    return sites_scene(subject.sites, StateOptions(snapshot).site, touches)
+    return sites_scene(subject.sites, StateOptions(snapshot).site, touches, width)
 
 
 def _samples(snapshot: Snapshot, frames: Ints, with_rest: bool) -> list[Sample]:
@@ -269,7 +270,7 @@ class StatesTab(Tab):
 
     def scene(self, snapshot: Snapshot, size: Size) -> ChartGrid:
         views = {
-            "sites": _sites,
+            "sites": partial(_sites, width=size[0]),
             "motion": _motion,
             "structure": _structure,
             "torsions": _torsions,

@@ -72,7 +72,7 @@ def _with_end_renamed(pipeline: Pipeline, pick: Fixed, name: str) -> Pipeline:
     """Labels that the user gave become a macrostate of their own, which stays when the end moves on."""
     if pick.rule is None and not pick.shrinks:
         return _with_own_macrostate(pipeline, name, pick.labels_in(pipeline.model))
-    new_pick = replace(pick, name=name) if pick.rule is None else Fixed.of_rule(pick.rule.named(name))
+    new_pick = replace(pick, name=name, rule=None if pick.rule is None else pick.rule.named(name))
 
     def with_new_pick(picks: tuple[Any, ...]) -> tuple[Any, ...]:
         return tuple(new_pick if each is pick else each for each in picks)

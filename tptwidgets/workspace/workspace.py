@@ -134,7 +134,7 @@ class Workspace:
         rules = () if site is None else empty_and_filled(site)
         for rule in rules:
             self.pipeline.model.select(rule)  # raises if the microstates don't resolve it
-        ends = {end: (Fixed.of_rule(rule),) for end, rule in zip(ENDS, rules, strict=False)}
+        ends = {end: (replace(Fixed.of_rule(rule), is_one_state=True),) for end, rule in zip(ENDS, rules, strict=False)}
         self._move_end(None, lambda pipeline: pipeline.with_choices(roles=others | ends), released)
 
     def _set_role(self, role: str, changed: Pipeline, clicked: Focus | None = None) -> None:

@@ -7,11 +7,12 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
+from scipy.spatial.transform import Rotation
 
 from ..._base.labels import listing
 from ..._base.matrices import row_sums
 from ..._base.results import percent
-from ..._base.types import Array, Floats
+from ..._base.types import Array, Floats, Ints
 from ..._base.units import format_time
 from ...analysis.displacement import Displacement
 from ...analysis.representatives import Representative, Representatives
@@ -171,9 +172,31 @@ def overlay_scene(
     residues = anatomy.residue_of[anatomy.sites]
     shifts = 10 * np.interp(anatomy.residue_of, residues, moved.backbone).astype(np.float32)
     side_chains = np.flatnonzero(np.isin(anatomy.residue_of, residues[moved.turning_side_chains])).tolist()
-    second = replace(second, coordinates=xyz.ravel().astype(np.float32))
-    first, second = (replace(each, difference=shifts, pocket=side_chains, is_overlay=True) for each in (first, second))
-    return replace(first, beside=(second, *beside), reach=max(first.reach, reach_of(xyz / 10, anatomy)))
+    both = _facing_the_motion(np.vstack([first.coordinates.reshape(1, -1, 3), xyz]), anatomy.sites, moved)
+    first, second = (
+        replace(each, coordinates=own.ravel(), difference=shifts, pocket=side_chains, is_overlay=True)
+        for each, own in zip((first, second), both.astype(np.float32), strict=True)
+    )
+    return replace(first, beside=(second, *beside), reach=max(reach_of(own[None] / 10, anatomy) for own in both))
+
+
+def _facing_the_motion(xyz: Floats, sites: Ints, moved: Displacement) -> Floats:
+    """Two structures, turned so that what moves is on the viewer's side, which is −z, and moves across the picture.
+
+    A whole domain is seen along its hinge.
+    """
+    weights = np.maximum(moved.backbone, moved.side_chains) ** 4
+    if not weights.any():
+        return xyz
+    xyz = xyz - xyz[:, sites].mean(axis=(0, 1))
+    towards, along = (weights @ vectors[sites] for vectors in (xyz.mean(axis=0), xyz[1] - xyz[0]))
+    along = along / (np.linalg.norm(along) + 1e-12)
+    front = towards - (towards @ along) * along
+    is_domain = np.count_nonzero(moved.backbone > moved.backbone.max() / 3) > len(sites) / 4
+    front = np.cross(towards, along) if is_domain else front
+    if np.linalg.norm(front) < 1e-12:
+        return xyz
+    return xyz @ Rotation.align_vectors([[0, 0, -1]], [front / np.linalg.norm(front)])[0].as_matrix().T
 
 
 def atoms_scene(representatives: Representatives) -> AtomsScene:
