@@ -101,10 +101,16 @@ def slowest_sampled(macro: Macrostates) -> Process | None:
         if values.min() < 0 < values.max():
             sides = (_side(sign * values, macro.populations) for sign in (1, -1))
             source, sink = sorted(sides, key=lambda side: macro.populations[side].sum())
-            n, n_back = crossings(macro, source, sink)
-            if min(n, n_back) >= MIN_EACH_WAY or max(n, n_back) >= _MIN_ONE_WAY:
+            # Unlike events that each happened once can share a side, so its fullest state must be sampled by itself.
+            if _is_sampled(macro, source[:1], sink) and _is_sampled(macro, source, sink[:1]):
+                n, n_back = crossings(macro, source, sink)
                 return Process(*((sink, source) if n_back > _ONE_SIDED_FACTOR * n else (source, sink)), at == 0)
     return None
+
+
+def _is_sampled(macro: Macrostates, source: list[int], sink: list[int]) -> bool:
+    counts = crossings(macro, source, sink)
+    return min(counts) >= MIN_EACH_WAY or max(counts) >= _MIN_ONE_WAY
 
 
 def _side(values: Floats, populations: Floats) -> list[int]:

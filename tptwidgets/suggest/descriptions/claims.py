@@ -25,8 +25,8 @@ def telling(
 ) -> dict[str, bool]:
     """The names that the group may have, each with whether it is true of no other group. A claim is a mask of frames.
 
-    A name must be true of most of the group's frames, and false of some other group. If it is true of several groups,
-    only the largest may have it, leaving aside those that are `named_otherwise`.
+    A name must be true of most of the group's frames, and false of at least half of the other groups. If it is true of
+    several, only the largest may have it. Those that are `named_otherwise` don't compete for it.
     """
     names = [name for name in claims if len(name) <= MAX_DESCRIPTION_LENGTH]
     if not names:
@@ -34,12 +34,12 @@ def telling(
     shares = grouped.means(np.column_stack([claims[name] for name in names]).astype(np.float32))
     is_other = ((np.arange(grouped.n_groups) != group) & (grouped.counts > 0))[:, None]
     rivals = is_other & (shares >= 0.5)
-    is_larger = (grouped.counts >= grouped.counts[group])[:, None]
-    is_larger[list(named_otherwise)] = False
+    competing = rivals.copy()
+    competing[list(named_otherwise)] = False
     may_have = (
         (shares[group] >= least_share(grouped.counts[group]))
-        & (is_other & ~rivals).any(axis=0)
-        & ~(rivals & is_larger).any(axis=0)
+        & ((is_other & ~rivals).sum(axis=0) >= np.maximum(competing.sum(axis=0), 1))
+        & ~competing[grouped.counts >= grouped.counts[group]].any(axis=0)
     )
     return {name: not rivals[:, at].any() for at, name in enumerate(names) if may_have[at]}
 
