@@ -59,3 +59,10 @@ def test_mistakes_are_named_before_anything_is_written(files, triserine):
         with pytest.raises(SystemExit, match=cause):
             _cli.main(["explore", *arguments])
     assert not list(Path().glob("*.ipynb"))
+
+
+def test_the_ligand_is_checked_and_written(files):
+    with pytest.raises(SystemExit, match="XYZ"):
+        _cli.main(["explore", files[0], "--top=top.pdb", "--ligand=resname XYZ", "--write-only"])
+    _cli.main(["explore", files[0], "--top=top.pdb", "--ligand=resid 30 to 32", "--write-only"])
+    assert "ligand='resid 30 to 32'" in Path("explore.ipynb").read_text()

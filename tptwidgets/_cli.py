@@ -42,7 +42,7 @@ def _demo(folder: Path, copy_only: bool, lab_options: list[str]) -> None:
 def _explore(options: argparse.Namespace, lab_options: list[str]) -> None:
     from ._starter import write_notebook
 
-    given = {name: getattr(options, name) for name in ("top", "dt", "unit")}
+    given = {name: getattr(options, name) for name in ("top", "dt", "unit", "ligand")}
     try:
         notebook = write_notebook(options.files, given, options.output)
     except (InputError, OSError) as error:
@@ -101,6 +101,7 @@ def main(arguments: Sequence[str] | None = None) -> None:
         allow_abbrev=False,
     )
     _add_file_options(explore)
+    explore.add_argument("--ligand", help="its atoms, such as 'resname LIG'; by default, the molecule that binds")
     explore.add_argument("--output", type=Path, help="the notebook to write; default: a new explore.ipynb")
     explore.add_argument("--write-only", action="store_true", help="don't start JupyterLab")
     analyze = commands.add_parser(

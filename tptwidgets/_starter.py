@@ -46,9 +46,11 @@ def _opening_cells(paths: list[Path], options: dict[str, Any], folder: Path) -> 
         checks.positive(options["dt"], "--dt")
     molecular = [kind_of(path) in MOLECULAR for path in paths]
     if all(molecular):
-        _ = Structures(paths[:1], options.get("top")).lengths  # so that a wrong topology is named now
-    elif any(molecular) or "top" in options:
-        raise InputError(f"{paths[molecular.index(False)].name} holds no structures. Give it alone, without --top.")
+        first = Structures(paths[:1], options.get("top"))
+        _ = first.lengths, first.with_roles({"ligand": options.get("ligand")})  # so that a mistake is named now
+    elif any(molecular) or "top" in options or "ligand" in options:
+        flag = "--ligand" if "ligand" in options else "--top"
+        raise InputError(f"{paths[molecular.index(False)].name} holds no structures. Give it alone, without {flag}.")
     if "top" in options:
         options["top"] = _from(folder, existing(options["top"]))
     keywords = "".join(f", {name}={value!r}" for name, value in options.items())

@@ -15,7 +15,7 @@ def test_a_click_makes_a_site_the_sink_and_a_menu_changes_the_ligand(notebook):
     open_tab(nb, "States")
     page.get_by_role("table", name="Binding sites").get_by_role("row").nth(2).click()
     nb.settle()
-    assert nb.value("[app.site, app.sink == [app.sites[1].name]]") == [1, True]
+    assert nb.value("[app.site, app.sink == [app.sites[1].name] == [app.selected]]") == [1, True]
 
     page.get_by_role("button", name="Change").click()
     roles = page.get_by_role("group", name="Roles of the molecules")
@@ -23,7 +23,7 @@ def test_a_click_makes_a_site_the_sink_and_a_menu_changes_the_ligand(notebook):
     page.get_by_role("combobox", name="Ligand").select_option(label="no ligand")
     nb.settle()
     expect(roles).not_to_contain_text("ligand")
-    assert nb.value("app.binding is None")
+    assert nb.value("app.ligand") is False
 
 
 def test_a_hinge_opens_on_its_motion(notebook):

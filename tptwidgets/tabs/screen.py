@@ -70,6 +70,7 @@ class Screen:
         if self.with_table:
             yield "_overrides", overrides(snapshot, SettingControls.declared())
             yield "_exports", export_entries(snapshot, self.tabs[snapshot.tab])
+        yield "_roles", roles_of(snapshot.pipeline)
         yield "_has_movies", "transitions" in self.tabs and snapshot.pipeline.subject.representatives is not None
         yield "_checks", [name for name, tab in self.tabs.items() if tab.checks_model]
         in_sight = [*settings, *self.tabs[snapshot.tab].options.declared(), self.parameters["tab"]]
@@ -81,7 +82,6 @@ class Screen:
         named = snapshot.pipeline.named
         selected = snapshot.selected
         yield "_recipe", recipe(pipeline.discretization)
-        yield "_roles", roles_of(pipeline)
         yield "_can_regroup", pipeline.routes_are_for_other_ends
         yield "_ends", end_pickers(pipeline)
         group = None if selected is None else str(named.keys[named.macro.position(selected)])

@@ -124,11 +124,16 @@ class Workspace:
         self._move_end(role, partial(choosing.choose_microstates, role=role, given=given), released)
 
     def choose_site(self, site: Site | None) -> None:
-        """As the sink, or None for the suggestion. With many copies, the source becomes that site while empty."""
+        """As the sink, which is then selected; or None for the suggestion."""
         ligand = self.pipeline.subject.moving_ligand
         if ligand is None or len(ligand.copies) == 1:
             self.choose("sink", site)
-            return
+        else:
+            self._choose_site_of_many(site)
+        self.select(self.pipeline.ends["sink"][0], Focus())
+
+    def _choose_site_of_many(self, site: Site | None) -> None:
+        """Some copy always touches the solute, so the source becomes that site while it is empty."""
         released = (*self.pipeline.picks["source"], *self.pipeline.picks["sink"])
         others = {role: picks for role, picks in self.pipeline.choices.roles.items() if role not in ENDS}
         rules = () if site is None else empty_and_filled(site)
