@@ -1,5 +1,7 @@
 """Binding sites, against the stays that made the frames."""
 
+import re
+
 import numpy as np
 import pytest
 
@@ -95,3 +97,32 @@ def test_a_symmetric_ligand_is_in_its_pose_either_way_round(folder):
     data = toy.from_files(box, folder)
     pose = tw.observe.ligand_rmsd(data, "pose.pdb")
     assert tw.transitions(data, source=pose > 1.5, sink=pose < 0.3).n == changes(bound)[0]
+
+
+def test_time_in_another_site_is_named_as_part_of_the_wait(pockets):
+    trajectory, where = pockets
+    app = tw.explore(trajectory)
+    assert not any("other sites" in notice for notice in app.notices)
+    app.site = 1
+    (notice,) = (each for each in app.notices if "other sites" in each)
+    share = int(re.search(r"(\d+)% of its wait", notice)[1]) / 100
+    assert share == pytest.approx((where == 1).sum() / (where != 2).sum(), abs=0.05)
+
+
+def test_sites_chosen_for_one_ligand_do_not_outlast_it():
+    rng = np.random.default_rng(0)
+    shape, where = (
+        toy.two_states(0.01, 4000, rng),
+        toy.hops([[0.97, 0.02, 0.01], [0.02, 0.98, 0], [0.03, 0, 0.97]], 4000, rng),
+    )
+    protein, places = toy.hinged(np.array([90, 170])[shape]), toy.bulk(4000, rng, 3)
+    places[where == 1], places[where == 2] = protein[0, 0] - [0.7, 0, 0], protein[0, 6] + [0, 0, -0.5]
+    box = toy.in_box(toy.topology([24], ("LIG", 1, 3, "C")), protein, toy.rods(places[:, None], 3))
+    app = tw.explore(box, ligand="resname LIG")
+    app.site = 1
+    app.site = 0
+    chosen = app.sink
+    app.ligand = False
+    assert sorted(app.macrostates) == ["closed", "open"] and app.verdict.good
+    app.undo()
+    assert app.sink == chosen

@@ -103,6 +103,7 @@ def test_a_corrected_role_leaves_the_data_that_it_came_from(among_detergents):
     ("roles", "message"),
     [
         ({"ligand": "resname XYZ"}, "XYZ"),
+        ({"ligand": "protein"}, "nothing is left to bind to"),
         ({"ligand": True}, "needs a selection"),
         ({"ligand": "resname LIG", "solvent": "resid 27"}, "both as ligand and as solvent"),
         ({"ligand": [10**6]}, "ligand"),
@@ -138,3 +139,18 @@ def test_a_chosen_ligand_is_in_saved_work_and_in_the_script(folder):
     assert tw.load(folder / "study.tpt").binding.k_on == study.binding.k_on
     exec(study.to_code(), names := {})
     assert names["flux"].rate == pytest.approx(study.flux.rate, rel=1e-10)
+
+
+def test_a_ligand_that_no_run_moves_in_or_out_is_not_said_to_pass_by(rng):
+    top, shape = toy.topology([27], ("LIG", 1, 3, "C")), toy.globule(3, 3, 3)
+    places = [np.tile(toy.POCKET, (300, 1)), toy.bulk(300, rng)] * 3
+    roles = tw.Trajectories(structures=[toy.in_box(top, shape, toy.rods(each[:, None], 3)) for each in places]).roles
+    assert "which no run enters or leaves" in roles["ligand"].reason and "no rate" in roles.notices[0]
+
+
+def test_of_two_that_stay_bound_the_known_cofactor_is_not_the_ligand():
+    places = np.tile(toy.POCKET, (200, 1, 1))
+    parts = toy.globule(3, 3, 3), toy.rods(-places, 2) - [0.1, 0, 0], toy.rods(places, 1)
+    box = toy.in_box(toy.topology([27], ("NDP", 1, 2, "C"), ("TCS", 1, 1, "C")), *parts)
+    roles = tw.Trajectories(structures=[box]).roles
+    assert roles["ligand"].names == ("TCS",) and "NDP" in roles["solute"].names

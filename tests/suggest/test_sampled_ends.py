@@ -1,9 +1,11 @@
 """Suggested ends are those of a process that the runs sample."""
 
 import numpy as np
+from scipy.signal import lfilter
 
 import tptwidgets as tw
 from tests import toy_boxes as toy
+from tptwidgets.markov.cores import Cores
 
 
 def test_a_flip_that_the_runs_repeat_comes_before_slower_changes_that_each_happen_once():
@@ -27,3 +29,12 @@ def test_labels_cannot_tell_which_way_is_forward_unless_the_user_does():
         return any("which direction is forward" in notice for notice in tw.analyze(labels, **ends).notices)
 
     assert doubts() and not doubts(source=list(range(20)), sink=list(range(20, 40)))
+
+
+def test_cores_do_not_shrink_along_a_slow_motion_that_has_no_part_in_the_transition():
+    rng = np.random.default_rng(0)
+    flipped = toy.two_states(0.02, 3000, rng)
+    tail = lfilter([np.sqrt(1 - 0.99**2)], [1, -0.99], rng.normal(size=3000))
+    labels = 10 * flipped + np.digitize(tail, np.quantile(tail, np.arange(1, 10) / 10))
+    cores = Cores(tw.estimate(labels, lag=1), np.arange(10), np.arange(10, 20))
+    assert cores.levelling_share() == 1

@@ -10,7 +10,7 @@ from ..errors import InputError
 from ..lumping.gaps import count_slower_than
 from ..markov.counted_transitions import MIN_TRANSITIONS
 from ..suggest.names import is_letter
-from .binding import on_equivalent_sites
+from .binding import on_sites
 from .choices import ENDS
 from .picks import Followed, rule_of
 from .pipeline import Pipeline
@@ -87,7 +87,7 @@ def _on_roles(pipeline: Pipeline) -> list[str]:
     if structures is None or pipeline.inputs.data is None:
         return []
     try:
-        return [*structures.roles.notices, *on_equivalent_sites(pipeline)]
+        return [*structures.roles.notices, *on_sites(pipeline)]
     except InputError:  # the ends overlap
         return list(structures.roles.notices)
 

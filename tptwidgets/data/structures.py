@@ -185,7 +185,7 @@ class Structures(Result, internal=_INTERNAL):
 
     def with_roles(self, selections: Mapping[str, Any]) -> Structures:
         """None leaves a role to be decided again."""
-        given = checked_roles(self.topology, self.given_roles | dict(selections))
+        given = checked_roles(self.chemistry, self.given_roles | dict(selections))
         if given == self.given_roles:
             return self
         result = self._copy(given_roles=given)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -10,13 +11,15 @@ from .._base.iterative import SMALL
 from .._base.parallel import each
 from .._base.types import Array, Ints
 from ..tpt.committors import passage_times
-from .counted_transitions import between_states
+from .counted_transitions import Transitions, between_states
 
 #: The shares that are tried, and the stops of the slider.
 SHARES = (1, 0.9, 0.75, 0.6, 0.5, 0.4, 0.3, 0.2, 0.1)
 #: The count has levelled off at a share if one that is smaller by the first factor keeps the second's share of it.
 SHRINKING_STEP = 0.6
 _LEVEL = 0.75
+#: In each end. Fewer say nothing of how their lengths are spread.
+_MIN_STAYS = 5
 #: Of the passage times in a large model. They only rank its states, and noise moves them far more.
 _ERROR = 1e-4
 
@@ -56,22 +59,32 @@ class Cores:
         return self.model.states[source], self.model.states[sink]
 
     def levelling_share(self, shrinking: tuple[bool, bool] = (True, True)) -> float:
-        """The largest share beyond which smaller cores hardly lower the count of transitions; or else the flattest."""
-        micro, counts = self.model.micro, dict[float, tuple[int, int]]()
+        """The largest share beyond which smaller cores have few recrossings left to remove; or else the flattest."""
+        micro = self.model.micro
         assert micro is not None
 
-        def count(share: float) -> tuple[int, int]:
-            if share not in counts:
-                seen = between_states(micro, *self.labels((share if shrinking[0] else 1, share if shrinking[1] else 1)))
-                counts[share] = seen.n + seen.n_back, abs(seen.n - seen.n_back)
-            return counts[share]
+        @cache
+        def seen(share: float) -> Transitions:
+            return between_states(micro, *self.labels((share if shrinking[0] else 1, share if shrinking[1] else 1)))
 
         kept = {}
         for share in SHARES:
+            count, smaller = seen(share), round(SHRINKING_STEP * share, 2)
             # Recrossings go both ways. A core that loses most of the net transitions has lost real ones.
-            if count(1)[1] >= 5 and count(share)[1] < count(1)[1] / 3:
+            if _net(seen(1)) >= 5 and _net(count) < _net(seen(1)) / 3:
                 break
-            kept[share] = (count(round(SHRINKING_STEP * share, 2))[0] + 2) / (count(share)[0] + 2)
-            if kept[share] >= _LEVEL:
+            kept[share] = (_crossings(seen(smaller)) + 2) / (_crossings(count) + 2)
+            # Where an end has some unrelated slow motion, its cores follow that, and lose real transitions for ever.
+            if kept[share] >= _LEVEL or (
+                min(count.n, count.n_back) >= _MIN_STAYS and count.most_recrossed() < 1 - _LEVEL
+            ):
                 return share
         return max(kept, key=kept.__getitem__)
+
+
+def _crossings(seen: Transitions) -> int:
+    return seen.n + seen.n_back
+
+
+def _net(seen: Transitions) -> int:
+    return abs(seen.n - seen.n_back)

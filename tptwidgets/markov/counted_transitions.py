@@ -29,6 +29,8 @@ MAX_UNFINISHED_SHARE = 0.25
 #: Runs of more lags than this count as long.
 _MOST_STEPS = 300
 _FIRM_FRAMES = 4
+#: A stay is short up to this share of the mean.
+_SHORT_STAY = 0.15
 #: Runs were stopped on arrival if at least this many transitions, and this share of all, end on a run's last frame.
 _MIN_STOPS = 5
 _MIN_SHARE_OF_STOPS = 0.3
@@ -55,7 +57,9 @@ def count_text(n: int, mean_time: float, interval: Bounds, unit: str) -> str:
 
 
 class Transitions(
-    Result, Tabular, internal="brief_share data firm_time late_bound n_firm n_lost stopped_runs text unfinished_share"
+    Result,
+    Tabular,
+    internal="brief_share data firm_time late_bound most_recrossed n_firm n_lost stopped_runs text unfinished_share",
 ):
     """The transitions from source to sink that the trajectories made. Made by `transitions`.
 
@@ -102,6 +106,7 @@ class Transitions(
         brief = sum(int((own < 0.05 * own.mean()).sum()) for own in stays if len(own))
         #: Of the stays, those far shorter than the mean. It is 5% for a barrier that is crossed once and for all.
         self.brief_share = brief / max(self.n + self.n_back, 1)
+        self._finished_stays = [own for own in stays if len(own)]
         visits = np.diff(np.flatnonzero(fresh))
         # Half the stay that a frame finds itself in. That is the mean of exponential stays, and noise doesn't lower it.
         typical = [(visits[own] ** 2.0).sum() / max(2 * visits[own].sum(), 1) for own in (in_source, in_sink)]
@@ -121,6 +126,19 @@ class Transitions(
         self.firm_time = time / self.n_firm if self.n_firm else math.inf
         longest = time / float(gammaincinv(self.n, 0.025)) if self.n else math.inf
         self.interval = Bounds(time / float(gammaincinv(self.n + 1, 0.975)), longest)
+
+    def most_recrossed(self) -> float:
+        """The share of the crossings that could be recrossings, with one standard error added.
+
+        Each such pair leaves a short stay, beyond those that a barrier gives which is crossed once and for all.
+        """
+        excess = variance = 0.0
+        for stays in self._finished_stays:
+            short = math.ceil(_SHORT_STAY * stays.mean())
+            chance = 1 - (1 - 1 / stays.mean()) ** short
+            excess += np.count_nonzero(stays <= short) - chance * len(stays)
+            variance += chance * (1 - chance) * len(stays)
+        return 2 * (excess + math.sqrt(variance)) / (self.n + self.n_back) if self._finished_stays else 1.0
 
     def late_bound(self, waited: float) -> float:
         """A 99% lower bound of the mean time for those that are still waiting after so long."""

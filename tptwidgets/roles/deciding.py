@@ -36,6 +36,8 @@ _USUAL_ROLES = {
 }
 #: The kinds that are no medium, and so were put there for a purpose.
 _FEW = ("guest", "chain")
+#: Where nothing binds or leaves, any other molecule is likelier to be the ligand than these.
+_USUAL_COFACTORS = ("NAD", "NAH", "NAI", "NAP", "NDP", "NADH", "FAD", "FMN", "HEM", "HEME", "HEC", "PLP", "SAM", "COA")
 _COFACTOR = "It stays bound, as a cofactor does."
 _CHOSEN = "You chose it."
 
@@ -141,7 +143,7 @@ class _Judge:
             return decisions
         # A lone small molecule was most likely put there as a ligand, whatever it then does.
         lone = [each for each in rest if each.kind == "guest" and (len(each.copies) == 1 or seen[each].always_touches)]
-        ligand = max(lone, key=lambda each: len(each.copies[0]), default=None)
+        ligand = max(lone, key=lambda each: (each.name not in _USUAL_COFACTORS, len(each.copies[0])), default=None)
         return [
             replace(each, role="ligand", reason=f"{each.reason} So this is no study of binding.")
             if each.species is ligand
@@ -187,6 +189,12 @@ class _Judge:
             return _Decision(species, role, f"It {at_site}, but the study is of something else.")
         if seen.always_touches and species.kind in ("guest", "metal"):
             return _Decision(species, "solute", _COFACTOR)
+        if seen.site is not None and not seen.n_changes:
+            reason = f"It {at_site}, which no run enters or leaves."
+            if is_large and may_be_ligand:
+                self.notices.append(
+                    f"{species.name} {at_site}, but no run enters or leaves it, so binding has no rate."
+                )
         return _Decision(species, role, reason)
 
 

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ..errors import InputError
+from ..molecules.composition import Composition
 from ..molecules.sites import selected_atoms
 
 if TYPE_CHECKING:
@@ -27,8 +28,9 @@ def checked_selection(topology: mdtraj.Topology, selection: Any, role: str) -> s
     return selection if isinstance(selection, str) else tuple(atoms.tolist())
 
 
-def checked_roles(topology: mdtraj.Topology, selections: Mapping[str, Any]) -> dict[str, Any]:
+def checked_roles(chemistry: Composition, selections: Mapping[str, Any]) -> dict[str, Any]:
     """Without those that are None."""
+    topology = chemistry.topology
     given = {role: checked_selection(topology, value, role) for role, value in selections.items() if value is not None}
     atoms = {role: selected_atoms(topology, value, role) for role, value in given.items() if value is not False}
     for first, second in combinations(atoms, 2):
@@ -36,4 +38,7 @@ def checked_roles(topology: mdtraj.Topology, selections: Mapping[str, Any]) -> d
             raise InputError(
                 f"{topology.atom(int(shared[0]))} is selected both as {first} and as {second}. Give it one role."
             )
+    in_chains = chemistry.residue_of[np.concatenate(chemistry.chains)]
+    if "ligand" in atoms and np.isin(in_chains, chemistry.residue_of[atoms["ligand"]]).all():
+        raise InputError("ligand= takes all of the solute, so nothing is left to bind to. Choose the smaller partner.")
     return given

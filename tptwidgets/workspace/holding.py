@@ -6,8 +6,9 @@ import numpy as np
 
 from ..analysis.choices import ENDS, OTHER_END
 from ..analysis.choosing import pinned_end
-from ..analysis.picks import Fixed, Picks
+from ..analysis.picks import Fixed, Pick, Picks
 from ..analysis.pipeline import Pipeline
+from ..analysis.subject import LIGAND_DISTANCE
 from ..errors import InputError
 
 
@@ -42,6 +43,20 @@ def with_only_needed_holds(pipeline: Pipeline) -> Pipeline:
     kept = tuple(pick for pick in choices.kept if pick.name not in names_of_ends)
     lumped_between = None if choices.lumped_between == choices.ends else choices.lumped_between
     return pipeline.with_choices(lumped_between=lumped_between, kept=kept)
+
+
+def without_picks_of_ligand(pipeline: Pipeline) -> Pipeline:
+    """Sites, and what is unbound, mean nothing for another ligand. The user's own labels and rules stay."""
+
+    def is_of_ligand(pick: Pick) -> bool:
+        if not isinstance(pick, Fixed):
+            return False
+        measured = [] if pick.rule is None else [each.name for each in pick.rule.observables]
+        return pick.is_one_state or pick.shrinks or LIGAND_DISTANCE in measured
+
+    roles = {role: picks for role, picks in pipeline.choices.roles.items() if not any(map(is_of_ligand, picks))}
+    kept = tuple(pick for pick in pipeline.choices.kept if not is_of_ligand(pick))
+    return pipeline.with_choices(roles=roles, kept=kept, lumped_between=None)
 
 
 def with_named_ends_fixed(pipeline: Pipeline) -> Pipeline:

@@ -55,10 +55,10 @@ class Workspace:
 
     def pipeline_with(self, values: Mapping[str, Any]) -> Pipeline:
         """The one that `set_settings` would give."""
-        pipeline = (
-            holding.with_named_ends_fixed(self.pipeline) if {"features", "ligand"} & set(values) else self.pipeline
-        )
-        return pipeline.with_settings(values)
+        pipeline = holding.with_named_ends_fixed(self.pipeline) if "features" in values else self.pipeline
+        changed = pipeline.with_settings(values)
+        is_same = changed.subject is pipeline.subject or _ligand_atoms(changed) == _ligand_atoms(pipeline)
+        return changed if is_same else holding.without_picks_of_ligand(changed)
 
     def set_option(self, name: str, value: Any, replaces: tuple[str, ...] = ()) -> None:
         """The value must have been checked. The options that it `replaces` are left open."""
@@ -211,3 +211,8 @@ class Workspace:
             self._set_pipeline(editing.with_suggested_name(self.pipeline, old))
         else:
             self._set_pipeline(editing.renamed(self.pipeline, old, new))
+
+
+def _ligand_atoms(pipeline: Pipeline) -> list[int]:
+    ligand = pipeline.subject.moving_ligand
+    return [] if ligand is None else list(ligand.atoms.tolist())

@@ -205,8 +205,10 @@ class ByFold(Describer):
         if (shape.formed_shares >= _HAS_PART).any() or largest < _MIN_SIZE_FACTOR * smallest:
             return {}
         level = int(np.clip(3 * (size - smallest) / (largest - smallest), 0, 2))
-        is_small = self._sizes < (smallest + largest) / 2
-        return [{"compact": is_small}, {}, {"extended": ~is_small}][level]
+        middle = (smallest + largest) / 2
+        # Beside a few compact frames, the usual size of a coil is not yet extended.
+        is_large = self._sizes > max(middle, np.median(self._sizes))
+        return [{"compact": self._sizes < middle}, {}, {"extended": is_large}][level]
 
     def _part_names(self, mask: Array) -> list[str]:
         """The names of the parts in the mask, without those that are not used in names."""

@@ -28,6 +28,8 @@ _MAX_PARTS_PER_PAIR = 3
 #: share of how far it moves.
 _MIN_DOMAIN_SHARE = 0.25
 _MIN_DOMAIN_SITES = 10
+#: So many are a domain in a protein of any size.
+_ENOUGH_DOMAIN_SITES = 25
 _MAX_DEFORMATION = 0.3
 #: A part moves "in" or "out" if that is this share of its motion. Otherwise its name says where to.
 _MIN_RADIAL_SHARE = 0.4
@@ -154,7 +156,7 @@ class ByMotion(Describer):
 
     def _hinge(self, first: Floats, second: Floats, core: Array, moves: Floats) -> _Motion | None:
         rest = np.flatnonzero(~core)
-        least = max(_MIN_DOMAIN_SHARE * len(core), _MIN_DOMAIN_SITES)
+        least = np.clip(_MIN_DOMAIN_SHARE * len(core), _MIN_DOMAIN_SITES, _ENOUGH_DOMAIN_SITES)
         if len(rest) < least:
             return None
         deformations = shifts(first, second, rest[rigid_core(first[rest], second[rest])])
