@@ -1,5 +1,6 @@
 """Each molecule's role is decided once, and features, imaging, ends, names and the concentration follow it."""
 
+import mdtraj
 import numpy as np
 import pytest
 from scipy.spatial.transform import Rotation
@@ -75,6 +76,22 @@ def test_a_protein_can_be_the_ligand(folder, rng, options):
     partner[bound == 1] = shape + np.array([1.1, 0, 0])
     data = toy.from_files(toy.in_box(toy.topology([27, 18]), toy.globule(3, 3, 3), partner), folder)
     assert tw.analyze(data, **options).binding.k_on == pytest.approx(toy.counted_k_on(bound), rel=0.2)
+
+
+def test_a_strand_of_dna_can_be_the_ligand_among_waters(folder, rng):
+    top, bound = toy.topology([27]), toy.two_states(0.02, 3000, rng)
+    chain = top.add_chain()
+    for number, base in enumerate(["DA", "DT", "DG", "DC"], 1):
+        residue = top.add_residue(base, chain, number)
+        for name in ("P", "C1'", "N1"):
+            top.add_atom(name, mdtraj.element.get_by_symbol(name[0]), residue)
+    top = top.join(toy.topology([], ("HOH", 50, 1, "O")))
+    strand = np.array([(0.2 * depth, 0.4 * at - 0.6, 0) for at in range(4) for depth in (2, 1, 0)])
+    places = np.where(bound[:, None] == 1, (0.8, 0, 0), toy.bulk(3000, rng, 3))
+    waters = np.stack([toy.bulk(3000, rng, 1) for _ in range(50)], axis=1)
+    data = toy.from_files(toy.in_box(top, toy.globule(3, 3, 3), places[:, None] + strand, waters), folder)
+    assert data.roles["ligand"].atoms.tolist() == list(range(27, 39)) and data.roles["solvent"].copies == 50
+    assert tw.analyze(data).binding.k_on == pytest.approx(toy.counted_k_on(bound), rel=0.2)
 
 
 @pytest.mark.parametrize("options", [{}, {"features": "contacts"}])

@@ -36,5 +36,5 @@ def test_cores_do_not_shrink_along_a_slow_motion_that_has_no_part_in_the_transit
     flipped = toy.two_states(0.02, 3000, rng)
     tail = lfilter([np.sqrt(1 - 0.99**2)], [1, -0.99], rng.normal(size=3000))
     labels = 10 * flipped + np.digitize(tail, np.quantile(tail, np.arange(1, 10) / 10))
-    cores = Cores(tw.estimate(labels, lag=1), np.arange(10), np.arange(10, 20))
+    cores = Cores(tw.MSM.estimate(labels, lag=1), np.arange(10), np.arange(10, 20))
     assert cores.levelling_share() == 1

@@ -34,6 +34,8 @@ def motion_scene(moved: Displacement, composition: Composition) -> ChartGrid:
         marks.append(Mark("dots", x, y, colour=_SIDE_CHAIN_COLOUR, size=2, name="side chain, about its α carbon"))
         tips = [f"{tip}\nside chain: {shift:.2f} nm" for tip, shift in zip(tips, y, strict=True)]
     first, second = (shortened(name, LONGEST_IN_LEGEND) for name in (moved.first, moved.second))
-    chart = Chart(axis, up, marks, f"Between {first} and {second}", lights=Lights(lit, []), cells=column_cells(tips))
+    chart = Chart(
+        axis, up, marks, f"Between “{first}” and “{second}”", lights=Lights(lit, []), cells=column_cells(tips)
+    )
     findings = [("", " ".join([moved.text(), *moved.notices]))]
     return ChartGrid([Panel("Displacement", chart)], "Point at a residue to see it.", findings, named_marks(chart))

@@ -22,11 +22,10 @@ def sites_scene(sites: BindingSites, sink: int | None, touches: Chart, width: fl
         for site in sites
     ]
     listing = Listing("Binding sites", "site", [*counts, "residues"], rows, sink)
-    ranking = "Sites are ranked by how often the runs found them, and how long they held the ligand."
     return ChartGrid(
         [Panel(touches.title.removesuffix(" (%)"), touches)],
-        "Click a site to make it the sink.",
-        [("", ranking)],
+        "Most evidence first. Click a site to make it the sink.",
+        [],
         named_marks(touches),
         listing=listing,
     )

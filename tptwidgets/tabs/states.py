@@ -1,5 +1,6 @@
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -269,7 +270,7 @@ class StatesTab(Tab):
         return pipeline.named, snapshot.selected, pipeline.picks, pipeline.choices.events, flux
 
     def scene(self, snapshot: Snapshot, size: Size) -> ChartGrid:
-        views = {
+        views: dict[str, Callable[[Snapshot], ChartGrid]] = {
             "sites": partial(_sites, width=size[0]),
             "motion": _motion,
             "structure": _structure,

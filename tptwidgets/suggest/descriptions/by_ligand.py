@@ -47,7 +47,7 @@ class ByLigand(Describer):
         equivalent = equivalent_residues(survey.composition, touching.residues)
         self._touches = in_any_chain(of_residues, equivalent)
         self._titles = host_titles(survey.composition, np.unique(equivalent))
-        self._touches_any: Array = self._touches.any(axis=1)
+        self._touches_any = np.asarray(self._touches.any(axis=1))
         self._in_sites = [site.occupancy.flat[self._frames] > 0 for site in sites]
         self._in_best_site = self._in_sites[0] if sites else np.zeros(len(self._frames), bool)
         self._in_any_site = np.any([np.zeros(len(self._frames), bool), *self._in_sites], axis=0)
