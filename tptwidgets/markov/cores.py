@@ -20,6 +20,8 @@ SHRINKING_STEP = 0.6
 _LEVEL = 0.75
 #: In each end. Fewer say nothing of how their lengths are spread.
 _MIN_STAYS = 5
+#: If the smaller cores were random parts of the ends, visits would still reach them often enough to keep this share.
+_KEPT_BY_CHANCE = SHRINKING_STEP / (2 - SHRINKING_STEP)
 #: Of the passage times in a large model. They only rank its states, and noise moves them far more.
 _ERROR = 1e-4
 
@@ -74,12 +76,15 @@ class Cores:
             if _net(seen(1)) >= 5 and _net(count) < _net(seen(1)) / 3:
                 break
             kept[share] = (_crossings(seen(smaller)) + 2) / (_crossings(count) + 2)
-            # Where an end has some unrelated slow motion, its cores follow that, and lose real transitions for ever.
-            if kept[share] >= _LEVEL or (
-                min(count.n, count.n_back) >= _MIN_STAYS and count.most_recrossed() < 1 - _LEVEL
-            ):
+            if kept[share] >= _LEVEL or _loses_only_real_crossings(count, kept[share]):
                 return share
         return max(kept, key=kept.__getitem__)
+
+
+def _loses_only_real_crossings(seen: Transitions, kept: float) -> bool:
+    """As where an end has some unrelated slow motion. Its cores follow that, and the count never levels off."""
+    has_stays = min(seen.n, seen.n_back) >= _MIN_STAYS
+    return has_stays and kept >= _KEPT_BY_CHANCE and seen.most_recrossed() < 1 - _LEVEL
 
 
 def _crossings(seen: Transitions) -> int:

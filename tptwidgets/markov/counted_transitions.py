@@ -130,15 +130,18 @@ class Transitions(
     def most_recrossed(self) -> float:
         """The share of the crossings that could be recrossings, with one standard error added.
 
-        Each such pair leaves a short stay, beyond those that a barrier gives which is crossed once and for all.
+        Each such pair leaves a short stay, beyond those that a barrier gives which is crossed once and for all. Those
+        that only graze an end count too.
         """
+        if not self.n or min(stays.mean() for stays in self._finished_stays) * _SHORT_STAY < 1:
+            return 1.0  # no stay could be told to be short
         excess = variance = 0.0
         for stays in self._finished_stays:
             short = math.ceil(_SHORT_STAY * stays.mean())
             chance = 1 - (1 - 1 / stays.mean()) ** short
             excess += np.count_nonzero(stays <= short) - chance * len(stays)
             variance += chance * (1 - chance) * len(stays)
-        return 2 * (excess + math.sqrt(variance)) / (self.n + self.n_back) if self._finished_stays else 1.0
+        return max(2 * (excess + math.sqrt(variance)) / (self.n + self.n_back), 1 - self.n_firm / self.n)
 
     def late_bound(self, waited: float) -> float:
         """A 99% lower bound of the mean time for those that are still waiting after so long."""
