@@ -345,4 +345,5 @@ class System:
             run.unitcell_vectors = np.tile(self.box, (draw.length, 1, 1))
             run.save(str(folder / f"run{number}.xtc"))
         run[0].save(str(folder / "top.pdb"))
-        return tw.read(str(folder / "run*.xtc"), top=folder / "top.pdb")
+        # The runs share one series of thermal noise, so one can pass for the sequel of another and lose a frame.
+        return tw.read(str(folder / "run*.xtc"), top=folder / "top.pdb", join=False)
