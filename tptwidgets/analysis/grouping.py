@@ -74,7 +74,7 @@ def _needs_own_macrostate(end: Fixed, rows: Ints, group_of: Ints) -> bool:
     return (
         bool(np.isin(group_of, groups).sum() > len(rows))
         or (is_named and len(groups) == 1)
-        or (end.is_one_state and len(groups) > 0)
+        or (end.is_one_state and 0 < len(rows) < len(group_of))
     )
 
 
