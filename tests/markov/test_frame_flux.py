@@ -144,7 +144,8 @@ def test_runs_that_were_stopped_on_arriving_in_either_end():
     whole = jumps(matrix, np.repeat([0, 3], 300), 4000, np.random.default_rng(0))
     runs = [run[: 1 + np.argmax(run == 3 - run[0])] for run in whole]
     seen = tw.transitions(runs, 0, 3)
-    fine = tw.frame_flux(tw.MSM.estimate(runs, lag=10), 0, 3)
+    # A longer lag misses the last steps of such runs, so its populations would weight the windows wrongly.
+    fine = tw.frame_flux(tw.MSM.estimate(runs, lag=1), 0, 3)
     assert seen.n == 300 and seen.n_firm > 0.95 * seen.n
     assert fine.duration == pytest.approx(1 + (1 / 0.3 + 1 / 0.04) / 2, rel=0.15)
     assert fine.pathways(1).through(2).covered == pytest.approx(0.5, abs=0.08)
